@@ -1,0 +1,1 @@
+"""Hazard models, announced to reliab by entry point."""

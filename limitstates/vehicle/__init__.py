@@ -1,0 +1,1 @@
+"""Heavy-vehicle hazards, after Sellami (2008)."""

@@ -1,0 +1,50 @@
+"""Reliability and probabilistic risk assessment: one chain from physics to verdict."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from reliab.errors import AnalysisError, InputError, ReliabError
+    from reliab.inputs import Exponential, Gumbel, Inputs, Lognormal, Normal, Uniform, Weibull
+    from reliab.margins import model
+    from reliab.quantities import Probability, Rate, Trust
+    from reliab.solvers import solve
+    from reliab.study import run
+
+__all__ = [
+    "AnalysisError",
+    "Exponential",
+    "Gumbel",
+    "InputError",
+    "Inputs",
+    "Lognormal",
+    "Normal",
+    "Probability",
+    "Rate",
+    "ReliabError",
+    "Trust",
+    "Uniform",
+    "Weibull",
+    "model",
+    "run",
+    "solve",
+]
+
+# Searched in this order on first use of a name, so that `import reliab` loads no numerical library.
+_HOMES = ("errors", "quantities", "inputs", "margins", "solvers", "study")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for home in _HOMES:
+            module = importlib.import_module(f"{__name__}.{home}")
+            if name in module.__all__:
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,97 @@
+"""The commands."""
+
+import json
+from pathlib import Path
+
+import click
+
+from reliab.cli.exits import TARGET_MISSED, Commands, complain
+
+_study_argument = click.argument("study", type=click.Path(path_type=Path))
+_allow_code_option = click.option("--allow-code", is_flag=True, help="Let the study run the code that it names.")
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="reliab")
+def main() -> None:
+    """Reliability and risk assessment, from physics to verdict.
+
+    Exit status: 0 done and every target met; 1 a target not met or undecided; 2 bad input; 3 could not finish.
+    """
+
+
+def _constants(ctx: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
+    constants = {}
+    for setting in settings:
+        name, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or name in constants:
+            raise click.BadParameter(f'got {setting!r}. Set each constant once, as in "speed=14 m/s".')
+        constants[name] = value
+    return constants
+
+
+@main.command()
+@_study_argument
+@click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Folder [default: results/<study name>].")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON; write files only with --out.")
+@click.option("--seed", type=click.IntRange(min=0), help="Replace the study's seed.")
+@click.option("--set", "constants", multiple=True, metavar="NAME=VALUE", callback=_constants, help="Change a constant.")
+@_allow_code_option
+def run(
+    study: Path, out: Path | None, as_json: bool, seed: int | None, constants: dict[str, str], allow_code: bool
+) -> None:
+    """Run a study; write result.json and report.html."""
+    from reliab.cli.terminal import print_summary, progress_bar
+    from reliab.evidence.saving import result_json, save
+    from reliab.study import run as run_study
+
+    with progress_bar() as listener:
+        result = run_study(study, seed=seed, constants=constants, allow_code=allow_code, progress=listener)
+    if out is None and not as_json:
+        out = Path("results", study.stem)
+    if out is not None:
+        save(result, out)
+    if as_json:
+        click.echo(result_json(result), nl=False)
+    else:
+        print_summary(result, out)
+    if result.verdict not in (None, "met"):
+        raise click.exceptions.Exit(TARGET_MISSED)
+
+
+@main.command()
+@_study_argument
+@_allow_code_option
+def check(study: Path, allow_code: bool) -> None:
+    """List every input error of a study, without running it."""
+    from reliab.study.document import load
+    from reliab.study.plan import make_plan
+
+    plan = make_plan(load(study), allow_code=allow_code)
+    for warning in (*plan.warnings, *(warning for task in plan.scope.tasks.values() for warning in task.warnings)):
+        complain(f"{study}: warning: {warning.message}")
+    click.echo(f"No errors. Analyses: {len(plan.kinds)}. Targets: {len(plan.targets)}.")
+
+
+@main.command()
+@click.argument("name", required=False)
+def examples(name: str | None) -> None:
+    """List the shipped studies, or copy one to the current folder."""
+    from reliab.study.document import load
+    from reliab.study.examples import copy_study, shipped_studies
+
+    if name is not None:
+        path = copy_study(name, Path())
+        click.echo(f"Wrote {path}. Run it with: reliab run {path}")
+        return
+    studies = shipped_studies()
+    for shipped, path in studies.items():
+        click.echo(f"{shipped:{max(map(len, studies))}}  {load(path).data['title']}")
+
+
+@main.command()
+def schema() -> None:
+    """Print the JSON Schema of study files, for editors."""
+    from reliab.study.json_schema import study_schema
+
+    click.echo(json.dumps(study_schema(), indent=2))

@@ -1,0 +1,101 @@
+"""The errors that reliab raises, and the problems that an input error lists."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+__all__ = ["AnalysisError", "InputError", "ReliabError"]
+
+KeyPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the input: what was found and what to write, and where.
+
+    `path` leads to the value through the keys of a study or the arguments of a call. With `on_key` the key itself is
+    at fault. A problem without `file` gets its place from the study that holds it.
+    """
+
+    message: str
+    path: KeyPath = ()
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+    on_key: bool = False
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
+        return ": ".join(part for part in (place, ".".join(map(str, self.path)), self.message) if part)
+
+
+class ReliabError(Exception):
+    """Base of every error that reliab raises on purpose."""
+
+
+class InputError(ReliabError):
+    """The input is wrong. `problems` lists every fault that was found."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem], *path: str | int) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems, path)
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class AnalysisError(ReliabError):
+    """An analysis could not finish."""
+
+
+class Problems(list[Problem]):
+    """Gathers problems, so that the user sees them all at once."""
+
+    def add(self, message: str, *path: str | int, on_key: bool = False) -> None:
+        self.append(Problem(message, path, on_key=on_key))
+
+    @contextmanager
+    def under(self, *path: str | int) -> Iterator[None]:
+        """Keep the problems of an `InputError` raised in the block, with `path` put before theirs."""
+        try:
+            yield
+        except InputError as error:
+            self.extend(p if p.file else replace(p, path=(*path, *p.path)) for p in error.problems)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(self)
+
+
+@contextmanager
+def under(*path: str | int) -> Iterator[None]:
+    """Put `path` before the paths of an `InputError` raised in the block."""
+    problems = Problems()
+    with problems.under(*path):
+        yield
+    problems.raise_any()
+
+
+def suggest(found: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    names = sorted(known)
+    by_lower_case = {name.lower(): name for name in names}
+    if nearest := difflib.get_close_matches(str(found).lower(), by_lower_case, n=1):
+        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    if not names:
+        return "None is defined."
+    return f"Write one of: {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    if value is None or isinstance(value, bool):
+        return "nothing" if value is None else str(value).lower()
+    text = str(value)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return f'"{text}"' if isinstance(value, str) else text

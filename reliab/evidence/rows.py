@@ -1,0 +1,39 @@
+"""Results as rows of text, for the terminal and the report alike."""
+
+from dataclasses import fields
+from typing import NamedTuple
+
+from reliab.quantities import Estimate, Result
+from reliab.quantities.wording import estimate_text, interval_text, number_text
+from reliab.safety import SIL_LIMITS, Judgement, Verdict
+
+VERDICT_WORDS = {Verdict.MET: "met", Verdict.UNDECIDED: "undecided", Verdict.NOT_MET: "not met", None: "no target"}
+
+
+class TargetRow(NamedTuple):
+    verdict: str
+    value: str
+    interval: str
+    limit: str
+    band: str
+
+
+def target_row(judgement: Judgement) -> TargetRow:
+    unit = " /h" if judgement.measure == "rate" else ""
+    limits = [judgement.limit, *SIL_LIMITS.get(judgement.measure, ())]
+    return TargetRow(
+        verdict=VERDICT_WORDS[judgement.verdict],
+        value=number_text(judgement.value, apart_from=limits) + unit,
+        interval=interval_text(judgement.low, judgement.high, apart_from=limits),
+        limit=number_text(judgement.limit, digits=12) + unit,
+        band="" if judgement.sil is None else f"SIL {judgement.sil}" if judgement.sil else "no SIL",
+    )
+
+
+def measure_rows(result: Result) -> list[tuple[str, str, str]]:
+    """Name, value and interval of each estimate; a result that has none shows its plain numbers."""
+    stored = {f.name: getattr(result, f.name) for f in fields(result) if f.metadata.get("stored", True)}
+    rows = [
+        (name, estimate_text(e), interval_text(e.low, e.high)) for name, e in stored.items() if isinstance(e, Estimate)
+    ]
+    return rows or [(name, number_text(value), "") for name, value in stored.items() if isinstance(value, float)]

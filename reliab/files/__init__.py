@@ -1,0 +1,7 @@
+"""The one way in which reliab reads and writes files."""
+
+from reliab.files.atomic import write_files
+from reliab.files.limits import check_limit, limit
+from reliab.files.text import decode, read_bytes, read_text
+
+__all__ = ["check_limit", "decode", "limit", "read_bytes", "read_text", "write_files"]

@@ -1,0 +1,32 @@
+"""Writes files so that a failure leaves the earlier ones whole."""
+
+import contextlib
+import os
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+
+from reliab.errors import AnalysisError
+
+
+def write_files(contents: Mapping[Path, str | bytes]) -> None:
+    """Write every file beside its place first, and replace none until all are on disk. Text is UTF-8."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.is_dir():
+                raise AnalysisError(f"Cannot write {path}: a folder has that name. Choose another place.")
+            drafts[path] = path.with_name(f".{uuid.uuid4().hex}.part")
+            with open(drafts[path], "xb") as stream:
+                stream.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+                stream.flush()
+                os.fsync(stream.fileno())
+        for path, draft in drafts.items():
+            os.replace(draft, path)
+    except OSError as error:
+        raise AnalysisError(f"Cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()

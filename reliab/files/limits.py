@@ -1,0 +1,34 @@
+"""Sizes past which input is refused quickly. ``RELIAB_MAX_<NAME>`` in the environment raises one."""
+
+import os
+
+from reliab.errors import InputError
+
+# name: (default, what it counts)
+LIMITS = {
+    "file_bytes": (2**31, "bytes in a file"),
+    "formula_nodes": (20_000, "terms in a formula"),
+    "nesting": (100, "levels of nesting"),
+    "study_bytes": (2**25, "bytes in a study file"),
+    "study_values": (2_000_000, "values in a study, with its aliases expanded"),
+}
+
+
+def _variable(name: str) -> str:
+    return f"RELIAB_MAX_{name.upper()}"
+
+
+def limit(name: str) -> int:
+    written = os.environ.get(_variable(name))
+    try:
+        return LIMITS[name][0] if written is None else int(float(written))
+    except (ValueError, OverflowError):
+        raise InputError(f'{_variable(name)} is "{written}". Set it to a whole number.') from None
+
+
+def check_limit(name: str, count: float) -> None:
+    if count > limit(name):
+        raise InputError(
+            f"more than {limit(name):,} {LIMITS[name][1]}. To allow more, set the environment variable "
+            f"{_variable(name)}."
+        )

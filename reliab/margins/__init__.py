@@ -1,0 +1,8 @@
+"""Ways to give the margin g(x). Failure is g <= 0."""
+
+from reliab.margins.formula import Formula
+from reliab.margins.function import Function
+from reliab.margins.margin import Margin, Values
+from reliab.margins.named_model import Model, model
+
+__all__ = ["Formula", "Function", "Margin", "Model", "Values", "model"]

@@ -1,0 +1,73 @@
+"""Reads a formula into a checked syntax tree. Nothing here, or after it, evaluates the text."""
+
+import ast
+import keyword
+import math
+import re
+import warnings
+
+from reliab.errors import InputError, Problems, quoted, suggest
+from reliab.files import check_limit
+
+# name: (least, most) arguments
+FUNCTIONS: dict[str, tuple[int, float]] = {
+    **dict.fromkeys(("sqrt", "exp", "expm1", "log", "log10", "log1p", "abs", "sign", "floor", "ceil"), (1, 1)),
+    **dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf", "erfc"), (1, 1)),
+    **dict.fromkeys(("atan2", "hypot"), (2, 2)),
+    **dict.fromkeys(("min", "max"), (2, math.inf)),
+    "where": (3, 3),
+}
+_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.UAdd, ast.USub, ast.Not, ast.And, ast.Or)
+_COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
+_ALLOWED = (*_OPERATORS, *_COMPARISONS, ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.Load)
+_KEYWORD_MARK = "_keyword_"
+_KEYWORD_NAMES = re.compile(rf"\b({'|'.join(set(keyword.kwlist) - {'and', 'or', 'not'})})\b")
+
+
+def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
+    """The tree, and the names that it reads in order of appearance."""
+    check_limit("formula_nodes", len(text) / 20)
+    # "^" becomes "**" in the text, since Python would give it the precedence of XOR.
+    source = _KEYWORD_NAMES.sub(rf"{_KEYWORD_MARK}\1", " ".join(text.split())).replace("^", "**").replace("−", "-")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError) as error:
+        reason = getattr(error, "msg", error)
+        raise InputError(f"cannot read the formula {quoted(text)}: {reason}. Write it as in R - 2*S.") from None
+    except (RecursionError, MemoryError):
+        raise InputError("the formula is nested too deeply. Group its terms with brackets.") from None
+    nodes = list(ast.walk(tree))
+    check_limit("formula_nodes", sum(isinstance(node, ast.expr) for node in nodes))
+    called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
+    problems = Problems()
+    for message in dict.fromkeys(filter(None, map(_objection, nodes))):
+        problems.add(message)
+    if _is_condition(tree):
+        problems.add("the formula is a condition. Write a margin that is 0 or less on failure: R - S, not R < S.")
+    problems.raise_any()
+    names = [node for node in nodes if isinstance(node, ast.Name) and id(node) not in called]
+    for node in names:
+        node.id = node.id.removeprefix(_KEYWORD_MARK)
+    return tree, tuple(dict.fromkeys(node.id for node in sorted(names, key=lambda node: node.col_offset)))
+
+
+def _is_condition(node: ast.expr) -> bool:
+    return isinstance(node, ast.Compare | ast.BoolOp) or (isinstance(node, ast.UnaryOp) and type(node.op) is ast.Not)
+
+
+def _objection(node: ast.AST) -> str | None:
+    if isinstance(node, ast.Call):
+        name = node.func.id if isinstance(node.func, ast.Name) else None
+        if name is None or name not in FUNCTIONS:
+            found = name or getattr(node.func, "attr", "")
+            return f"a formula cannot call {quoted(found) if name else 'that'}. {suggest(found, FUNCTIONS)}"
+        least, most = FUNCTIONS[name]
+        if not least <= len(node.args) <= most:
+            return f"{name} got {len(node.args)} arguments. Give {least}{' or more' if most > least else ''}."
+    elif isinstance(node, ast.Constant):
+        if type(node.value) not in (int, float) or not abs(node.value) < 1e308:  # type: ignore[arg-type]
+            return "a formula can hold only finite real numbers. Remove the text, or the number that is too large."
+    elif not isinstance(node, (*_ALLOWED, ast.Name)):
+        return f"a formula cannot hold this ({type(node).__name__}). Use + - * / **, comparisons and functions."
+    return None

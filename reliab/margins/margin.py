@@ -1,0 +1,51 @@
+"""What a solver needs of a margin."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+
+from reliab.errors import Problems, quoted, suggest
+from reliab.quantities import Basis
+from reliab.quantities.arrays import Flags, Floats
+
+# One array of SI values per input, all of one length; a constant is repeated.
+Values = Mapping[str, Floats]
+
+
+class Margin(ABC):
+    """A safety margin g over named inputs. Failure is g <= 0."""
+
+    @abstractmethod
+    def input_names(self, available: Collection[str]) -> tuple[str, ...]:
+        """The inputs that g reads. Raises `InputError` if it needs one that is not available."""
+
+    @abstractmethod
+    def evaluate(self, values: Values, count: int) -> Floats:
+        """g at `count` points."""
+
+    def outside_domain(self, values: Values, count: int) -> Flags | None:
+        """The points at which the margin is known not to apply. They count as failures and are not evaluated."""
+        return None
+
+    def assumptions(self) -> tuple[str, ...]:
+        return ()
+
+    def basis(self) -> Basis:
+        """What the probability of failure is per."""
+        return "demand"
+
+    def given(self) -> str | None:
+        """The condition, such as a fault, under which the probability holds."""
+        return None
+
+    def is_cheap(self) -> bool:
+        """Whether a plot may spend a few thousand further calls."""
+        return False
+
+
+def require_inputs(needed: Collection[str], available: Collection[str], reader: str) -> tuple[str, ...]:
+    problems = Problems()
+    for name in needed:
+        if name not in available:
+            problems.add(f"{reader} uses {quoted(name)}, but no input has that name. {suggest(name, available)}")
+    problems.raise_any()
+    return tuple(needed)

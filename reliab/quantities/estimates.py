@@ -1,0 +1,47 @@
+"""Numbers with their intervals. A probability and a rate are different types."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+from reliab.errors import AnalysisError
+
+Basis = Literal["demand", "instant", "hour", "fix"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its two-sided 95 % interval. The bounds equal an exact value, and are None when unknown."""
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("value", "low", "high"):
+            if (number := getattr(self, name)) is not None:
+                if math.isnan(number):
+                    raise AnalysisError(f"The {name} of a result came out as NaN.")
+                object.__setattr__(self, name, float(number))
+
+    @classmethod
+    def exact(cls, value: float, **labels: Any) -> Self:
+        return cls(value, value, value, **labels)
+
+
+@dataclass(frozen=True)
+class Rate(Estimate):
+    """Events per hour."""
+
+
+@dataclass(frozen=True)
+class Probability(Estimate):
+    """A probability per `basis`, under the condition `given` if it has one."""
+
+    basis: Basis = "demand"
+    given: str | None = None
+
+    def at(self, demands_per_h: float) -> Rate:
+        """The rate that follows from a stated number of demands (or fixes) per hour."""
+        low, high = (None if bound is None else bound * demands_per_h for bound in (self.low, self.high))
+        return Rate(self.value * demands_per_h, low, high)

@@ -1,0 +1,163 @@
+"""Quantities written as ``number unit``. Used at the file boundary only; the engine works on floats.
+
+Conversions are made in exact fractions, so ``1e-6 /h``, ``1000 FIT`` and ``8.76e-3 /year`` give the same float.
+"""
+
+import math
+import numbers
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from reliab.errors import InputError, quoted, suggest
+
+
+class Dimension(NamedTuple):
+    """Exponents of the base units. An angle counts as one, so that degrees are never read as radians."""
+
+    m: int = 0
+    kg: int = 0
+    s: int = 0
+    rad: int = 0
+
+    def power(self, exponent: int) -> "Dimension":
+        return Dimension(*(own * exponent for own in self))
+
+    @property
+    def si_unit(self) -> str:
+        def product(sign: int) -> str:
+            powers = [(unit, sign * getattr(self, unit)) for unit in ("kg", "m", "s", "rad")]
+            return " ".join(unit if n == 1 else f"{unit}^{n}" for unit, n in powers if n > 0)
+
+        return f"{product(1)}/{product(-1)}" if product(-1) else product(1)
+
+    @property
+    def noun(self) -> str:
+        return _NOUNS.get(self, f"a quantity in {self.si_unit}")
+
+
+NUMBER = Dimension()
+LENGTH = Dimension(m=1)
+MASS = Dimension(kg=1)
+TIME = Dimension(s=1)
+RATE = Dimension(s=-1)
+ANGLE = Dimension(rad=1)
+SPEED = Dimension(m=1, s=-1)
+
+_NOUNS = {
+    NUMBER: "a plain number",
+    LENGTH: "a length",
+    MASS: "a mass",
+    TIME: "a time",
+    RATE: "a rate",
+    ANGLE: "an angle",
+    SPEED: "a speed",
+}
+# The field has no agreed unit for these, so a bare number is refused.
+UNIT_REQUIRED = {TIME: ("h", "s"), RATE: ("/h", "FIT"), ANGLE: ("deg", "rad"), SPEED: ("m/s", "km/h")}
+
+_HOUR = 3600
+_SCALES: dict[Dimension, dict[str, Fraction | int | str]] = {
+    NUMBER: {"1": 1, "%": "1/100", "ppm": "1e-6"},
+    LENGTH: {"m": 1, "mm": "1e-3", "cm": "1e-2", "km": 1000, "ft": "0.3048", "NM nmi": 1852},
+    MASS: {"kg": 1, "t tonne": 1000},
+    TIME: {
+        "s sec second seconds": 1,
+        "ms": "1e-3",
+        "us µs μs": "1e-6",
+        "ns": "1e-9",
+        "min minute minutes": 60,
+        "h hr hrs hour hours": _HOUR,
+        "d day days": 24 * _HOUR,
+        "week weeks": 168 * _HOUR,
+        "month months": 730 * _HOUR,
+        "y yr year years": 8760 * _HOUR,
+    },
+    RATE: {"Hz": 1, "kHz": 1000, "MHz": 10**6, "GHz": 10**9, "FIT FITs fit": Fraction(1, 10**9 * _HOUR)},
+    ANGLE: {"rad": 1, "mrad": "1e-3", "deg ° degree degrees": Fraction(math.pi) / 180},
+    SPEED: {"mph": "0.44704", "kph": "5/18", "kt knot knots": Fraction(1852, _HOUR)},
+    Dimension(m=1, kg=1, s=-2): {"N": 1, "daN": 10, "kN": 1000, "MN": 10**6},
+    Dimension(m=2, kg=1, s=-2): {"J Nm": 1, "kJ kNm": 1000},
+    Dimension(m=2, kg=1, s=-3): {"W": 1, "kW": 1000},
+    Dimension(m=-1, kg=1, s=-2): {"Pa": 1, "kPa": 1000, "bar": 10**5, "MPa": 10**6, "GPa": 10**9},
+}
+_UNITS = {
+    name: (Fraction(scale), dimension)
+    for dimension, scales in _SCALES.items()
+    for spellings, scale in scales.items()
+    for name in spellings.split()
+}
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:(?:[eE]|\s*[×x*·]\s*10\^)([-+]?\d{1,4}))?\s*(.*)", re.ASCII)
+_FACTOR = re.compile(r"([^\d^-]+|1)(?:\^?(-?\d))?", re.ASCII)
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(unit: str) -> tuple[Fraction, Dimension]:
+    """The SI size and dimension of a unit such as ``km/h`` or ``N m s/rad``. All after a slash divides."""
+    scale, dimension = Fraction(1), NUMBER
+    parts = re.split(r"/|\bper\b", unit)
+    for index, part in enumerate(parts):
+        factors = re.findall(r"[^\s*·.()]+", part.replace("**", "^"))
+        if index and not factors:
+            raise InputError(f'the unit {quoted(unit)} has nothing after its slash. Write for example "/h".')
+        for factor in factors:
+            match = _FACTOR.fullmatch(factor)
+            if not match or match[1] not in _UNITS:
+                raise InputError(f"unknown unit {quoted(factor)}. {suggest(factor, _UNITS)}")
+            exponent = int(match[2] or 1) * (-1 if index else 1)
+            size, base = _UNITS[match[1]]
+            scale *= size**exponent
+            dimension = Dimension(*(a + b for a, b in zip(dimension, base.power(exponent), strict=True)))
+    return scale, dimension
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number in the unit in which it was written."""
+
+    number: Fraction
+    unit: str = ""
+
+    @property
+    def dimension(self) -> Dimension:
+        return parse_unit(self.unit)[1]
+
+    @property
+    def si(self) -> float:
+        return self.to("")
+
+    def to(self, unit: str) -> float:
+        """The value in `unit`, whose dimension the caller has checked. A bare number counts as SI."""
+        exact = self.number * parse_unit(self.unit)[0] / parse_unit(unit)[0]
+        if exact and not 1e-307 < abs(exact) < 1e307:
+            raise InputError("the number is too large or too small for floating point. Write it in another unit.")
+        return float(exact)
+
+
+def parse_quantity(written: object) -> Quantity:
+    """Read a number, or text such as ``60 km/h``, ``1 FIT`` or ``1×10⁻⁹ per hour``."""
+    if isinstance(written, Quantity):
+        return written
+    if isinstance(written, numbers.Real) and not isinstance(written, bool):
+        if isinstance(written, numbers.Integral):
+            return Quantity(Fraction(int(written)))
+        if not math.isfinite(written):
+            raise InputError(f"expected a finite number, got {written}.")
+        return Quantity(Fraction(repr(float(written))))
+    match = None
+    if isinstance(written, str) and len(written) <= 200:
+        text = " ".join(re.sub("[−–‑]", "-", written).split())
+        match = _QUANTITY.fullmatch(re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text))
+    if not match:
+        raise InputError(f'expected a number with its unit, got {quoted(written)}. Write for example "1.5 m".')
+    mantissa, exponent, unit = match.groups()
+    if re.match(r"[,'.\d]", unit) and not re.match(r"1\s*/", unit):
+        raise InputError(
+            f"{quoted(written)} is ambiguous. Write a decimal point and no thousands separator: 1.5 or 1500."
+        )
+    parse_unit(unit)
+    return Quantity(Fraction(mantissa) * Fraction(10) ** int(exponent or 0), unit)

@@ -1,0 +1,46 @@
+"""Numbers as the terminal and the report print them."""
+
+from collections.abc import Iterable
+
+from reliab.quantities.estimates import Estimate, Probability, Rate
+
+
+def number_text(value: float, *, digits: int = 4, apart_from: Iterable[float] = ()) -> str:
+    """A short form, with more digits where rounding would carry it onto or across one of the limits `apart_from`."""
+    limits = [1.0, *apart_from]
+    if 0.99 < value < 1:  # an availability is read by what it lacks
+        digits += f"{value:.17f}"[2:].index(f"{value:.17f}"[2:].lstrip("9")[0]) - 1
+    while digits < 17:
+        shown = float(f"{value:.{digits}g}")
+        if all((shown < limit, shown > limit) == (value < limit, value > limit) for limit in limits):
+            break
+        digits += 1
+    if value == 0 or (not 1e-3 <= abs(value) < 1e6 and abs(value) != float("inf")):
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}" if value else "0"
+    return f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}"
+
+
+def interval_text(low: float | None, high: float | None, *, apart_from: Iterable[float] = ()) -> str:
+    if low is None or high is None:
+        return "no bound"
+    if low == high:
+        return ""
+    limits = list(apart_from)
+    return f"{number_text(low, digits=3, apart_from=limits)} to {number_text(high, digits=3, apart_from=limits)}"
+
+
+def estimate_text(estimate: Estimate) -> str:
+    """The value with what it is per."""
+    text = number_text(estimate.value)
+    if isinstance(estimate, Rate):
+        return f"{text} /h"
+    if isinstance(estimate, Probability):
+        text += "" if estimate.basis == "instant" else f" per {estimate.basis}"
+        text += f", given {estimate.given}" if estimate.given else ""
+    return text
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters spelt out, so that it steers no terminal and breaks no XML."""
+    return "".join(c if c.isprintable() or c in "\n\u00a0\u202f" else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,1 @@
+"""What spans limit states, trees and chains."""

@@ -1,0 +1,7 @@
+"""Methods that find the probability of failure of a limit state."""
+
+from reliab.solvers.limit_state import LimitState
+from reliab.solvers.solution import DesignPoint, LimitStateResult, Solution
+from reliab.solvers.solving import solve
+
+__all__ = ["DesignPoint", "LimitState", "LimitStateResult", "Solution", "solve"]

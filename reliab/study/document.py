@@ -1,0 +1,169 @@
+"""Reads YAML or JSON into plain data, and remembers where each value stands."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
+
+from reliab.errors import InputError, KeyPath, Problem, quoted
+from reliab.files import check_limit, decode, read_bytes
+
+Place = tuple[int, int]
+
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}  # type: ignore[dict-item]
+_INTEGER = re.compile(r"[-+]?\d{1,100}", re.ASCII)
+_FLOAT = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+@dataclass
+class Document:
+    """A study as written. `faults` holds what is wrong with it as YAML but does not stop the reading."""
+
+    data: Any
+    path: Path | None = None
+    sha256: str | None = None
+    places: dict[tuple[KeyPath, bool], Place] = field(default_factory=dict)
+    faults: list[Problem] = field(default_factory=list)
+
+    def locate(self, problem: Problem) -> Problem:
+        """The problem with the place of its value, or of the nearest value above it that the file holds."""
+        if problem.file or self.path is None:
+            return problem
+        path, on_key = problem.path, problem.on_key
+        while path and (path, on_key) not in self.places:
+            path, on_key = (path, False) if on_key else (path[:-1], False)
+        line, column = self.places.get((path, on_key), (1, 1))
+        return replace(problem, file=str(self.path), line=line, column=column)
+
+
+def load(study: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
+    if isinstance(study, Mapping):
+        return Document(_plain(study, 0))
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(f"expected the path of a study file or a dict, got {quoted(study)}.")
+    content = read_bytes(study, size_limit="study_bytes")
+    document = Document(None, Path(study), hashlib.sha256(content).hexdigest())
+    text = decode(content, str(study))
+    if text.lstrip().startswith("{"):
+        text = text.replace("\t", " ")  # JSON may be indented by tabs, and holds none inside its strings
+    builder = _Builder(document, YAML(typ="safe", pure=True).parse(text))
+    try:
+        builder.read()
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = (
+            (mark.line + 1, mark.column + 1) if mark else (text.count("\n", 0, getattr(error, "position", 0)) + 1, 1)
+        )
+        found = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
+        message = f"not valid YAML: {found}. Check brackets and quotes, and indent with spaces."
+        raise InputError(Problem(message, (), str(study), *place)) from None
+    except InputError as error:
+        raise InputError(Problem(str(error), (), str(study), *builder.place)) from None
+    return document
+
+
+def _plain(value: Any, depth: int) -> Any:
+    """A copy of a study from Python, in the types that a file would give."""
+    check_limit("nesting", depth)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+class _Builder:
+    """Builds the data from parser events, so that limits apply before anything grows, and no tag builds an object."""
+
+    def __init__(self, document: Document, stream: Iterator[Any]) -> None:
+        self.document = document
+        self.stream = stream
+        self.place: Place = (1, 1)
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = 0
+
+    def read(self) -> None:
+        self._next()
+        if isinstance(self._next(), events.DocumentStartEvent):
+            self.document.data = self._value(self._next(), ())
+            self._next()
+            if isinstance(self._next(), events.DocumentStartEvent):
+                raise InputError('found a second YAML document. Remove the "---", or split the file.')
+
+    def _next(self) -> Any:
+        event = next(self.stream)
+        self.place = (event.start_mark.line + 1, event.start_mark.column + 1)
+        return event
+
+    def _count(self, values: int) -> None:
+        self.values += values
+        check_limit("study_values", self.values)
+
+    def _value(self, event: Any, path: KeyPath) -> Any:
+        check_limit("nesting", len(path))
+        self.document.places[path, False] = self.place
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise InputError(f"no finished anchor is called {quoted(event.anchor)}. Define it before its use.")
+            value, size = self.anchors[event.anchor]
+            self._count(size)
+            return _plain(value, len(path)) if size < 1000 else value
+        if event.tag not in (None, "tag:yaml.org,2002:str"):
+            raise InputError(f"found the YAML tag {quoted(str(event.tag))}. A study is plain data: remove it.")
+        before = self.values
+        self._count(1)
+        if isinstance(event, events.ScalarEvent):
+            value = _text(event) if event.style or event.tag else _scalar(event.value)
+        elif isinstance(event, events.SequenceStartEvent):
+            value = []
+            while not isinstance(item := self._next(), events.SequenceEndEvent):
+                value.append(self._value(item, (*path, len(value))))
+        else:
+            value = self._mapping(path)
+        if event.anchor:
+            self.anchors[event.anchor] = (value, self.values - before)
+        return value
+
+    def _mapping(self, path: KeyPath) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        while not isinstance(event := self._next(), events.MappingEndEvent):
+            if not isinstance(event, events.ScalarEvent):
+                raise InputError("a key must be plain text.")
+            key = _text(event)
+            if key in own:
+                first_line = self.document.places[(*path, key), True][0]
+                message = f"duplicate key {quoted(key)}, first given on line {first_line}. Remove or rename one."
+                self.document.faults.append(Problem(message, (*path, key), str(self.document.path), *self.place))
+            self.document.places[(*path, key), True] = self.place
+            own[key] = self._value(self._next(), (*path, key))
+        merged = own.pop("<<", [])
+        for base in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(base, dict):
+                raise InputError(f'"<<" merges mappings, got {quoted(base)}.')
+            own = base | own
+        return own
+
+
+def _text(event: Any) -> str:
+    """JSON writes a character beyond 16 bits as two escapes."""
+    return event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _scalar(text: str) -> Any:
+    """A plain scalar by the core schema of YAML 1.2: 1e-9 is a number, and "no" is text."""
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _FLOAT.fullmatch(text) and (float(text) or not text.lower().partition("e")[0].strip("+-.0")):
+        return float(text)
+    return text  # also a number that would round to 0, which is refused where it is used

@@ -1,0 +1,97 @@
+"""Study keys of a limit state."""
+
+import re
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from reliab import plugins
+from reliab.errors import InputError, Problem, Problems, under
+from reliab.keys import Measure, PerHour, read_keys
+from reliab.keys.names import FOLLOW_ON
+from reliab.margins import Formula, Margin
+from reliab.quantities import Notice
+from reliab.solvers import LimitStateResult, solve
+from reliab.solvers.limit_state import OnNan
+from reliab.solvers.solving import DEFAULT_COV, find_method
+from reliab.study.kind import Kind, Run, Scope, Task
+from reliab.study.kinds.limit_state.section import describe
+
+_NOT_SECONDS = re.compile(r"\b(h|hrs?|hours?|d|days?|weeks?|months?|y|yr|years?|FITs?|fit)\b")
+
+
+class LimitStateKind(Kind):
+    """The probability that a margin is 0 or less."""
+
+    g: str | None = None
+    model: str | None = None
+    with_: Annotated[dict[str, Any] | None, Field(alias="with")] = None
+    method: str | dict[str, Any] = "auto"
+    cov: Annotated[float, Measure(above=0, below=1)] = DEFAULT_COV
+    max_calls: Annotated[float, Measure(least=1)] | None = None
+    on_nan: OnNan = "error"
+    demands: PerHour | None = None
+
+    def prepare(self, scope: Scope) -> Task:
+        problems = Problems()
+        with problems.under():
+            margin = self._margin(scope)
+            with under("g" if self.g is not None else "with"):
+                used = margin.input_names(scope.names.inputs or ())
+        with problems.under("method"):
+            options = dict(self.method) if isinstance(self.method, dict) else {"name": self.method}
+            method = options.pop("name", "auto")
+            find_method(method, options)
+        problems.raise_any()
+        if not set(used) <= set(scope.inputs.names):
+            raise InputError(Problem(FOLLOW_ON))
+
+        def run(run: Run) -> LimitStateResult:
+            return solve(
+                margin,
+                scope.inputs,
+                method=method,
+                cov=self.cov,
+                max_calls=None if self.max_calls is None else int(self.max_calls),
+                on_nan=self.on_nan,
+                demands_per_h=self.demands,
+                rng=run.rng,
+                **options,
+            )
+
+        return Task(
+            run=run,
+            gives=frozenset({"probability"} if self.demands is None else {"probability", "rate"}),
+            feeds="enabler" if self.demands is None else "initiator",
+            describe=partial(describe, margin=margin, scope=scope),
+            random_inputs=frozenset(used).intersection(scope.inputs.laws),
+            warnings=_unit_warnings(used, scope) if self.g is not None else (),
+            subject=margin,
+        )
+
+    def _margin(self, scope: Scope) -> Margin:
+        if (self.g is None) == (self.model is None):
+            raise InputError("a limit state needs exactly one margin. Give either g or model.")
+        if self.g is not None:
+            if self.with_ is not None:
+                raise InputError('"with" belongs to a model; a formula names its inputs itself. Remove it.', "with")
+            with under("g"):
+                return Formula(self.g)
+        with under("model"):
+            model = plugins.load("model", self.model)
+        with under("with"):
+            return read_keys(model, self.with_ or {}, scope.names)
+
+
+def _unit_warnings(used: tuple[str, ...], scope: Scope) -> tuple[Notice, ...]:
+    declared = {name: scope.names.look_up(name) for name in used}
+    return tuple(
+        Notice(
+            "formula_sees_si",
+            f'"{name}" was given in {given.unit}, but the formula sees it in {given.dimension.si_unit}. '
+            "Check that the formula's own numbers are SI too.",
+        )
+        for name, given in declared.items()
+        if _NOT_SECONDS.search(given.unit)
+    )

@@ -1,0 +1,174 @@
+"""Checks a study as a whole, and turns it into tasks."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from reliab import plugins
+from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
+from reliab.keys import Keys, Names, read_keys, salvage_keys
+from reliab.keys.names import FOLLOW_ON
+from reliab.quantities import Notice
+from reliab.safety import Target
+from reliab.study.document import Document
+from reliab.study.input_keys import ordered, read_inputs
+from reliab.study.kind import Kind, Scope
+from reliab.study.target_keys import TargetKeys
+
+FORMAT_VERSION = 1
+
+
+class StudyKeys(Keys):
+    """A reliab study."""
+
+    reliab: int
+    title: str = ""
+    seed: Annotated[int, Field(ge=0)] = 0
+    inputs: dict[str, Any] = Field(default_factory=dict)
+    analyses: Annotated[dict[str, Any], Field(min_length=1)]
+    targets: dict[str, Any] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A study without input errors. `scope.tasks` is in an order in which the analyses can run."""
+
+    document: Document
+    keys: StudyKeys
+    scope: Scope
+    kinds: dict[str, Kind]
+    targets: dict[str, tuple[str, Target]]
+    constants: Mapping[str, Any]
+    warnings: tuple[Notice, ...]
+
+    def with_constants(self, constants: Mapping[str, Any]) -> "Plan":
+        """The same study with other values, written as in a study, for some constants."""
+        return make_plan(self.document, constants={**self.constants, **constants}, allow_code=self.scope.allow_code)
+
+
+def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None, allow_code: bool = False) -> Plan:
+    """Check everything, and raise one `InputError` with every problem in the order of the file."""
+    problems = Problems(document.faults)
+    names = Names(folder=document.path.parent if document.path else Path())
+    with problems.under():
+        keys = _read_top_level(document.data, names, problems)
+        written_inputs = _with_constants(keys.inputs, constants or {}, problems)
+        scope = Scope(names, read_inputs(written_inputs, names, problems), allow_code)
+        kinds = _prepare_analyses(keys.analyses, scope, problems)
+        targets = _read_targets(keys, scope, problems)
+    if problems:
+        located = [document.locate(problem) for problem in problems if problem.message != FOLLOW_ON]
+        raise InputError(sorted(dict.fromkeys(located), key=lambda p: (p.file or "", p.line or 0, p.column or 0)))
+    used = names.used.union(*(task.random_inputs for task in scope.tasks.values()))
+    warnings = tuple(
+        Notice("unused_input", f'Nothing uses the random input "{name}". Use it or remove it.')
+        for name in scope.inputs.laws
+        if name not in used
+    )
+    return Plan(document, keys, scope, kinds, targets, dict(constants or {}), warnings)
+
+
+def _read_top_level(data: Any, names: Names, problems: Problems) -> StudyKeys:
+    if not isinstance(data, dict):
+        raise InputError(f'expected a study, got {quoted(data)}. Start with "reliab: 1" and give its analyses.')
+    if type(version := data.get("reliab")) is int and version != FORMAT_VERSION:
+        advice = "Upgrade reliab." if version > FORMAT_VERSION else f"Write {FORMAT_VERSION}."
+        raise InputError(
+            f"this is format version {version}, and this reliab reads {FORMAT_VERSION}. {advice}", "reliab"
+        )
+    data = {key: value for key, value in data.items() if value is not None or key not in ("inputs", "targets")}
+    if "reliab" not in data:
+        problems.add(f'the format version is missing. Add the line "reliab: {FORMAT_VERSION}".')
+        data["reliab"] = FORMAT_VERSION
+    keys, error = _read_leniently(StudyKeys, data, names)
+    problems.extend(error.problems if error else ())
+    if keys is None:
+        raise InputError(Problem(FOLLOW_ON))
+    return keys
+
+
+def _read_leniently(schema: Any, data: Any, names: Names) -> tuple[Any, InputError | None]:
+    try:
+        return read_keys(schema, data, names), None
+    except InputError as error:
+        return salvage_keys(schema, data, names, error), error
+
+
+def _with_constants(inputs: dict[str, Any], constants: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
+    known = [name for name, value in inputs.items() if not isinstance(value, dict)]
+    for name in constants:
+        if name not in known:
+            what = "it is a random input" if name in inputs else "no constant has that name"
+            problems.add(f"cannot set {quoted(name)}: {what}. {suggest(name, known)}", "inputs")
+    return inputs | {name: value for name, value in constants.items() if name in known}
+
+
+def _prepare_analyses(written: dict[str, Any], scope: Scope, problems: Problems) -> dict[str, Kind]:
+    kinds: dict[str, Kind] = {}
+    refused: dict[str, InputError] = {}
+    uses: dict[str, list[str]] = {name: [] for name in written}
+    for name, data in written.items():
+        with problems.under("analyses", name):
+            kind, error = _read_leniently(_kind_of(data), data, scope.names)
+            if kind is not None:
+                kinds[name] = kind
+            if error is not None:
+                refused[name] = error
+                raise error
+    for name, kind in kinds.items():
+        for link in kind.links():
+            if link.analysis in written:
+                uses[name].append(link.analysis)
+            else:
+                message = f"no analysis is called {quoted(link.analysis)}. {suggest(link.analysis, written)}"
+                problems.add(message, "analyses", name, *link.path)
+    for name in ordered(uses, "analyses", problems):
+        if name in kinds:
+            with problems.under("analyses", name):
+                if name in refused:
+                    _look_for_more_errors(kinds[name], scope, refused[name])
+                else:
+                    scope.tasks[name] = kinds[name].prepare(scope)
+    return kinds
+
+
+def _kind_of(data: Any) -> type[Kind]:
+    if not isinstance(data, dict) or "kind" not in data:
+        raise InputError(f'expected a mapping with the key "kind". {suggest("", plugins.names("kind"))}')
+    with under("kind"):
+        return plugins.load("kind", data["kind"])
+
+
+def _look_for_more_errors(salvaged: Kind, scope: Scope, known: InputError) -> None:
+    """Prepare what is left of a refused analysis, and raise the problems that lie elsewhere than the known ones."""
+    more = Problems()
+    # Placeholders stand for the bad values, so any other failure here says nothing new.
+    with suppress(Exception), more.under():
+        salvaged.prepare(scope)
+    overlapping = {problem.path[:depth] for problem in known.problems for depth in range(len(problem.path) + 1)}
+    elsewhere = (problem for problem in more if problem.file or problem.path not in overlapping)
+    Problems(problem for problem in elsewhere if not re.search(r"\bnan\b", problem.message)).raise_any()
+
+
+def _read_targets(keys: StudyKeys, scope: Scope, problems: Problems) -> dict[str, tuple[str, Target]]:
+    targets = {}
+    for name, data in keys.targets.items():
+        of = data.get("of") if isinstance(data, dict) else None
+        if isinstance(of, str) and of not in keys.analyses:
+            problems.add(f"no analysis is called {quoted(of)}. {suggest(of, keys.analyses)}", "targets", name, "of")
+        with problems.under("targets", name):
+            written = read_keys(TargetKeys, data, scope.names)
+            target = written.target()
+            targets[name] = (written.of, target)
+            if (task := scope.tasks.get(written.of)) and target.measure not in task.gives:
+                advice = " A probability becomes a rate only with demands." if target.measure == "rate" else ""
+                raise InputError(
+                    f"this target judges the {target.measure}, but {quoted(written.of)} gives "
+                    f"{', '.join(sorted(task.gives)) or 'nothing to judge'}.{advice}"
+                )
+    return targets

@@ -1,0 +1,121 @@
+"""Runs a plan."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from reliab.errors import AnalysisError, InputError, Problems, quoted
+from reliab.progress import Listener, listening
+from reliab.quantities import Notice, Result, to_plain
+from reliab.safety import Judgement, Verdict, judge
+from reliab.study.document import load
+from reliab.study.kind import Run
+from reliab.study.plan import Plan, make_plan
+from reliab.study.provenance import provenance
+from reliab.study.section import Block
+
+RESULT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyResult:
+    """All results and verdicts of one run. `verdict` is the worst of them, and None without a target."""
+
+    title: str
+    verdict: Verdict | None
+    analyses: dict[str, Result]
+    targets: dict[str, Judgement]
+    warnings: tuple[Notice, ...]
+    provenance: dict[str, Any]
+    _plan: Plan = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        return {
+            "reliab": RESULT_VERSION,
+            "title": self.title,
+            "verdict": to_plain(self.verdict),
+            "warnings": to_plain(self.warnings),
+            "analyses": {
+                name: {"kind": self._plan.kinds[name].kind, **result.to_dict()}
+                for name, result in self.analyses.items()
+            },
+            "targets": to_plain(self.targets),
+            "provenance": to_plain(self.provenance),
+        }
+
+    def section(self, analysis: str) -> Iterable[Block]:
+        """The tables and plots of one analysis."""
+        return self._plan.scope.tasks[analysis].describe(self.analyses[analysis])
+
+
+def run(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    seed: int | None = None,
+    constants: Mapping[str, str | float] | None = None,
+    allow_code: bool = False,
+    progress: Listener | None = None,
+) -> StudyResult:
+    """Run a study, given as a path or as a dict. Prints nothing and writes no file.
+
+    Parameters
+    ----------
+    seed : int, optional
+        Replaces the study's seed.
+    constants : mapping, optional
+        Other values for constants, written as in a study: ``{"advised_speed": "14 m/s"}``.
+    allow_code : bool
+        Lets the study run the code that it names.
+    progress : callable, optional
+        Called during long work with an object that has `analysis`, `done`, `total` and `unit`.
+    """
+    if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
+        raise InputError(f"got {quoted(seed)}. Write a whole number of at least 0.", "seed")
+    plan = make_plan(load(study), constants=constants, allow_code=allow_code)
+    seed = plan.keys.seed if seed is None else int(seed)
+    origin = provenance(plan, seed)
+    results = run_tasks(plan, seed, progress)
+    problems = Problems()
+    targets = {}
+    for name, (analysis, target) in plan.targets.items():
+        with problems.under("targets", name):
+            targets[name] = judge(results[analysis], target, of=analysis)
+    _raise_located(problems, plan)
+    return StudyResult(
+        title=plan.keys.title or (plan.document.path.stem if plan.document.path else "Study"),
+        verdict=Verdict.worst(*(judgement.verdict for judgement in targets.values())),
+        analyses={name: results[name] for name in plan.keys.analyses},
+        targets=targets,
+        warnings=plan.warnings,
+        provenance=origin,
+        _plan=plan,
+    )
+
+
+def run_tasks(plan: Plan, seed: int, progress: Listener | None = None) -> dict[str, Result]:
+    results: dict[str, Result] = {}
+    for name, task in plan.scope.tasks.items():
+        problems = Problems()
+        try:
+            with problems.under("analyses", name), listening(progress, name):
+                result = task.run(Run(random_stream(seed, name), results))
+        except AnalysisError as error:
+            raise AnalysisError(f"{name}: {error}") from error
+        _raise_located(problems, plan)
+        results[name] = replace(result, warnings=(*task.warnings, *result.warnings))
+    return results
+
+
+def random_stream(seed: int, analysis: str) -> np.random.Generator:
+    """A stream made of the seed and the name alone, so that adding an analysis moves no other."""
+    digest = hashlib.sha256(analysis.encode("utf-8", "surrogatepass")).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest, "little")])
+
+
+def _raise_located(problems: Problems, plan: Plan) -> None:
+    Problems(map(plan.document.locate, problems)).raise_any()

@@ -1,0 +1,1 @@
+"""Surrogate models of limit states, announced to reliab as methods."""
