@@ -7,23 +7,47 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from reliab.errors import AnalysisError, InputError, ReliabError
-    from reliab.inputs import Exponential, Gumbel, Inputs, Lognormal, Normal, Uniform, Weibull
+    from reliab.inputs import (
+        GEV,
+        Beta,
+        Exponential,
+        Frechet,
+        Gamma,
+        Gumbel,
+        Inputs,
+        Lognormal,
+        MaxEntropy,
+        Normal,
+        Rayleigh,
+        Student,
+        Triangular,
+        Uniform,
+        Weibull,
+    )
     from reliab.margins import model
     from reliab.quantities import Probability, Rate, Trust
     from reliab.solvers import solve
     from reliab.study import run
 
 __all__ = [
+    "GEV",
     "AnalysisError",
+    "Beta",
     "Exponential",
+    "Frechet",
+    "Gamma",
     "Gumbel",
     "InputError",
     "Inputs",
     "Lognormal",
+    "MaxEntropy",
     "Normal",
     "Probability",
     "Rate",
+    "Rayleigh",
     "ReliabError",
+    "Student",
+    "Triangular",
     "Trust",
     "Uniform",
     "Weibull",

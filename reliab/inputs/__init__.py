@@ -1,7 +1,45 @@
-"""Laws of random inputs, and the map to standard normal space."""
+"""Laws of random inputs, their dependence, and the map to standard normal space."""
 
+from reliab.inputs.bounded import Beta, Triangular, Uniform
+from reliab.inputs.extremes import GEV, Frechet, Gumbel, Weibull
 from reliab.inputs.joint import Inputs
 from reliab.inputs.law import Law
-from reliab.inputs.laws import LAWS, Exponential, Gumbel, Lognormal, Normal, Uniform, Weibull
+from reliab.inputs.laws import Exponential, Gamma, Lognormal, Normal, Rayleigh, Student
+from reliab.inputs.max_entropy import MaxEntropy
 
-__all__ = ["LAWS", "Exponential", "Gumbel", "Inputs", "Law", "Lognormal", "Normal", "Uniform", "Weibull"]
+LAWS: dict[str, type[Law]] = {
+    "beta": Beta,
+    "exponential": Exponential,
+    "frechet": Frechet,
+    "gamma": Gamma,
+    "gev": GEV,
+    "gumbel": Gumbel,
+    "lognormal": Lognormal,
+    "max_entropy": MaxEntropy,
+    "normal": Normal,
+    "rayleigh": Rayleigh,
+    "student": Student,
+    "triangular": Triangular,
+    "uniform": Uniform,
+    "weibull": Weibull,
+}
+
+__all__ = [
+    "GEV",
+    "LAWS",
+    "Beta",
+    "Exponential",
+    "Frechet",
+    "Gamma",
+    "Gumbel",
+    "Inputs",
+    "Law",
+    "Lognormal",
+    "MaxEntropy",
+    "Normal",
+    "Rayleigh",
+    "Student",
+    "Triangular",
+    "Uniform",
+    "Weibull",
+]

@@ -4,13 +4,20 @@ import math
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import gammaln, ndtr, ndtri
+from scipy import special
 
 from reliab.errors import InputError
-from reliab.inputs.law import Law, chosen_form, exponential_from_standard, exponential_to_standard
+from reliab.inputs.law import (
+    MOMENTS,
+    Bounds,
+    Law,
+    by_tail,
+    chosen_form,
+    exponential_from_standard,
+    exponential_to_standard,
+    from_tails,
+)
 from reliab.quantities.arrays import Floats
-
-_MOMENTS = ("mean", "std")
 
 
 class Normal(Law):
@@ -18,15 +25,19 @@ class Normal(Law):
 
     unit_powers: ClassVar = {"mean": 1, "std": 1}
 
-    def __init__(self, *, mean: float | None = None, std: float | None = None) -> None:
-        given = chosen_form({"mean": mean, "std": std}, _MOMENTS, positive=("std",))
-        self.mean, self.std = given["mean"], given["std"]
+    def __init__(self, *, mean: float | None = None, std: float | None = None, truncate: Bounds | None = None) -> None:
+        given = chosen_form({"mean": mean, "std": std}, MOMENTS, positive=("std",))
+        self.mean, self.std = self.location, self.scale = given["mean"], given["std"]
+        self._cut(truncate)
 
-    def from_standard(self, u: Floats) -> Floats:
-        return self.mean + self.std * u
+    def _from_standard(self, u: Floats) -> Floats:
+        return self.location + self.scale * u
 
-    def to_standard(self, x: Floats) -> Floats:
-        return (x - self.mean) / self.std
+    def _to_standard(self, x: Floats) -> Floats:
+        return (x - self.location) / self.scale
+
+    def tangent(self, u: float) -> tuple[float, float]:
+        return super().tangent(u) if self.truncate else (self.location + self.scale * u, self.scale)
 
 
 class Lognormal(Law):
@@ -41,9 +52,10 @@ class Lognormal(Law):
         std: float | None = None,
         log_mean: float | None = None,
         log_std: float | None = None,
+        truncate: Bounds | None = None,
     ) -> None:
         keys = {"mean": mean, "std": std, "log_mean": log_mean, "log_std": log_std}
-        given = chosen_form(keys, _MOMENTS, ("log_mean", "log_std"), positive=("mean", "std", "log_std"))
+        given = chosen_form(keys, MOMENTS, ("log_mean", "log_std"), positive=("mean", "std", "log_std"))
         if "mean" in given:
             self.log_std = math.sqrt(math.log1p((given["std"] / given["mean"]) ** 2))
             self.log_mean = math.log(given["mean"]) - self.log_std**2 / 2
@@ -52,63 +64,18 @@ class Lognormal(Law):
         with np.errstate(over="ignore"):
             self.mean = float(np.exp(self.log_mean + self.log_std**2 / 2))
             self.std = float(self.mean * np.sqrt(np.expm1(self.log_std**2)))
+        self._cut(truncate)
 
-    def from_standard(self, u: Floats) -> Floats:
+    def _from_standard(self, u: Floats) -> Floats:
         return np.exp(self.log_mean + self.log_std * u)
 
-    def to_standard(self, x: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            return (np.log(np.maximum(x, 0.0)) - self.log_mean) / self.log_std
+    def _to_standard(self, x: Floats) -> Floats:
+        return (np.log(np.maximum(x, 0.0)) - self.log_mean) / self.log_std
 
-
-class Gumbel(Law):
-    """Gumbel law of maxima, from `mean` and `std` or from `location` and `scale`."""
-
-    unit_powers: ClassVar = {"mean": 1, "std": 1, "location": 1, "scale": 1}
-
-    def __init__(
-        self,
-        *,
-        mean: float | None = None,
-        std: float | None = None,
-        location: float | None = None,
-        scale: float | None = None,
-    ) -> None:
-        keys = {"mean": mean, "std": std, "location": location, "scale": scale}
-        given = chosen_form(keys, _MOMENTS, ("location", "scale"), positive=("std", "scale"))
-        std_per_scale = math.pi / math.sqrt(6)
-        self.scale = given["scale"] if "scale" in given else given["std"] / std_per_scale
-        self.location = given["location"] if "location" in given else given["mean"] - np.euler_gamma * self.scale
-        self.mean, self.std = self.location + np.euler_gamma * self.scale, self.scale * std_per_scale
-
-    def from_standard(self, u: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            return self.location - self.scale * np.log(exponential_from_standard(-u))
-
-    def to_standard(self, x: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return -exponential_to_standard(np.exp((self.location - x) / self.scale))
-
-
-class Uniform(Law):
-    """Uniform law between `low` and `high`."""
-
-    unit_powers: ClassVar = {"low": 1, "high": 1}
-
-    def __init__(self, *, low: float | None = None, high: float | None = None) -> None:
-        given = chosen_form({"low": low, "high": high}, ("low", "high"), positive=())
-        self.low, self.high = given["low"], given["high"]
-        if self.low >= self.high:
-            raise InputError(f"got {self.high:g}. Write a value above low, which is {self.low:g}.", "high")
-        self.mean, self.std = (self.low + self.high) / 2, (self.high - self.low) / math.sqrt(12)
-
-    def from_standard(self, u: Floats) -> Floats:
-        from_nearer_end = (self.high - self.low) * ndtr(-np.abs(u))
-        return np.where(u < 0, self.low + from_nearer_end, self.high - from_nearer_end)
-
-    def to_standard(self, x: Floats) -> Floats:
-        share = np.maximum(np.minimum(x - self.low, self.high - x), 0.0) / (self.high - self.low)
-        return np.where(x < self.mean, ndtri(share), -ndtri(share))
+    def tangent(self, u: float) -> tuple[float, float]:
+        if self.truncate or (exponent := self.log_mean + self.log_std * u) > 700:
+            return super().tangent(u)
+        return (x := math.exp(exponent)), x * self.log_std
 
 
 class Exponential(Law):
@@ -116,19 +83,40 @@ class Exponential(Law):
 
     unit_powers: ClassVar = {"rate": -1, "mean": 1}
 
-    def __init__(self, *, rate: float | None = None, mean: float | None = None) -> None:
+    def __init__(self, *, rate: float | None = None, mean: float | None = None, truncate: Bounds | None = None) -> None:
         given = chosen_form({"rate": rate, "mean": mean}, ("rate",), ("mean",), positive=("rate", "mean"))
-        self.mean = self.std = given["mean"] if "mean" in given else 1 / given["rate"]
+        self.mean = self.std = self.scale = given["mean"] if "mean" in given else 1 / given["rate"]
+        self._cut(truncate)
 
-    def from_standard(self, u: Floats) -> Floats:
-        return self.mean * exponential_from_standard(u)
+    def _from_standard(self, u: Floats) -> Floats:
+        return self.scale * exponential_from_standard(u)
 
-    def to_standard(self, x: Floats) -> Floats:
-        return exponential_to_standard(x / self.mean)
+    def _to_standard(self, x: Floats) -> Floats:
+        return exponential_to_standard(x / self.scale)
 
 
-class Weibull(Law):
-    """Two-parameter Weibull law, from `mean` and `std` or from `shape` and `scale`."""
+class Rayleigh(Law):
+    """Rayleigh law, from its `scale` (the mode) or its `mean`."""
+
+    unit_powers: ClassVar = {"scale": 1, "mean": 1}
+
+    def __init__(
+        self, *, scale: float | None = None, mean: float | None = None, truncate: Bounds | None = None
+    ) -> None:
+        given = chosen_form({"scale": scale, "mean": mean}, ("scale",), ("mean",), positive=("scale", "mean"))
+        self.scale = given["scale"] if "scale" in given else given["mean"] / math.sqrt(math.pi / 2)
+        self.mean, self.std = self.scale * math.sqrt(math.pi / 2), self.scale * math.sqrt(2 - math.pi / 2)
+        self._cut(truncate)
+
+    def _from_standard(self, u: Floats) -> Floats:
+        return self.scale * np.sqrt(2 * exponential_from_standard(u))
+
+    def _to_standard(self, x: Floats) -> Floats:
+        return exponential_to_standard((np.maximum(x, 0.0) / self.scale) ** 2 / 2)
+
+
+class Gamma(Law):
+    """Gamma law, from `mean` and `std` or from `shape` and `scale`."""
 
     unit_powers: ClassVar = {"mean": 1, "std": 1, "shape": 0, "scale": 1}
 
@@ -139,41 +127,58 @@ class Weibull(Law):
         std: float | None = None,
         shape: float | None = None,
         scale: float | None = None,
+        truncate: Bounds | None = None,
     ) -> None:
         keys = {"mean": mean, "std": std, "shape": shape, "scale": scale}
-        given = chosen_form(keys, _MOMENTS, ("shape", "scale"), positive=tuple(keys))
-        self.shape = given["shape"] if "shape" in given else _weibull_shape(given["std"] / given["mean"])
-        with np.errstate(over="ignore"):
-            mean_per_scale = float(np.exp(gammaln(1 + 1 / self.shape)))
-        self.scale = given["scale"] if "scale" in given else given["mean"] / mean_per_scale
-        self.mean = self.scale * mean_per_scale
-        self.std = self.mean * _weibull_variation(self.shape)
+        given = chosen_form(keys, MOMENTS, ("shape", "scale"), positive=tuple(keys))
+        self.shape = given["shape"] if "shape" in given else (given["mean"] / given["std"]) ** 2
+        self.scale = given["scale"] if "scale" in given else given["mean"] / self.shape
+        self.mean, self.std = self.shape * self.scale, math.sqrt(self.shape) * self.scale
+        self._cut(truncate)
 
-    def from_standard(self, u: Floats) -> Floats:
-        return self.scale * exponential_from_standard(u) ** (1 / self.shape)
+    def _from_standard(self, u: Floats) -> Floats:
+        shape = self.shape
+        return self.scale * by_tail(
+            u, lambda p: special.gammaincinv(shape, p), lambda p: special.gammainccinv(shape, p)
+        )
 
-    def to_standard(self, x: Floats) -> Floats:
-        return exponential_to_standard((np.maximum(x, 0.0) / self.scale) ** self.shape)
-
-
-def _weibull_variation(shape: float) -> float:
-    with np.errstate(over="ignore"):
-        return float(np.sqrt(np.expm1(gammaln(1 + 2 / shape) - 2 * gammaln(1 + 1 / shape))))
+    def _to_standard(self, x: Floats) -> Floats:
+        reduced = np.maximum(x, 0.0) / self.scale
+        return from_tails(special.gammainc(self.shape, reduced), special.gammaincc(self.shape, reduced))
 
 
-def _weibull_shape(variation: float) -> float:
-    from scipy.optimize import brentq
+class Student(Law):
+    """Student's law with `dof` degrees of freedom, from `mean` and `std` or from `location` and `scale`."""
 
-    if not 1e-4 <= variation <= 1e4:
-        raise InputError(f"std / mean is {variation:g}. Keep it within 1e-4 to 1e4, or give shape and scale.", "std")
-    return brentq(lambda shape: math.log(_weibull_variation(shape) / variation), 0.02, 2e4, xtol=1e-14)
+    unit_powers: ClassVar = {"dof": 0, "mean": 1, "std": 1, "location": 1, "scale": 1}
 
+    def __init__(
+        self,
+        *,
+        dof: float | None = None,
+        mean: float | None = None,
+        std: float | None = None,
+        location: float | None = None,
+        scale: float | None = None,
+        truncate: Bounds | None = None,
+    ) -> None:
+        keys = {"dof": dof, "mean": mean, "std": std, "location": location, "scale": scale}
+        given = chosen_form(keys, ("dof", *MOMENTS), ("dof", "location", "scale"), positive=("dof", "std", "scale"))
+        self.dof = given["dof"]
+        if "std" in given and self.dof <= 2:
+            raise InputError(f"got {self.dof:g}, for which std is infinite. Give location and scale.", "dof")
+        std_per_scale = math.sqrt(self.dof / (self.dof - 2)) if self.dof > 2 else math.inf
+        self.location = given["location"] if "location" in given else given["mean"]
+        self.scale = given["scale"] if "scale" in given else given["std"] / std_per_scale
+        self.mean, self.std = self.location if self.dof > 1 else math.nan, self.scale * std_per_scale
+        self._cut(truncate)
 
-LAWS: dict[str, type[Law]] = {
-    "exponential": Exponential,
-    "gumbel": Gumbel,
-    "lognormal": Lognormal,
-    "normal": Normal,
-    "uniform": Uniform,
-    "weibull": Weibull,
-}
+    def _from_standard(self, u: Floats) -> Floats:
+        # Both tails together hold I_y(dof/2, 1/2), with y = dof / (dof + t²).
+        tails = 2 * special.ndtr(-np.abs(u))
+        y, rest = special.betaincinv(self.dof / 2, 0.5, tails), special.betainccinv(0.5, self.dof / 2, tails)
+        return self.location + self.scale * np.sign(u) * np.sqrt(self.dof * np.where(y < 0.5, 1 - y, rest) / y)
+
+    def _to_standard(self, x: Floats) -> Floats:
+        t = (x - self.location) / self.scale
+        return -np.sign(t) * special.ndtri(special.stdtr(self.dof, -np.abs(t)))

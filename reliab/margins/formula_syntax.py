@@ -27,11 +27,9 @@ _KEYWORD_NAMES = re.compile(rf"\b({'|'.join(set(keyword.kwlist) - {'and', 'or', 
 def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
     """The tree, and the names that it reads in order of appearance."""
     check_limit("formula_nodes", len(text) / 20)
-    # "^" becomes "**" in the text, since Python would give it the precedence of XOR.
-    source = _KEYWORD_NAMES.sub(rf"{_KEYWORD_MARK}\1", " ".join(text.split())).replace("^", "**").replace("−", "-")
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(source, mode="eval").body
+            tree = ast.parse(_as_python(text), mode="eval").body
     except (SyntaxError, ValueError) as error:
         reason = getattr(error, "msg", error)
         raise InputError(f"cannot read the formula {quoted(text)}: {reason}. Write it as in R - 2*S.") from None
@@ -50,6 +48,16 @@ def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
     for node in names:
         node.id = node.id.removeprefix(_KEYWORD_MARK)
     return tree, tuple(dict.fromkeys(node.id for node in sorted(names, key=lambda node: node.col_offset)))
+
+
+def segment(text: str, node: ast.expr) -> str:
+    """The part of a formula that a node of its tree stands for."""
+    return _as_python(text).encode()[node.col_offset : node.end_col_offset].decode().replace(_KEYWORD_MARK, "")
+
+
+def _as_python(text: str) -> str:
+    # "^" becomes "**" in the text, since Python would give it the precedence of XOR.
+    return _KEYWORD_NAMES.sub(rf"{_KEYWORD_MARK}\1", " ".join(text.split())).replace("^", "**").replace("−", "-")
 
 
 def _is_condition(node: ast.expr) -> bool:

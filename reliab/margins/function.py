@@ -1,7 +1,9 @@
 """A margin given as a Python function."""
 
 import inspect
+import math
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,11 @@ from reliab.quantities.arrays import Floats
 
 
 class Function(Margin):
-    """Calls `function` by input name, with one array per input."""
+    """Calls `function` by input name, with one array per input; or point by point, if it takes only numbers."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        self._takes_arrays: bool | None = None
 
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
         parameters = inspect.signature(self.function).parameters.values()
@@ -27,10 +30,47 @@ class Function(Margin):
 
     def evaluate(self, values: Values, count: int) -> Floats:
         with np.errstate(all="ignore"):
-            margin = np.asarray(self.function(**values))
-        if margin.shape != (count,) or margin.dtype.kind not in "fiu":
-            raise InputError(
-                f"the function returned shape {margin.shape} and type {margin.dtype} for {count} points. "
-                "Return one real number per point."
-            )
-        return margin.astype(float)
+            if self._takes_arrays is None and count == 1:
+                # One point cannot tell: an array of one passes for a number, and max(a, b) works on it.
+                with suppress(TypeError, ValueError):
+                    return _checked(np.ravel(self._on_arrays(values)), 1)
+            elif self._takes_arrays:
+                return _checked(self._on_arrays(values), count)
+            elif self._takes_arrays is None:
+                with suppress(TypeError, ValueError):
+                    if np.ndim(margin := self._on_arrays(values)):
+                        self._takes_arrays = True
+                        return _checked(margin, count)
+                self._takes_arrays = False
+            rows = zip(*(column.tolist() for column in values.values()), strict=True) if values else [()] * count
+            return _checked([self._on_numbers(dict(zip(values, row, strict=True))) for row in rows], count)
+
+    def _on_arrays(self, values: Values) -> Any:
+        # Copies, since a function that changes its arguments would spoil a second attempt or an error message.
+        return self.function(**{name: column.copy() for name, column in values.items()})
+
+    def _on_numbers(self, point: dict[str, float]) -> Any:
+        try:
+            margin = self.function(**point)
+        except ValueError as error:
+            if "math domain error" not in str(error) and not str(error).startswith("expected a "):
+                raise
+            return math.nan  # what numpy gives where `math` refuses
+        if np.size(margin) != 1:
+            raise InputError(f"the function returned shape {np.shape(margin)} for one point. Return one real number.")
+        return math.nan if isinstance(margin, complex) else np.ravel(margin)[0]
+
+
+def _checked(returned: Any, count: int) -> Floats:
+    margin = np.asarray(returned)
+    if margin.dtype.kind == "b":
+        raise InputError(
+            "the function returned true or false, which could mean either. "
+            "Return a margin that is 0 or less on failure, such as np.where(failed, -1.0, 1.0)."
+        )
+    if margin.shape not in ((count,), (count, 1)) or margin.dtype.kind not in "fiu":
+        raise InputError(
+            f"the function returned shape {margin.shape} and type {margin.dtype} for {count} points. "
+            "Return one real number per point."
+        )
+    return margin.astype(float).reshape(count)

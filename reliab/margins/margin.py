@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from typing import Literal, NamedTuple
 
 from reliab.errors import Problems, quoted, suggest
 from reliab.quantities import Basis
@@ -9,6 +10,13 @@ from reliab.quantities.arrays import Flags, Floats
 
 # One array of SI values per input, all of one length; a constant is repeated.
 Values = Mapping[str, Floats]
+
+
+class System(NamedTuple):
+    """A margin as the least (series) or the greatest (parallel) of others."""
+
+    kind: Literal["series", "parallel"]
+    parts: tuple["Margin", ...]
 
 
 class Margin(ABC):
@@ -24,6 +32,13 @@ class Margin(ABC):
 
     def outside_domain(self, values: Values, count: int) -> Flags | None:
         """The points at which the margin is known not to apply. They count as failures and are not evaluated."""
+        return None
+
+    def gradient(self, point: Mapping[str, float]) -> tuple[float, dict[str, float]] | None:
+        """g and its exact derivative by each input at one point, if the margin knows them there."""
+        return None
+
+    def system(self) -> System | None:
         return None
 
     def assumptions(self) -> tuple[str, ...]:

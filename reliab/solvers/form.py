@@ -1,89 +1,143 @@
 """The first-order reliability method."""
 
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtr
 
-from reliab.errors import AnalysisError
+from reliab.errors import InputError
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
+from reliab.solvers.design_point import Algorithm, Found, NoDesignPoint, search
 from reliab.solvers.limit_state import LimitState, OutOfCalls
-from reliab.solvers.solution import Solution
+from reliab.solvers.options import Positive
+from reliab.solvers.solution import DesignPoint, Solution
 
-_STEP = 1e-3
-_TOLERANCE = 1e-4
-_LONGEST_MOVE = 8.0
-
-
-class NoDesignPoint(AnalysisError):
-    """The search ended without a design point."""
+_SAME_POINT = 0.1
+_NUDGE = 0.2
 
 
-def descend(limit_state: LimitState, start: Floats, max_iterations: int = 100) -> tuple[Floats, float]:
-    """A design point and its signed β, by HLRF with steps damped on the merit ½‖u‖² + c|H|.
-
-    Zhang and Der Kiureghian (1995), Two improved algorithms for reliability analysis.
-    """
-    u, h = start, limit_state(start[None])[0]
-    offsets = _STEP * np.eye(len(u))
-    for _ in range(max_iterations):
-        ahead, behind = np.split(limit_state(np.vstack([u + offsets, u - offsets])), 2)
-        if not np.isfinite([h, *ahead, *behind]).all() or (ahead == behind).all():
-            raise NoDesignPoint(f"The search met a point where g has no slope (g = {h:.3g}).")
-        gradient = (ahead - behind) / (2 * _STEP)
-        slope = np.linalg.norm(gradient)
-        beta = (h - u @ gradient) / slope
-        move = -beta * gradient / slope - u
-        if np.linalg.norm(move) < _TOLERANCE:
-            return u + move, float(beta)
-        move *= min(1.0, _LONGEST_MOVE / np.linalg.norm(move))
-        weight = (2 * max(np.linalg.norm(u), np.linalg.norm(u + move)) + 1) / slope
-        merit = u @ u / 2 + weight * abs(h)
-        for damping in 0.5 ** np.arange(12):
-            trial = u + damping * move
-            h_trial = limit_state(trial[None], trial=True)[0]
-            if trial @ trial / 2 + weight * abs(h_trial) < merit:
-                break
-        else:
-            break
-        u, h = trial, h_trial
-    raise NoDesignPoint(f"The search for a design point did not converge; the residual of g is {h:.3g}.")
+def descend(limit_state: LimitState, start: Floats, **settings: Any) -> Found:
+    """`search` on a limit state, with its exact gradient where it has one."""
+    return search(partial(limit_state, trial=True), start, exact=limit_state.exact_gradient, **settings)
 
 
 def find_design_points(
-    limit_state: LimitState, starts: Floats, max_iterations: int = 100
-) -> list[tuple[Floats, float]]:
-    """The distinct design points that these starts lead to, nearest first."""
-    found: list[tuple[Floats, float]] = []
-    failures: list[AnalysisError] = []
-    for start in starts:
+    limit_state: LimitState, starts: Floats, *, rng: np.random.Generator, **settings: Any
+) -> list[Found]:
+    """The distinct design points that these starts lead to, nearest first.
+
+    With several starts, each point is also nudged along the surface; a saddle gives way to the points on either side.
+    """
+    found: list[Found] = []
+    seen: list[Floats] = []
+    failures: list[Exception] = []
+
+    def attempt(start: Floats) -> Found | None:
         try:
-            u, beta = descend(limit_state, start, max_iterations)
+            return descend(limit_state, start, **settings)
         except (NoDesignPoint, OutOfCalls) as failure:
             failures.append(failure)
-        else:
-            if all(np.linalg.norm(u - other) > 0.1 for other, _ in found):
-                found.append((u, beta))
+            return None
+
+    def keep(point: Found | None, check: bool) -> None:
+        if point is None or any(np.linalg.norm(point.u - other) < _SAME_POINT for other in seen):
+            return
+        seen.append(point.u)
+        if check and limit_state.dimension > 1:
+            nudge = rng.standard_normal(limit_state.dimension)
+            nudge -= (nudge @ point.normal) * point.normal
+            nudge *= _NUDGE / np.linalg.norm(nudge)
+            other = attempt(point.u + nudge)
+            if other and abs(other.beta) < abs(point.beta) - 1e-3 and np.linalg.norm(other.u - point.u) > _SAME_POINT:
+                keep(other, check=False)
+                keep(attempt(point.u - nudge), check=False)
+                return
+        found.append(point)
+
+    for start in starts:
+        keep(attempt(start), check=len(starts) > 1)
     if not found:
-        raise NoDesignPoint(f"No failure point was found. {failures[0]} Try a sampling method.")
-    return sorted(found, key=lambda point: abs(point[1]))
+        if len(starts) == 1 or not starts[0].any():
+            limit_state.raise_if_undefined(starts[:1])
+        raise NoDesignPoint(f"No failure point was found. {failures[0]} Try more starts, or a sampling method.")
+    return sorted(found, key=lambda point: abs(point.beta))
 
 
 def spread_starts(dimension: int, count: int, rng: np.random.Generator) -> Floats:
     """The origin, then opposite pairs of points around it."""
+    if count == 1:
+        return np.zeros((1, dimension))
     around = rng.standard_normal((count // 2, dimension))
     around *= 2 / np.linalg.norm(around, axis=1, keepdims=True)
     return np.vstack([np.zeros(dimension), around, -around])[:count]
 
 
+def approximation_notices(method: str, points: Sequence[Found], *, combined: bool = False) -> tuple[Notice, ...]:
+    notices = [Notice("no_error_bound", f'{method} has no error bound. Use the method "auto" for an interval.')]
+    if not combined and len(points) > 1 and ndtr(-abs(points[1].beta)) > 0.01 * ndtr(-abs(points[0].beta)):
+        message = f"{len(points)} design points were found, and the value counts only the nearest."
+        notices.append(Notice("several_design_points", message))
+    if points[0].beta < 0:
+        message = "The median point fails, so the value is above one half even where the failure region is small."
+        notices.append(Notice("origin_fails", message))
+    return tuple(notices)
+
+
 def form(
-    limit_state: LimitState, *, cov: float, rng: np.random.Generator, starts: int = 3, max_iterations: int = 100
+    limit_state: LimitState,
+    *,
+    cov: float,
+    rng: np.random.Generator,
+    algorithm: Algorithm = "ihlrf",
+    starts: int = 3,
+    start: DesignPoint | dict[str, float] | None = None,
+    step: Positive = 1e-3,
+    tolerance: Positive = 1e-4,
+    max_iterations: int = 100,
+    system: bool = False,
 ) -> Solution:
-    """Φ(-β) at the nearest design point."""
-    points = find_design_points(limit_state, spread_starts(limit_state.dimension, starts, rng), max_iterations)
+    """Φ(-β) at the nearest design point; with `system`, the probability of the system of all tangent planes.
+
+    `start` is a design point of an earlier result, or coordinates in standard normal space by input name.
+    """
+    origins = spread_starts(limit_state.dimension, starts, rng)
+    if start is not None:
+        origins[0] = _warm_start(start, list(limit_state.inputs.laws))
+    settings: dict[str, Any] = {
+        "algorithm": algorithm,
+        "step": step,
+        "tolerance": tolerance,
+        "max_iterations": max_iterations,
+    }
+    if system:
+        from reliab.solvers.systems import linearised_system
+
+        value, points = linearised_system(
+            limit_state, partial(find_design_points, starts=origins, rng=rng, **settings), rng
+        )
+    else:
+        points = find_design_points(limit_state, origins, rng=rng, **settings)
+        value = ndtr(-points[0].beta)
     return Solution(
-        probability=Estimate(ndtr(-points[0][1])),
-        trust=Trust.APPROXIMATE,
-        design_points=tuple(u for u, _ in points),
-        warnings=(Notice("no_error_bound", 'FORM has no error bound. Use the method "auto" for an interval.'),),
+        probability=Estimate(value),
+        trust=Trust.UNRELIABLE if value > 0.5 and not limit_state.mostly_fails(rng) else Trust.APPROXIMATE,
+        design_points=tuple(point.u for point in points),
+        betas=tuple(point.beta for point in points),
+        warnings=approximation_notices("FORM", points, combined=system),
         stopped_by="converged",
+        iterations=points[0].iterations,
+    )
+
+
+def _warm_start(start: Any, names: list[str]) -> Floats:
+    coordinates = start.u if isinstance(start, DesignPoint) else start
+    if isinstance(coordinates, dict) and set(coordinates) <= set(names):
+        u = [coordinates.get(name, 0.0) for name in names]
+        if all(isinstance(each, int | float) and np.isfinite(each) for each in u):
+            return np.array(u, dtype=float)
+    raise InputError(
+        f"expected a design point, or standard normal coordinates for some of {', '.join(names)}.", "start"
     )

@@ -52,5 +52,5 @@ def sample_around(limit_state: LimitState, centres: Floats, *, cov: float, rng: 
 
 def importance(limit_state: LimitState, *, cov: float, rng: np.random.Generator, starts: int = 5) -> Solution:
     """Sample around every design point that a multi-start search finds."""
-    points = find_design_points(limit_state, spread_starts(limit_state.dimension, starts, rng))
-    return sample_around(limit_state, np.array([u for u, _ in points]), cov=cov, rng=rng)
+    points = find_design_points(limit_state, spread_starts(limit_state.dimension, starts, rng), rng=rng)
+    return sample_around(limit_state, np.array([p.u for p in points]), cov=cov, rng=rng)

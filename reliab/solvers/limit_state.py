@@ -1,13 +1,16 @@
 """A margin in standard normal space, with its calls counted."""
 
+import copy
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 import numpy as np
 
 from reliab import progress
 from reliab.errors import AnalysisError
-from reliab.inputs import Inputs
-from reliab.margins import Margin
+from reliab.inputs import Inputs, Normal
+from reliab.margins import Margin, Values
 from reliab.quantities.arrays import Floats
 
 OnNan = Literal["error", "fail", "safe"]
@@ -31,34 +34,129 @@ class LimitState:
         self.on_nan = on_nan
         self.calls = 0
         self.nan_calls = 0
+        self.outside_calls = 0
         self.expected_calls: int | None = None
+        self._payer = self
+
+    @classmethod
+    def of_function(
+        cls, h: Callable[[Floats], Floats], dimension: int, *, max_calls: int | None = None
+    ) -> "LimitState":
+        """Any function of points in standard normal space, such as a surrogate, for any method to run on."""
+        inputs = Inputs({f"u{i + 1}": Normal(mean=0, std=1) for i in range(dimension)})
+        return _Direct(h, inputs, max_calls)
+
+    def of(self, margin: Margin) -> "LimitState":
+        """Another margin in the same space, whose calls count here."""
+        other = copy.copy(self)
+        other.margin = margin
+        return other
 
     def calls_left(self, default_budget: int) -> int:
-        return (default_budget if self.max_calls is None else self.max_calls) - self.calls
+        return (default_budget if self.max_calls is None else self.max_calls) - self._payer.calls
+
+    def spend(self, count: int) -> None:
+        """Count calls that are about to be made."""
+        payer = self._payer
+        if self.max_calls is not None and payer.calls + count > self.max_calls:
+            raise OutOfCalls(f"max_calls = {self.max_calls} is too few for this method. Raise it.")
+        progress.advance(payer.calls, payer.expected_calls)
+        payer.calls += count
+
+    def values(self, u: Floats) -> dict[str, Floats]:
+        return self.inputs.from_standard(u) | {name: np.full(len(u), x) for name, x in self.inputs.constants.items()}
 
     def __call__(self, u: Floats, *, trial: bool = False) -> Floats:
         """H at points of shape (count, dimension). A `trial` step of a search gets NaN back, to retreat from."""
-        count = len(u)
-        if self.max_calls is not None and self.calls + count > self.max_calls:
-            raise OutOfCalls(f"max_calls = {self.max_calls} is too few for this method. Raise it.")
-        values = self.inputs.from_standard(u) | {name: np.full(count, x) for name, x in self.inputs.constants.items()}
-        outside = self.margin.outside_domain(values, count)
-        if outside is None or not outside.any():
-            g = self.margin.evaluate(values, count)
-        else:
-            g = np.full(count, -np.inf)
-            g[~outside] = self.margin.evaluate({name: x[~outside] for name, x in values.items()}, int((~outside).sum()))
-        self.calls += count
-        progress.advance(self.calls, self.expected_calls)
+        if not len(u):
+            return np.empty(0)
+        self.spend(len(u))
+        g = self._evaluate(u)
         undefined = np.isnan(g)
         if trial or not undefined.any():
             return g
         if self.on_nan == "error":
             # NaN <= 0 is false, so an unchecked NaN would count as safe.
-            first = ", ".join(f"{name} = {x[undefined][0]:.9g}" for name, x in values.items())
-            raise AnalysisError(
-                f"g is NaN at {undefined.sum()} of {count} points, first at {first}. "
-                "Bound the inputs, extend g to cover these values, or set on_nan to fail."
-            )
-        self.nan_calls += int(undefined.sum())
+            raise self.nan_error(u[undefined][0], f"at {undefined.sum()} of {len(u)} points, first ")
+        self._payer.nan_calls += int(undefined.sum())
         return np.where(undefined, -np.inf if self.on_nan == "fail" else np.inf, g)
+
+    def _evaluate(self, u: Floats) -> Floats:
+        values, count = self.values(u), len(u)
+        outside = self.margin.outside_domain(values, count)
+        if outside is None or not outside.any():
+            return self.margin.evaluate(values, count)
+        self._payer.outside_calls += int(outside.sum())
+        g = np.full(count, -np.inf)
+        if not outside.all():
+            g[~outside] = self.margin.evaluate({name: x[~outside] for name, x in values.items()}, int((~outside).sum()))
+        return g
+
+    def nan_error(self, u: Floats, how_often: str = "") -> AnalysisError:
+        point = ", ".join(f"{name} = {x[0]:.9g}" for name, x in self.values(u[None]).items())
+        return AnalysisError(
+            f"g is NaN {how_often}at {point}. Bound the inputs, extend g to cover these values, or set on_nan to fail."
+        )
+
+    def raise_if_undefined(self, u: Floats) -> None:
+        if self.calls_left(self.calls + len(u)) >= len(u):
+            self(u)
+
+    @contextmanager
+    def nan_as_failure(self) -> Iterator[None]:
+        """Put off the error for a NaN, while a search goes farther out than can matter."""
+        rule, self.on_nan = self.on_nan, "fail" if self.on_nan == "error" else self.on_nan
+        try:
+            yield
+        finally:
+            self.on_nan = rule
+
+    def exact_gradient(self, u: Floats) -> tuple[float, Floats] | None:
+        """H and its gradient in one call, if the margin knows its derivatives there."""
+        inputs = self.inputs
+        if type(self.margin).gradient is Margin.gradient or inputs.copulas:
+            return None
+        z = u if inputs.cholesky is None else inputs.cholesky @ u
+        point, stretches = dict(inputs.constants), {}
+        for (name, law), coordinate in zip(inputs.laws.items(), z.tolist(), strict=True):
+            point[name], stretches[name] = law.tangent(coordinate)
+        if (known := self.margin.gradient(point)) is None:
+            return None
+        self.spend(1)
+        g, slopes = known
+        gradient = np.array([slopes.get(name, 0.0) * stretch for name, stretch in stretches.items()])
+        return g, gradient if inputs.cholesky is None else gradient @ inputs.cholesky
+
+    def linearised(self, u: Floats, step: float = 1e-3) -> tuple[float, Floats]:
+        """H and its gradient, exact or by central differences."""
+        if (known := self.exact_gradient(u)) is not None:
+            return known
+        offsets = step * np.eye(len(u))
+        h = self(np.vstack([u, u + offsets, u - offsets]), trial=True)
+        with np.errstate(invalid="ignore"):
+            return float(h[0]), np.subtract(*h[1:].reshape(2, -1)) / (2 * step)
+
+    def mostly_fails(self, rng: np.random.Generator) -> bool:
+        """Whether a few draws bear out a probability above one half; they deny a true one with a chance of 3e-4."""
+        count = min(16, self.calls_left(self.calls + 16))
+        return count < 16 or (self(rng.standard_normal((count, self.dimension))) <= 0).sum() > 1
+
+
+class _Direct(LimitState):
+    def __init__(self, h: Callable[[Floats], Floats], inputs: Inputs, max_calls: int | None) -> None:
+        super().__init__(_OfStandard(h), inputs, max_calls=max_calls)
+        self._h = h
+
+    def _evaluate(self, u: Floats) -> Floats:
+        return np.asarray(self._h(u), dtype=float)
+
+
+class _OfStandard(Margin):
+    def __init__(self, h: Callable[[Floats], Floats]) -> None:
+        self.h = h
+
+    def input_names(self, available: Collection[str]) -> tuple[str, ...]:
+        return tuple(available)
+
+    def evaluate(self, values: Values, count: int) -> Floats:
+        return self.h(np.column_stack(list(values.values())))

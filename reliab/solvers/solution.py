@@ -15,6 +15,9 @@ class Solution:
     design_points: tuple[Floats, ...] = ()
     warnings: tuple[Notice, ...] = ()
     stopped_by: str | None = None
+    betas: tuple[float, ...] = ()
+    iterations: int | None = None
+    curvatures: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,5 +39,7 @@ class LimitStateResult(Result):
     method: str
     calls: int
     stopped_by: str | None
+    iterations: int | None = None
+    curvatures: tuple[float, ...] | None = None
     design_points: tuple[DesignPoint, ...]
     importance: dict[str, dict[str, float]]

@@ -1,21 +1,20 @@
 """`solve`: from a margin and its inputs to a result, by any announced method."""
 
-import inspect
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, get_args
 
 import numpy as np
 from scipy.special import ndtri
 
-from reliab import plugins
 from reliab.errors import InputError, Problems, quoted, suggest
 from reliab.inputs import Inputs
 from reliab.margins import Formula, Function, Margin
 from reliab.quantities import Estimate, Notice, Probability, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState, OnNan
+from reliab.solvers.options import find_method
 from reliab.solvers.solution import DesignPoint, LimitStateResult, Solution
 
 DEFAULT_COV = 0.025
@@ -66,22 +65,6 @@ def solve(
     return _result(solution, limit_state, inputs, method, demands_per_h)
 
 
-def find_method(name: object, options: Mapping[str, Any]) -> Callable[..., Solution]:
-    """The announced method, if it has all these options."""
-    method = plugins.load("method", name)
-    parameters = inspect.signature(method).parameters
-    known = [key for key, p in parameters.items() if p.kind is p.KEYWORD_ONLY and key not in ("cov", "rng")]
-    problems = Problems()
-    for key, value in options.items():
-        if key not in known:
-            advice = suggest(key, known) if known else "It takes none."
-            problems.add(f'the method "{name}" has no option {quoted(key)}. {advice}', key, on_key=True)
-        elif parameters[key].annotation is int and (type(value) is not int or value < 1):
-            problems.add(f"expected a whole number of at least 1, got {quoted(value)}.", key)
-    problems.raise_any()
-    return method
-
-
 def _check_settings(cov: float, max_calls: int | None, on_nan: str, demands_per_h: float | None) -> None:
     problems = Problems()
     if not (isinstance(cov, numbers.Real) and 0 < cov < 1):
@@ -130,6 +113,8 @@ def _result(
         method=method,
         calls=limit_state.calls,
         stopped_by=solution.stopped_by,
+        iterations=solution.iterations,
+        curvatures=solution.curvatures,
         design_points=points,
         importance=importance,
     )

@@ -1,13 +1,15 @@
 """The ``inputs`` of a study: constants, and laws whose parameters may name them."""
 
+import math
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from reliab.errors import InputError, Problems, quoted, suggest, under
+from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
 from reliab.inputs import LAWS, Inputs, Law
-from reliab.keys import Declared, Names
+from reliab.keys import Declared, Measure, Names
 from reliab.keys.fields import check_dimension
+from reliab.keys.names import FOLLOW_ON
 from reliab.quantities.units import Quantity, parse_unit
 
 
@@ -27,10 +29,42 @@ def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems) ->
     return Inputs({name: values[name] for name in written if name in values})
 
 
+def with_dependence(
+    inputs: Inputs, correlation: list[Any], copulas: list[Any], names: Names, problems: Problems
+) -> Inputs:
+    """The inputs with the study's `correlation` and `copulas`, whose numbers may name constants."""
+    if not correlation and not copulas:
+        return inputs
+    broken = [name for name, declared in (names.inputs or {}).items() if declared is None]
+
+    def number(written: Any, *path: str | int) -> float:
+        with under(*path):
+            return Measure().read(written, names)
+
+    with problems.under():
+        rows = [
+            [*row[:2], number(row[2], "correlation", i, 2), *row[3:]] if isinstance(row, list) and len(row) > 2 else row
+            for i, row in enumerate(correlation)
+        ]
+        entries = [
+            {
+                key: value if key in ("family", "inputs") else number(value, "copulas", i, key)
+                for key, value in entry.items()
+            }
+            for i, entry in enumerate(copulas)
+        ]
+        groups = [group for group in (*rows, *(entry.get("inputs") for entry in entries)) if isinstance(group, list)]
+        if any(name in broken for group in groups for name in group):
+            raise InputError(Problem(FOLLOW_ON))
+        return Inputs(inputs.laws | inputs.constants, correlation=rows, copulas=entries)
+    return inputs
+
+
 def _in_order_of_use(written: Mapping[str, Any], problems: Problems) -> list[str]:
     uses = {}
     for name, value in written.items():
         parts = [part for key, part in value.items() if key != "dist"] if isinstance(value, dict) else [value]
+        parts += [bound for part in parts if isinstance(part, list) for bound in part]
         uses[name] = [part for part in parts if isinstance(part, str) and part in written]
     return ordered(uses, "inputs", problems)
 
@@ -60,19 +94,38 @@ def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
         if key in law.unit_powers:
             with problems.under(key):
                 given[key] = names.constant(value)
-        elif key != "dist":
-            problems.add(f"unknown key {quoted(key)}. {suggest(key, law.unit_powers)}", key, on_key=True)
+        elif key not in ("dist", "truncate"):
+            problems.add(f"unknown key {quoted(key)}. {suggest(key, [*law.unit_powers, 'truncate'])}", key, on_key=True)
     units = [_unit_of_input(q, law.unit_powers[key]) for key, q in given.items() if q.unit and law.unit_powers[key]]
     unit = units[0] if units else ""
     for key, quantity in given.items():
         with problems.under(key):
             expected = parse_unit(unit)[1].power(law.unit_powers[key])
             check_dimension(written[key], quantity.unit, expected, is_zero=not quantity.number)
-    if len(given) == len(written) - 1:
+    cut: dict[str, Any] = {}
+    with problems.under("truncate"):
+        cut = _read_cut(written, unit, names)
+    if len(given) == len(written.keys() - {"dist", "truncate"}):
         with problems.under():
-            built = law(**{key: _si(key, quantity) for key, quantity in given.items()})
+            built = law(**{key: _si(key, quantity) for key, quantity in given.items()}, **cut)
     problems.raise_any()
     return built, unit
+
+
+def _read_cut(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, Any]:
+    """The keyword `truncate` in SI units, if the law has one."""
+    if not isinstance(bounds := written.get("truncate"), list):
+        return {} if bounds is None else {"truncate": bounds}
+    read: list[float | None] = []
+    for index, bound in enumerate(bounds):
+        with under(index):
+            if bound is None or bound in (-math.inf, math.inf, "-inf", "inf"):
+                read.append(None if bound is None else float(bound))
+            else:
+                quantity = names.constant(bound)
+                check_dimension(bound, quantity.unit, parse_unit(unit)[1], is_zero=not quantity.number)
+                read.append(quantity.si)
+    return {"truncate": read}
 
 
 def _si(key: str, quantity: Quantity) -> float:

@@ -6,10 +6,28 @@ from pydantic.json_schema import models_json_schema
 
 from reliab import plugins
 from reliab.inputs import LAWS
+from reliab.inputs.copulas import FAMILIES
+from reliab.inputs.nataf import MEASURES
 from reliab.study.plan import FORMAT_VERSION, StudyKeys
 from reliab.study.target_keys import TargetKeys
 
 _QUANTITY = {"type": ["number", "string"]}
+_BOUNDS = {"type": "array", "items": {"type": ["number", "string", "null"]}, "minItems": 2, "maxItems": 2}
+_ANY_LAW = {"dist": {}, "truncate": _BOUNDS}
+_NAME = {"type": "string"}
+_CORRELATION = {
+    "type": "array",
+    "prefixItems": [_NAME, _NAME, _QUANTITY, {"enum": list(MEASURES)}],
+    "minItems": 3,
+    "maxItems": 4,
+}
+_COPULA = {
+    "type": "object",
+    "required": ["family", "inputs"],
+    "properties": {"family": {"enum": list(FAMILIES)}, "inputs": {"type": "array", "items": _NAME}}
+    | {parameter: _QUANTITY for parameters in FAMILIES.values() for parameter in parameters},
+    "additionalProperties": False,
+}
 
 
 def study_schema() -> dict[str, Any]:
@@ -25,7 +43,7 @@ def study_schema() -> dict[str, Any]:
         when(
             "dist",
             name,
-            {"properties": {"dist": {}} | dict.fromkeys(law.unit_powers, _QUANTITY), "additionalProperties": False},
+            {"properties": _ANY_LAW | dict.fromkeys(law.unit_powers, _QUANTITY), "additionalProperties": False},
         )
         for name, law in LAWS.items()
     ]
@@ -41,6 +59,8 @@ def study_schema() -> dict[str, Any]:
     properties = schema["properties"]
     properties["reliab"] = {"const": FORMAT_VERSION, "description": "The format version."}
     properties["inputs"]["additionalProperties"] = {"anyOf": [_QUANTITY, law]}
+    properties["correlation"]["items"] = _CORRELATION
+    properties["copulas"]["items"] = _COPULA
     properties["analyses"]["additionalProperties"] = analysis
     properties["targets"]["additionalProperties"] = references[TargetKeys, "validation"]
     definitions = schema.get("$defs", {}) | shared["$defs"]

@@ -16,7 +16,7 @@ from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Notice
 from reliab.safety import Target
 from reliab.study.document import Document
-from reliab.study.input_keys import ordered, read_inputs
+from reliab.study.input_keys import ordered, read_inputs, with_dependence
 from reliab.study.kind import Kind, Scope
 from reliab.study.target_keys import TargetKeys
 
@@ -30,6 +30,8 @@ class StudyKeys(Keys):
     title: str = ""
     seed: Annotated[int, Field(ge=0)] = 0
     inputs: dict[str, Any] = Field(default_factory=dict)
+    correlation: list[Any] = Field(default_factory=list)
+    copulas: list[dict[str, Any]] = Field(default_factory=list)
     analyses: Annotated[dict[str, Any], Field(min_length=1)]
     targets: dict[str, Any] = Field(default_factory=dict)
 
@@ -58,7 +60,8 @@ def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None,
     with problems.under():
         keys = _read_top_level(document.data, names, problems)
         written_inputs = _with_constants(keys.inputs, constants or {}, problems)
-        scope = Scope(names, read_inputs(written_inputs, names, problems), allow_code)
+        inputs = read_inputs(written_inputs, names, problems)
+        scope = Scope(names, with_dependence(inputs, keys.correlation, keys.copulas, names, problems), allow_code)
         kinds = _prepare_analyses(keys.analyses, scope, problems)
         targets = _read_targets(keys, scope, problems)
     if problems:
@@ -81,7 +84,8 @@ def _read_top_level(data: Any, names: Names, problems: Problems) -> StudyKeys:
         raise InputError(
             f"this is format version {version}, and this reliab reads {FORMAT_VERSION}. {advice}", "reliab"
         )
-    data = {key: value for key, value in data.items() if value is not None or key not in ("inputs", "targets")}
+    optional = ("inputs", "correlation", "copulas", "targets")
+    data = {key: value for key, value in data.items() if value is not None or key not in optional}
     if "reliab" not in data:
         problems.add(f'the format version is missing. Add the line "reliab: {FORMAT_VERSION}".')
         data["reliab"] = FORMAT_VERSION

@@ -14,7 +14,8 @@ from reliab.margins import Formula, Margin
 from reliab.quantities import Notice
 from reliab.solvers import LimitStateResult, solve
 from reliab.solvers.limit_state import OnNan
-from reliab.solvers.solving import DEFAULT_COV, find_method
+from reliab.solvers.options import find_method
+from reliab.solvers.solving import DEFAULT_COV
 from reliab.study.kind import Kind, Run, Scope, Task
 from reliab.study.kinds.limit_state.section import describe
 

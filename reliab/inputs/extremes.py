@@ -1,0 +1,147 @@
+"""The laws of extreme values. Each is a power or the logarithm of a unit exponential variable."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import gammaln, log_ndtr
+
+from reliab.errors import InputError
+from reliab.inputs.law import MOMENTS, Bounds, Law, chosen_form, exponential_from_standard, exponential_to_standard
+from reliab.quantities.arrays import Floats
+
+_GUMBEL_STD = math.pi / math.sqrt(6)
+
+
+class Gumbel(Law):
+    """Gumbel law of maxima, from `mean` and `std` or from `location` and `scale`."""
+
+    unit_powers: ClassVar = {"mean": 1, "std": 1, "location": 1, "scale": 1}
+
+    def __init__(
+        self,
+        *,
+        mean: float | None = None,
+        std: float | None = None,
+        location: float | None = None,
+        scale: float | None = None,
+        truncate: Bounds | None = None,
+    ) -> None:
+        keys = {"mean": mean, "std": std, "location": location, "scale": scale}
+        given = chosen_form(keys, MOMENTS, ("location", "scale"), positive=("std", "scale"))
+        self.scale = given["scale"] if "scale" in given else given["std"] / _GUMBEL_STD
+        self.location = given["location"] if "location" in given else given["mean"] - np.euler_gamma * self.scale
+        self.mean, self.std = self.location + np.euler_gamma * self.scale, self.scale * _GUMBEL_STD
+        self._cut(truncate)
+
+    def _from_standard(self, u: Floats) -> Floats:
+        return self.location - self.scale * np.log(exponential_from_standard(-u))
+
+    def _to_standard(self, x: Floats) -> Floats:
+        return -exponential_to_standard(np.exp((self.location - x) / self.scale))
+
+    def tangent(self, u: float) -> tuple[float, float]:
+        if self.truncate or abs(u) > 30:
+            return super().tangent(u)
+        e = -float(log_ndtr(u))
+        return self.location - self.scale * math.log(e), self.scale * math.exp(e - u * u / 2) / (e * math.tau**0.5)
+
+
+class Weibull(Law):
+    """Two-parameter Weibull law, from `mean` and `std` or from `shape` and `scale`."""
+
+    unit_powers: ClassVar = {"mean": 1, "std": 1, "shape": 0, "scale": 1}
+    _sign: ClassVar = 1
+
+    def __init__(
+        self,
+        *,
+        mean: float | None = None,
+        std: float | None = None,
+        shape: float | None = None,
+        scale: float | None = None,
+        truncate: Bounds | None = None,
+    ) -> None:
+        keys = {"mean": mean, "std": std, "shape": shape, "scale": scale}
+        given = chosen_form(keys, MOMENTS, ("shape", "scale"), positive=tuple(keys))
+        self.shape = given["shape"] if "shape" in given else _shape_for(given["std"] / given["mean"], self._sign)
+        power = self._sign / self.shape
+        self.scale = given["scale"] if "scale" in given else given["mean"] / _mean_of_power(power)
+        self.mean = self.scale * _mean_of_power(power)
+        self.std = self.mean * _variation_of_power(power)
+        self._cut(truncate)
+
+    def _from_standard(self, u: Floats) -> Floats:
+        return self.scale * exponential_from_standard(self._sign * u) ** (self._sign / self.shape)
+
+    def _to_standard(self, x: Floats) -> Floats:
+        return self._sign * exponential_to_standard((np.maximum(x, 0.0) / self.scale) ** (self._sign * self.shape))
+
+
+class Frechet(Weibull):
+    """Fréchet law, that of an inverse Weibull variable, from `mean` and `std` or from `shape` and `scale`."""
+
+    _sign: ClassVar = -1
+
+
+class GEV(Law):
+    """Generalised extreme value law, from `shape` with `mean` and `std` or with `location` and `scale`.
+
+    A positive `shape` gives a heavy upper tail; `scipy.stats.genextreme` uses the opposite sign.
+    """
+
+    unit_powers: ClassVar = {"shape": 0, "mean": 1, "std": 1, "location": 1, "scale": 1}
+
+    def __init__(
+        self,
+        *,
+        shape: float | None = None,
+        mean: float | None = None,
+        std: float | None = None,
+        location: float | None = None,
+        scale: float | None = None,
+        truncate: Bounds | None = None,
+    ) -> None:
+        keys = {"shape": shape, "mean": mean, "std": std, "location": location, "scale": scale}
+        given = chosen_form(keys, ("shape", *MOMENTS), ("shape", "location", "scale"), positive=("std", "scale"))
+        self.shape = xi = given["shape"]
+        if "std" in given and xi >= 0.5:
+            raise InputError(f"got {xi:g}, for which std is infinite. Give location and scale.", "shape")
+        offset, spread = float(np.euler_gamma), _GUMBEL_STD
+        if abs(xi) > 1e-5:  # nearer 0 the differences below lose more digits than the limit does
+            offset, spread = (_mean_of_power(-xi) - 1) / xi, _mean_of_power(-xi) * _variation_of_power(-xi) / abs(xi)
+        self.scale = given["scale"] if "scale" in given else given["std"] / spread
+        self.location = given["location"] if "location" in given else given["mean"] - offset * self.scale
+        self.mean, self.std = self.location + offset * self.scale, spread * self.scale
+        self._cut(truncate)
+
+    def _from_standard(self, u: Floats) -> Floats:
+        gumbel = -np.log(exponential_from_standard(-u))
+        return self.location + self.scale * (np.expm1(self.shape * gumbel) / self.shape if self.shape else gumbel)
+
+    def _to_standard(self, x: Floats) -> Floats:
+        reduced = (x - self.location) / self.scale
+        gumbel = np.log1p(np.maximum(self.shape * reduced, -1.0)) / self.shape if self.shape else reduced
+        return -exponential_to_standard(np.exp(-gumbel))
+
+
+def _mean_of_power(power: float) -> float:
+    """The mean of E**power, for a unit exponential E."""
+    with np.errstate(over="ignore"):
+        return float(np.exp(gammaln(1 + power))) if power > -1 else math.inf
+
+
+def _variation_of_power(power: float) -> float:
+    if power <= -0.5:
+        return math.inf
+    with np.errstate(over="ignore"):
+        return float(np.sqrt(np.expm1(gammaln(1 + 2 * power) - 2 * gammaln(1 + power))))
+
+
+def _shape_for(variation: float, sign: int) -> float:
+    from scipy.optimize import brentq
+
+    if not 1e-4 <= variation <= 1e4:
+        raise InputError(f"std / mean is {variation:g}. Keep it within 1e-4 to 1e4, or give shape and scale.", "std")
+    least = 0.02 if sign > 0 else 2 + 1e-10
+    return brentq(lambda shape: math.log(_variation_of_power(sign / shape) / variation), least, 2e4, xtol=1e-14)

@@ -1,0 +1,157 @@
+"""The search for a design point, on any function H of standard normal space."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reliab.errors import AnalysisError
+from reliab.quantities.arrays import Floats
+
+# H at points of shape (count, dimension); NaN makes a damped search retreat.
+Batched = Callable[[Floats], Floats]
+# H and its gradient at one point, or None where differences must serve.
+Exact = Callable[[Floats], tuple[float, Floats] | None]
+Algorithm = Literal["hlrf", "ihlrf"]
+
+_LONGEST_MOVE = 8.0
+_FARTHEST = 38.0  # Φ(-β) underflows here
+_SMOOTH_ITERATIONS = 20
+
+
+class NoDesignPoint(AnalysisError):
+    """The search ended without a design point."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """A design point `u`. `beta` is negative when the plane that touches H = 0 there puts the origin in failure."""
+
+    u: Floats
+    beta: float
+    gradient: Floats
+    iterations: int
+
+    @property
+    def normal(self) -> Floats:
+        """The unit vector towards safety."""
+        return self.gradient / math.sqrt(self.gradient @ self.gradient)
+
+
+def search(
+    h: Batched,
+    start: Floats,
+    *,
+    algorithm: Algorithm = "ihlrf",
+    exact: Exact | None = None,
+    step: float = 1e-3,
+    central: bool = True,
+    tolerance: float = 1e-4,
+    max_iterations: int = 100,
+) -> Found:
+    """The point of H = 0 that is locally nearest the origin, or `NoDesignPoint`; never a mere last iterate.
+
+    "hlrf" is the plain iteration of Hasofer and Lind (1974) and Rackwitz and Fiessler (1978), at 2n + 1 calls a step.
+    "ihlrf" damps each step on the merit ½‖u‖² + c|H| (Zhang and Der Kiureghian, 1995). Where that stalls, as on a
+    corner, it goes on with cutting planes. A warm start is a `start` at the previous design point.
+    """
+    probe = _Probe(h, exact, step, central)
+    u = np.array(start, dtype=float)
+    value, gradient = probe.value(u)
+    planes: list[tuple[Floats, float]] | None = None
+    for iteration in range(1, max_iterations + 1):
+        gradient = probe.gradient(u, value) if gradient is None else gradient
+        slope = math.hypot(*gradient.tolist())
+        if not (0 < slope < math.inf and math.isfinite(value)):
+            raise NoDesignPoint(f"The search met a point where g has no slope (g = {value:.3g}).")
+        normal = gradient / slope
+        beta = value / slope - float(u @ normal)
+        target = -beta * normal if planes is None else _cut(planes, u, normal, beta)
+        move = target - u
+        length = math.sqrt(move @ move)
+        if length < tolerance:
+            beta = math.copysign(math.sqrt(target @ target), beta)
+            return Found(target, beta, -slope / beta * target if planes and beta else gradient, iteration)
+        if algorithm == "ihlrf" and length > _LONGEST_MOVE:
+            move *= _LONGEST_MOVE / length
+        if algorithm == "hlrf" or planes is not None:
+            u = u + move
+            value, gradient = probe.value(u)
+        else:
+            u, value, gradient, stalled = _damped(probe, u, value, move, slope)
+            if stalled or iteration >= _SMOOTH_ITERATIONS:
+                planes = []
+        if u @ u > _FARTHEST**2 + start @ start:
+            raise NoDesignPoint(f"The search left the range of probabilities without reaching g = 0 (g = {value:.3g}).")
+    raise NoDesignPoint(
+        f"The search did not converge in {max_iterations} iterations; the residual of g is {value:.3g}."
+    )
+
+
+@dataclass
+class _Probe:
+    h: Batched
+    exact: Exact | None
+    step: float
+    central: bool
+
+    def value(self, u: Floats) -> tuple[float, Floats | None]:
+        known = self.exact(u) if self.exact else None
+        return known or (float(self.h(u[None])[0]), None)
+
+    def gradient(self, u: Floats, value: float) -> Floats:
+        if not math.isfinite(value):
+            return np.zeros(len(u))
+        offsets = self.step * np.eye(len(u))
+        with np.errstate(invalid="ignore", over="ignore"):
+            if not self.central:
+                return (self.h(u + offsets) - value) / self.step
+            ahead, behind = self.h(np.vstack([u + offsets, u - offsets])).reshape(2, -1)
+            return (ahead - behind) / (2 * self.step)
+
+
+def _damped(
+    probe: _Probe, u: Floats, value: float, move: Floats, slope: float
+) -> tuple[Floats, float, Floats | None, bool]:
+    """The next point, its value and (if known) gradient, and whether the step had to be cut to almost nothing."""
+    squared, ahead = float(u @ u), u + move
+    weight = (2 * math.sqrt(max(squared, float(ahead @ ahead))) + 1) / slope
+    merit = squared / 2 + weight * abs(value)
+    for halvings in range(9):
+        trial = u + 0.5**halvings * move if halvings else ahead
+        trial_value, gradient = probe.value(trial)
+        if trial @ trial / 2 + weight * abs(trial_value) < merit:
+            return trial, trial_value, gradient, halvings > 6
+    if not math.isfinite(trial_value):
+        raise NoDesignPoint(f"The search met the edge of where g is defined (g = {value:.3g}).")
+    return trial, trial_value, gradient, True
+
+
+def _cut(planes: list[tuple[Floats, float]], u: Floats, normal: Floats, beta: float) -> Floats:
+    """The point nearest the origin behind this tangent plane and the earlier ones that still bound the region."""
+    side = math.copysign(1.0, beta)
+    newest = -side * normal, abs(beta)
+    # On a surface that bends towards the origin an old plane cuts the answer off; it shows by excluding u.
+    beyond = max(newest[1] - float(newest[0] @ u), 0.0)
+    planes[:] = [(a, b) for a, b in planes[-30:] if b - a @ u <= beyond + 1e-9 and abs(b - a @ u) < 1]
+    planes.append(newest)
+    point = nearest_behind(np.array([a for a, _ in planes]), np.array([b for _, b in planes]))
+    if point is None:
+        del planes[:-1]
+        return -beta * normal
+    return point
+
+
+def nearest_behind(directions: Floats, distances: Floats) -> Floats | None:
+    """The shortest u with ``directions @ u >= distances``, if any: Lawson and Hanson (1974), chapter 23."""
+    from scipy.optimize import nnls
+
+    matrix = np.vstack([directions.T, distances])
+    wanted = np.r_[np.zeros(directions.shape[1]), 1.0]
+    try:
+        residual = matrix @ nnls(matrix, wanted, maxiter=50 * len(distances))[0] - wanted
+    except RuntimeError:
+        return None
+    return -residual[:-1] / residual[-1] if residual[-1] < -1e-9 else None
