@@ -6,6 +6,7 @@ from reliab.errors import InputError
 
 # name: (default, what it counts)
 LIMITS = {
+    "decompressed_bytes": (2**30, "bytes after decompression"),
     "file_bytes": (2**31, "bytes in a file"),
     "formula_nodes": (20_000, "terms in a formula"),
     "nesting": (100, "levels of nesting"),

@@ -2,11 +2,15 @@
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from reliab.errors import InputError, Problem
-from reliab.files.limits import check_limit, limit
+from reliab.files.limits import check_limit
 
+NOT_TEXT = "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,20 +20,25 @@ _MARKS = (
 )
 
 
-def read_bytes(path: str | os.PathLike[str], *, size_limit: str = "file_bytes") -> bytes:
+@contextmanager
+def reading(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn what goes wrong in the block into an `InputError` that names the file."""
     try:
-        check_limit(size_limit, Path(path).stat().st_size)
-        data = bytearray()
-        with open(path, "rb") as stream:
-            # A pipe or a device states no size.
-            while len(data) <= limit(size_limit) and (block := stream.read(2**22)):
-                data += block
-        check_limit(size_limit, len(data))
+        yield
     except OSError as error:
         message = f"cannot be read: {error.strerror or error}. Check the path."
         raise InputError(Problem(message, file=str(path))) from None
     except InputError as error:
-        raise InputError(Problem(str(error), file=str(path))) from None
+        raise InputError(p if p.file else replace(p, file=str(path)) for p in error.problems) from None
+
+
+def read_bytes(path: str | os.PathLike[str], *, size_limit: str = "file_bytes") -> bytes:
+    data = bytearray()
+    with reading(path), open(path, "rb") as stream:
+        check_limit(size_limit, Path(path).stat().st_size)
+        while block := stream.read(2**22):
+            data += block
+            check_limit(size_limit, len(data))  # a pipe or a device states no size
     return bytes(data)
 
 
@@ -56,7 +65,7 @@ def decode(data: bytes, name: str) -> str:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(Problem("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.", file=name))
+    raise InputError(Problem(NOT_TEXT, file=name))
 
 
 def read_text(path: str | os.PathLike[str]) -> str:

@@ -3,12 +3,13 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 from pydantic_core import ErrorDetails
 
 from reliab.errors import InputError, KeyPath, Problem, quoted, suggest
+from reliab.keys.fields import checked_by
 from reliab.keys.names import Names
 
 
@@ -24,6 +25,14 @@ class Keys(BaseModel):
             known = info.context["known_keys"].setdefault(id(data), set())
             known.update(field.alias or name for name, field in cls.model_fields.items())
         return data
+
+    def check(self) -> None:
+        """Rules across keys. Raises `InputError` with paths inside this group."""
+
+    @model_validator(mode="after")
+    def _check_across_keys(self, info: ValidationInfo) -> Self:
+        checked_by(lambda keys, names: keys.check())(self, info)
+        return self
 
 
 K = TypeVar("K", bound=Keys)

@@ -1,0 +1,127 @@
+"""Reads tables as people save them: CSV with any usual separator and decimal mark, or .xlsx.
+
+::
+
+    table = read_table(path, expect=["time", "error"])
+    time_s, error_m = table.read(Times("time"), Numbers("error", "m", missing=True))
+    raise table.error("the error is negative.", row=3, column="error")
+"""
+
+import os
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliab.errors import InputError, Problem, quoted, suggest
+from reliab.files.cell_numbers import decimal_mark
+from reliab.files.columns import Column, Numbers, Quantities, Spelling, Times, Truths
+from reliab.files.rows import Row
+from reliab.files.table_layout import Layout, filled, find_layout, split_heading
+
+__all__ = ["Column", "DataTable", "Numbers", "Quantities", "Times", "Truths", "read_table"]
+
+_BLOCK_ROWS = 20_000
+
+
+class DataTable:
+    """A table whose layout is known. `read` streams the file once for any number of columns."""
+
+    def __init__(self, path: Path, layout: Layout, decimal: str | None, day_first: bool | None) -> None:
+        self.path = path
+        self._layout, self._decimal, self._day_first = layout, decimal, day_first
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The headings without their units; empty text in a table that has none."""
+        return tuple(split_heading(heading)[0] for heading in self._layout.headings)
+
+    def has(self, column: str) -> bool:
+        return bool(self._layout.matches(column))
+
+    def unit(self, column: str | int) -> str:
+        """What the heading has in brackets, as in ``speed (km/h)``."""
+        unit = split_heading(self._layout.headings[self.index(column)])[1]
+        return "" if unit == "-" else unit
+
+    def index(self, column: str | int) -> int:
+        """The position from 0. Letter case, spaces and underscores in a heading do not matter."""
+        if isinstance(column, int):
+            if not 1 <= column <= len(self.names):
+                raise self.error(f"has no column {column}; it has {len(self.names)}. Check the key separator.")
+            return column - 1
+        if len(found := self._layout.matches(column)) > 1:
+            raise self.error(f"has {len(found)} columns called {quoted(column)}. Rename all but one.")
+        if not found:
+            advice = suggest(column, self.names) if any(self.names) else "It has no headings: add them."
+            raise self.error(f"has no column {quoted(column)}. {advice}")
+        return found[0]
+
+    def read(self, *columns: Column) -> list[NDArray[Any]]:
+        """One array per column, with one value per row. Empty rows and repeated headings are passed over."""
+        layout = self._layout
+        indices = [self.index(column.name) for column in columns]
+        in_table = decimal_mark(cell for _, cells in layout.sample for cell in cells)
+        spellings = [
+            Spelling(self.unit(column.name), self._decimal, in_table, layout.separator != ";", self._day_first)
+            for column in columns
+        ]
+        blocks: list[list[NDArray[Any]]] = [[] for _ in columns]
+        rows, done = self._rows(), 0
+        try:
+            while block := [cells for _, cells in islice(rows, _BLOCK_ROWS)]:
+                for column, index, spelling, converted in zip(columns, indices, spellings, blocks, strict=True):
+                    converted.append(column.convert([cells[index] for cells in block], spelling))
+                done += len(block)
+            done, arrays = 0, []
+            for column in columns:
+                arrays.append(column.finish(np.concatenate(blocks.pop(0))))
+        except InputError as error:
+            if (problem := error.problems[0]).file:
+                raise
+            raise self.error(problem.message, row=done + int(problem.path[0]), column=column.name) from None
+        return arrays
+
+    def error(self, message: str, *, row: int | None = None, column: str | int | None = None) -> InputError:
+        """An error at a row of data, counted from 0 as `read` gives them."""
+        line = None if row is None else next(islice(self._rows(), row, None))[0]
+        position = None if column is None or line is None else self.index(column) + 1
+        return InputError(
+            Problem(message, (column,) if isinstance(column, str) else (), str(self.path), line, position)
+        )
+
+    def _rows(self) -> Iterator[Row]:
+        layout, width = self._layout, len(self.names)
+        headings = list(layout.headings)
+        for line, cells in layout.rows():
+            if line <= layout.last_heading_line:
+                continue
+            if len(cells) != width or not cells[0].strip() or cells[0][0] in "#/":
+                if not filled(cells):
+                    continue
+                if filled(cells[width:]):
+                    message = f"this row has more than the table's {width} cells. Quote cells that hold the separator."
+                    raise InputError(Problem(message, file=str(self.path), line=line))
+                cells = cells + [""] * (width - len(cells))
+            if cells != headings:
+                yield line, cells
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    expect: Sequence[str | int] = (),
+    separator: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    day_first: bool | None = None,
+    sheet: str | None = None,
+) -> DataTable:
+    """Find a table's layout. `expect` names the columns that it must have; the other keywords settle ambiguity."""
+    layout = find_layout(Path(path), [name for name in expect if isinstance(name, str)], separator, sheet)
+    table = DataTable(Path(path), layout, decimal, day_first)
+    for column in expect:
+        table.index(column)
+    return table
