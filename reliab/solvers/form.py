@@ -59,6 +59,9 @@ def find_design_points(
 
     for start in starts:
         keep(attempt(start), check=len(starts) > 1)
+    if failures and len(starts) > 1:  # a start that led nowhere is replaced
+        for start in spread_starts(limit_state.dimension, 1 + 2 * min(len(failures) + 1, 4), rng)[1:]:
+            keep(attempt(start), check=True)
     if not found:
         if len(starts) == 1 or not starts[0].any():
             limit_state.raise_if_undefined(starts[:1])

@@ -37,6 +37,7 @@ class LimitState:
         self.outside_calls = 0
         self.expected_calls: int | None = None
         self._payer = self
+        self._deferred: tuple[OnNan, list[Floats]] | None = None
 
     @classmethod
     def of_function(
@@ -75,6 +76,9 @@ class LimitState:
         undefined = np.isnan(g)
         if trial or not undefined.any():
             return g
+        if self.on_nan == "error" and self._deferred is not None:
+            self._deferred[1].append(u[undefined])
+            return np.where(undefined, -np.inf if self._deferred[0] == "fail" else np.inf, g)
         if self.on_nan == "error":
             # NaN <= 0 is false, so an unchecked NaN would count as safe.
             raise self.nan_error(u[undefined][0], f"at {undefined.sum()} of {len(u)} points, first ")
@@ -103,13 +107,24 @@ class LimitState:
             self(u)
 
     @contextmanager
-    def nan_as_failure(self) -> Iterator[None]:
-        """Put off the error for a NaN, while a search goes farther out than can matter."""
-        rule, self.on_nan = self.on_nan, "fail" if self.on_nan == "error" else self.on_nan
+    def nan_as(self, rule: Literal["fail", "safe"]) -> Iterator[list[Floats]]:
+        """Put off the error for a NaN while a search goes farther out than can matter; yields the points met."""
+        undefined: list[Floats] = []
+        before, self._deferred = self._deferred, (rule, undefined)
+        try:
+            yield undefined
+        finally:
+            self._deferred = before
+
+    @contextmanager
+    def limited(self, calls: int) -> Iterator[None]:
+        """Raise `OutOfCalls` when the block would take more than this."""
+        before = self.max_calls
+        self.max_calls = self.calls + min(calls, self.calls_left(self.calls + calls))
         try:
             yield
         finally:
-            self.on_nan = rule
+            self.max_calls = before
 
     def exact_gradient(self, u: Floats) -> tuple[float, Floats] | None:
         """H and its gradient in one call, if the margin knows its derivatives there."""

@@ -1,4 +1,7 @@
-"""A method's options are its keyword-only parameters; their annotations say what each may be."""
+"""A method's options are its keyword-only parameters; their annotations say what each may be.
+
+A method whose options limit each other has the attribute `check_options`, a function of those that were given.
+"""
 
 import inspect
 import math
@@ -36,6 +39,8 @@ def find_method(name: object, options: Mapping[str, Any]) -> Callable[..., Any]:
         elif expected := _objection(value, known[key]):
             problems.add(f"expected {expected}, got {quoted(value)}.", key)
     problems.raise_any()
+    if check_together := getattr(method, "check_options", None):
+        check_together(**options)
     return method
 
 

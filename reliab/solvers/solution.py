@@ -1,23 +1,63 @@
 """What a method returns, and the result that the user gets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reliab.quantities import Estimate, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
+from reliab.quantities.result import UNSTORED
+from reliab.solvers.mixture import Mixture
+
+# A sample that is kept with a result holds at most this many points, and this many numbers.
+_MOST_POINTS, _MOST_NUMBERS = 20_000, 1_000_000
+
+
+def most_kept(dimension: int) -> int:
+    return min(_MOST_POINTS, _MOST_NUMBERS // dimension)
+
+
+@dataclass(frozen=True, eq=False)
+class Failures:
+    """Failed points of standard normal space. Their `weights` sum to the probability of failure."""
+
+    u: Floats
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One thing that a method tried, what it cost, and what came of it."""
+
+    name: str
+    calls: int
+    outcome: str
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    calls: int
+    probability: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """A method's answer, in standard normal space. Design points come nearest first."""
+    """A method's answer, in standard normal space. Design points come nearest first, with their signed `betas`."""
 
     probability: Estimate
     trust: Trust
     design_points: tuple[Floats, ...] = ()
-    warnings: tuple[Notice, ...] = ()
-    stopped_by: str | None = None
     betas: tuple[float, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    stopped_by: str | None = None
+    # The method that did the work, if it is not the one that was asked for.
+    method: str | None = None
     iterations: int | None = None
     curvatures: tuple[float, ...] | None = None
+    stages: tuple[Stage, ...] = ()
+    checks: dict[str, float] = field(default_factory=dict)
+    history: tuple[Checkpoint, ...] = ()
+    proposal: Mixture | None = None
+    failures: Failures | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,9 +69,23 @@ class DesignPoint:
     u: dict[str, float]
 
 
+@dataclass(frozen=True)
+class SecondOpinion:
+    """The same problem by another engine. `agrees` is None if that gave no answer to compare."""
+
+    engine: str
+    method: str
+    probability: Estimate | None
+    calls: int
+    agrees: bool | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class LimitStateResult(Result):
-    """The probability of g <= 0. `beta` is -Φ⁻¹ of it, and None if no failure was seen."""
+    """The probability of g <= 0. `beta` is -Φ⁻¹ of it, and None if no failure, or nothing else, was seen.
+
+    `proposal` and `failures` lie in the standard normal space of the random inputs named in `coordinates`.
+    """
 
     probability: Probability
     rate: Rate | None
@@ -39,7 +93,16 @@ class LimitStateResult(Result):
     method: str
     calls: int
     stopped_by: str | None
-    iterations: int | None = None
-    curvatures: tuple[float, ...] | None = None
     design_points: tuple[DesignPoint, ...]
     importance: dict[str, dict[str, float]]
+    iterations: int | None = None
+    curvatures: tuple[float, ...] | None = None
+    stages: tuple[Stage, ...] = ()
+    checks: dict[str, float] = field(default_factory=dict)
+    nan_probability: Estimate | None = None
+    outside_probability: Estimate | None = None
+    cross_check: SecondOpinion | None = None
+    coordinates: tuple[str, ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)
+    history: tuple[Checkpoint, ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)
+    proposal: Mixture | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    failures: Failures | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)

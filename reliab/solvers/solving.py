@@ -3,21 +3,30 @@
 import math
 import numbers
 from collections.abc import Callable
-from typing import Any, get_args
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy.special import ndtri
 
-from reliab.errors import InputError, Problems, quoted, suggest
+from reliab.errors import InputError, Problems, quoted, suggest, under
 from reliab.inputs import Inputs
 from reliab.margins import Formula, Function, Margin
 from reliab.quantities import Estimate, Notice, Probability, Trust
 from reliab.quantities.arrays import Floats
+from reliab.solvers import sensitivity
+from reliab.solvers.demands import check_demands, demand_assumptions
 from reliab.solvers.limit_state import LimitState, OnNan
 from reliab.solvers.options import find_method
+from reliab.solvers.second_opinion import cross_checked
 from reliab.solvers.solution import DesignPoint, LimitStateResult, Solution
+from reliab.solvers.undefined import weigh_undefined
 
 DEFAULT_COV = 0.025
+Engine = Literal["openturns"]
+# A loop over one formula reads it once.
+_formula = lru_cache(maxsize=32)(Formula)
 
 
 def solve(
@@ -29,6 +38,7 @@ def solve(
     max_calls: int | None = None,
     on_nan: OnNan = "error",
     demands_per_h: float | None = None,
+    cross_check: Engine | None = None,
     rng: int | np.random.Generator = 0,
     **options: Any,
 ) -> LimitStateResult:
@@ -48,24 +58,40 @@ def solve(
     on_nan : {"error", "fail", "safe"}
         What a NaN from g means.
     demands_per_h : float, optional
-        Gives the result a `rate`.
+        Gives the result a `rate`. For a probability per fix it is the number of fixes per hour.
+    cross_check : {"openturns"}, optional
+        Solves the problem with that engine too. Its calls count, also against `max_calls`.
     rng : int or numpy.random.Generator
     """
     run_method = find_method(method, options)
-    _check_settings(cov, max_calls, on_nan, demands_per_h)
+    _check_settings(cov, max_calls, on_nan, demands_per_h, cross_check, rng)
     margin = _as_margin(g)
+    if demands_per_h is not None:
+        with under("demands_per_h"):
+            check_demands(margin.basis(), demands_per_h)
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     limit_state = LimitState(margin, inputs, max_calls=max_calls, on_nan=on_nan)
+    further: dict[str, Any] = {}
     if limit_state.dimension:
-        solution = run_method(limit_state, cov=cov, rng=np.random.default_rng(rng), **options)
+        rng = np.random.default_rng(rng)
+        solution = _with_tails_checked(run_method(limit_state, cov=cov, rng=rng, **options), limit_state.inputs)
+        if limit_state.nan_calls or limit_state.outside_calls:
+            solution, further["nan_probability"], further["outside_probability"] = weigh_undefined(
+                solution, limit_state, rng
+            )
+        if cross_check:
+            solution, further["cross_check"] = cross_checked(solution, limit_state, rng)
     else:
         fails = limit_state(np.zeros((1, 0)))[0] <= 0
         notice = Notice("no_random_input", "g reads no random input, so it fails always or never.")
-        solution = Solution(probability=Estimate.exact(float(fails)), trust=Trust.EXACT, warnings=(notice,))
-    return _result(solution, limit_state, inputs, method, demands_per_h)
+        trust = Trust.APPROXIMATE if limit_state.nan_calls and on_nan == "safe" else Trust.EXACT
+        solution = Solution(probability=Estimate.exact(float(fails)), trust=trust, warnings=(notice,))
+    return _result(solution, limit_state, inputs, method, demands_per_h, **further)
 
 
-def _check_settings(cov: float, max_calls: int | None, on_nan: str, demands_per_h: float | None) -> None:
+def _check_settings(
+    cov: float, max_calls: int | None, on_nan: str, demands_per_h: float | None, cross_check: str | None, rng: object
+) -> None:
     problems = Problems()
     if not (isinstance(cov, numbers.Real) and 0 < cov < 1):
         problems.add(f"got {quoted(cov)}. Write a number between 0 and 1.", "cov")
@@ -75,6 +101,10 @@ def _check_settings(cov: float, max_calls: int | None, on_nan: str, demands_per_
         problems.add(f"got {quoted(on_nan)}. {suggest(on_nan, get_args(OnNan))}", "on_nan")
     if demands_per_h is not None and not (isinstance(demands_per_h, numbers.Real) and 0 <= demands_per_h < math.inf):
         problems.add(f"got {quoted(demands_per_h)}. Write a number of at least 0.", "demands_per_h")
+    if cross_check is not None and cross_check not in get_args(Engine):
+        problems.add(f"got {quoted(cross_check)}. {suggest(cross_check, get_args(Engine))}", "cross_check")
+    if not (isinstance(rng, np.random.Generator) or (isinstance(rng, int | np.integer) and rng >= 0)):
+        problems.add(f"got {quoted(rng)}. Give a seed of at least 0, or a numpy Generator.", "rng")
     problems.raise_any()
 
 
@@ -82,47 +112,82 @@ def _as_margin(g: object) -> Margin:
     if isinstance(g, Margin):
         return g
     if isinstance(g, str):
-        return Formula(g)
+        return _formula(g)
     if callable(g):
         return Function(g)
     raise InputError(f"expected a formula, a function or a model, got {quoted(g)}.", "g")
 
 
 def _result(
-    solution: Solution, limit_state: LimitState, inputs: Inputs, method: str, demands_per_h: float | None
+    solution: Solution,
+    limit_state: LimitState,
+    inputs: Inputs,
+    method: str,
+    demands_per_h: float | None,
+    **further: Any,
 ) -> LimitStateResult:
-    margin, found = limit_state.margin, solution.probability
+    margin, found, used = limit_state.margin, solution.probability, limit_state.inputs
     probability = Probability(found.value, found.low, found.high, margin.basis(), margin.given())
-    trust, warnings = solution.trust, solution.warnings
-    if limit_state.nan_calls:
-        rule = "failures" if limit_state.on_nan == "fail" else "safe"
-        warnings += (Notice("nan_calls", f"g was NaN in {limit_state.nan_calls} calls, which count as {rule}."),)
-        trust = Trust.worst(trust, Trust.APPROXIMATE) if limit_state.on_nan == "safe" else trust
     sign = -1.0 if found.value > 0.5 else 1.0
-    points = tuple(_design_point(u, limit_state.inputs, sign) for u in solution.design_points)
-    importance = {}
-    if points and points[0].beta:
-        importance = {name: {"factor": (points[0].u.get(name, 0.0) / points[0].beta) ** 2} for name in inputs.laws}
+    betas = solution.betas or [sign * float(np.linalg.norm(u)) for u in solution.design_points]
+    importance: dict[str, dict[str, float]] = {}
+    if betas and betas[0]:
+        importance = sensitivity.at_design_point(solution.design_points[0], betas[0], used)
+    elif solution.failures is not None and found.value < 0.9:
+        importance = sensitivity.from_failures(solution.failures, used)
+    assumptions = (*margin.assumptions(), *solution.assumptions)
+    if demands_per_h is not None:
+        assumptions += demand_assumptions(probability.basis, probability.given, demands_per_h)
     return LimitStateResult(
-        trust=trust,
-        warnings=warnings,
-        assumptions=margin.assumptions(),
+        trust=solution.trust,
+        warnings=solution.warnings,
+        assumptions=assumptions,
         probability=probability,
         rate=None if demands_per_h is None else probability.at(demands_per_h),
-        beta=float(-ndtri(found.value)) if found.value else None,
-        method=method,
+        beta=float(-ndtri(found.value)) if 0 < found.value < 1 else None,
+        method=solution.method or method,
         calls=limit_state.calls,
         stopped_by=solution.stopped_by,
+        design_points=tuple(
+            _design_point(u, beta, used) for u, beta in zip(solution.design_points, betas, strict=True)
+        ),
+        importance={name: importance.get(name, {"factor": 0.0}) for name in inputs.laws} if importance else {},
         iterations=solution.iterations,
         curvatures=solution.curvatures,
-        design_points=points,
-        importance=importance,
+        stages=solution.stages,
+        checks=solution.checks,
+        coordinates=tuple(used.laws),
+        history=solution.history,
+        proposal=solution.proposal,
+        failures=solution.failures,
+        **further,
     )
 
 
-def _design_point(u: Floats, inputs: Inputs, sign: float) -> DesignPoint:
+def _design_point(u: Floats, beta: float, inputs: Inputs) -> DesignPoint:
+    z = inputs.couple(u[None])[0].tolist()
     return DesignPoint(
-        beta=sign * float(np.linalg.norm(u)),
-        x={name: float(x[0]) for name, x in inputs.from_standard(u[None]).items()},
-        u=dict(zip(inputs.laws, map(float, u), strict=True)),
+        beta=float(beta),
+        x={name: law.tangent(each)[0] for (name, law), each in zip(inputs.laws.items(), z, strict=True)},
+        u=dict(zip(inputs.laws, u.tolist(), strict=True)),
     )
+
+
+def _with_tails_checked(solution: Solution, inputs: Inputs) -> Solution:
+    """Failure that lies farther out than a law of another package is accurate cannot be trusted."""
+    if min(reaches := inputs.reaches, default=math.inf) == math.inf:
+        return solution
+    if solution.failures is not None:
+        u, weights = solution.failures.u[:2000], solution.failures.weights[:2000]
+    elif solution.design_points:
+        u, weights = solution.design_points[0][None], np.ones(1)
+    else:
+        return solution
+    beyond = weights @ (np.maximum(np.abs(u), np.abs(inputs.couple(u))) > reaches) > 0.05 * weights.sum()
+    if not beyond.any():
+        return solution
+    message = (
+        f"Failure lies so far in the tail of {', '.join(np.array(list(inputs.laws))[beyond])} that its law or copula, "
+        "which comes from another package, loses its digits. Use one of reliab's laws, and correlation."
+    )
+    return replace(solution, trust=Trust.UNRELIABLE, warnings=(*solution.warnings, Notice("tail_accuracy", message)))

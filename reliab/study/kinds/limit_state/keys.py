@@ -13,9 +13,10 @@ from reliab.keys.names import FOLLOW_ON
 from reliab.margins import Formula, Margin
 from reliab.quantities import Notice
 from reliab.solvers import LimitStateResult, solve
+from reliab.solvers.demands import check_demands
 from reliab.solvers.limit_state import OnNan
 from reliab.solvers.options import find_method
-from reliab.solvers.solving import DEFAULT_COV
+from reliab.solvers.solving import DEFAULT_COV, Engine
 from reliab.study.kind import Kind, Run, Scope, Task
 from reliab.study.kinds.limit_state.section import describe
 
@@ -33,6 +34,7 @@ class LimitStateKind(Kind):
     max_calls: Annotated[float, Measure(least=1)] | None = None
     on_nan: OnNan = "error"
     demands: PerHour | None = None
+    cross_check: Engine | None = None
 
     def prepare(self, scope: Scope) -> Task:
         problems = Problems()
@@ -40,6 +42,9 @@ class LimitStateKind(Kind):
             margin = self._margin(scope)
             with under("g" if self.g is not None else "with"):
                 used = margin.input_names(scope.names.inputs or ())
+            if self.demands is not None:
+                with under("demands"):
+                    check_demands(margin.basis(), self.demands)
         with problems.under("method"):
             options = dict(self.method) if isinstance(self.method, dict) else {"name": self.method}
             method = options.pop("name", "auto")
@@ -57,6 +62,7 @@ class LimitStateKind(Kind):
                 max_calls=None if self.max_calls is None else int(self.max_calls),
                 on_nan=self.on_nan,
                 demands_per_h=self.demands,
+                cross_check=self.cross_check,
                 rng=run.rng,
                 **options,
             )

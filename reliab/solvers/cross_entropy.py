@@ -1,0 +1,70 @@
+"""The cross-entropy method: Rubinstein (1999), with a normal mixture as in Kurtz and Song (2013)."""
+
+from typing import Annotated
+
+import numpy as np
+
+from reliab.errors import AnalysisError
+from reliab.quantities.arrays import Floats
+from reliab.solvers.adaptation import Adaptation, Mode, mode_of
+from reliab.solvers.limit_state import LimitState, OutOfCalls
+from reliab.solvers.mixture import Gaussian, Mixture, squared_norms
+from reliab.solvers.options import Count, Within
+from reliab.solvers.scouts import DEFAULT_AUDIT, audited, look_out
+from reliab.solvers.solution import Solution
+from reliab.solvers.tally import DEFAULT_BUDGET, Tally
+
+
+def cross_entropy(
+    limit_state: LimitState,
+    *,
+    cov: float,
+    rng: np.random.Generator,
+    samples: Annotated[int, Within(100)] | None = None,
+    level_probability: Annotated[float, Within(0.05, 0.5)] = 0.1,
+    components: int = 4,
+    max_levels: int = 40,
+    scouts: Count = DEFAULT_AUDIT,
+) -> Solution:
+    """Fit the mixture to ever lower levels of g, then estimate on fresh samples."""
+    dimension, sighting = limit_state.dimension, look_out(limit_state, scouts, rng)
+    samples = samples or min(1000 + 50 * dimension, max(limit_state.calls_left(DEFAULT_BUDGET) // 10, 100))
+    proposal = Mixture.of([(Gaussian.round(np.zeros(dimension)), 1.0)])
+    for _ in range(max_levels):
+        if limit_state.calls_left(DEFAULT_BUDGET) <= samples:
+            raise OutOfCalls("The calls ran out before the levels reached failure. Raise max_calls, or lower samples.")
+        u = proposal.sample(samples, rng)
+        g = limit_state(u)
+        threshold = max(float(np.quantile(g, level_probability, method="lower")), 0.0)
+        if threshold and threshold >= g.max() and (g < threshold).any():  # a plateau
+            threshold = max(float(g[g < threshold].max()), 0.0)
+        elite = u[g <= threshold]
+        modes = _clustered(elite, proposal.log_weight(elite), components, rng)
+        adaptation = Adaptation(limit_state, modes, rng)
+        if not threshold:
+            adaptation.run(cov, limit_state.calls_left(DEFAULT_BUDGET) // 3)
+            tally = Tally(adaptation.proposal())
+            tally.run(limit_state, cov, rng)
+            return audited(tally.solution(cov), sighting)
+        # The guards keep the spread of the inputs; the fits alone would shrink before they reach failure.
+        proposal = Mixture.of([(part, 1.0) for mode in modes for part in (mode.fitted, mode.guard, mode.guard)])
+    raise AnalysisError(
+        f'No failure point was found: the levels stalled at g = {threshold:.3g}. Use the method "auto".'
+    )
+
+
+def _clustered(u: Floats, log_weights: Floats, most: int, rng: np.random.Generator) -> list[Mode]:
+    """A mode for each k-means cluster, with only as many clusters as the points can carry."""
+    dimension = u.shape[1]
+    centres = u[[rng.integers(len(u))]]
+
+    def distances() -> Floats:
+        return np.array([squared_norms(u - centre) for centre in centres])
+
+    while len(centres) < min(most, len(u) // (10 + 4 * dimension)):
+        centres = np.vstack([centres, u[distances().min(axis=0).argmax()]])
+    for _ in range(10):
+        nearest = distances().argmin(axis=0)
+        centres = np.array([u[nearest == i].mean(axis=0) for i in np.unique(nearest)])
+    clusters = zip(centres, (nearest == i for i in np.unique(nearest)), strict=True)
+    return [mode_of(u[rows], log_weights[rows], Gaussian.round(centre)) for centre, rows in clusters]

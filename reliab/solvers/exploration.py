@@ -1,0 +1,184 @@
+"""The searches of `auto`, which fail in different ways, and what they know together."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from reliab.quantities.arrays import Floats
+from reliab.solvers.adaptation import FEW_INPUTS, Adaptation, Mode, mode_of
+from reliab.solvers.form import spread_starts
+from reliab.solvers.limit_state import LimitState
+from reliab.solvers.mixture import Gaussian, Mixture
+from reliab.solvers.regions import Regions
+from reliab.solvers.scouts import Sighting, scout
+from reliab.solvers.solution import Stage
+from reliab.solvers.subset import Descent, descend_levels
+from reliab.solvers.tally import DEFAULT_BUDGET, Tally
+
+_LEVEL_ENDS = {"stalled": "stalled on a plateau", "levels": "ran out of levels", "calls": "ran out of calls"}
+
+
+class Exploration:
+    def __init__(self, limit_state: LimitState, rng: np.random.Generator) -> None:
+        self.limit_state, self.rng = limit_state, rng
+        self.regions = Regions(limit_state, rng)
+        self.sightings: list[Sighting] = []
+        self.levels: Descent | None = None
+        self.unexplained = 0
+        self._covered: dict[int, float] = {}
+        self.stages: list[Stage] = []
+
+    def share_of_calls(self, share: float) -> int:
+        return int(share * self.limit_state.calls_left(DEFAULT_BUDGET))
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[list[str]]:
+        """Records the calls of the block, with the outcome that it appends."""
+        before, outcome = self.limit_state.calls, list[str]()
+        yield outcome
+        self.stages.append(Stage(name, self.limit_state.calls - before, "; ".join(outcome)))
+
+    def descend(self, starts: int) -> None:
+        with self.stage("descent") as outcome:
+            points = spread_starts(self.limit_state.dimension, starts, self.rng)
+            self.regions.descend_from(points, self.share_of_calls(0.12))
+            outcome.append(self._regions_text())
+
+    def widen(self, count: int) -> None:
+        """With many inputs most widened draws may fail, which hides the regions; then narrower samples follow."""
+        scale = 3.0
+        with self.stage("widened samples") as outcome:
+            while (count := min(count, self.share_of_calls(0.3))) > 0:
+                self.sightings.append(seen := scout(self.limit_state, count, self.rng, scale))
+                outcome.append(f"{len(seen.failed):,} of {count:,} failed at {scale:.3g} times the spread")
+                if seen.share < 0.25 or self.limit_state.dimension <= 3 or scale < 1.05:
+                    break
+                scale, count = (
+                    scale ** (0.6 if seen.share > 0.9 else 0.7),
+                    min(count, 800 + 10 * self.limit_state.dimension),
+                )
+
+    def descend_levels(self, u: Floats, g: Floats) -> None:
+        with self.stage("subset levels") as outcome:
+            most = 16 if self.regions else 40
+            self.levels = run = descend_levels(
+                self.limit_state, u, g, self.rng, max_levels=most, budget=self.share_of_calls(0.25)
+            )
+            found = f"about {run.probability:.2g}" if run.end == "failure" else _LEVEL_ENDS[run.end]
+            outcome.append(f"{found} after {run.levels} levels")
+
+    def trace(self) -> None:
+        failed = [seen.failed for seen in self.sightings]
+        if self.levels is not None:
+            failed.append(np.unique(self.levels.failed, axis=0)[:: len(self.levels.failed) // 50 + 1])
+        if not sum(map(len, failed)):
+            return
+        with self.stage("tracing failed points back") as outcome:
+            self.unexplained = self.regions.explain(np.vstack(failed), self.share_of_calls(0.2))
+            outcome.append(self._regions_text())
+
+    def _regions_text(self) -> str:
+        if not self.regions:
+            return "no region found"
+        nearest = min(region.distance for region in self.regions)
+        return f"failure points: {len(self.regions)}, the nearest at distance {nearest:.3g}"
+
+    def lower_bound(self) -> float:
+        """What the probability must exceed, if these searches are to be believed."""
+        bounds = [0.0, *(seen.lower_bound() for seen in self.sightings)]
+        if (run := self.levels) is not None and run.end == "failure":
+            bounds.append(run.probability * math.exp(-3.5 * run.log_error))
+        return max(bounds)
+
+    def new_modes(self) -> list[Mode]:
+        """One for each group of points that can matter and has none yet, or has come much nearer."""
+        dimension, narrowed = self.limit_state.dimension, any(seen.scale < 3 for seen in self.sightings)
+        # With many inputs, a region that bends towards the origin holds far more than Φ(-β).
+        least = math.log(self.lower_bound() or 1e-300) - (12 if narrowed or dimension <= 5 else 30)
+        modes = []
+        for nearest, *others in self.regions.groups():
+            matters = log_ndtr(-nearest.distance) > least or (nearest.beta or 0) < 0 or len(others) > 1
+            if matters and nearest.distance < self._covered.get(nearest.group, math.inf) - 0.5:
+                self._covered[nearest.group] = nearest.distance
+                points = np.array([nearest.u, *(region.u for region in others)])
+                # A ring's points show only some of its directions, so their spread widens the others too.
+                _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+                spread = sizes**2 / len(points)
+                rest, wide = math.sqrt(1 + spread.sum() / dimension / 2), spread > 0.1
+                modes.append(
+                    Mode(
+                        Gaussian(points.mean(axis=0), axes[wide], np.sqrt(rest**2 + spread[wide] / 2), rest), nearest.u
+                    )
+                )
+        return modes
+
+    def challenge(self, modes: list[Mode]) -> list[Mode]:
+        """Trace back the widened draws that the fitted modes explain worst; a large region can hide a small one."""
+        if not self.unexplained:
+            return []
+        parts = []
+        for mode in modes:
+            fit = mode.fitted
+            # Noise in the fit, times the large norms of these draws, would decide the order.
+            rest = fit.rest if fit.rest > 1.1 else 1.0
+            parts.append((Gaussian(fit.mean, fit.axes, np.maximum(fit.scales, rest), rest), (mode.share or 0) + 0.01))
+        explained = Mixture.of(parts)
+        ranked = [seen.failed[np.argsort(-explained.log_weight(seen.failed))[:30]] for seen in self.sightings[::-1]]
+        turns = np.concatenate([np.arange(len(points)) for points in ranked])
+        self.regions.challenge(np.vstack(ranked)[np.argsort(turns, kind="stable")], self.share_of_calls(0.1))
+        return self.new_modes()
+
+    def modes(self) -> list[Mode]:
+        """A first proposal that covers everything found."""
+        dimension, narrowed = self.limit_state.dimension, any(seen.scale < 3 for seen in self.sightings)
+        modes = self.new_modes()
+        origin = np.zeros(dimension)
+        if (run := self.levels) is not None and len(run.failed) >= 10:
+            modes.append(mode_of(run.failed, np.zeros(len(run.failed)), Gaussian.round(origin), independent_share=0.1))
+        seen = min(
+            (seen for seen in self.sightings if len(seen.failed) >= 10), key=lambda seen: seen.scale, default=None
+        )
+        if seen is not None and (narrowed or self.unexplained or not modes):
+            modes.append(mode_of(seen.failed, seen.log_weights, Gaussian.round(origin, seen.scale)))
+        if not modes:
+            points = [*(seen.failed for seen in self.sightings), *([] if run is None else [run.failed])]
+            modes = [Mode(Gaussian.round(u), u) for u in np.vstack([np.empty((0, dimension)), *points])[:8]]
+        return modes
+
+    def uncovered(self, proposal: Mixture, value: float, variance: float) -> tuple[float, list[Mode]]:
+        """The share of the probability that the searches put where the proposal hardly goes, and modes to cover it."""
+        samples = [(seen.failed, seen.log_weights) for seen in self.sightings]
+        if (run := self.levels) is not None and run.end == "failure":
+            samples.append((run.failed, np.full(len(run.failed), math.log(run.probability / len(run.failed)))))
+        worst, modes = 0.0, []
+        for u, log_weights in samples:
+            missed = proposal.log_weight(u) > math.log(value) + math.log(max(200.0, 40 * variance))
+            share = float(np.exp(log_weights[missed]).sum()) / value
+            if share > 0.02:
+                worst, u, log_weights = max(worst, share), u[missed], log_weights[missed]
+                if (dimension := u.shape[1]) > FEW_INPUTS and len(u) >= 10:
+                    modes.append(mode_of(u, log_weights, Gaussian.round(np.zeros(dimension)), independent_share=0.1))
+                centres: list[Floats] = []
+                for point in u[np.argsort(-log_weights)[: 50 if dimension <= FEW_INPUTS else 0]]:
+                    if len(centres) < 4 and all(np.linalg.norm(point - centre) > 2 for centre in centres):
+                        centres.append(point)
+                modes += [Mode(Gaussian.round(centre), centre) for centre in centres]
+        return worst, modes
+
+    def reconsider(self, adaptation: Adaptation, tally: Tally, plain: tuple[Floats, Floats] | None) -> None:
+        """After a refused estimate: trace its heaviest samples back, and repeat the levels on a new `plain` sample."""
+        failures = tally.failures()
+        heaviest = np.argsort(-failures.weights)[:20]
+        heavy = failures.u[heaviest[failures.weights[heaviest] > 0.003 * failures.weights.sum()]]
+        with self.stage("tracing heavy samples back") as outcome:
+            self.regions.explain(heavy, min(self.share_of_calls(0.1), 1000 + 40 * self.limit_state.dimension))
+            outcome.append(self._regions_text())
+        adaptation.learn(tally.proposal, tally.kept_samples, failures.u)
+        adaptation.modes += self.new_modes()
+        if self.limit_state.dimension <= FEW_INPUTS:
+            adaptation.modes += [Mode(Gaussian.round(centre), centre) for centre in heavy[:4]]
+        if plain is not None:
+            self.descend_levels(*plain)

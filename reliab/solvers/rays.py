@@ -1,0 +1,192 @@
+"""Line sampling and directional sampling: the probability along each ray is exact, given all its roots."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from scipy.special import chdtr, chdtrc, chdtri, ndtr, stdtrit
+
+from reliab.errors import AnalysisError
+from reliab.inputs.truncation import log_normal_mass
+from reliab.quantities import Notice, Trust
+from reliab.quantities.arrays import Floats, Ints
+from reliab.solvers.design_point import NoDesignPoint
+from reliab.solvers.importance import survey
+from reliab.solvers.limit_state import LimitState, OutOfCalls
+from reliab.solvers.mixture import effective_count
+from reliab.solvers.options import Count, Within
+from reliab.solvers.scouts import DEFAULT_AUDIT, audited, look_out
+from reliab.solvers.solution import Checkpoint, Solution
+from reliab.solvers.tally import DEFAULT_BUDGET, budget_notices, interval
+
+Step = Annotated[float, Within(0.01, 4)]
+_LEAST_RAYS = 200
+_LEAST_EFFECTIVE = 30
+_GOLDEN = (3 - math.sqrt(5)) / 2
+_HALVINGS = 10
+_DIP_STEPS = 16
+
+
+def failed_stretches(
+    limit_state: LimitState, origins: Floats, directions: Floats, grid: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """Where g fails on the rays ``origin + t direction``: the ray, first t and last t of each stretch.
+
+    A stretch that reaches an end of the grid is open there. Each dip of g between grid points is searched for two
+    roots close together.
+    """
+
+    def along(rays: Ints, t: Floats) -> Floats:
+        return limit_state(origins[rays] + t[:, None] * directions[rays])
+
+    rays, t = np.repeat(np.arange(len(origins)), len(grid)), np.tile(grid, len(origins))
+    g = along(rays, t)
+    table = g.reshape(len(origins), -1)
+    for sign in (1, -1):  # thin failure among safe points, then the reverse
+        h = sign * table
+        with np.errstate(invalid="ignore"):
+            rises = h[:, :-2] - h[:, 1:-1], h[:, 2:] - h[:, 1:-1]
+            dips = (h[:, 1:-1] > 0) & (np.minimum(*rises) >= 0) & (h[:, 1:-1] < 2 * np.maximum(*rises))
+        dip_rays, at = np.nonzero(dips)
+        found = _bottom(along, sign, dip_rays, grid[at], grid[at + 1], grid[at + 2], h[dip_rays, at + 1])
+        rays, t, g = np.r_[rays, dip_rays], np.r_[t, found[0]], np.r_[g, found[1]]
+    order = np.lexsort((t, rays))
+    rays, t, fails = rays[order], t[order], g[order] <= 0
+    first, last = np.r_[True, rays[1:] != rays[:-1]], np.r_[rays[1:] != rays[:-1], True]
+    crossing = np.flatnonzero((fails[:-1] != fails[1:]) & ~last[:-1])
+    low, high = t[crossing], t[crossing + 1]
+    for _ in range(_HALVINGS + 4 * (len(t) > table.size)):
+        middle = (low + high) / 2
+        as_low = (along(rays[crossing], middle) <= 0) == fails[crossing]
+        low, high = np.where(as_low, middle, low), np.where(as_low, high, middle)
+    starts, ends = np.where(first & fails, -np.inf, np.nan), np.where(last & fails, np.inf, np.nan)
+    roots, entering = (low + high) / 2, ~fails[crossing]
+    starts[crossing[entering] + 1], ends[crossing[~entering]] = roots[entering], roots[~entering]
+    return rays[~np.isnan(starts)], starts[~np.isnan(starts)], ends[~np.isnan(ends)]
+
+
+def _bottom(
+    along: Callable[[Ints, Floats], Floats],
+    sign: int,
+    rays: Ints,
+    low: Floats,
+    best: Floats,
+    high: Floats,
+    value: Floats,
+) -> tuple[Floats, Floats]:
+    """Golden-section search of each dip, which ends as soon as g changes its sign."""
+    for _ in range(_DIP_STEPS):
+        if not (open_ := value > 0).any():
+            break
+        right = high - best > best - low
+        trial = np.where(right, best + _GOLDEN * (high - best), best - _GOLDEN * (best - low))
+        found = value.copy()
+        found[open_] = sign * along(rays[open_], trial[open_])
+        better = found < value
+        dropped = np.where(better, best, trial)
+        low, high = np.where(better == right, dropped, low), np.where(better == right, high, dropped)
+        best, value = np.where(better, trial, best), np.minimum(found, value)
+    return best, sign * value
+
+
+def _average(limit_state: LimitState, masses_of: Callable[[int], Floats], calls_per_ray: int, cov: float) -> Solution:
+    masses: Floats = np.empty(0)
+    history, stopped_by, error, effective = [], "max_calls", math.inf, 0.0
+    while (count := min(max(50, len(masses) // 4), 2000, limit_state.calls_left(DEFAULT_BUDGET) // calls_per_ray)) > 0:
+        try:
+            masses = np.r_[masses, masses_of(count)]
+        except OutOfCalls:
+            break
+        if len(masses) > 1 and (mean := float(masses.mean())):
+            # A kind of ray that was not drawn yet may hold 3/n of them; the roots have their own tolerance.
+            error = math.sqrt(float((masses / mean).var(ddof=1)) / len(masses) + (1.5 / len(masses)) ** 2 + 1e-6)
+            effective = effective_count(masses)
+            history.append(Checkpoint(limit_state.calls, interval(mean, error, stdtrit(max(effective - 1, 1), 0.975))))
+            if error <= cov and len(masses) >= _LEAST_RAYS and effective >= _LEAST_EFFECTIVE:
+                stopped_by = "cov"
+                break
+    if not history:
+        raise AnalysisError(
+            f'No failure point was found on {len(masses):,} rays. Raise max_calls, or use the method "auto".'
+        )
+    warnings = budget_notices(stopped_by, error, cov)
+    if effective < _LEAST_EFFECTIVE:
+        warnings += (Notice("uneven_weights", f"Only {effective:.0f} rays carry the estimate. Raise max_calls."),)
+    return Solution(
+        probability=history[-1].probability,
+        trust=Trust.ESTIMATED if effective >= _LEAST_EFFECTIVE else Trust.UNRELIABLE,
+        warnings=warnings,
+        stopped_by=stopped_by,
+        checks={"cov": error, "effective_samples": effective},
+        history=tuple(history),
+    )
+
+
+def line(
+    limit_state: LimitState,
+    *,
+    cov: float,
+    rng: np.random.Generator,
+    starts: int = 5,
+    step: Step = 1.0,
+    scouts: Count = DEFAULT_AUDIT,
+) -> Solution:
+    """Lines parallel to each design point's direction: Koutsourelakis, Pradlwarter and Schuëller (2004).
+
+    Each direction counts only the points that are nearer to it than to the others, so no failure counts twice.
+    """
+    points, sighting = survey(limit_state, starts, scouts, rng)
+    points = [(u, beta) for u, beta in points if beta]
+    if not points:
+        raise NoDesignPoint('No failure point was found to give the lines a direction. Use the method "auto".')
+    axes = np.array([u / abs(beta) for u, beta in points])
+    axes = axes[[not (axes[:i] @ axis > 0.999).any() for i, axis in enumerate(axes)]]
+    reach = math.hypot(max(abs(beta) for _, beta in points), 5.0)
+    grid = np.arange(-math.ceil(reach / step), math.ceil(reach / step) + 1) * step
+
+    def masses_of(count: int) -> Floats:
+        total = np.zeros(count)
+        for index, axis in enumerate(axes):
+            noise = rng.standard_normal((count, limit_state.dimension))
+            origins = noise - np.outer(noise @ axis, axis)
+            others = np.delete(axes, index, axis=0)
+            cell = ((origins @ others.T) / (1 - others @ axis)).max(axis=1, initial=-np.inf)
+            rays, first, last = failed_stretches(limit_state, origins, np.tile(axis, (count, 1)), grid)
+            total += np.bincount(rays, np.exp(log_normal_mass(np.maximum(first, cell[rays]), last)), count)
+        return total
+
+    solution = _average(limit_state, masses_of, len(axes) * (len(grid) + 2 * _HALVINGS + _DIP_STEPS), cov)
+    solution = replace(solution, design_points=tuple(u for u, _ in points), betas=tuple(beta for _, beta in points))
+    return audited(solution, sighting)
+
+
+def directional(
+    limit_state: LimitState,
+    *,
+    cov: float,
+    rng: np.random.Generator,
+    step: Step = 0.5,
+    max_beta: Annotated[float, Within(1, 37)] = 9.0,
+    scouts: Count = DEFAULT_AUDIT,
+) -> Solution:
+    """Rays from the origin in random directions: Bjerager (1988). They end where Φ(-`max_beta`) is left outside."""
+    dimension, sighting = limit_state.dimension, look_out(limit_state, scouts, rng)
+    reach = math.sqrt(chdtri(dimension, ndtr(-max_beta)))
+    grid = np.linspace(0, reach, math.ceil(reach / step) + 1)
+
+    def masses_of(count: int) -> Floats:
+        directions = rng.standard_normal((count, dimension))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        rays, first, last = failed_stretches(limit_state, np.zeros_like(directions), directions, grid)
+        inner, outer = np.maximum(first, 0.0) ** 2, last**2
+        from_inside = chdtr(dimension, outer) - chdtr(dimension, inner)
+        from_outside = chdtrc(dimension, inner) - chdtrc(dimension, outer)
+        return np.bincount(rays, np.where(inner < dimension, from_inside, from_outside), count).astype(float)
+
+    solution = _average(limit_state, masses_of, len(grid) + 2 * _HALVINGS + _DIP_STEPS, cov)
+    if ndtr(-max_beta) > 0.01 * solution.probability.value:
+        notice = Notice("rays_too_short", "The space beyond the rays may hold as much as was found. Raise max_beta.")
+        solution = replace(solution, trust=Trust.UNRELIABLE, warnings=(*solution.warnings, notice))
+    return audited(solution, sighting)

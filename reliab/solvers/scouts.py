@@ -1,0 +1,93 @@
+"""Widened samples. They use only the sign of g, so neither its scale nor its slopes can mislead them."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from reliab.quantities import Notice, Trust
+from reliab.quantities.arrays import Floats
+from reliab.solvers.limit_state import LimitState
+from reliab.solvers.mixture import squared_norms
+from reliab.solvers.solution import Solution, Stage
+from reliab.solvers.tally import DEFAULT_BUDGET
+
+WIDENING = 3.0
+DEFAULT_AUDIT = 2000
+_PRIMES = (2, 3, 5, 7, 11, 13)
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """The failed points among `count` draws from N(0, scale² I)."""
+
+    failed: Floats
+    count: int
+    scale: float
+
+    @property
+    def share(self) -> float:
+        return len(self.failed) / self.count
+
+    @property
+    def log_weights(self) -> Floats:
+        """Each point's part of the probability."""
+        log_ratio = squared_norms(self.failed) * (self.scale**-2 - 1) / 2 + self.failed.shape[1] * math.log(self.scale)
+        return log_ratio - math.log(self.count)
+
+    def lower_bound(self) -> float:
+        """What the probability exceeds with near certainty. Capping the weights can only lower it."""
+        weights = np.sort(np.exp(self.log_weights))
+        bounds = [0.0]
+        for rank in (5, 15, 50, 150):
+            if len(weights) >= rank and weights[-rank] > 0:
+                capped = np.minimum(weights / weights[-rank], 1.0)
+                bounds.append(weights[-rank] * (capped.sum() - 3.5 * math.sqrt(capped @ capped)))
+        return float(max(bounds))
+
+
+def scout(limit_state: LimitState, count: int, rng: np.random.Generator, scale: float = WIDENING) -> Sighting:
+    dimension = limit_state.dimension
+    u = scale * (
+        ndtri(_halton(count, dimension, rng)) if dimension <= len(_PRIMES) else rng.standard_normal((count, dimension))
+    )
+    return Sighting(u[limit_state(u) <= 0], count, scale)
+
+
+def _halton(count: int, dimension: int, rng: np.random.Generator) -> Floats:
+    """Points of Halton (1960) with permuted digits: each is uniform, and together they leave smaller gaps."""
+    points = np.zeros((count, dimension))
+    for column, base in enumerate(_PRIMES[:dimension]):
+        index, place = np.arange(count), 1.0
+        while place * count > 1:
+            place /= base
+            index, digit = np.divmod(index, base)
+            points[:, column] += rng.permutation(base)[digit] * place
+        points[:, column] += place * rng.random(count)
+    return np.clip(points, 1e-16, 1 - 1e-16)
+
+
+def look_out(limit_state: LimitState, count: int, rng: np.random.Generator) -> Sighting | None:
+    """A widened sample to hold a single method's answer against; it takes at most a fifth of the calls."""
+    if (count := min(count, limit_state.calls_left(DEFAULT_BUDGET) // 5)) < 1:
+        return None
+    with limit_state.nan_as("safe"):
+        return scout(limit_state, count, rng)
+
+
+def audited(solution: Solution, sighting: Sighting | None) -> Solution:
+    """The solution, made unreliable if the widened sample proves it too low."""
+    if sighting is None:
+        return solution
+    bound, high = sighting.lower_bound(), solution.probability.high
+    stage = Stage(
+        "widened sample", sighting.count, f"{len(sighting.failed)} failed; the probability exceeds {bound:.2g}"
+    )
+    solution = replace(solution, stages=(stage, *solution.stages))
+    if high is None or bound <= high:
+        return solution
+    message = (
+        f'A widened sample shows a probability above {bound:.2g}: a failure region was missed. Use the method "auto".'
+    )
+    return replace(solution, trust=Trust.UNRELIABLE, warnings=(*solution.warnings, Notice("missed_region", message)))
