@@ -1,0 +1,1 @@
+"""The analysis kinds for heavy vehicles: their study keys and report sections."""

@@ -1,0 +1,25 @@
+"""What the kinds that simulate a truck share."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from limitstates.vehicle.hazards import Rollover
+from limitstates.vehicle.simulation import at_means, used_inputs
+from reliab.errors import under
+from reliab.inputs import Inputs
+from reliab.study import Kind, Scope
+
+LINE_STYLES = ("-", "--", ":", "-.")
+
+
+class OnTruck(Kind):
+    """``with`` takes the keys of the model ``vehicle.rollover``."""
+
+    model: Annotated[Rollover, Field(alias="with")]
+
+    def inputs(self, scope: Scope) -> Inputs:
+        with under("with"):
+            inputs = used_inputs(self.model, scope.inputs)
+            at_means(self.model, inputs)
+        return inputs

@@ -1,0 +1,50 @@
+"""Long-term prediction: the reliability index of a whole manoeuvre against the threshold (Sellami 2008, V.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from limitstates.vehicle.hazards import Rollover
+from limitstates.vehicle.simulation import used_inputs
+from reliab.errors import AnalysisError, InputError
+from reliab.inputs import Inputs
+from reliab.quantities import Notice, Result, Trust
+from reliab.solvers import solve
+
+THRESHOLDS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BetaByThreshold(Result):
+    """FORM's β for each threshold; None where the search did not converge."""
+
+    thresholds: tuple[float, ...]
+    beta: tuple[float | None, ...]
+    calls: int
+
+
+def beta_by_threshold(model: Rollover, inputs: Inputs, *, thresholds: Sequence[float] = THRESHOLDS) -> BetaByThreshold:
+    """β of max |LTR| ≥ R over the manoeuvre, for each R."""
+    if not used_inputs(model, inputs).laws:
+        raise InputError("the manoeuvre names no random input, so it has no reliability index.")
+    if not all(0 < threshold <= 1 for threshold in thresholds):
+        raise InputError("every threshold must be above 0 and at most 1.", "thresholds")
+    betas: list[float | None] = []
+    calls, warnings = 0, list(model.caveats())
+    for threshold in thresholds:
+        try:
+            found = solve(model.model_copy(update={"threshold": threshold}), inputs, method="form")
+        except AnalysisError as error:
+            betas.append(None)
+            warnings.append(Notice("not_converged", f"At the threshold {threshold:g}: {error}"))
+        else:
+            betas.append(found.beta if found.trust == Trust.APPROXIMATE else None)
+            calls += found.calls
+            warnings.extend(found.warnings if betas[-1] is None else ())
+    return BetaByThreshold(
+        trust=Trust.UNRELIABLE if None in betas else Trust.APPROXIMATE,
+        warnings=tuple(warnings),
+        assumptions=model.assumptions(),
+        thresholds=tuple(thresholds),
+        beta=tuple(betas),
+        calls=calls,
+    )

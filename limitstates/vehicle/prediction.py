@@ -1,0 +1,180 @@
+"""Rollover risk on the move: detection and short-term prediction (Sellami 2008, sections V.3 and V.4)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from limitstates.vehicle import layout
+from limitstates.vehicle.capped_search import Index, search
+from limitstates.vehicle.hazards import Rollover
+from limitstates.vehicle.manoeuvre import Batch
+from limitstates.vehicle.path import centre_line
+from limitstates.vehicle.simulation import at_means, constant_columns, used_inputs
+from limitstates.vehicle.unscented import UnscentedFilter, root
+from reliab.errors import AnalysisError, InputError
+from reliab.inputs import Inputs
+from reliab.quantities.arrays import Floats
+
+NoiseForm = Literal["additive", "augmented"]
+
+# The filter's state is (v_x, v_y, r, p, φ, X, Y, ψ), of which (X, Y, φ, r) is measured. SI units.
+_FILTERED = [layout.V_X, layout.V_Y, layout.YAW_RATE, layout.ROLL_RATE, layout.ROLL, layout.X, layout.Y, layout.HEADING]
+_MEASURED, _DYNAMIC = [5, 6, 4, 2], 5
+MEASUREMENT_STD = (0.5, 0.5, 0.005, 0.005)
+PERIOD_S = 0.05
+_PROCESS_STD_PER_PERIOD = np.array([0.02, 0.02, 0.002, 0.005, 0.0005, 0.01, 0.01, 0.0005])
+_INITIAL_STD = np.array([0.5, 0.1, 0.01, 0.01, 0.01, 1.0, 1.0, 0.02])
+# The filter's own error is far above that of a longer step.
+_PREDICTION_STEP_S = 0.025
+_NEAR_M = np.linspace(-5, 5, 101)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimated:
+    """The filter's view after one measurement. `innovation` averages 1 if the model and the noise levels fit."""
+
+    time_s: float
+    distance_m: float
+    speed_m_s: float
+    ltr: float
+    innovation: float
+
+
+class Predictor:
+    """Follows a drive step by step: call `update` with each measurement, and `risk` whenever β is wanted.
+
+    Parameters
+    ----------
+    model : a ``vehicle.rollover`` model
+        The truck, and the path and driver that lie ahead. Without a path or a steer, the measured steer is held.
+        Positions are in the path's frame: it starts at the origin, along x.
+    inputs : Inputs
+        Its random inputs. The filter runs at their means.
+    noise : {"additive", "augmented"}
+        Whether process noise is added after each step, or passes through the dynamics.
+    measurement_std : four floats
+        Of x and y in m, roll in rad and yaw rate in rad/s.
+    """
+
+    def __init__(
+        self,
+        model: Rollover,
+        inputs: Inputs | None = None,
+        *,
+        noise: NoiseForm = "additive",
+        measurement_std: Sequence[float] = MEASUREMENT_STD,
+        initial_heading_rad: float = 0.0,
+        warm_start: bool = True,
+    ) -> None:
+        self._model, self._inputs = model, used_inputs(model, inputs)
+        if noise not in ("additive", "augmented"):
+            raise InputError('write "additive" or "augmented".', "noise")
+        if len(measurement_std) != len(_MEASURED) or not all(0 < std < math.inf for std in measurement_std):
+            raise InputError("give four standard deviations above 0: of x, y, roll and yaw rate.", "measurement_std")
+        self._means = at_means(model, self._inputs)
+        self._measurement_covariance = np.diag(np.square(measurement_std))
+        start = model.batch(self._means, 1, model.ltr).states[0]
+        start[layout.HEADING] = initial_heading_rad
+        self._filter = UnscentedFilter(start[_FILTERED], np.diag(_INITIAL_STD**2), augmented=noise == "augmented")
+        self._distance, self._pose_on_path = start[layout.DISTANCE], (0.0, 0.0)
+        self._steer = self._time = 0.0
+        self._first_time: float | None = None
+        self._warm_start = warm_start
+        self._design_points: dict[tuple[float, int], Floats] = {}
+
+    def update(
+        self, time_s: float, *, x_m: float, y_m: float, roll_rad: float, yaw_rate_rad_s: float, steer_rad: float
+    ) -> Estimated:
+        """Take one measurement. `steer_rad` is the angle of the road wheels."""
+        measured = np.array([x_m, y_m, roll_rad, yaw_rate_rad_s], dtype=float)
+        if not np.isfinite([time_s, steer_rad, *measured]).all():
+            raise InputError(f"the measurement at {time_s:g} s is not finite. Leave that instant out.")
+        if self._first_time is None:
+            self._first_time = time_s
+            self._filter.mean[_MEASURED[:2]] = measured[:2]
+        elif (period := time_s - self._first_time - self._time) <= 0:
+            raise InputError(f"the time {time_s:g} s is not after the one before. Sort the measurements.")
+        else:
+            self._advance(period, (self._steer + steer_rad) / 2)
+        self._time, self._steer = time_s - self._first_time, steer_rad
+        surprise = self._filter.update(lambda x, noise: x[:, _MEASURED] + noise, self._measurement_covariance, measured)
+        if not self._filter.mean[0] >= layout.LOWEST_SPEED_M_S:
+            raise AnalysisError(f"At {time_s:g} s the estimated speed is under 1 m/s, where the model does not hold.")
+        if self._model.follows_path:
+            self._find_place_on_path()
+        ltr = self._ahead(np.zeros((1, _DYNAMIC + len(self._inputs.laws))), 0.0, at_means=True)[0][0, 0]
+        return Estimated(
+            time_s=time_s,
+            distance_m=float(self._distance),
+            speed_m_s=float(self._filter.mean[0]),
+            ltr=float(ltr),
+            innovation=surprise / len(_MEASURED),
+        )
+
+    def risk(self, horizon_s: float = 0.0) -> Index:
+        """β of |LTR| reaching the threshold within `horizon_s`; with 0, of its doing so now."""
+        if not 0 <= horizon_s < 1e3:
+            raise InputError(f"got {horizon_s}. Write a time from 0 to 1000 s.", "horizon_s")
+        origin = np.zeros(_DYNAMIC + len(self._inputs.laws))
+        [[lowest, highest, _]], _ = self._ahead(origin[None], horizon_s)
+        # |LTR| has a kink at 0, so the search keeps to the side that is nearer failure.
+        side = 1 if highest >= -lowest else 0
+
+        def margin(u: Floats) -> Floats:
+            extremes, threshold = self._ahead(u, horizon_s)
+            return threshold - (2 * side - 1) * extremes[:, side]
+
+        start = self._design_points.get((horizon_s, side), origin) if self._warm_start else origin
+        index, self._design_points[horizon_s, side] = search(margin, start)
+        return index
+
+    def _advance(self, period: float, steer: float) -> None:
+        def move(states: Floats, noise: Floats) -> Floats:
+            count = len(states)
+            batch = self._model.batch({name: x.repeat(count) for name, x in self._means.items()}, count, "standard")
+            batch.settings = batch.settings._replace(speed_mode=layout.HOLDING, track_pose=True)
+            self._start(batch, period, steer)
+            batch.states[:, _FILTERED] = states + noise
+            batch.run()
+            self._distance = batch.states[0, layout.DISTANCE]
+            return batch.states[:, _FILTERED]
+
+        self._filter.predict(move, np.diag(_PROCESS_STD_PER_PERIOD**2 * period / PERIOD_S))
+
+    def _start(self, batch: Batch, horizon_s: float, held_steer: float | None) -> None:
+        batch.runs["horizon"], batch.runs["start_time"] = horizon_s, self._time
+        batch.states[:, layout.DISTANCE] = self._distance
+        batch.settings = batch.settings._replace(sample_period=self._model.step or _PREDICTION_STEP_S)
+        if held_steer is not None:
+            batch.runs["steer"], batch.runs["ramp"] = held_steer, 0.0
+            batch.settings = batch.settings._replace(driver=layout.RAMP)
+
+    def _ahead(self, u: Floats, horizon_s: float, *, at_means: bool = False) -> tuple[Floats, Floats]:
+        """The extremes of LTR over the horizon, NaN outside the model, and the thresholds."""
+        model, count = self._model, len(u)
+        values = self._inputs.from_standard(u[:, _DYNAMIC:]) | constant_columns(self._inputs, count)
+        values = self._means if at_means else values
+        batch = model.batch(values, count, model.ltr)
+        knows_the_steering = model.path is not None or "steer" in model.model_fields_set
+        self._start(batch, horizon_s, None if horizon_s and knows_the_steering else self._steer)
+        dynamic = self._filter.mean[:_DYNAMIC] + u[:, :_DYNAMIC] @ root(self._filter.covariance[:_DYNAMIC, :_DYNAMIC]).T
+        batch.states[:, :_DYNAMIC] = dynamic
+        batch.states[:, [layout.Y, layout.HEADING]] = self._pose_on_path
+        if batch.settings.driver == layout.PID:
+            batch.start_without_a_jolt(self._steer)
+        outside = model.outside_domain(values, count) | (dynamic[:, 0] < layout.LOWEST_SPEED_M_S)
+        if outside.any():
+            return np.full((count, 3), np.nan), np.ones(count)
+        return batch.run()[0], model.column(model.threshold, values, count)
+
+    def _find_place_on_path(self) -> None:
+        *_, x, y, heading = self._filter.mean
+        near = self._distance + _NEAR_M
+        factor = self._model.columns(self._means, 1)["curvature_factor"][0]
+        line_x, line_y, line_heading = centre_line(self._model.path_table, near, factor)
+        i = np.hypot(x - line_x, y - line_y).argmin()
+        offset = (y - line_y[i]) * np.cos(line_heading[i]) - (x - line_x[i]) * np.sin(line_heading[i])
+        self._distance, self._pose_on_path = near[i], (offset, math.remainder(heading - line_heading[i], math.tau))

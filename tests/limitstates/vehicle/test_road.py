@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import reliab
+from limitstates import vehicle
+
+
+@pytest.mark.parametrize("name", ["profile_1.txt", "profile_2.txt"])
+def test_a_real_profile_is_class_b(shared, name):
+    analysis = {"kind": "vehicle.road", "file": str(shared(f"data/road/{name}"))}
+    result = reliab.run({"reliab": 1, "analyses": {"road": analysis}}).analyses["road"]
+    assert result.iso_class == "B"
+    assert_allclose([result.exponent, result.level_m3], [-2.57, 8.9e-5], rtol=0.02 if name == "profile_1.txt" else 0.2)
+
+
+def test_simulated_tracks_have_their_class_variance_and_coherence():
+    distance, left, right = vehicle.simulate_profile("C", length_m=100_000, spacing_m=0.125, track_m=2, rng=1)
+    assert_allclose([left.std(), right.std()], np.sqrt(256e-6 * 0.01 * (1 / 0.011 - 1 / 2.83)), rtol=0.02)
+    n = np.geomspace(0.011, 2.83, 5000)
+    correlation = np.trapezoid(np.exp(-8 * n) / n**2, n) / np.trapezoid(1 / n**2, n)
+    assert_allclose(np.corrcoef(left, right)[0, 1], correlation, rtol=0.02)
+    found = vehicle.estimate_spectrum(distance, left + 500 + 0.04 * distance)
+    assert found.iso_class == "C"
+    assert_allclose([found.level_m3, found.exponent], [256e-6, -2], rtol=0.03)
+
+
+def test_an_unsorted_profile_is_refused():
+    with pytest.raises(reliab.InputError, match="rising"):
+        vehicle.estimate_spectrum(np.arange(100.0)[::-1], np.zeros(100))
