@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from reliab.cli.exits import TARGET_MISSED, Commands, complain
+from reliab.cli.tree import tree
 
 _study_argument = click.argument("study", type=click.Path(path_type=Path))
 _allow_code_option = click.option("--allow-code", is_flag=True, help="Let the study run the code that it names.")
@@ -18,6 +19,9 @@ def main() -> None:
 
     Exit status: 0 done and every target met; 1 a target not met or undecided; 2 bad input; 3 could not finish.
     """
+
+
+main.add_command(tree)
 
 
 def _constants(ctx: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:

@@ -9,6 +9,8 @@ LIMITS = {
     "decompressed_bytes": (2**30, "bytes after decompression"),
     "file_bytes": (2**31, "bytes in a file"),
     "formula_nodes": (20_000, "terms in a formula"),
+    "model_bytes": (2**27, "bytes in an Open-PSA file"),
+    "model_elements": (3_000_000, "elements in a tree model, with its includes, votes and groups expanded"),
     "nesting": (100, "levels of nesting"),
     "study_bytes": (2**25, "bytes in a study file"),
     "study_values": (2_000_000, "values in a study, with its aliases expanded"),

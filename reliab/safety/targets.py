@@ -6,8 +6,8 @@ from typing import Literal
 
 from reliab.errors import InputError
 from reliab.quantities import Estimate, Result, Trust
+from reliab.quantities.sil_bands import SIL_LIMITS, sil_band
 from reliab.quantities.wording import number_text
-from reliab.safety.bands import SIL_LIMITS, sil_band
 
 
 class Verdict(StrEnum):

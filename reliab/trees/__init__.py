@@ -1,20 +1,37 @@
-"""Fault trees: their logic, their events, and exact probability and frequency."""
+"""Fault and event trees: exact probability and frequency, cut sets, importance, and Open-PSA files."""
 
-from reliab.trees.events import Enabler, Event, Initiator, Repairable, Tested, Unrepaired
+from reliab.trees.common_cause import CommonCause, with_common_causes
+from reliab.trees.compiled_tree import CompiledTree
+from reliab.trees.cut_sets import CutSet
+from reliab.trees.dot import to_dot
+from reliab.trees.event_trees import EventTree, EventTreeResult, paths_through, quantify_sequences
+from reliab.trees.events import Enabler, Event, House, Initiator, Repairable, Tested, Unrepaired
 from reliab.trees.logic import FaultTree, Gate
-from reliab.trees.open_psa import read_open_psa
+from reliab.trees.open_psa import OpenPsaModel, read_open_psa, to_open_psa
 from reliab.trees.quantification import FaultTreeResult, quantify
 
 __all__ = [
+    "CommonCause",
+    "CompiledTree",
+    "CutSet",
     "Enabler",
     "Event",
+    "EventTree",
+    "EventTreeResult",
     "FaultTree",
     "FaultTreeResult",
     "Gate",
+    "House",
     "Initiator",
+    "OpenPsaModel",
     "Repairable",
     "Tested",
     "Unrepaired",
+    "paths_through",
     "quantify",
+    "quantify_sequences",
     "read_open_psa",
+    "to_dot",
+    "to_open_psa",
+    "with_common_causes",
 ]

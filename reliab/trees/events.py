@@ -1,19 +1,14 @@
 """The forms that a basic event can take."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.errors import InputError
-from reliab.quantities import Estimate, TimeCourse, Trust
+from reliab.errors import Problem
+from reliab.quantities import Estimate, Probability, TimeCourse, Trust
 from reliab.quantities.arrays import Floats
-
-
-def _require(name: str, value: float, *, above_zero: bool = False, most: float = math.inf) -> None:
-    if not (0 <= value <= most and math.isfinite(value)) or (above_zero and value == 0):
-        allowed = "above 0" if above_zero else "of at least 0" if most == math.inf else f"from 0 to {most:g}"
-        raise InputError(f"got {value:g}. Write a number {allowed}.", name)
+from reliab.quantities.ranges import require
+from reliab.quantities.tested_states import times_of_tests
 
 
 @dataclass(frozen=True)
@@ -24,46 +19,60 @@ class Enabler:
     trust: Trust = Trust.EXACT
 
     def __post_init__(self) -> None:
-        _require("probability", self.estimate.value, most=1)
+        require("probability", self.value, most=1)
 
     @property
-    def estimate(self) -> Estimate:
-        return self.probability if isinstance(self.probability, Estimate) else Estimate.exact(self.probability)
+    def value(self) -> float:
+        return self.probability.value if isinstance(self.probability, Estimate) else self.probability
+
+    @property
+    def estimate(self) -> Estimate | None:
+        return self.probability if isinstance(self.probability, Estimate) else None
+
+    @property
+    def basis(self) -> str | None:
+        return self.probability.basis if isinstance(self.probability, Probability) else None
+
+    @property
+    def given(self) -> str | None:
+        return self.probability.given if isinstance(self.probability, Probability) else None
 
 
 @dataclass(frozen=True)
 class Initiator:
-    """Happens again and again, and has no duration."""
+    """Happens again and again, and has no duration. The frequency may be another analysis' estimate."""
 
     frequency_per_h: float | Estimate
     trust: Trust = Trust.EXACT
 
     def __post_init__(self) -> None:
-        _require("frequency_per_h", self.estimate.value)
+        require("frequency_per_h", self.value)
 
     @property
-    def estimate(self) -> Estimate:
-        frequency = self.frequency_per_h
-        return frequency if isinstance(frequency, Estimate) else Estimate.exact(frequency)
+    def value(self) -> float:
+        return self.frequency_per_h.value if isinstance(self.frequency_per_h, Estimate) else self.frequency_per_h
+
+    @property
+    def estimate(self) -> Estimate | None:
+        return self.frequency_per_h if isinstance(self.frequency_per_h, Estimate) else None
 
 
 @dataclass(frozen=True)
-class Unrepaired:
-    """Fails once and stays failed."""
+class House:
+    """A switch in the logic. It is in no cut set."""
 
-    rate_per_h: float
+    state: bool = False
 
-    def __post_init__(self) -> None:
-        _require("rate_per_h", self.rate_per_h)
 
-    def _age(self, time_h: Floats) -> Floats:
-        return time_h
+@dataclass(frozen=True)
+class Unquantified:
+    """An event without data, which can stand in cut sets only. `place` says where it was defined."""
 
-    def unavailability(self, time_h: Floats) -> Floats:
-        return -np.expm1(-self.rate_per_h * self._age(time_h))
+    place: Problem | None = None
 
-    def frequency(self, time_h: Floats) -> Floats:
-        return self.rate_per_h * np.exp(-self.rate_per_h * self._age(time_h))
+
+class Course:
+    """What the built-in time courses share: no jump and no repair, unless they say otherwise."""
 
     def repair_frequency(self, time_h: Floats) -> Floats:
         return np.zeros_like(time_h)
@@ -73,46 +82,93 @@ class Unrepaired:
 
 
 @dataclass(frozen=True)
-class Tested(Unrepaired):
-    """Fails unseen; found and renewed at each test. At a test instant it has the state just before the test."""
+class Unrepaired(Course):
+    """Fails once and stays failed."""
 
-    test_interval_h: float
+    rate_per_h: float
 
     def __post_init__(self) -> None:
-        super().__post_init__()
-        _require("test_interval_h", self.test_interval_h, above_zero=True)
+        require("rate_per_h", self.rate_per_h)
+
+    @property
+    def fastest_per_h(self) -> float:
+        return self.rate_per_h
 
     def _age(self, time_h: Floats) -> Floats:
-        tests_done = np.maximum(np.ceil(time_h / self.test_interval_h * (1 - 1e-14)) - 1, 0)
-        return time_h - tests_done * self.test_interval_h
+        return time_h
 
-    def jumps(self, mission_time_h: float) -> Floats:
-        return self.test_interval_h * np.arange(1, np.ceil(mission_time_h / self.test_interval_h * (1 - 1e-14)))
+    def unavailability(self, time_h: Floats) -> Floats:
+        return -np.expm1(-self.rate_per_h * self._age(time_h))
+
+    def availability(self, time_h: Floats) -> Floats:
+        return np.exp(-self.rate_per_h * self._age(time_h))
+
+    def frequency(self, time_h: Floats) -> Floats:
+        return self.rate_per_h * self.availability(time_h)
 
 
 @dataclass(frozen=True)
-class Repairable:
-    """Repaired when it fails, in an exponential time with mean `repair_time_h`. It works at time 0."""
+class Tested(Unrepaired):
+    """Fails unseen; found and renewed at each test. At a test instant it has the state just before the test.
+
+    The first test comes after one interval, unless `first_test_h` staggers it.
+    """
+
+    test_interval_h: float
+    first_test_h: float | None = None
+
+    __test__ = False  # not a test, whatever pytest makes of the name
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require("test_interval_h", self.test_interval_h, above_zero=True)
+        require("first_test_h", self._first)
+
+    @property
+    def _first(self) -> float:
+        return self.test_interval_h if self.first_test_h is None else self.first_test_h
+
+    def _age(self, time_h: Floats) -> Floats:
+        tests_done = np.ceil((time_h * (1 - 1e-14) - self._first) / self.test_interval_h)
+        return np.where(tests_done > 0, time_h - self._first - (tests_done - 1) * self.test_interval_h, time_h)
+
+    def jumps(self, mission_time_h: float) -> Floats:
+        return times_of_tests(self._first, self.test_interval_h, mission_time_h)
+
+
+@dataclass(frozen=True)
+class Repairable(Course):
+    """Repaired when it fails, in an exponential time with mean `repair_time_h`."""
 
     rate_per_h: float
     repair_time_h: float
+    initial_probability: float = 0.0
 
     def __post_init__(self) -> None:
-        _require("rate_per_h", self.rate_per_h)
-        _require("repair_time_h", self.repair_time_h, above_zero=True)
+        require("rate_per_h", self.rate_per_h)
+        require("repair_time_h", self.repair_time_h, above_zero=True)
+        require("initial_probability", self.initial_probability, most=1)
+
+    @property
+    def fastest_per_h(self) -> float:
+        return self.rate_per_h + 1 / self.repair_time_h
+
+    def _from(self, start: float, entering_per_h: float, time_h: Floats) -> Floats:
+        settled = self.fastest_per_h * time_h
+        return start * np.exp(-settled) - entering_per_h / self.fastest_per_h * np.expm1(-settled)
 
     def unavailability(self, time_h: Floats) -> Floats:
-        both = self.rate_per_h + 1 / self.repair_time_h
-        return -self.rate_per_h / both * np.expm1(-both * time_h)
+        return self._from(self.initial_probability, self.rate_per_h, time_h)
+
+    def availability(self, time_h: Floats) -> Floats:
+        return self._from(1 - self.initial_probability, 1 / self.repair_time_h, time_h)
 
     def frequency(self, time_h: Floats) -> Floats:
-        return self.rate_per_h * (1 - self.unavailability(time_h))
+        return self.rate_per_h * self.availability(time_h)
 
     def repair_frequency(self, time_h: Floats) -> Floats:
         return self.unavailability(time_h) / self.repair_time_h
 
-    def jumps(self, mission_time_h: float) -> Floats:
-        return np.empty(0)
 
-
-Event = Enabler | Initiator | TimeCourse
+Event = Enabler | Initiator | House | Unquantified | TimeCourse
+TIMELESS = (Enabler, Initiator, House, Unquantified)

@@ -1,83 +1,192 @@
 """The logic of a fault tree."""
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
-from graphlib import CycleError, TopologicalSorter
-from typing import Literal
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, get_args
 
-from reliab.errors import Problems, quoted, suggest
+import numpy as np
+
+from reliab.errors import InputError, KeyPath, Problems, quoted, suggest
+from reliab.quantities.arrays import Floats
 from reliab.trees.events import Event
+from reliab.trees.expressions import Evaluator, Expression
 
-Connective = Literal["and", "or", "not", "nand", "nor", "xor", "atleast"]
+Connective = Literal["and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"]
+CONNECTIVES = frozenset(get_args(Connective))
+_MOST_SUGGESTIONS = 20
 
 
 @dataclass(frozen=True)
 class Gate:
-    """A connective over names and nested gates. `xor` is parity; `atleast` needs `minimum`."""
+    """A connective over names, nested gates and the constants True and False.
+
+    `xor` is parity, and `iff` chains in the same way. `atleast` needs `minimum`; `cardinality` holds if from `minimum`
+    to `maximum` arguments do.
+    """
 
     connective: Connective
-    arguments: tuple["str | Gate", ...]
+    arguments: tuple["str | Gate | bool", ...]
     minimum: int = 0
+    maximum: int = 0
 
-    def names(self) -> Iterator[str]:
+    def __post_init__(self) -> None:
+        if type(self.arguments) is not tuple:
+            is_one = isinstance(self.arguments, str | Gate)
+            object.__setattr__(self, "arguments", (self.arguments,) if is_one else tuple(self.arguments))
+        count, connective = len(self.arguments), self.connective
+        if connective not in CONNECTIVES:
+            raise InputError(f"no connective is called {quoted(connective)}. {suggest(connective, CONNECTIVES)}")
+        if not count:
+            raise InputError("the gate is empty. List its gates and events.")
+        if connective in ("not", "imply") and count != (needed := 1 if connective == "not" else 2):
+            raise InputError(f"{connective} takes {needed} argument{'s' * (needed - 1)}, and got {count}.")
+        if connective == "atleast" and not 1 <= self.minimum <= count:
+            raise InputError(f"got at least {self.minimum} of {count}. Write a number from 1 to {count}.")
+        if connective == "cardinality" and not 0 <= self.minimum <= min(self.maximum, count):
+            raise InputError(f"got {self.minimum} to {self.maximum} of {count}. Write a range that can be met.")
+        if connective in ("atleast", "cardinality") and len(set(named := self._own_names())) < len(named):
+            twice = next(name for name in named if named.count(name) > 1)
+            raise InputError(f"{quoted(twice)} would vote twice. List it once.")
+
+    def _own_names(self) -> list[str]:
+        return [argument for argument in self.arguments if isinstance(argument, str)]
+
+    def names(self) -> list[str]:
+        found = []
         for argument in self.arguments:
-            yield from [argument] if isinstance(argument, str) else argument.names()
+            if isinstance(argument, str):
+                found.append(argument)
+            elif isinstance(argument, Gate):
+                found += argument.names()
+        return found
+
+    def places(self) -> Iterator[tuple[str, KeyPath]]:
+        """Each name, with the keys that lead to it in a study."""
+        key = "of" if self.connective in ("atleast", "cardinality") else self.connective
+        for index, argument in enumerate(self.arguments):
+            path = (key,) if key == "not" else (key, index)
+            if isinstance(argument, str):
+                yield argument, path
+            elif isinstance(argument, Gate):
+                yield from ((name, (*path, *below)) for name, below in argument.places())
 
     def renamed(self, new_names: Mapping[str, str]) -> "Gate":
-        arguments = (new_names.get(a, a) if isinstance(a, str) else a.renamed(new_names) for a in self.arguments)
+        arguments = (
+            new_names.get(a, a) if isinstance(a, str) else a.renamed(new_names) if isinstance(a, Gate) else a
+            for a in self.arguments
+        )
         return replace(self, arguments=tuple(arguments))
 
 
 @dataclass(frozen=True)
 class FaultTree:
-    """Named gates and basic events, which share one name space."""
+    """Named gates and basic events, which share one name space. The top defaults to the gate that no other uses.
+
+    `imported` holds the expression of each event that an Open-PSA file quantifies.
+    """
 
     gates: Mapping[str, Gate]
     events: Mapping[str, Event]
-    top: str
+    top: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    imported: Mapping[str, Expression] = field(default_factory=dict)
+    _reached: list[str] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        check_logic(self.gates, self.events, self.top)
+        if not self.top or (self.top not in self.gates and self.top not in self.events):
+            object.__setattr__(self, "top", check_logic(self.gates, self.events, self.top or None))
+        reached, cycles = walk(self.gates, [self.top])
+        if cycles or any((name in self.gates) == (name in self.events) for name in reached):
+            check_logic(self.gates, self.events, self.top)
+        object.__setattr__(self, "_reached", reached)
 
     def reached(self) -> list[str]:
         """The gates and events under the top, depth first, each after all that it uses."""
-        order: list[str] = []
-        seen = set()
-        stack = [(self.top, False)]
-        while stack:
-            name, is_finished = stack.pop()
-            if is_finished:
+        return self._reached
+
+    def sample(self, samples: int, *, time_h: float, rng: int | np.random.Generator) -> dict[str, Floats]:
+        """Draws of the probability at `time_h` of each event that has deviates, cut off at 0 and 1.
+
+        A parameter is drawn once per sample, however many events use it.
+        """
+        draw = Evaluator(time_h, np.random.default_rng(rng), samples)
+        drawn = {
+            n: draw(self.imported[n]) for n in self._reached if n in self.imported and self.imported[n].has_deviate
+        }
+        for name, values in drawn.items():
+            if np.isnan(values).any():
+                raise self.imported[name].refusal("some draws give an undefined probability. Narrow the deviates.")
+        return {name: np.clip(values + np.zeros(samples), 0, 1) for name, values in drawn.items()}
+
+
+def walk(gates: Mapping[str, Gate], roots: Iterable[str]) -> tuple[list[str], list[list[str]]]:
+    """The names under the roots, each after all that it uses; and the cycles met on the way."""
+    order: list[str] = []
+    cycles: list[list[str]] = []
+    is_finished: dict[str, bool] = {}
+    stack = [("", iter(roots))]
+    while stack:
+        for name in stack[-1][1]:
+            if name not in is_finished:
+                is_finished[name] = name not in gates
+                if name in gates:
+                    stack.append((name, iter(gates[name].names())))
+                    break
                 order.append(name)
-            elif name not in seen:
-                seen.add(name)
-                stack.append((name, True))
-                if name in self.gates:
-                    stack.extend((below, False) for below in reversed(list(self.gates[name].names())))
-        return order
+            elif not is_finished[name] and len(cycles) < _MOST_SUGGESTIONS:
+                path = [gate for gate, _ in stack[1:]]
+                cycles.append([*path[path.index(name) :], name])
+        else:
+            name = stack.pop()[0]
+            is_finished[name] = True
+            order.append(name)
+    return order[:-1], cycles
 
 
-def check_logic(gates: Mapping[str, Gate], events: Collection[str], top: str | None) -> str:
-    """Refuse undefined and twice-defined names and cycles. Returns the top, by default the one unused gate."""
+def cycle_text(cycle: list[str]) -> str:
+    return " -> ".join(cycle if len(cycle) < 12 else [*cycle[:6], "...", *cycle[-3:]])
+
+
+def unused_gates(gates: Mapping[str, Gate]) -> list[str]:
+    used = {name for gate in gates.values() for name in gate.names()}
+    return [name for name in gates if name not in used]
+
+
+def check_names(gates: Mapping[str, Gate], events: Collection[str]) -> None:
+    """Refuse undefined and twice-defined names, and cycles."""
     problems = Problems()
     known = {*gates, *events}
     for name, gate in gates.items():
         if name in events:
             problems.add(f"{quoted(name)} is both a gate and an event. Rename one.", "gates", name, on_key=True)
-        for used in dict.fromkeys(gate.names()):
-            if used not in known:
-                problems.add(f"no gate or event is called {quoted(used)}. {suggest(used, known)}", "gates", name)
-    try:
-        TopologicalSorter({name: list(gate.names()) for name, gate in gates.items()}).prepare()
-    except CycleError as error:
-        cycle = error.args[1][::-1]
-        problems.add(f"the gates form a cycle: {' -> '.join(cycle)}. Remove one of these links.", "gates", cycle[0])
-    if top is None:
-        used_names = {name for gate in gates.values() for name in gate.names()}
-        tops = [name for name in gates or events if name not in used_names]
-        top = "top" if "top" in tops else tops[0] if len(tops) == 1 else None
-        if top is None and not problems:
-            problems.add(f"found {len(tops)} possible top events. Name one with the key top. {suggest('', tops)}")
-    elif top not in known:
-        problems.add(f"no gate or event is called {quoted(top)}. {suggest(top, known)}", "top")
+        if not known.issuperset(gate.names()):
+            for used, path in gate.places():
+                if used not in known:
+                    advice = suggest(used, known) if len(problems) < _MOST_SUGGESTIONS else ""
+                    problems.add(f"no gate or event is called {quoted(used)}. {advice}", "gates", name, *path)
+    for cycle in walk(gates, gates)[1]:
+        problems.add(f"the gates form a cycle: {cycle_text(cycle)}. Remove one of these links.", "gates", cycle[0])
     problems.raise_any()
-    return str(top)
+
+
+def choose_top(candidates: list[str], known: Collection[str], top: str | None) -> str:
+    if top is None:
+        if "top" not in candidates and len(candidates) != 1:
+            advice = f"Name one with the key top. {suggest('', candidates)}" if candidates else "Give gates or files."
+            raise InputError(f"found {len(candidates)} possible top events. {advice}")
+        return "top" if "top" in candidates else candidates[0]
+    if top not in known:
+        raise InputError(f"no gate or event is called {quoted(top)}. {suggest(top, known)}", "top")
+    return top
+
+
+def check_logic(gates: Mapping[str, Gate], events: Collection[str], top: str | None) -> str:
+    """`check_names`, and then the top: by default the one unused gate."""
+    check_names(gates, events)
+    return choose_top(unused_gates(gates) if gates else list(events), {*gates, *events}, top)
+
+
+def free_name(wanted: str, *taken: Collection[str]) -> str:
+    while any(wanted in names for names in taken):
+        wanted += "'"
+    return wanted

@@ -1,187 +1,317 @@
-"""Probability and failure frequency of the top event over a mission."""
+"""Quantifies a fault tree."""
 
-import itertools
-import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
-from scipy.special import ndtri
 
-from reliab.errors import AnalysisError, InputError, Problems
-from reliab.quantities import Notice, Probability, Rate, Result, Trust
+from reliab.errors import AnalysisError, InputError, Problems, quoted
+from reliab.quantities import UNSTORED, Basis, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
-from reliab.trees.diagram import FALSE, Diagram
-from reliab.trees.events import Enabler, Initiator, Tested, Unrepaired
+from reliab.quantities.ranges import require
+from reliab.quantities.tested_states import MOST_TESTS
+from reliab.quantities.time_profile import TimeProfile
+from reliab.trees import importance as importances
+from reliab.trees.cut_sets import CutSet, most_probable, upper_bound
+from reliab.trees.diagrams import families
+from reliab.trees.diagrams.circuit import POSITIVE
+from reliab.trees.diagrams.running import DEFAULT_MAX_NODES, Budget, OverBudget
+from reliab.trees.events import Enabler, Initiator, Unquantified, Unrepaired
+from reliab.trees.intervals import top_intervals
 from reliab.trees.logic import FaultTree
+from reliab.trees.mission import Q_HIGH, Mission
+from reliab.trees.structure import Structure
 
-_DEFAULT_MISSION_H = 8760.0
-_MOST_UNCERTAIN_LINKS = 12
-_MOST_TESTS = 100_000
-_USE_DEMANDS = "If the events belong to one demand, give their probabilities and put demands on the tree."
+DEFAULT_MISSION_H = 8760.0
+MOST_LISTED = 1_000_000
+
+Approximation = Literal["rare_event", "mcub"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class FaultTreeResult(Result):
-    """`probability` holds at the mission's end; `probability_mean` and `rate` are means over the mission."""
+    """`probability` holds at the mission's end; `probability_mean` and `rate` are means over the mission.
 
-    probability: Probability | None
-    probability_mean: Probability | None
-    rate: Rate | None
-    rate_max: float | None
+    `sil_time_shares` is the share of the mission that Q(t) spends in each band, and `rate_if_continued` the rate if
+    linked safety functions that did not state `on_detection` do not shut down.
+    """
+
+    top: str
+    probability: Probability | None = None
+    probability_mean: Probability | None = None
+    rate: Rate | None = None
+    rate_max: float | None = None
+    rate_if_continued: Rate | None = None
     mission_time_h: float
+    sil_time_shares: dict[str, float] | None = None
+    cut_set_count: int | None = None
+    cut_sets_dropped: int | None = None
+    cut_sets: tuple[CutSet, ...] | None = None
+    prime_implicant_count: int | None = None
+    prime_implicants: tuple[CutSet, ...] | None = None
+    importance: importances.Measures | None = None
+    phases: Mapping[str, "FaultTreeResult"] | None = None
+    profile: TimeProfile | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
 
 
-class Mission:
-    """A tree, checked and ready to be evaluated in time."""
-
-    def __init__(self, tree: FaultTree, mission_time_h: float | None, demands_per_h: float | None) -> None:
-        self.diagram = diagram = Diagram(tree)
-        self.events = [tree.events[name] for name in diagram.events]
-        self.time_h = _DEFAULT_MISSION_H if mission_time_h is None else mission_time_h
-        self.demands_per_h = demands_per_h
-        # For each event with a rate: the states in which its failure, and its repair, brings the top event about.
-        self.critical = {}
-        for i, event in enumerate(self.events):
-            if not isinstance(event, Enabler):
-                working, failed = (diagram.fixed(diagram.top, {i: state}) for state in (False, True))
-                self.critical[i] = (diagram.ite(working, FALSE, failed), diagram.ite(failed, FALSE, working))
-        self.initiators = [i for i, event in enumerate(self.events) if isinstance(event, Initiator)]
-        self.has_probability = not self.initiators
-        self.has_rate = demands_per_h is not None or (
-            bool(self.critical) and diagram.for_all(diagram.top, self.critical) == FALSE
-        )
-        self._check(mission_time_h)
-
-    def _check(self, stated_time_h: float | None) -> None:
-        problems = Problems()
-        diagram = self.diagram
-        if not 0 < self.time_h < math.inf:
-            raise InputError(f"got {self.time_h:g} h. Write a time above 0.", "mission_time")
-        for i, (name, event) in enumerate(zip(diagram.events, self.events, strict=True)):
-            if type(event) is Unrepaired and stated_time_h is None:
-                problems.add("this event stays failed, so the tree needs a mission_time. Add one.", "events", name)
-            if isinstance(event, Tested) and not self.time_h / _MOST_TESTS <= event.test_interval_h <= self.time_h:
-                problems.add(
-                    f"the test interval of {event.test_interval_h:g} h does not fit the mission of {self.time_h:g} h. "
-                    f"Give a mission_time of 1 to {_MOST_TESTS} test intervals.",
-                    *("events", name, "test_interval"),
-                )
-            if isinstance(event, Initiator) and self.demands_per_h is not None:
-                problems.add("an initiator cannot stand in a tree with demands. Give its probability.", "events", name)
-            elif isinstance(event, Initiator) and self.critical[i][1] != FALSE:
-                problems.add(f"an initiator has no duration, so it cannot be negated. {_USE_DEMANDS}", "events", name)
-        problems.raise_any()
-        none = dict.fromkeys(self.initiators, False)
-        one_at_a_time = diagram.fixed(diagram.top, none)
-        for i in self.initiators:
-            alone = diagram.fixed(diagram.top, none | {i: True})
-            one_at_a_time = diagram.ite(diagram.ite(diagram.node(i, FALSE, 1), alone, FALSE), 1, one_at_a_time)
-        if one_at_a_time != diagram.top:
-            names = ", ".join(diagram.events[i] for i in self.initiators)
-            raise InputError(f"a cut set holds two initiators (among {names}), which never coincide. {_USE_DEMANDS}")
-
-    def course(self, time_h: Floats, values: dict[int, float]) -> tuple[Floats, Floats]:
-        """Q(t) and w(t) of the top, with `values` for the enablers and initiators."""
-        q = [
-            0.0
-            if isinstance(event, Initiator)
-            else values[i]
-            if isinstance(event, Enabler)
-            else event.unavailability(time_h)
-            for i, event in enumerate(self.events)
-        ]
-        w = np.zeros_like(time_h)
-        for i, (on_failure, on_repair) in self.critical.items():
-            event = self.events[i]
-            if isinstance(event, Initiator | Enabler):
-                w += values[i] * self.diagram.probability(on_failure, q)
-            else:
-                w += event.frequency(time_h) * self.diagram.probability(on_failure, q)
-                w += event.repair_frequency(time_h) * self.diagram.probability(on_repair, q)
-        return self.diagram.probability(self.diagram.top, q) + np.zeros_like(time_h), w
-
-    def measures(self, values: dict[int, float]) -> Floats:
-        """Q at the end, mean Q, mean w and largest w."""
-        courses = {i: e for i, e in enumerate(self.events) if not isinstance(e, Enabler | Initiator)}
-        final_q, final_w = self.course(np.array([self.time_h]), values)
-        if not courses:
-            mean_q, mean_w, largest_w = final_q[0], final_w[0], final_w[0]
-            largest_q = mean_q
-        else:
-            edges = np.unique(np.concatenate([[0.0, self.time_h], *(e.jumps(self.time_h) for e in courses.values())]))
-            time_h, weights = _quadrature(edges)
-            q, w = self.course(time_h, values)
-            mean_q, mean_w = weights @ q / self.time_h, weights @ w / self.time_h
-            q_at_edges, w_at_edges = self.course(edges, values)
-            largest_q, largest_w = max(q.max(), q_at_edges.max()), max(w.max(), w_at_edges.max())
-            for i, event in courses.items():
-                if self.critical[i][1] != FALSE and len(event.jumps(self.time_h)) and self.demands_per_h is None:
-                    raise InputError("a tested event under NOT is not supported.", "events", self.diagram.events[i])
-        if self.demands_per_h is not None:
-            mean_w, largest_w = self.demands_per_h * mean_q, self.demands_per_h * largest_q
-        return np.array([final_q[0], mean_q, mean_w, largest_w])
-
-
-def _quadrature(edges: Floats) -> tuple[Floats, Floats]:
-    """Gauss-Legendre on pieces that halve towards the start of each span, where repairs have their transients."""
-    nodes, weights = np.polynomial.legendre.leggauss(8)
-    cuts = np.concatenate([[0.0], 0.5 ** np.arange(30, -1, -1)])
-    shares = (cuts[:-1, None] + np.diff(cuts)[:, None] * (nodes + 1) / 2).ravel()
-    share_weights = (np.diff(cuts)[:, None] * weights / 2).ravel()
-    spans = np.diff(edges)[:, None]
-    return (edges[:-1, None] + spans * shares).ravel(), (spans * share_weights).ravel()
-
-
-def _joint_bounds(event: Enabler | Initiator, sampled_links: int) -> tuple[float, float]:
-    """The event's interval, widened so that all sampled links lie in theirs at once (Bonferroni)."""
-    value, low, high = event.estimate.value, event.estimate.low, event.estimate.high
-    assert low is not None
-    assert high is not None
-    if event.trust == Trust.ESTIMATED and sampled_links > 1:
-        if value == 0:
-            high *= math.log(0.05 / sampled_links) / math.log(0.05)
-        else:
-            stretch = ndtri(0.025 / sampled_links) / ndtri(0.025)
-            low, high = value * (low / value) ** stretch, value * (high / value) ** stretch
-    return low, min(high, 1.0) if isinstance(event, Enabler) else high
+def check_mission(structure: Structure, mission_time_h: float | None, *, per_demand: bool) -> None:
+    """Refuse events that do not fit the mission."""
+    problems = Problems()
+    time_h = DEFAULT_MISSION_H if mission_time_h is None else mission_time_h
+    require("mission_time", time_h, above_zero=True)
+    for i in structure.timed:
+        name, event = structure.names[i], structure.events[i]
+        if name in structure.tree.imported:  # the format has a default mission, and allows any test interval
+            continue
+        if type(event) is Unrepaired and mission_time_h is None:
+            problems.add("this event stays failed, so the tree needs a mission_time. Add one.", "events", name)
+        if not time_h / MOST_TESTS <= (interval := getattr(event, "test_interval_h", time_h)) <= time_h:
+            problems.add(
+                f"the test interval of {interval:g} h does not fit the mission of {time_h:g} h. "
+                f"Give a mission_time of 1 to {MOST_TESTS} test intervals.",
+                *("events", name, "test_interval"),
+            )
+    for i in structure.initiators if per_demand else ():
+        message = "an initiator cannot stand in a tree with demands or fixes. Give its probability."
+        problems.add(message, "events", structure.names[i])
+    problems.raise_any()
 
 
 def quantify(
-    tree: FaultTree, *, mission_time_h: float | None = None, demands_per_h: float | None = None
+    tree: FaultTree,
+    *,
+    mission_time_h: float | None = None,
+    demands_per_h: float | None = None,
+    fixes_per_h: float | None = None,
+    cut_sets: Literal[False, "count"] | int = False,
+    prime_implicants: Literal[False, "count"] | int = False,
+    max_order: int | None = None,
+    importance: bool = False,
+    approximation: Approximation | None = None,
+    max_nodes: int = DEFAULT_MAX_NODES,
+    max_time_s: float | None = None,
 ) -> FaultTreeResult:
     """The exact probability and failure frequency of the top event, for independent basic events.
 
-    The frequency is w(t) = Σ P(event i is critical) w_i(t), repairs under NOT included. With `demands_per_h` the top
-    is judged once per demand, and the rate is that times the mean probability.
+    Parameters
+    ----------
+    mission_time_h : float, optional
+        Default 8760; required when an event stays failed.
+    demands_per_h, fixes_per_h : float, optional
+        The top is judged once per demand, or per position fix: the rate is this times the mean probability.
+    cut_sets, prime_implicants : False, "count" or int
+        Count them, and with a number also list that many of the most probable.
+    max_order : int, optional
+        Count and list only sets of at most this many events. No probability is affected.
+    approximation : "rare_event" or "mcub", optional
+        Give the probability by that formula on the cut sets, to compare with other tools. It is `approximate`.
+    max_nodes, max_time_s
+        The budget of a diagram. Past it the result is `bounded`.
     """
-    mission = Mission(tree, mission_time_h, demands_per_h)
-    stated = {i: e for i, e in enumerate(mission.events) if isinstance(e, Enabler | Initiator)}
-    values = {i: event.estimate.value for i, event in stated.items()}
-    central = mission.measures(values)
-    uncertain = {i: e for i, e in stated.items() if e.estimate != replace(e.estimate, low=values[i], high=values[i])}
-    bounds: list[tuple[float | None, float | None]] = [(None, None)] * len(central)
-    if all(e.estimate.low is not None and e.estimate.high is not None for e in uncertain.values()):
-        if len(uncertain) > _MOST_UNCERTAIN_LINKS:
-            raise AnalysisError(f"A tree takes at most {_MOST_UNCERTAIN_LINKS} links with an interval.")
-        sampled = sum(event.trust == Trust.ESTIMATED for event in uncertain.values())
-        # Each measure is linear in each link, so its extremes lie at corners of the box, also under NOT.
-        corners = itertools.product(*(_joint_bounds(event, sampled) for event in uncertain.values()))
-        reach = np.array([mission.measures(values | dict(zip(uncertain, corner, strict=True))) for corner in corners])
-        bounds = list(zip(reach.min(axis=0), reach.max(axis=0), strict=True))
-    warnings: tuple[Notice, ...] = ()
-    if mission.critical and not mission.has_rate:
-        message = "A cut set holds only probabilities, so the top has no rate. Give rates, or demands on the tree."
-        warnings = (Notice("enablers_only", message),)
-    final, mean = (
-        Probability(central[k], *bounds[k], basis="instant" if demands_per_h is None else "demand") for k in (0, 1)
-    )
+    for name, wish in (("cut_sets", cut_sets), ("prime_implicants", prime_implicants)):
+        if wish is not False and wish != "count" and not (type(wish) is int and 0 <= wish <= MOST_LISTED):
+            raise InputError(f'got {quoted(wish)}. Write false, "count" or a number up to {MOST_LISTED}.', name)
+    if approximation not in (None, "rare_event", "mcub"):
+        raise InputError(f'expected "rare_event" or "mcub", got {quoted(approximation)}.', "approximation")
+    if demands_per_h is not None and fixes_per_h is not None:
+        raise InputError("the top is judged per demand or per fix. Remove one of demands and fixes.")
+    pace = fixes_per_h if demands_per_h is None else demands_per_h
+    require("demands", pace or 0)
+    require("max_order", max_order or 0)
+    structure = Structure(tree, Budget.starting_now(max_nodes, max_time_s))
+    check_mission(structure, mission_time_h, per_demand=pace is not None)
+    wants_sets = cut_sets is not False or prime_implicants is not False
+    if not wants_sets or approximation:
+        structure.check_data()
+    basis = structure.basis(None if pace is None else "demand" if fixes_per_h is None else "fix")
+    analysis = _Analysis(structure, mission_time_h, pace)
+    if analysis.has_data:
+        analysis.measure(basis)
+    if wants_sets:
+        analysis.find_sets(cut_sets, prime_implicants, max_order)
+    if importance and analysis.has_data:
+        analysis.rank_events()
+    if approximation:
+        analysis.approximate(approximation, basis)
+    return analysis.result
+
+
+class _Analysis:
+    """Each step adds its fields to `result`."""
+
+    def __init__(self, structure: Structure, stated_time_h: float | None, pace: float | None) -> None:
+        self.structure, self.pace = structure, pace
+        time_h = DEFAULT_MISSION_H if stated_time_h is None else stated_time_h
+        self.result = FaultTreeResult(
+            top=structure.tree.top,
+            trust=Trust.worst(*{e.trust for e in structure.events if isinstance(e, Enabler | Initiator)}),
+            assumptions=("Basic events are independent.", f"The mission lasts {time_h:g} h."),
+            mission_time_h=float(time_h),
+        )
+        missing = [structure.names[i] for i in structure.those(Unquantified)]
+        self.has_data = not missing
+        if missing:
+            names = ", ".join(missing[:20]) + ", ..." * (len(missing) > 20)
+            self._warn("no_data", f"There is no probability, because these events have none: {names}.")
+        if stated_time_h is None and any(
+            getattr(event, "test_interval_h", getattr(event, "repair_time_h", np.inf)) > time_h
+            for event in (structure.events[i] for i in structure.timed if structure.names[i] in structure.tree.imported)
+        ):
+            self._warn("default_mission", f"The result depends on the mission time, here the default {time_h:g} h.")
+        with_rate = self.has_data and pace is None and bool(structure.timed or structure.initiators)
+        try:
+            structure.check_initiators()
+            structure.check_conditions()
+            if with_rate and (reason := structure.why_no_rate()):
+                with_rate = False
+                self._warn(*reason)
+        except OverBudget:
+            if structure.initiators or any(getattr(event, "given", None) for event in structure.events):
+                raise AnalysisError("The tree is too large to check its initiators. Raise max_nodes.") from None
+            self._warn("rate_unchecked", "The tree is too large to rule out a cut set of probabilities alone.")
+        self.mission = Mission(structure, time_h, with_rate=with_rate)
+        self._cut_sets: families.CutSets | None = None
+
+    def _add(self, **fields: Any) -> None:
+        self.result = replace(self.result, **fields)
+
+    def _warn(self, code: str, message: str, trust: Trust = Trust.EXACT) -> None:
+        self._add(warnings=(*self.result.warnings, Notice(code, message)), trust=Trust.worst(self.result.trust, trust))
+
+    def measure(self, basis: Basis) -> None:
+        mission = self.mission
+        self.central = central = mission.measures({})
+        bounds = top_intervals(mission, central)
+        if not mission.fits or (central[:, 0] != central[:, 1]).any():
+            self._warn(
+                "over_budget",
+                "The exact diagram does not fit the budget. The bounds are certain, and the value is their midpoint. "
+                "Raise max_nodes or max_time to narrow them.",
+                Trust.BOUNDED,
+            )
+            if bounds is not None:
+                bounds = bounds * [1 - 1e-12, 1 + 1e-12]  # room for rounding
+                bounds[:2] = np.minimum(bounds[:2], 1)
+        ends = [(None, None)] * 3 if bounds is None else bounds.tolist()
+        final, mean, rate = ((value, low, high) for value, (low, high) in zip(central.mean(axis=1), ends, strict=True))
+        if (profile := mission.profile) is not None:
+            self._add(profile=profile)
+            if not profile.converged and mission.fits:
+                self._warn("rough_course", "The means over time did not settle. Check the laws.", Trust.APPROXIMATE)
+        if not self.structure.initiators:
+            self._add(probability=Probability(*final, basis=basis), probability_mean=Probability(*mean, basis=basis))
+            if profile is not None:
+                self._add(sil_time_shares=profile.band_shares(Q_HIGH, "probability_mean"))
+        if self.pace is not None:
+            self._add(rate=Probability(*mean).at(self.pace), rate_max=self.pace * mission.peaks()[0])
+        elif mission.with_rate:
+            self._add(rate=Rate(*rate), rate_max=mission.peaks()[1])
+            if self.structure.timed and (start := mission.curves(np.zeros(1))[0, 0]) > 0:
+                note = f"The top holds at time 0 with probability {start:.3g}; the rate counts later entries only."
+                self._add(assumptions=(*self.result.assumptions, note))
+
+    def _weights(self) -> Floats | None:
+        """Of each literal at the mission's end: its probability, or an initiator's frequency."""
+        if not self.has_data:
+            return None
+        failed, working, failing, _ = (row[:, 0] for row in self.mission.states(np.array([self.mission.time_h]), {}))
+        failed[self.structure.initiators] = failing[self.structure.initiators]
+        return np.column_stack([failed, working]).ravel()
+
+    def _minimal(self) -> families.CutSets:
+        if not self.mission.fits:
+            raise OverBudget
+        if self._cut_sets is None:
+            monotone = set(self.structure.polarity.values()) <= {POSITIVE}
+            self._cut_sets = families.CutSets(self.mission.lower, self.structure.budget, monotone=monotone)
+        return self._cut_sets
+
+    def find_sets(self, cut_sets: str | int, primes: str | int, max_order: int | None) -> None:
+        def listed(family: families.Family, wish: str | int) -> tuple[CutSet, ...] | None:
+            if isinstance(wish, str):
+                return None
+            return most_probable(family, self.structure, self._weights(), wish, max_order)
+
+        try:
+            if cut_sets is not False:
+                count = (minimal := self._minimal()).count(max_order)
+                dropped = 0 if max_order is None else minimal.count() - count
+                self._add(cut_set_count=count, cut_sets_dropped=dropped, cut_sets=listed(minimal, cut_sets))
+                if dropped:
+                    message = f"Cut sets above order {max_order} left out: {dropped:,}. No probability is affected."
+                    self._warn("cut_sets_dropped", message)
+            if primes is not False:
+                if not self.mission.fits:
+                    raise OverBudget
+                family = families.prime_implicants(self.mission.lower, self.structure.budget)
+                self._add(prime_implicant_count=family.count(max_order), prime_implicants=listed(family, primes))
+        except OverBudget:
+            self._warn("no_cut_sets", "The cut sets or prime implicants do not fit the budget. Raise max_nodes.")
+
+    def rank_events(self) -> None:
+        mission, rate = self.mission, float(self.central[2, 1])
+        if not mission.fits:
+            self._warn("no_importance", "Importance needs the exact diagram, which does not fit. Raise max_nodes.")
+            return
+        if self.structure.initiators:
+            measures = importances.of_rate(mission, rate)
+        else:
+            unions = None
+            try:
+                unions = self._minimal().union_probabilities(mission.states(np.array([mission.time_h]), {})[0][:, 0])
+            except OverBudget:
+                self._warn("no_fussell_vesely", "The exact Fussell-Vesely measure is too costly here. Use criticality.")
+            measures = importances.of_probability(mission, unions)
+        if mission.with_rate:
+            for own, started in zip(measures.values(), mission.rates_by_event().tolist(), strict=True):
+                own["rate_share"] = started / rate if rate else None
+        self._add(importance={n: own for i, (n, own) in enumerate(measures.items()) if i in self.structure.polarity})
+
+    def approximate(self, formula: Approximation, basis: Basis) -> None:
+        if self.structure.initiators:
+            raise InputError("an approximation gives a probability, and this top has none. Remove it.", "approximation")
+        weights = self._weights()
+        assert weights is not None
+        assert self.result.probability is not None
+        try:
+            minimal = self._minimal()
+        except OverBudget:
+            raise AnalysisError("The cut sets do not fit the budget. Remove approximation to get bounds.") from None
+        value = min(1.0, minimal.total(weights)) if formula == "rare_event" else upper_bound(minimal, weights)
+        message = f"The probability is the {formula} approximation; exactly, it is {self.result.probability.value:.6g}."
+        self._warn("approximation", message, Trust.APPROXIMATE)
+        self._add(probability=Probability(value, basis=basis))
+
+
+def over_phases(phases: Mapping[str, tuple[float, FaultTreeResult]]) -> FaultTreeResult:
+    """The mean of results that each hold for a fraction of the time. Changes of phase are not counted as failures."""
+    results = [result for _, result in phases.values()]
+
+    def mean(name: str) -> Any:
+        terms = [(fraction, getattr(result, name)) for fraction, result in phases.values()]
+        return None if any(estimate is None for _, estimate in terms) else weighted_sum(terms)
+
+    peaks = [result.rate_max for result in results if result.rate_max is not None]
+    fractions = ", ".join(f"{name} {fraction:g}" for name, (fraction, _) in phases.items())
+    notes = dict.fromkeys(note for result in results for note in result.assumptions)
     return FaultTreeResult(
-        trust=Trust.worst(*(event.trust for event in stated.values())),
-        warnings=warnings,
-        assumptions=("Basic events are independent.", f"The mission lasts {mission.time_h:g} h."),
-        probability=final if mission.has_probability else None,
-        probability_mean=mean if mission.has_probability else None,
-        rate=Rate(central[2], *bounds[2]) if mission.has_rate else None,
-        rate_max=float(central[3]) if mission.has_rate else None,
-        mission_time_h=mission.time_h,
+        top=results[0].top,
+        trust=Trust.worst(*(result.trust for result in results)),
+        warnings=tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
+        assumptions=(*notes, f"The mean over phases, by their fractions of the time: {fractions}."),
+        mission_time_h=results[0].mission_time_h,
+        rate_max=max(peaks) if len(peaks) == len(results) else None,
+        phases={name: result for name, (_, result) in phases.items()},
+        **{name: mean(name) for name in ("probability", "probability_mean", "rate", "rate_if_continued")},
     )
+
+
+def weighted_sum(terms: list[tuple[float, Any]]) -> Any:
+    """Of estimates of one type, bound by bound."""
+
+    def total(name: str) -> float | None:
+        values = [getattr(estimate, name) for _, estimate in terms]
+        return None if None in values else sum(weight * value for (weight, _), value in zip(terms, values, strict=True))
+
+    return replace(terms[0][1], value=total("value"), low=total("low"), high=total("high"))

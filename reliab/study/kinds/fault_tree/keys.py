@@ -1,135 +1,120 @@
 """Study keys of a fault tree."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, WithJsonSchema
 
-from reliab.errors import InputError, Problems
-from reliab.keys import Chance, Hours, InputFile, Keys, PerHour
-from reliab.quantities import Trust
-from reliab.study.kind import Kind, Link, Run, Scope, Task
+from reliab.errors import InputError, quoted
+from reliab.keys import Measure, PerHour
+from reliab.keys.fields import checked_by
+from reliab.quantities import Result
+from reliab.study.kind import Feeds, Run, Scope, Task
 from reliab.study.kinds.fault_tree.links import LinkedTree
+from reliab.study.kinds.fault_tree.model_keys import ModelKeys
 from reliab.study.kinds.fault_tree.section import describe
-from reliab.trees import Enabler, Event, FaultTreeResult, Gate, Initiator, Repairable, Tested, Unrepaired
-from reliab.trees.logic import check_logic
-from reliab.trees.open_psa import read_open_psa
-from reliab.trees.quantification import Mission, quantify
+from reliab.trees import FaultTreeResult, quantify
+from reliab.trees.diagrams.running import SMALL, Budget, OverBudget, without_compiler
+from reliab.trees.events import Unquantified
+from reliab.trees.quantification import MOST_LISTED, Approximation, check_mission, over_phases
+from reliab.trees.structure import Structure
+
+_LISTED_BY_DEFAULT = 100
 
 
-class GateKeys(Keys):
-    """One connective over names and nested gates."""
-
-    and_: Annotated["list[str | GateKeys] | None", Field(alias="and")] = None
-    or_: Annotated["list[str | GateKeys] | None", Field(alias="or")] = None
-    not_: Annotated["str | GateKeys | None", Field(alias="not")] = None
-    nand: "list[str | GateKeys] | None" = None
-    nor: "list[str | GateKeys] | None" = None
-    xor: "list[str | GateKeys] | None" = None
-    atleast: int | None = None
-    of: "list[str | GateKeys] | None" = None
-
-    def gate(self) -> Gate:
-        given = {key.rstrip("_"): value for key, value in self if value is not None}
-        if set(given) == {"atleast", "of"}:
-            given = {"atleast": self.of}
-        elif len(given) != 1 or {"atleast", "of"} & set(given):
-            raise InputError(
-                "a gate needs one connective. Write {and: [a, b]}, {not: a} or {atleast: 2, of: [a, b, c]}."
-            )
-        [(connective, written)] = given.items()
-        arguments = tuple(
-            a if isinstance(a, str) else a.gate() for a in ([written] if connective == "not" else written)
-        )
-        if not arguments:
-            raise InputError("the gate is empty. List its gates and events.")
-        if self.atleast is not None and not 1 <= self.atleast <= len(arguments):
-            raise InputError(f"got {self.atleast}. Write a number from 1 to {len(arguments)}.", "atleast")
-        return Gate(connective, arguments, self.atleast or 0)  # type: ignore[arg-type]
+def _read_wish(written: Any, _: object) -> Any:
+    if written == "count" or (isinstance(written, int) and 0 <= written <= MOST_LISTED):
+        return _LISTED_BY_DEFAULT if written is True else written
+    raise InputError(f"got {quoted(written)}. Write false, count, or how many to list, up to {MOST_LISTED}.")
 
 
-class EventKeys(Keys):
-    """A basic event."""
-
-    probability: Chance | None = None
-    rate: PerHour | None = None
-    repair_time: Hours | None = None
-    test_interval: Hours | None = None
-    frequency: PerHour | None = None
-    from_: Annotated[str | None, Field(alias="from")] = None
-
-    def event(self) -> Event | str:
-        """The event, or the name of the analysis that it comes from."""
-        given = {key.rstrip("_"): value for key, value in self if value is not None}
-        if tuple(given) not in _EVENT_FORMS:
-            forms = ", ".join("{" + ", ".join(form) + "}" for form in _EVENT_FORMS)
-            raise InputError(f"got {' and '.join(given) or 'no key'}. Write one of {forms}.")
-        return _EVENT_FORMS[tuple(given)](*given.values())
+Wish = Annotated[
+    Literal[False, "count"] | int,
+    PlainValidator(checked_by(_read_wish, placeholder=False)),
+    WithJsonSchema({"anyOf": [{"type": "boolean"}, {"const": "count"}, {"type": "integer", "minimum": 0}]}),
+]
 
 
-_EVENT_FORMS: dict[tuple[str, ...], type] = {
-    ("probability",): Enabler,
-    ("rate",): Unrepaired,
-    ("rate", "repair_time"): Repairable,
-    ("rate", "test_interval"): Tested,
-    ("frequency",): Initiator,
-    ("from",): str,
-}
-
-
-class FaultTreeKind(Kind):
+class FaultTreeKind(ModelKeys):
     """The probability and frequency of a top event."""
 
-    files: list[InputFile] = Field(default_factory=list)
-    gates: dict[str, GateKeys] = Field(default_factory=dict)
-    events: dict[str, EventKeys] = Field(default_factory=dict)
     top: str | None = None
-    mission_time: Hours | None = None
     demands: PerHour | None = None
-
-    def links(self) -> Iterator[Link]:
-        for name, event in self.events.items():
-            if event.from_ is not None:
-                yield Link(event.from_, ("events", name, "from"))
+    fixes: PerHour | None = None
+    cut_sets: Wish | None = None
+    prime_implicants: Wish = False
+    max_order: Annotated[int, Field(ge=0)] | None = None
+    importance: bool | None = None
+    approximation: Approximation | None = None
+    max_time: Annotated[float, Measure("s", above=0)] | None = None
 
     def prepare(self, scope: Scope) -> Task:
-        gates, imported = read_open_psa(*self.files)
-        events: dict[str, Event | str] = dict(imported)
-        problems = Problems()
-        for name, gate in self.gates.items():
-            gates[name] = Gate("or", ())
-            with problems.under("gates", name):
-                gates[name] = gate.gate()
-        for name, event in self.events.items():
-            with problems.under("events", name):
-                events[name] = event.event()
-        with problems.under():
-            top = check_logic(gates, {*events, *self.events}, self.top)
-        problems.raise_any()
-        linked = LinkedTree.assemble(gates, events, top, scope)
-        mission = Mission(linked.with_results(None), self.mission_time, self.demands)
+        model = self.model(scope, (self.top,))
+        if self.demands is not None and self.fixes is not None:
+            raise InputError("the top is judged per demand or per fix. Remove one of demands and fixes.", "fixes")
+        phases = model.phases(self.alignment, self.phase)
+        time_h = model.mission_time_h if self.mission_time is None else self.mission_time
+        trees = {}
+        for phase in phases or [""]:
+            tree = model.fault_tree(self.top, alignment=self.alignment, phase=phase or None)
+            linked = LinkedTree.assemble(tree, self.linked_events(), scope, model.file_of, time_h)
+            trees[phase] = replace(linked, demands_per_h=self.demands)
+        gives = frozenset.intersection(*map(self._check, trees.values()))
 
         def run(run: Run) -> FaultTreeResult:
-            tree = linked.with_results(run.results)
-            result = quantify(tree, mission_time_h=self.mission_time, demands_per_h=self.demands)
-            if doubts := linked.dependence_warnings():
-                result = replace(result, trust=Trust.UNRELIABLE)
-            trusts = {name: run.results[name].trust for name in linked.links.values()}
-            return replace(
-                result,
-                trust=Trust.worst(result.trust, *trusts.values()),
-                warnings=(*result.warnings, *doubts),
-                assumptions=(*result.assumptions, *(f'Rests on "{name}", which is {t}.' for name, t in trusts.items())),
-            )
+            results = {phase: self._quantify(linked, run.results) for phase, linked in trees.items()}
+            if len(results) == 1:
+                return results.popitem()[1]
+            return over_phases({phase: (phases[phase].fraction, result) for phase, result in results.items()})
 
-        gives = {"probability", "probability_mean"} if mission.has_probability else set()
+        first = next(iter(trees.values()))
+        feeds: Feeds | None = "initiator" if self.fixes is not None else "logic" if len(trees) == 1 else None
         return Task(
             run=run,
-            gives=frozenset(gives | ({"rate"} if mission.has_rate else set())),
-            feeds="logic" if self.demands is None else "initiator",
-            describe=partial(describe, linked=linked),
-            random_inputs=frozenset().union(*(scope.tasks[name].random_inputs for name in linked.links.values())),
-            subject=linked,
+            gives=gives,
+            feeds=feeds,
+            describe=partial(describe, linked=first),
+            random_inputs=first.random_inputs,
+            warnings=(*model.warnings, *first.warnings),
+            subject=first,
         )
+
+    def _check(self, linked: LinkedTree) -> frozenset[str]:
+        """What the tree gives. Questions that need a large diagram are left to the run."""
+        structure = Structure(linked.tree, Budget(SMALL))
+        per_demand = self.demands is not None or self.fixes is not None
+        check_mission(structure, linked.mission_time_h, per_demand=per_demand)
+        if structure.those(Unquantified):
+            if (self.cut_sets is None or self.cut_sets is False) and self.prime_implicants is False:
+                structure.check_data()
+            return frozenset()
+        with without_compiler():
+            with suppress(OverBudget):
+                structure.check_initiators()
+            rate = ["rate"] if per_demand or structure.may_have_rate() else []
+        return frozenset(rate if structure.initiators else [*rate, "probability", "probability_mean"])
+
+    def _quantify(self, linked: LinkedTree, results: Mapping[str, Result]) -> FaultTreeResult:
+        solve = partial(
+            quantify,
+            mission_time_h=linked.mission_time_h,
+            demands_per_h=self.demands,
+            fixes_per_h=self.fixes,
+            max_nodes=int(self.max_nodes),
+            max_time_s=self.max_time,
+        )
+        usual = False if self.files else _LISTED_BY_DEFAULT
+        result = solve(
+            linked.with_results(results),
+            cut_sets=usual if self.cut_sets is None else self.cut_sets,
+            prime_implicants=self.prime_implicants,
+            max_order=self.max_order,
+            importance=not self.files if self.importance is None else self.importance,
+            approximation=self.approximation,
+        )
+        if result.rate and any(getattr(results[name], "course_if_continued", None) for name in linked.links.values()):
+            result = replace(result, rate_if_continued=solve(linked.with_results(results, continued=True)).rate)
+        return linked.resting_on(result, results)

@@ -1,87 +1,138 @@
 """Joins a tree to the analyses that its events come from."""
 
 import itertools
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, TypeVar
 
-from reliab.errors import InputError, Problem
+from reliab.errors import InputError, Problem, quoted
 from reliab.keys.names import FOLLOW_ON
-from reliab.quantities import Notice, Result
+from reliab.quantities import Estimate, Notice, Result, Trust
 from reliab.study.kind import Scope
-from reliab.trees import Enabler, Event, FaultTree, Gate, Initiator, Repairable
+from reliab.trees import Enabler, Event, FaultTree, Gate, House, Initiator, Repairable, to_open_psa
+from reliab.trees.logic import free_name
 
 # They stand for results while a study is checked, before any has run.
 _STAND_INS: dict[str | None, Event] = {"enabler": Enabler(0.5), "initiator": Initiator(1), "course": Repairable(1, 1)}
 
+# A name in the whole study: the analysis or the file that defines something, and what it is called there.
+Origin = tuple[str | Path, str]
+R = TypeVar("R", bound=Result)
+
 
 @dataclass(frozen=True)
 class LinkedTree:
-    """A tree with the logic of linked trees drawn in. `links` maps an event to its analysis, one event for each."""
+    """A tree with the logic of linked trees drawn in. `links` maps an event to its analysis, one event for each.
+
+    `mission_time_h` is the tree's own, or else that of the trees drawn in; None if nobody states one.
+    """
 
     tree: FaultTree
     links: dict[str, str]
     scope: Scope
-    # The name in the whole study, (analysis, name), of all that was drawn in from other analyses.
-    origins: dict[str, tuple[str, str]]
+    # Of all that was drawn in from other analyses.
+    origins: dict[str, Origin]
+    file_of: Callable[[str], Path | None]
+    mission_time_h: float | None
+    demands_per_h: float | None = None
+    warnings: tuple[Notice, ...] = ()
 
     @classmethod
     def assemble(
-        cls, gates: dict[str, Gate], written: Mapping[str, Event | str], top: str, scope: Scope
+        cls,
+        own: FaultTree,
+        written: Mapping[str, str],
+        scope: Scope,
+        file_of: Callable[[str], Path | None],
+        mission_time_h: float | None,
     ) -> "LinkedTree":
-        gates = dict(gates)
-        events = {name: event for name, event in written.items() if not isinstance(event, str)}
-        links: dict[str, str] = {}
-        local_names: dict[tuple[str, str], str] = {}
-
-        def local(origin: tuple[str, str], wanted: str) -> str:
-            if origin not in local_names:
-                while wanted in gates or wanted in events or wanted in local_names.values():
-                    wanted += "'"
-                local_names[origin] = wanted
-            return local_names[origin]
-
+        """`written` maps events of the tree to the analyses that they come from."""
+        if not written:
+            return cls(own, {}, scope, {}, file_of, mission_time_h)
+        joining = _Joining(own, file_of)
+        inner_times = {}
+        used = set(own.reached())
         for name, analysis in written.items():
-            if not isinstance(analysis, str):
-                continue
             if (task := scope.tasks.get(analysis)) is None:
                 raise InputError(Problem(FOLLOW_ON))
             if task.feeds is None:
-                raise InputError(f'"{analysis}" gives nothing that a tree can use.', "events", name, "from")
-            if task.feeds == "logic":
-                inner: LinkedTree = task.subject
-                reached = inner.tree.reached()
-                renamed = {old: local(inner.origins.get(old, (analysis, old)), f"{analysis}/{old}") for old in reached}
-                gates |= {
-                    renamed[old]: inner.tree.gates[old].renamed(renamed) for old in reached if old in inner.tree.gates
-                }
-                events |= {renamed[old]: inner.tree.events[old] for old in reached if old in inner.tree.events}
-                links |= {renamed[old]: source for old, source in inner.links.items()}
-                same = renamed[inner.tree.top]
-            else:
-                same = local((analysis, ""), name)
-                events[same], links[same] = _STAND_INS[task.feeds], analysis
-            if same != name:
-                gates[name] = Gate("or", (same,))
-        tree = FaultTree(gates, events, top)
-        used = set(tree.reached())
-        origins = {name: origin for origin, name in local_names.items()}
-        return cls(tree, {name: source for name, source in links.items() if name in used}, scope, origins)
+                raise InputError(f"{quoted(analysis)} gives nothing that a tree can use.", "events", name, "from")
+            if name in used and task.feeds == "logic":
+                joining.stand_for(name, joining.draw_in(analysis, task.subject))
+                inner_times[analysis] = task.subject.mission_time_h
+            elif name in used:
+                event = joining.local.setdefault((analysis, ""), name)
+                joining.events[event], joining.links[event] = _STAND_INS[task.feeds], analysis
+                joining.stand_for(name, event)
+        stated = {analysis: time_h for analysis, time_h in inner_times.items() if time_h is not None}
+        if mission_time_h is None and len(set(stated.values())) > 1:
+            times = ", ".join(f"{analysis} {time_h:g} h" for analysis, time_h in stated.items())
+            raise InputError(f"the linked trees have different missions ({times}). Give this one a mission_time.")
+        time_h = next(iter(stated.values()), None) if mission_time_h is None else mission_time_h
+        warnings = tuple(
+            Notice(
+                "other_mission", f'"{analysis}" has a mission of {other:g} h, but here its events age for {time_h:g} h.'
+            )
+            for analysis, other in stated.items()
+            if other != time_h
+        )
+        tree = FaultTree(joining.gates, joining.events, own.top, joining.labels, joining.imported)
+        origins = {name: origin for origin, name in joining.local.items()}
+        return cls(tree, joining.links, scope, origins, file_of, time_h, warnings=warnings)
 
-    def with_results(self, results: Mapping[str, Result] | None) -> FaultTree:
-        if results is None:
+    def origin(self, analysis: str, name: str) -> Origin:
+        """Trees that read an event from the same file share it."""
+        is_shared = name in self.tree.events and not isinstance(self.tree.events[name], House)
+        return self.origins.get(name) or ((is_shared and self.file_of(name)) or analysis, name)
+
+    @property
+    def random_inputs(self) -> frozenset[str]:
+        return frozenset().union(*(self.scope.tasks[name].random_inputs for name in self.links.values()))
+
+    def with_results(self, results: Mapping[str, Result], *, continued: bool = False) -> FaultTree:
+        """The tree with its links' values. With `continued`, a safety function that does not say does not shut down."""
+        if not self.links:
             return self.tree
         events = dict(self.tree.events)
         for name, analysis in self.links.items():
             result: Any = results[analysis]
-            match self.scope.tasks[analysis].feeds:
-                case "enabler":
-                    events[name] = Enabler(result.probability, result.trust)
-                case "initiator":
-                    events[name] = Initiator(result.rate, result.trust)
-                case _:
-                    events[name] = result.course
-        return FaultTree(self.tree.gates, events, self.tree.top)
+            feeds = self.scope.tasks[analysis].feeds
+            field = "probability" if feeds == "enabler" else "rate" if feeds == "initiator" else "course"
+            if (value := getattr(result, field)) is None:
+                reasons = "".join(f" {warning.message}" for warning in result.warnings)
+                raise InputError(f"{quoted(analysis)} gave no {field}.{reasons}", "events", name, "from")
+            if feeds == "course":
+                events[name] = (continued and getattr(result, "course_if_continued", None)) or value
+            else:
+                events[name] = (Enabler if feeds == "enabler" else Initiator)(value, result.trust)
+        return replace(self.tree, events=events)
+
+    def open_psa(self, results: Mapping[str, Result], name: str) -> str:
+        return to_open_psa(self.with_results(results), mission_time_h=self.mission_time_h, name=name)
+
+    def resting_on(self, result: R, results: Mapping[str, Result]) -> R:
+        """The result with the trust, warnings and assumptions that follow from its links."""
+        trusts = {analysis: results[analysis].trust for analysis in self.links.values()}
+        doubts = self.dependence_warnings()
+        trust = Trust.worst(result.trust, *trusts.values(), *(Trust.UNRELIABLE for _ in doubts))
+        for analysis, own in trusts.items():
+            if self.scope.tasks[analysis].feeds == "course" and own != Trust.EXACT:
+                # A course in time carries no interval, so none reaches the top.
+                trust = Trust.worst(trust, Trust.APPROXIMATE)
+                found = {f.name: getattr(result, f.name) for f in fields(result)}
+                open_ended: dict[str, Any] = {
+                    key: replace(value, low=None, high=None)
+                    for key, value in found.items()
+                    if isinstance(value, Estimate)
+                }
+                result = replace(result, **open_ended)
+        return replace(
+            result,
+            trust=trust,
+            warnings=(*result.warnings, *doubts),
+            assumptions=(*result.assumptions, *(f'Rests on "{name}", which is {own}.' for name, own in trusts.items())),
+        )
 
     def dependence_warnings(self) -> tuple[Notice, ...]:
         warnings = []
@@ -92,4 +143,56 @@ class LinkedTree:
                     "independent. Write them as one limit state, with min for OR and max for AND."
                 )
                 warnings.append(Notice("dependent_links", message))
+        present = {self.origin("", name) for name in self.tree.reached()} if self.links else set()
+        for analysis in self.links.values():
+            if isinstance(inner := self.scope.tasks[analysis].subject, LinkedTree):
+                if shared := [name for name in inner.tree.reached() if inner.origin(analysis, name) in present]:
+                    message = f'"{analysis}" enters as a rate, but shares "{shared[0]}" with this tree. Write one tree.'
+                    warnings.append(Notice("dependent_links", message))
+                present |= {inner.origin(analysis, name) for name in inner.tree.reached()}
         return tuple(warnings)
+
+
+class _Joining:
+    def __init__(self, own: FaultTree, file_of: Callable[[str], Path | None]) -> None:
+        self.gates, self.events = dict(own.gates), dict(own.events)
+        self.labels, self.imported = dict(own.labels), dict(own.imported)
+        self.links: dict[str, str] = {}
+        self.local: dict[Origin, str] = {
+            (file, name): name
+            for name, event in own.events.items()
+            if not isinstance(event, House) and (file := file_of(name))
+        }
+
+    def stand_for(self, name: str, same: str) -> None:
+        if same != name:
+            del self.events[name]
+            self.gates[name] = Gate("or", (same,))
+
+    def draw_in(self, analysis: str, inner: LinkedTree) -> str:
+        """Returns the local name of its top. A tree with demands is its logic under an AND with those demands."""
+        tree = inner.tree
+        renamed: dict[str, str] = {}
+        for old in tree.reached():
+            if (origin := inner.origin(analysis, old)) not in self.local:
+                new = self.local[origin] = free_name(f"{analysis}/{old}", self.gates, self.events)
+                if old in tree.gates:
+                    self.gates[new] = tree.gates[old].renamed(renamed)
+                else:
+                    self.events[new] = tree.events[old]
+                for mine, theirs in (
+                    (self.labels, tree.labels),
+                    (self.imported, tree.imported),
+                    (self.links, inner.links),
+                ):
+                    if old in theirs:
+                        mine[new] = theirs[old]  # type: ignore[assignment]
+            renamed[old] = self.local[origin]
+        if inner.demands_per_h is None:
+            return renamed[tree.top]
+        if (analysis, " on demand") not in self.local:
+            demand = self.local[analysis, " demand"] = free_name(f"{analysis}/demand", self.gates, self.events)
+            self.events[demand] = Initiator(inner.demands_per_h)
+            both = self.local[analysis, " on demand"] = free_name(f"{analysis} on demand", self.gates, self.events)
+            self.gates[both] = Gate("and", (demand, renamed[tree.top]))
+        return self.local[analysis, " on demand"]

@@ -2,93 +2,103 @@
 
 from __future__ import annotations
 
-import textwrap
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from reliab.quantities.wording import number_text
+from reliab.quantities.wording import number_text, printable
+from reliab.study.kinds.fault_tree.drawing import tree_plots
 from reliab.study.kinds.fault_tree.links import LinkedTree
-from reliab.study.section import GREY, INK, Block, Plot, Table
-from reliab.trees import FaultTreeResult, Gate
+from reliab.study.saw_tooth import saw_tooth
+from reliab.study.section import BLUE, Block, Plot, Table, Text
+from reliab.trees import CutSet, Enabler, FaultTreeResult, House
+from reliab.trees.events import Unquantified
+from reliab.trees.laws import Curve, Share
+from reliab.trees.mission import Q_HIGH, W_HIGH
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_COLUMNS = 8
-_MOST_ROWS = 50
-
-
-@dataclass
-class _Node:
-    label: str
-    depth: int
-    is_gate: bool
-    children: list[_Node]
-    column: float = 0.0
+_MOST_ROWS, _MOST_EVENTS, _MOST_BARS = 25, 250, 15
+_MEASURES = {"birnbaum": "Birnbaum", "criticality": "Criticality", "fussell_vesely": "Fussell-Vesely"}
+_MEASURES |= {"diagnostic": "Diagnostic", "raw": "RAW", "rrw": "RRW", "rate_share": "Share of the rate"}
 
 
 def describe(result: FaultTreeResult, *, linked: LinkedTree) -> Iterator[Block]:
-    tree = linked.tree
-    nodes, columns = _lay_out(linked)
-    depth = max(node.depth for node in nodes)
-    size = (max(4.0, 1.3 * columns), 0.95 * depth + 0.8)
-    yield Plot("The tree; a gate marked … is folded", lambda figure: _draw(figure, nodes, columns, depth), size)
-    events = [name for name in tree.reached() if name in tree.events]
-    rows = [(name, _event_text(name, linked)) for name in events[:_MOST_ROWS]]
-    yield Table(f"Basic events ({len(rows)} of {len(events)})", ("Event", "Model"), rows)
+    yield from tree_plots(linked.tree)
+    if result.phases:
+        values = {name: (own.probability, own.probability_mean, own.rate) for name, own in result.phases.items()}
+        rows = [(name, *(estimate.value if estimate else None for estimate in own)) for name, own in values.items()]
+        yield Table("Phases", ("Phase", "Probability", "Mean probability", "Rate (/h)"), rows)
+    for phase, own in (result.phases or {"": result}).items():
+        if phase:
+            yield Text(f"Phase {phase}")
+        yield from _findings(own)
+    events = [name for name in linked.tree.reached() if name in linked.tree.events]
+    listed = [(name, linked.tree.labels.get(name, ""), event_text(name, linked)) for name in events[:_MOST_EVENTS]]
+    yield Table(f"Basic events ({len(listed):,} of {len(events):,})", ("Event", "Label", "Model"), listed)
 
 
-def _event_text(name: str, linked: LinkedTree) -> str:
-    event = linked.tree.events[name]
-    form = type(event).__name__.lower()
+def _findings(result: FaultTreeResult) -> Iterator[Block]:
+    if result.profile is not None:
+        if result.probability is not None:
+            yield from saw_tooth(result.profile, Q_HIGH, "probability_mean", result.sil_time_shares)
+        yield from saw_tooth(result.profile, W_HIGH, "rate", None)
+    yield from _sets("Minimal cut sets", result.cut_set_count, result.cut_sets)
+    yield from _sets("Prime implicants", result.prime_implicant_count, result.prime_implicants)
+    if result.importance:
+        ranked = sorted(result.importance.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
+        if bars := [(name, own["criticality"] or 0.0) for name, own in ranked[:_MOST_BARS] if own["criticality"]]:
+            title = "Criticality: the share of the risk that goes if the event cannot happen"
+            yield Plot(title, partial(_draw_bars, bars=bars), (7.0, 0.7 + 0.24 * len(bars)))
+        keys = [key for key in _MEASURES if key in ranked[0][1]]
+        rows = [(name, *(own[key] for key in keys)) for name, own in ranked[:_MOST_ROWS]]
+        yield Table(f"Importance ({len(rows)} of {len(ranked):,})", ("Event", *map(_MEASURES.__getitem__, keys)), rows)
+
+
+def set_text(cut_set: CutSet) -> str:
+    return ", ".join([*cut_set.events, *(f"not {name}" for name in cut_set.negated)]) or "(the empty set)"
+
+
+def _sets(title: str, count: int | None, sets: Sequence[CutSet] | None) -> Iterator[Block]:
+    if sets:
+        rows = [(set_text(own), own.probability, own.rate) for own in sets[:_MOST_ROWS]]
+        shown = [0, *(k for k in (1, 2) if any(row[k] is not None for row in rows))]
+        columns = [("Events", "Probability at the end", "Rate at the end (/h)")[k] for k in shown]
+        yield Table(f"{title} ({len(rows)} of {count:,})", columns, [[row[k] for k in shown] for row in rows])
+    elif count is not None:
+        yield Text(f"{title}: {count:,}.")
+
+
+def _draw_bars(figure: Figure, *, bars: list[tuple[str, float]]) -> None:
+    axes = figure.subplots()
+    drawn = axes.barh(range(len(bars)), [value for _, value in bars], color=BLUE)
+    axes.set_yticks(range(len(bars)), [printable(name if len(name) < 41 else f"{name[:39]}…") for name, _ in bars])
+    axes.bar_label(drawn, [number_text(value, digits=2) for _, value in bars], padding=3)
+    axes.margins(x=0.12)
+    axes.invert_yaxis()
+
+
+def event_text(name: str, linked: LinkedTree) -> str:
     if name in linked.links:
         return f"{linked.scope.tasks[linked.links[name]].feeds} from {linked.links[name]}"
-    values = [(f.name, getattr(event, f.name)) for f in fields(event) if f.name != "trust"]  # type: ignore[arg-type]
-    return f"{form}: " + ", ".join(f"{key} = {number_text(value)}" for key, value in values)
+    return _model_text(linked.tree.events[name])
 
 
-def _lay_out(linked: LinkedTree) -> tuple[list[_Node], int]:
-    """Unfold gates breadth first while the drawing stays narrow enough to read."""
-    nodes: list[_Node] = []
-    queue: list[tuple[str | Gate, _Node | None]] = [(linked.tree.top, None)]
-    columns = 1
-    for item, parent in queue:
-        gate = linked.tree.gates.get(item) if isinstance(item, str) else item
-        label = textwrap.fill(item, 16, max_lines=2, placeholder="…") if isinstance(item, str) else ""
-        node = _Node(label, parent.depth + 1 if parent else 0, gate is not None, [])
-        nodes.append(node)
-        if parent:
-            parent.children.append(node)
-        if gate:
-            connective = f"{gate.minimum} of {len(gate.arguments)}" if gate.minimum else gate.connective.upper()
-            node.label = f"{label}\n{connective}".strip()
-            if columns + len(gate.arguments) - 1 <= _MOST_COLUMNS and node.depth < 6:
-                columns += len(gate.arguments) - 1
-                queue.extend((argument, node) for argument in gate.arguments)
-            else:
-                node.label += " …"
-
-    def place(node: _Node, free: int) -> int:
-        node.column = free
-        for child in node.children:
-            free = place(child, free)
-        if node.children:
-            node.column = (node.children[0].column + node.children[-1].column) / 2
-        return free + (not node.children)
-
-    place(nodes[0], 0)
-    return nodes, columns
-
-
-def _draw(figure: Figure, nodes: list[_Node], columns: int, depth: int) -> None:
-    axes = figure.subplots()
-    axes.set(xlim=(-0.6, columns - 0.4), ylim=(depth + 0.4, -0.4))
-    axes.set_axis_off()
-    for node in nodes:
-        for child in node.children:
-            middle = node.depth + 0.5
-            x, y = [node.column, node.column, child.column, child.column], [node.depth, middle, middle, child.depth]
-            axes.plot(x, y, color=GREY, linewidth=1)
-        box = {"boxstyle": "square,pad=0.5" if node.is_gate else "round,pad=0.6", "fc": "white", "ec": INK}
-        axes.text(node.column, node.depth, node.label, ha="center", va="center", bbox=box, fontsize=8)
+def _model_text(event: Any) -> str:
+    if isinstance(event, House):
+        return f"house event: {str(event.state).lower()}"
+    if isinstance(event, Unquantified | Curve):
+        return "no data" if isinstance(event, Unquantified) else "a formula of time"
+    if isinstance(event, Share):
+        return f"{number_text(event.factor)} of ({_model_text(event.whole)})"
+    if isinstance(event, Enabler):
+        return f"probability {number_text(event.value)}"
+    texts = []
+    for own in fields(event):
+        if (value := getattr(event, own.name)) != own.default:
+            unit = " /h" if own.name.endswith("_per_h") else " h" if own.name.endswith("_h") else ""
+            words = own.name.removesuffix("_per_h").removesuffix("_h").replace("_", " ")
+            texts.append(f"{words} {number_text(value)}{unit}")
+    return ", ".join(texts)

@@ -1,9 +1,15 @@
 """The SIL bands of IEC 61508. EN 50129 uses the bands per hour for a THR."""
 
+from reliab.errors import InputError, suggest
+
 # The upper limits of SIL 1 to 4, by measure. A band includes its lower limit, not its upper one.
 SIL_LIMITS = {"probability_mean": (1e-1, 1e-2, 1e-3, 1e-4), "rate": (1e-5, 1e-6, 1e-7, 1e-8)}
 
 
 def sil_band(measure: str, value: float) -> int:
     """The band that a mean probability of failure on demand, or a rate per hour, lies in; 0 for none."""
-    return sum(value < limit for limit in SIL_LIMITS[measure])
+    if measure not in SIL_LIMITS:
+        raise InputError(f'"{measure}" has no SIL bands. {suggest(measure, SIL_LIMITS)}', "measure")
+    if not value >= 0:
+        raise InputError(f"got {value:g}. Write a number of at least 0.", "value")
+    return sum(bool(value < limit) for limit in SIL_LIMITS[measure])

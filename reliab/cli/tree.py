@@ -1,0 +1,147 @@
+"""The command ``reliab tree``: Open-PSA files without a study. It writes the study that its flags stand for."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from reliab.study import StudyResult
+
+_MOST_LINES = 10
+
+
+def _wish(ctx: click.Context, parameter: click.Parameter, written: str | None) -> str | int | None:
+    if written is None or written == "count":
+        return written
+    if written == "false":
+        return False
+    if not (written.isascii() and written.isdigit()):
+        raise click.BadParameter(f'got {written!r}. Write "count", or how many to list.')
+    return int(written)
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--top", help="The top gate [default: every top gate, and every event tree].")
+@click.option("--initiating-event", help="Only the event tree of this initiating event.")
+@click.option("--mission-time", metavar="TIME", help='As in "1 year" [default: 8760 h].')
+@click.option("--demands", metavar="RATE", help='Judge the top once per demand, as in "2 /year".')
+@click.option("--cut-sets", metavar="count|N", callback=_wish, help="Count the minimal cut sets; list the N likeliest.")
+@click.option("--prime-implicants", metavar="count|N", callback=_wish, help="The same for prime implicants.")
+@click.option("--max-order", type=click.IntRange(min=0), help="Count and list only sets of up to this many events.")
+@click.option("--importance", is_flag=True, default=None, help="Give the importance of each basic event.")
+@click.option("--approximation", type=click.Choice(["rare_event", "mcub"]), help="Approximate from the cut sets.")
+@click.option("--alignment", help="The alignment, if the model has several.")
+@click.option("--phase", help="One phase [default: the mean over all].")
+@click.option("--max-nodes", type=float, help="Size of a diagram past which bounds are given.")
+@click.option("--max-time", metavar="TIME", help='CPU time past which bounds are given, as in "30 s".')
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Write result.json and report.html here.")
+@click.option("--export", type=click.Choice(["dot", "open-psa"]), help="Print the tree in this form instead.")
+def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str | None, **flags: Any) -> None:
+    """Quantify Open-PSA files without a study."""
+    from reliab.cli.terminal import progress_bar
+    from reliab.errors import InputError
+    from reliab.evidence.saving import result_json, save
+    from reliab.keys import Measure, Names
+    from reliab.study import run
+    from reliab.study.kinds.fault_tree.model_keys import read_files
+    from reliab.trees import to_dot, to_open_psa
+
+    keys = {key: value for key, value in flags.items() if value is not None}
+    try:
+        time_h = Measure("h", above=0).read(keys["mission_time"], Names()) if "mission_time" in keys else None
+    except InputError as error:
+        raise click.BadParameter(str(error), param_hint="--mission-time") from None
+    model = read_files(list(files), time_h, frozenset())
+    if export is not None:
+        chosen = model.fault_tree(keys.get("top"), alignment=keys.get("alignment"), phase=keys.get("phase"))
+        time_h = time_h or model.mission_time_h
+        click.echo(to_dot(chosen) if export == "dot" else to_open_psa(chosen, mission_time_h=time_h), nl=False)
+        return
+    analyses = _analyses(model, keys | {"files": [str(path) for path in files]})
+    if not analyses:
+        raise InputError(f"{files[0]}: the model has no gate and no initiating event. Add the file with its logic.")
+    with progress_bar() as listener:
+        result = run({"reliab": 1, "title": ", ".join(f.name for f in files), "analyses": analyses}, progress=listener)
+    if out is not None:
+        save(result, out)
+    if as_json:
+        click.echo(result_json(result), nl=False)
+    else:
+        _print(result, out)
+
+
+def _analyses(model: Any, keys: dict[str, Any]) -> dict[str, Any]:
+    from reliab.trees.logic import free_name
+
+    top, start = keys.pop("top", None), keys.pop("initiating_event", None)
+    tops = [top] if top else [] if start else model.tops
+    starts = [start] if start else [] if top else list(model.initiating_events)
+    is_open = "alignment" not in keys and "phase" not in keys and len(model.alignments) > 1
+    analyses: dict[str, Any] = {}
+    for chosen in [{"alignment": name} for name in model.alignments] if is_open else [{}]:
+        own = keys | chosen
+        for name in tops:
+            analyses[free_name(" ".join([name, *chosen.values()]), analyses)] = {
+                "kind": "fault_tree",
+                "top": name,
+            } | own
+        shared = {key: own[key] for key in ("files", "mission_time", "alignment", "max_nodes") if key in own}
+        phases = list(model.phases(own.get("alignment"), own.get("phase")))
+        for name in starts:
+            for phase in phases or [None]:
+                title = " ".join([name, *chosen.values(), *[phase] * (len(phases) > 1)])
+                analyses[free_name(title, analyses)] = {
+                    "kind": "event_tree",
+                    "initiating_event": name,
+                    "phase": phase,
+                } | shared
+    return analyses
+
+
+def _print(study: StudyResult, folder: Path | None) -> None:
+    from reliab.quantities.wording import printable
+
+    for name, result in study.analyses.items():
+        lines = [f"{name}: {result.trust}", *_lines(result)]
+        lines += [f"  warning: {warning.message}" for warning in result.warnings]
+        click.echo("\n".join(map(printable, lines)))
+    if folder is not None:
+        click.echo(f"Report: {folder / 'report.html'}")
+
+
+def _lines(result: Any) -> list[str]:
+    from reliab.quantities.wording import interval_text, number_text
+    from reliab.study.kinds.fault_tree.section import set_text
+
+    def text(value: float | None) -> str:
+        return "-" if value is None else number_text(value, digits=6)
+
+    lines = []
+    for measure, unit in (("probability", ""), ("probability_mean", ""), ("rate", " /h")):
+        if (found := getattr(result, measure)) is not None:
+            interval = interval_text(found.low, found.high)
+            lines.append(f"{measure:17} {text(found.value)}{unit}" + (f" ({interval})" if interval else ""))
+    for name, outcome in getattr(result, "sequences", {}).items():
+        lines.append(f"{name:17} {text(outcome.probability.value)}")
+    for name, phase in (getattr(result, "phases", None) or {}).items():
+        lines += [f"phase {name}", *_lines(phase)]
+    for kind in ("cut_set", "prime_implicant"):
+        if (count := getattr(result, f"{kind}_count", None)) is not None:
+            lines.append(f"{kind.replace('_', ' ') + 's':17} {count}")
+            for own in getattr(result, f"{kind}s") or ():
+                lines.append(f"  {text(own.probability if own.rate is None else own.rate):15} {set_text(own)}")
+    if importance := getattr(result, "importance", None):
+        ranked = sorted(importance.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
+        measures = [measure for measure in ranked[0][1] if measure != "probability"]
+        width = max(15, *(len(name) for name, _ in ranked[:_MOST_LINES]))
+        lines.append(f"{'importance':{width + 2}} " + " ".join(f"{measure:14}" for measure in measures).rstrip())
+        for name, own in ranked[:_MOST_LINES]:
+            lines.append(f"  {name:{width}} " + " ".join(f"{text(own[measure]):14}" for measure in measures).rstrip())
+        if len(ranked) > _MOST_LINES:
+            lines.append(f"  and {len(ranked) - _MOST_LINES} more; --json gives all")
+    return [f"  {line}" for line in lines]

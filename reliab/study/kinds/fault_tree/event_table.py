@@ -1,0 +1,103 @@
+"""Basic events from a table of failure data."""
+
+import re
+from typing import Any, Literal
+
+from pydantic import Field
+
+from reliab.errors import InputError, Problems, quoted
+from reliab.files.tables import Column, DataTable, Quantities
+from reliab.keys import Measure, Names
+from reliab.keys.table import TableKeys
+from reliab.study.kinds.fault_tree.logic_keys import event_from
+from reliab.trees import Event
+
+Role = Literal[
+    "name", "label", "probability", "rate", "mttf", "repair_time", "test_interval", "first_test", "frequency"
+]
+
+# The headings that are understood without being told.
+_HEADINGS: dict[Role, tuple[str, ...]] = {
+    "name": ("name", "event", "basic event", "event name", "id", "event id", "tag", "component"),
+    "label": ("label", "description"),
+    "probability": ("probability", "failure probability", "unavailability"),
+    "rate": ("rate", "failure rate", "lambda", "λ"),
+    "mttf": ("mttf",),
+    "repair_time": ("repair time", "mttr"),
+    "test_interval": ("test interval", "proof test interval"),
+    "first_test": ("first test",),
+    "frequency": ("frequency",),
+}
+_TIME, _RATE = Measure("h", above=0), Measure("/h", least=0)
+_MEASURES = {"probability": Measure(least=0, most=1), "rate": _RATE, "mttf": _TIME, "repair_time": _TIME}
+_MEASURES |= {"test_interval": _TIME, "first_test": Measure("h", least=0), "frequency": _RATE}
+_LOOKS_LIKE_DATA = re.compile(r"(?i)prob|\brate|lambda|λ|repair|interval|mt[tb][rf]|mdt|freq")
+_MOST_PROBLEMS = 30
+
+
+class EventTableKeys(TableKeys):
+    """One event in each row. `columns` gives the headings that differ from the usual ones."""
+
+    columns: dict[Role, str] = Field(default_factory=dict)
+
+    def events(self) -> tuple[dict[str, Event], dict[str, str], list[str]]:
+        """The events, their labels, and the headings that look like failure data but were not read."""
+        table = self.table(list(self.columns.values()))
+        headings = self._headings(table)
+        texts = ("name", "label")
+        cells = table.read(*((Column if role in texts else Quantities)(name) for role, name in headings.items()))
+        events: dict[str, Event] = {}
+        labels, problems = {}, Problems()
+        for row, values in enumerate(zip(*cells, strict=True)):
+            written = dict(zip(headings, values, strict=True))
+            name, label = written.pop("name"), written.pop("label", "")
+            try:
+                if not name or name in events:
+                    raise InputError(
+                        f"{quoted(name)} stands twice. Remove one." if name else "the name is missing.", "name"
+                    )
+                events[name] = _event(written)
+            except InputError as error:
+                column = next((heading for role, heading in headings.items() if role in error.problems[0].path), None)
+                problems += table.error(error.problems[0].message, row=row, column=column).problems
+                if len(problems) >= _MOST_PROBLEMS:
+                    break
+            if label:
+                labels[name] = label
+        problems.raise_any()
+        read = {table.index(heading) for heading in headings.values()}
+        return events, labels, [n for i, n in enumerate(table.names) if i not in read and _LOOKS_LIKE_DATA.search(n)]
+
+    def _headings(self, table: DataTable) -> dict[Role, str]:
+        headings: dict[Role, str] = {}
+        told = {table.index(heading) for heading in self.columns.values()}
+        for role, usual in _HEADINGS.items():
+            found = [heading for heading in usual if table.has(heading) and table.index(heading) not in told]
+            if role in self.columns or found:
+                headings[role] = self.columns.get(role) or found[0]
+            if role not in self.columns and role in _MEASURES and len(found) > 1:
+                raise table.error(f"has both {' and '.join(found)}. Choose one with columns: {{{role}: {found[0]}}}.")
+        if "name" not in headings or not headings.keys() & _MEASURES:
+            raise table.error(
+                'needs a column "name", and one such as "probability" or "rate (FIT)". '
+                "Give other headings with columns: {name: Item, rate: FR}."
+            )
+        return headings
+
+
+def _event(written: dict[Role, Any]) -> Event:
+    given: dict[str, float] = {}
+    for role, quantity in written.items():
+        if quantity is not None:
+            try:
+                given[role] = _MEASURES[role].read(f"{float(quantity.number)!r} {quantity.unit}".strip(), Names())
+            except InputError as error:
+                advice = " It may stand in the heading, in brackets." if "no unit" in str(error) else ""
+                raise InputError(f"{error}{advice}", role) from None
+    if "mttf" in given:
+        if "rate" in given:
+            raise InputError("the row has a rate and an MTTF. Keep one.", "mttf")
+        given = {"rate": 1 / given.pop("mttf")} | given
+    event = event_from(given)
+    assert not isinstance(event, str)
+    return event

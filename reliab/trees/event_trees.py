@@ -1,0 +1,210 @@
+"""Event trees. A path is the AND of its formulas, successes included; a sequence is the OR of its paths."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from reliab.errors import InputError, Problems, quoted, suggest
+from reliab.quantities import Notice, Probability, Rate, Result, Trust
+from reliab.trees.diagrams.running import DEFAULT_MAX_NODES
+from reliab.trees.events import Event, House, Initiator
+from reliab.trees.expressions import Expression
+from reliab.trees.logic import FaultTree, Gate, free_name, walk
+from reliab.trees.quantification import FaultTreeResult, quantify, weighted_sum
+from reliab.trees.substitutions import Substitution, substituted
+
+_STATES = ("works", "fails")
+_MOST_LISTED_FUNCTIONS = 10
+
+States = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Path:
+    """The state taken at each fork, in order. `factor` is the product of the numbers collected on the way, if any."""
+
+    sequence: str
+    states: States
+    formulas: tuple[str | Gate | bool, ...] = ()
+    factor: float | None = None
+
+
+@dataclass(frozen=True)
+class EventTree:
+    """What can follow `initiating_event`. If that names an initiator, or a gate over some, sequences have rates too."""
+
+    gates: Mapping[str, Gate]
+    events: Mapping[str, Event]
+    paths: Sequence[Path]
+    initiating_event: str = "initiator"
+    imported: Mapping[str, Expression] = field(default_factory=dict)
+    substitutions: Sequence[Substitution] = ()
+
+    @property
+    def sequences(self) -> list[str]:
+        return list(dict.fromkeys(path.sequence for path in self.paths))
+
+    @property
+    def has_frequency(self) -> bool:
+        below = walk(self.gates, [self.initiating_event])[0]
+        return any(isinstance(self.events.get(name), Initiator) for name in below)
+
+    def terms(self, sequences: Sequence[str]) -> list[tuple[float, FaultTree]]:
+        """Trees whose tops, times their factors, add up to these sequences after the initiating event."""
+        chosen = [path for path in self.paths if path.sequence in sequences]
+        logical = [Gate("and", (True, *path.formulas)) for path in chosen if path.factor is None]
+        by_formulas: dict[Any, float] = {(Gate("or", tuple(logical)),): 1.0} if logical else {}
+        for path in chosen:
+            if path.factor is not None:
+                by_formulas[path.formulas] = by_formulas.get(path.formulas, 0.0) + path.factor
+        start = self.initiating_event
+        events: dict[str, Event] = dict(self.events)
+        if not self.has_frequency:
+            events[start := free_name(start, self.gates, events)] = House(True)
+        top = free_name(" or ".join(sequences), self.gates, events)
+        terms = []
+        for formulas, factor in by_formulas.items():
+            gates = {**self.gates, top: Gate("and", (start, *formulas))}
+            terms.append((factor, substituted(FaultTree(gates, events, top, {}, self.imported), self.substitutions)))
+        return terms
+
+
+def paths_through(
+    functions: Sequence[str], sequences: Mapping[str, States | Sequence[States]] | None = None
+) -> list[Path]:
+    """Paths through `functions`, each the name of the gate or event that says it fails.
+
+    A sequence is one or several mappings of function to "works" or "fails"; it leaves out those that do not matter.
+    Together they must cover every combination once. By default each combination is a sequence.
+    """
+    if not functions or len(set(functions)) < len(functions):
+        raise InputError("list each function once, in the order in which they act.", "functions")
+    if sequences is None:
+        if len(functions) > _MOST_LISTED_FUNCTIONS:
+            raise InputError(f"{len(functions)} functions have too many combinations. Give sequences.", "functions")
+        every = (dict(zip(functions, row, strict=True)) for row in itertools.product(_STATES, repeat=len(functions)))
+        sequences = {f"S{number}": states for number, states in enumerate(every, 1)}
+    problems = Problems()
+    paths: list[Path] = []
+    for name, written in sequences.items():
+        for states in [written] if isinstance(written, Mapping) else written:
+            for function, state in states.items():
+                if function not in functions:
+                    message = f"no function is called {quoted(function)}. {suggest(function, functions)}"
+                    problems.add(message, "sequences", name, function, on_key=True)
+                elif state not in _STATES:
+                    problems.add(f'expected "works" or "fails", got {quoted(state)}.', "sequences", name, function)
+            ordered = {function: states[function] for function in functions if function in states}
+            formulas = (f if state == "fails" else Gate("not", (f,)) for f, state in ordered.items())
+            paths.append(Path(name, ordered, tuple(formulas)))
+    problems.raise_any()
+    _check_partition(functions, paths)
+    return sorted(paths, key=lambda path: [path.states.get(function) == "fails" for function in functions])
+
+
+def _check_partition(functions: Sequence[str], paths: list[Path]) -> None:
+    pending: list[tuple[dict[str, str], list[Path]]] = [({}, paths)]
+    while pending:
+        states, matching = pending.pop()
+        case = " and ".join(f"{function} {state}" for function, state in states.items()) or "anything happens"
+        if not matching:
+            raise InputError(f"no sequence covers the case that {case}. Add one.", "sequences")
+        settled = next((path for path in matching if path.states.keys() <= states.keys()), None)
+        if settled is None:
+            fork = next(f for f in functions if f not in states and any(f in path.states for path in matching))
+            for state in _STATES:
+                pending.append((states | {fork: state}, [p for p in matching if p.states.get(fork, state) == state]))
+        elif len(matching) > 1:
+            other = next(path for path in matching if path is not settled)
+            message = f"this overlaps {quoted(settled.sequence)} where {case}. Give each case one sequence."
+            raise InputError(message, "sequences", other.sequence)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The probabilities are conditional on the initiating event; the rate includes it."""
+
+    probability: Probability
+    probability_mean: Probability
+    rate: Rate | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventTreeResult(Result):
+    """The estimates at the top level are those of the sequences in `consequence` together."""
+
+    initiating_event: str
+    consequence: tuple[str, ...]
+    probability: Probability | None = None
+    probability_mean: Probability | None = None
+    rate: Rate | None = None
+    mission_time_h: float
+    sequences: dict[str, Outcome]
+
+
+def check_consequence(tree: EventTree, consequence: Sequence[str]) -> None:
+    problems = Problems()
+    for index, name in enumerate(consequence):
+        if name not in tree.sequences:
+            problems.add(f"no sequence is called {quoted(name)}. {suggest(name, tree.sequences)}", "consequence", index)
+    problems.raise_any()
+
+
+def given_start(tree: FaultTree, initiating_event: str) -> FaultTree:
+    """A term of an event tree once its initiating event has happened."""
+    gates = {name: gate for name, gate in tree.gates.items() if name != initiating_event}
+    return replace(tree, gates=gates, events={**tree.events, initiating_event: House(True)})
+
+
+def quantify_sequences(
+    tree: EventTree,
+    *,
+    consequence: Sequence[str] = (),
+    mission_time_h: float | None = None,
+    max_nodes: int = DEFAULT_MAX_NODES,
+) -> EventTreeResult:
+    """The exact probability of each sequence, with events shared between functions counted once."""
+    check_consequence(tree, consequence)
+    start = tree.initiating_event
+    results: list[FaultTreeResult] = []
+    options: dict[str, Any] = {"mission_time_h": mission_time_h, "max_nodes": max_nodes}
+
+    def outcome(sequences: Sequence[str]) -> Outcome:
+        terms = tree.terms(sequences)
+        given = [
+            (factor, quantify(given_start(term, start) if tree.has_frequency else term, demands_per_h=1, **options))
+            for factor, term in terms
+        ]
+        results.extend(result for _, result in given)
+        rate = None
+        if tree.has_frequency:
+            whole = [(factor, quantify(term, **options)) for factor, term in terms]
+            results.extend(result for _, result in whole)
+            # A sequence that cannot happen keeps no initiator, and so has no rate of its own.
+            rate = weighted_sum([(factor, result.rate or Rate.exact(0)) for factor, result in whole])
+        final, mean = (
+            replace(weighted_sum([(factor, getattr(result, name)) for factor, result in given]), given=start)
+            for name in ("probability", "probability_mean")
+        )
+        return Outcome(probability=final, probability_mean=mean, rate=rate)
+
+    outcomes = {name: outcome([name]) for name in tree.sequences}
+    together = vars(outcome(consequence)) if consequence else {}
+    warnings = dict.fromkeys(warning for result in results for warning in result.warnings)
+    if all(path.factor is not None and not path.formulas for path in tree.paths):
+        total = sum(found.probability.value for found in outcomes.values())
+        if abs(total - 1) > 1e-6:
+            warnings[Notice("sequence_total", f"The sequences add up to {total:.6g}, not 1. Check the branches.")] = (
+                None
+            )
+    return EventTreeResult(
+        trust=Trust.worst(*(result.trust for result in results)),
+        warnings=tuple(warnings),
+        assumptions=tuple(dict.fromkeys(note for result in results for note in result.assumptions)),
+        initiating_event=start,
+        consequence=tuple(consequence),
+        mission_time_h=results[0].mission_time_h,
+        sequences=outcomes,
+        **together,
+    )

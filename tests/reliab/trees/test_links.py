@@ -1,0 +1,102 @@
+"""Events that come from other analyses, or from a table."""
+
+import math
+
+import pytest
+from numpy.testing import assert_allclose
+
+import reliab
+from reliab.quantities import Probability
+from reliab.trees import Enabler, FaultTree, Gate, Initiator, Repairable, quantify
+
+BOTH = {"top": {"and": ["a", "b"]}}
+TENTH = {"probability": 0.1}
+
+
+def tree(gates, events, **keys):
+    return {"kind": "fault_tree", "gates": gates, "events": events, **keys}
+
+
+def test_links_to_one_analysis_are_one_event(study):
+    result = study(BOTH, {"a": {"from": "g"}, "b": {"from": "g"}}, {"g": {"kind": "limit_state", "g": "2 - x"}})
+    assert_allclose(result.probability.value, math.erfc(2**0.5) / 2, rtol=0.1)
+    assert result.probability.basis == "demand"
+
+
+def test_linked_trees_keep_shared_events_shared(study):
+    others = {
+        "power": tree({"top": {"or": ["a"]}}, {"a": TENTH}),
+        "left": tree({"top": {"or": ["p", "b"]}}, {"p": {"from": "power"}, "b": {"probability": 0.2}}),
+    }
+    result = study(BOTH, {"a": {"from": "power"}, "b": {"from": "left"}}, others)
+    assert_allclose(result.probability.value, 0.1, rtol=1e-13)
+
+
+def test_a_tree_with_demands_brings_its_logic_too(study):
+    others = {"power": tree({}, {"a": TENTH}), "brake": tree({}, {"p": {"from": "power"}}, demands="3 /h")}
+    assert_allclose(study(BOTH, {"a": {"from": "power"}, "b": {"from": "brake"}}, others).rate.value, 0.3, rtol=1e-13)
+
+
+def test_trees_that_read_one_file_share_its_events(study, tmp_path):
+    (tmp_path / "data.csv").write_text("name,probability\nbus,0.1\n")
+    own = tree({"top": {"or": ["bus"]}}, {}, event_table={"file": str(tmp_path / "data.csv")})
+    result = study(BOTH, {"a": {"from": "left"}, "b": {"from": "right"}}, {"left": own, "right": own})
+    assert result.probability.value == 0.1
+
+
+def test_a_linked_tree_lends_its_mission(study):
+    inner = {"inner": tree({}, {"a": {"rate": "1e-3 /h"}}, mission_time="100 h")}
+    assert_allclose(study({}, {"e": {"from": "inner"}}, inner).probability.value, -math.expm1(-0.1), rtol=1e-13)
+    longer = study({}, {"e": {"from": "inner"}}, inner, mission_time="200 h")
+    assert_allclose(longer.probability.value, -math.expm1(-0.2), rtol=1e-13)
+    assert longer.warnings[0].code == "other_mission"
+
+
+def test_a_risk_per_fix_converts_only_at_the_rate_of_fixes():
+    events = {"miss": Enabler(Probability.exact(1e-7, basis="fix")), "train": Initiator(2), "on": Enabler(0.5)}
+    alone = FaultTree({"top": Gate("and", ("miss", "on"))}, events)
+    assert quantify(alone).probability.basis == "fix"
+    assert_allclose(quantify(alone, fixes_per_h=3600).rate.value, 1.8e-4, rtol=1e-13)
+    with pytest.raises(reliab.InputError, match="rate of fixes"):
+        quantify(alone, demands_per_h=2)
+    with pytest.raises(reliab.InputError, match="rate of fixes"):
+        quantify(FaultTree({"top": Gate("and", ("miss", "train"))}, events))
+
+
+def test_a_conditional_risk_needs_its_condition_under_the_same_and():
+    events = {"miss": Enabler(Probability.exact(1e-3, given="fault")), "fault": Initiator(1e-5), "x": Repairable(1, 1)}
+    guarded = Gate("and", ("miss", "fault"))
+    assert_allclose(quantify(FaultTree({"top": guarded}, events)).rate.value, 1e-8, rtol=1e-13)
+    for top in (Gate("or", ("miss", "fault")), Gate("or", (guarded, Gate("and", ("miss", "x"))))):
+        with pytest.raises(reliab.InputError, match='conditional on "fault"'):
+            quantify(FaultTree({"top": top}, events))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Event,Failure rate (FIT),MTTR (h),Probability\na,100000,10,\nb,,,0.5\n",
+        "Plant data\n\nID;Description;Lambda;Repair time;Probability (%)\na;Pump;1,0e-4 /h;600 min;\nb;Valve;;;50\n",
+        "name\tMTTF [h]\trepair_time [h]\tprobability\na\t10000\t10\t\nb\t\t\t0.5\n",
+    ],
+)
+def test_a_table_of_failure_data(study, tmp_path, text):
+    (tmp_path / "data.csv").write_text(text)
+    result = study(BOTH, {}, event_table={"file": str(tmp_path / "data.csv")})
+    assert_allclose(result.probability.value, 0.5 * 1e-4 / 0.1001, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("name,rate\na,1e-4\n", r"data.csv:2:2: .*no unit"),
+        ("name,probability\na,0.1\nb,2\n", r"data.csv:3:2: .*at most 1"),
+        ("name,probability\na,0.1\na,0.2\n", r"data.csv:3:1: .*twice"),
+        ("name,probability,rate (/h)\na,0.1,1\n", r"data.csv:2: got probability and rate"),
+        ("part,value\na,0.1\n", "needs a column"),
+    ],
+)
+def test_a_bad_table_is_refused_at_its_cell(study, tmp_path, text, words):
+    (tmp_path / "data.csv").write_text(text)
+    with pytest.raises(reliab.InputError, match=words):
+        study(BOTH, {}, event_table={"file": str(tmp_path / "data.csv")})
