@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         Triangular,
         Uniform,
         Weibull,
+        fit_law,
     )
     from reliab.margins import model
     from reliab.quantities import Probability, Rate, Trust
@@ -51,6 +52,7 @@ __all__ = [
     "Trust",
     "Uniform",
     "Weibull",
+    "fit_law",
     "model",
     "run",
     "solve",

@@ -2,6 +2,7 @@
 
 from reliab.inputs.bounded import Beta, Triangular, Uniform
 from reliab.inputs.extremes import GEV, Frechet, Gumbel, Weibull
+from reliab.inputs.fitting import fit_law
 from reliab.inputs.joint import Inputs
 from reliab.inputs.law import Law
 from reliab.inputs.laws import Exponential, Gamma, Lognormal, Normal, Rayleigh, Student
@@ -42,4 +43,5 @@ __all__ = [
     "Triangular",
     "Uniform",
     "Weibull",
+    "fit_law",
 ]

@@ -27,6 +27,9 @@ class Uniform(Law):
         from_nearer_end = (self.high - self.low) * ndtr(-np.abs(u))
         return np.where(u < 0, self.low + from_nearer_end, self.high - from_nearer_end)
 
+    def _from_uniform(self, p: Floats) -> Floats:
+        return self.low + (self.high - self.low) * p
+
     def _to_standard(self, x: Floats) -> Floats:
         return from_tails(*_shares(x, self.low, self.high))
 

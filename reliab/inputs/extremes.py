@@ -37,6 +37,9 @@ class Gumbel(Law):
     def _from_standard(self, u: Floats) -> Floats:
         return self.location - self.scale * np.log(exponential_from_standard(-u))
 
+    def _from_uniform(self, p: Floats) -> Floats:
+        return self.location - self.scale * np.log(-np.log(p))
+
     def _to_standard(self, x: Floats) -> Floats:
         return -exponential_to_standard(np.exp((self.location - x) / self.scale))
 
@@ -73,6 +76,9 @@ class Weibull(Law):
 
     def _from_standard(self, u: Floats) -> Floats:
         return self.scale * exponential_from_standard(self._sign * u) ** (self._sign / self.shape)
+
+    def _from_uniform(self, p: Floats) -> Floats:
+        return self.scale * (-np.log(1 - p if self._sign > 0 else p)) ** (self._sign / self.shape)
 
     def _to_standard(self, x: Floats) -> Floats:
         return self._sign * exponential_to_standard((np.maximum(x, 0.0) / self.scale) ** (self._sign * self.shape))

@@ -4,7 +4,7 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
@@ -12,6 +12,9 @@ from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 from reliab.errors import InputError, Problems, quoted
 from reliab.inputs.truncation import Window, read_bounds
 from reliab.quantities.arrays import Floats
+
+if TYPE_CHECKING:
+    from reliab.inputs.fitting import Fit
 
 Bounds = Sequence[float | None]
 MOMENTS = ("mean", "std")
@@ -22,6 +25,7 @@ class Law(ABC):
     """The law of one random input, as a rising map from a standard normal variable u.
 
     Parameters describe the law before a cut by `truncate`; the attributes `mean` and `std` are those after it.
+    A law with a quick quantile function offers it, without the cut, as `_from_uniform`, for Monte Carlo in bulk.
     """
 
     # Each study key, with the power of the input's unit that it carries: 1 for a mean, 0 for a shape, -1 for a rate.
@@ -31,6 +35,8 @@ class Law(ABC):
     # The largest |u| up to which the map is known to be accurate.
     reach = math.inf
     truncate: tuple[float, float] | None = None
+    # The data that the law was fitted to, if it was.
+    fit: "Fit | None" = None
 
     @abstractmethod
     def _from_standard(self, u: Floats) -> Floats: ...

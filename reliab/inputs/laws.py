@@ -31,7 +31,9 @@ class Normal(Law):
         self._cut(truncate)
 
     def _from_standard(self, u: Floats) -> Floats:
-        return self.location + self.scale * u
+        x = self.scale * u
+        x += self.location
+        return x
 
     def _to_standard(self, x: Floats) -> Floats:
         return (x - self.location) / self.scale
@@ -91,6 +93,9 @@ class Exponential(Law):
     def _from_standard(self, u: Floats) -> Floats:
         return self.scale * exponential_from_standard(u)
 
+    def _from_uniform(self, p: Floats) -> Floats:
+        return -self.scale * np.log(1 - p)
+
     def _to_standard(self, x: Floats) -> Floats:
         return exponential_to_standard(x / self.scale)
 
@@ -110,6 +115,9 @@ class Rayleigh(Law):
 
     def _from_standard(self, u: Floats) -> Floats:
         return self.scale * np.sqrt(2 * exponential_from_standard(u))
+
+    def _from_uniform(self, p: Floats) -> Floats:
+        return self.scale * np.sqrt(-2 * np.log(1 - p))
 
     def _to_standard(self, x: Floats) -> Floats:
         return exponential_to_standard((np.maximum(x, 0.0) / self.scale) ** 2 / 2)

@@ -1,7 +1,7 @@
 """Fits a mixture to the law of the failed points, round by round.
 
 Population Monte Carlo (Cappé et al., 2008), with the weights of recent rounds pooled (Cornuet et al., 2012). Each mode
-is fitted on its own tempered weights, so a mode that starts badly placed is not lost before its mass is known.
+is fitted on its own capped weights, so a mode that starts badly placed is not lost before its mass is known.
 """
 
 import math
@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliab.quantities.arrays import Floats
-from reliab.solvers.gaussian_fit import fit_gaussian
+from reliab.solvers.gaussian_fit import fit_gaussian, fit_within
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, Mixture, effective_count, log_sum
+from reliab.solvers.retreat import active_subspace
 from reliab.solvers.scouts import WIDENING
+from reliab.solvers.tally import DEFAULT_BUDGET
 
 # Up to this many inputs, a draw from a much wider law still lands where it matters.
 FEW_INPUTS = 10
@@ -33,6 +35,10 @@ class Mode:
     unresolved: bool = True
     idle_rounds: int = 0
     barren_rounds: int = 0
+    # Orthonormal rows that span g's gradients here, if they leave directions out; `probed` once that was tested.
+    subspace: Floats | None = None
+    probed: bool = False
+    visits: int = 0
 
     @property
     def matters(self) -> bool:
@@ -140,11 +146,27 @@ class Adaptation:
                 continue
             logs = log_weights[mine] + np.log(owned[mine])
             log_mass = float(log_sum(logs))
-            weights = _tempered(log_weights[mine], owned[mine], u.shape[1])
+            weights = _capped(log_weights[mine], owned[mine], u.shape[1])
             mode.unresolved = effective_count(np.exp(logs - log_mass)) < min(25, 0.1 * owned.sum())
             mode.idle_rounds = 0 if log_mass > mode.log_mass + 0.7 else mode.idle_rounds + 1
             mode.log_mass = log_mass
-            mode.fitted = fit_gaussian(u[mine], weights, mode.fitted)
+            mode.visits += 1
+            if (
+                mode.unresolved
+                and mode.visits > 1
+                and not mode.probed
+                and u.shape[1] > FEW_INPUTS
+                and len(weights) > 50
+            ):
+                likely = self.rng.choice(
+                    len(weights),
+                    min(len(weights), u.shape[1] + 10),
+                    replace=False,
+                    p=(chance := weights + 1e-12) / chance.sum(),
+                )
+                budget = self.limit_state.calls_left(DEFAULT_BUDGET) // 10
+                mode.subspace, mode.probed = active_subspace(self.limit_state, u[mine][likely], budget), True
+            mode.fitted = fit_within(mode.subspace, u[mine], weights, mode.fitted)
         masses = np.array([mode.log_mass for mode in self.modes])
         if np.isfinite(masses).any():
             for mode, share in zip(self.modes, np.exp(masses - log_sum(masses)), strict=True):
@@ -169,8 +191,8 @@ class Adaptation:
             fit = mode.fitted
             for other in kept:
                 apart = fit.mean - other.fitted.mean
-                unlike = 2 * dimension * math.log(fit.rest / other.fitted.rest) ** 2
-                if apart @ apart / fit.rest**2 + unlike < 1.5 and not mode.barren_rounds:
+                unlike = float(((_wide_logarithm(fit) - _wide_logarithm(other.fitted)) ** 2).sum())
+                if apart @ apart / fit.rest**2 + unlike < 1.5 + dimension / 200 and not mode.barren_rounds:
                     other.share = (other.share or 0.0) + (mode.share or 0.0)
                     other.log_mass = float(np.logaddexp(other.log_mass, mode.log_mass))
                     other.anchor = mode.anchor if other.anchor is None else other.anchor
@@ -180,20 +202,23 @@ class Adaptation:
         return kept
 
 
-def _tempered(log_weights: Floats, owned: Floats, dimension: int) -> Floats:
-    """The weights, raised to the largest power up to 1 at which enough points stay effective."""
-    log_weights = log_weights - log_weights.max()
-    wanted = min(0.1 * effective_count(owned) + 3, 4 * dimension + 30, 0.5 * effective_count(owned))
-    if effective_count(weights := owned * np.exp(log_weights)) >= wanted:
-        return weights
-    low, high = 0.0, 1.0
-    for _ in range(12):
-        power = (low + high) / 2
-        low, high = (power, high) if effective_count(owned * np.exp(power * log_weights)) >= wanted else (low, power)
-    return owned * np.exp(low * log_weights)
+def _wide_logarithm(fit: Gaussian) -> Floats:
+    """The logarithm of the covariance's root, without the narrow axes, whose slightest tilt would dominate."""
+    wide = np.log(np.maximum(fit.scales / fit.rest, 1.0))
+    return math.log(fit.rest) * np.eye(len(fit.mean)) + (fit.axes.T * wide) @ fit.axes
+
+
+def _capped(log_weights: Floats, owned: Floats, dimension: int) -> Floats:
+    """The weights, capped so that enough points stay effective (Koblents and Míguez, 2015)."""
+    logs = log_weights + np.log(owned)
+    wanted = min(0.1 * owned.sum() + 3, 6 * dimension + 30, 0.5 * owned.sum())
+    ranked, rank = np.sort(logs)[::-1], 1
+    while effective_count(weights := np.exp(np.minimum(logs - ranked[rank - 1], 0.0))) < wanted and rank < wanted:
+        rank = min(math.ceil(1.4 * rank), len(logs))
+    return weights
 
 
 def mode_of(u: Floats, log_weights: Floats, prior: Gaussian, *, independent_share: float = 1.0) -> Mode:
     """A first fit to failed points of another search."""
-    weights = _tempered(log_weights, np.ones(len(u)), u.shape[1])
+    weights = _capped(log_weights, np.ones(len(u)), u.shape[1])
     return Mode(fit_gaussian(u, weights, prior, independent_share=independent_share))

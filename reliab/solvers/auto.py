@@ -116,7 +116,7 @@ def _estimate(found: Exploration, modes: list[Mode], cov: float) -> Solution | N
         found.reconsider(adaptation, tally, _plain_sample(found, 3 * 2**attempt) if doubt else None)
     if solution is None:
         return None
-    warnings, scouts = solution.warnings, sum(seen.count for seen in found.sightings if seen.scale == 3)
+    warnings, scouts = solution.warnings, max((seen.count for seen in found.sightings), default=0)
     if doubt:
         warnings += (Notice("estimates_disagree", f"The result cannot be trusted: {doubt}. Raise max_calls."),)
     if thin := scouts < _LEAST_SCOUTS:

@@ -9,6 +9,7 @@ from reliab.quantities.arrays import Floats
 from reliab.solvers.adaptation import Adaptation, Mode, mode_of
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.mixture import Gaussian, Mixture, squared_norms
+from reliab.solvers.monte_carlo import count_failures
 from reliab.solvers.options import Count, Within
 from reliab.solvers.scouts import DEFAULT_AUDIT, audited, look_out
 from reliab.solvers.solution import Solution
@@ -30,7 +31,7 @@ def cross_entropy(
     dimension, sighting = limit_state.dimension, look_out(limit_state, scouts, rng)
     samples = samples or min(1000 + 50 * dimension, max(limit_state.calls_left(DEFAULT_BUDGET) // 10, 100))
     proposal = Mixture.of([(Gaussian.round(np.zeros(dimension)), 1.0)])
-    for _ in range(max_levels):
+    for level in range(max_levels):
         if limit_state.calls_left(DEFAULT_BUDGET) <= samples:
             raise OutOfCalls("The calls ran out before the levels reached failure. Raise max_calls, or lower samples.")
         u = proposal.sample(samples, rng)
@@ -38,6 +39,8 @@ def cross_entropy(
         threshold = max(float(np.quantile(g, level_probability, method="lower")), 0.0)
         if threshold and threshold >= g.max() and (g < threshold).any():  # a plateau
             threshold = max(float(g[g < threshold].max()), 0.0)
+        if not threshold and not level:  # failure is common, and no proposal does better than the inputs' law
+            return count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET, before=(int((g <= 0).sum()), samples))
         elite = u[g <= threshold]
         modes = _clustered(elite, proposal.log_weight(elite), components, rng)
         adaptation = Adaptation(limit_state, modes, rng)

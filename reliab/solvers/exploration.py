@@ -13,8 +13,8 @@ from reliab.solvers.form import spread_starts
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, Mixture
 from reliab.solvers.regions import Regions
-from reliab.solvers.scouts import Sighting, scout
-from reliab.solvers.solution import Stage
+from reliab.solvers.scouts import WIDENING, Sighting, scout
+from reliab.solvers.solution import Failures, Stage
 from reliab.solvers.subset import Descent, descend_levels
 from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
@@ -27,7 +27,8 @@ class Exploration:
         self.regions = Regions(limit_state, rng)
         self.sightings: list[Sighting] = []
         self.levels: Descent | None = None
-        self.unexplained = 0
+        self.unexplained = self._spared = 0
+        self._refused: list[Failures] = []
         self._covered: dict[int, float] = {}
         self.stages: list[Stage] = []
 
@@ -48,18 +49,23 @@ class Exploration:
             outcome.append(self._regions_text())
 
     def widen(self, count: int) -> None:
-        """With many inputs most widened draws may fail, which hides the regions; then narrower samples follow."""
-        scale = 3.0
         with self.stage("widened samples") as outcome:
-            while (count := min(count, self.share_of_calls(0.3))) > 0:
-                self.sightings.append(seen := scout(self.limit_state, count, self.rng, scale))
-                outcome.append(f"{len(seen.failed):,} of {count:,} failed at {scale:.3g} times the spread")
-                if seen.share < 0.25 or self.limit_state.dimension <= 3 or scale < 1.05:
-                    break
-                scale, count = (
-                    scale ** (0.6 if seen.share > 0.9 else 0.7),
-                    min(count, 800 + 10 * self.limit_state.dimension),
-                )
+            for seen in self._widened(count):
+                outcome.append(f"{len(seen.failed):,} of {seen.count:,} failed at {seen.scale:.3g} times the spread")
+
+    def _widened(self, count: int, spared: Floats | None = None) -> list[Sighting]:
+        """With many inputs most widened draws may fail, which hides the regions; then narrower samples follow."""
+        scale, before = WIDENING, len(self.sightings)
+        while (count := min(count, self.share_of_calls(0.3))) > 0:
+            self.sightings.append(seen := scout(self.limit_state, count, self.rng, scale, spared))
+            if (
+                seen.share < (0.25 if self.limit_state.dimension > FEW_INPUTS else 0.5)
+                or self.limit_state.dimension <= 3
+                or scale < 1.05
+            ):
+                break
+            scale **= 0.65 if seen.share > 0.9 else 0.75
+        return self.sightings[before:]
 
     def descend_levels(self, u: Floats, g: Floats) -> None:
         with self.stage("subset levels") as outcome:
@@ -95,7 +101,7 @@ class Exploration:
 
     def new_modes(self) -> list[Mode]:
         """One for each group of points that can matter and has none yet, or has come much nearer."""
-        dimension, narrowed = self.limit_state.dimension, any(seen.scale < 3 for seen in self.sightings)
+        dimension, narrowed = self.limit_state.dimension, any(seen.scale < WIDENING for seen in self.sightings)
         # With many inputs, a region that bends towards the origin holds far more than Φ(-β).
         least = math.log(self.lower_bound() or 1e-300) - (12 if narrowed or dimension <= 5 else 30)
         modes = []
@@ -119,16 +125,23 @@ class Exploration:
         """Trace back the widened draws that the fitted modes explain worst; a large region can hide a small one."""
         if not self.unexplained:
             return []
-        parts = []
+        parts, dimension = [], self.limit_state.dimension
         for mode in modes:
             fit = mode.fitted
             # Noise in the fit, times the large norms of these draws, would decide the order.
             rest = fit.rest if fit.rest > 1.1 else 1.0
             parts.append((Gaussian(fit.mean, fit.axes, np.maximum(fit.scales, rest), rest), (mode.share or 0) + 0.01))
         explained = Mixture.of(parts)
-        ranked = [seen.failed[np.argsort(-explained.log_weight(seen.failed))[:30]] for seen in self.sightings[::-1]]
-        turns = np.concatenate([np.arange(len(points)) for points in ranked])
-        self.regions.challenge(np.vstack(ranked)[np.argsort(turns, kind="stable")], self.share_of_calls(0.1))
+        # A ring fails for most wide draws. Draws that stay narrow along its axes see past it.
+        wide = np.vstack([mode.fitted.axes[mode.fitted.scales > 1.3 * mode.fitted.rest] for mode in modes])
+        _, sizes, axes = np.linalg.svd(wide, full_matrices=False)
+        spared = axes[sizes > 0.5]
+        if dimension > 4 and 1.2 * self._spared < len(spared) < dimension:
+            self._spared = len(spared)
+            self._widened(5000, spared)
+        for seen in [seen for seen in self.sightings if 0 < seen.share < 0.97][-3:][::-1]:
+            strangest = np.argsort(-explained.log_weight(seen.failed))[:40]
+            self.regions.challenge(seen.failed[strangest], self.share_of_calls(0.05))
         return self.new_modes()
 
     def modes(self) -> list[Mode]:
@@ -153,6 +166,7 @@ class Exploration:
         samples = [(seen.failed, seen.log_weights) for seen in self.sightings]
         if (run := self.levels) is not None and run.end == "failure":
             samples.append((run.failed, np.full(len(run.failed), math.log(run.probability / len(run.failed)))))
+        samples += [(failures.u, np.log(failures.weights + 1e-320)) for failures in self._refused[-1:]]
         worst, modes = 0.0, []
         for u, log_weights in samples:
             missed = proposal.log_weight(u) > math.log(value) + math.log(max(200.0, 40 * variance))
@@ -170,7 +184,7 @@ class Exploration:
 
     def reconsider(self, adaptation: Adaptation, tally: Tally, plain: tuple[Floats, Floats] | None) -> None:
         """After a refused estimate: trace its heaviest samples back, and repeat the levels on a new `plain` sample."""
-        failures = tally.failures()
+        self._refused.append(failures := tally.failures())
         heaviest = np.argsort(-failures.weights)[:20]
         heavy = failures.u[heaviest[failures.weights[heaviest] > 0.003 * failures.weights.sum()]]
         with self.stage("tracing heavy samples back") as outcome:

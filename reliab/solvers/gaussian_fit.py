@@ -44,6 +44,18 @@ def fit_gaussian(u: Floats, weights: Floats, prior: Gaussian, *, independent_sha
     return Gaussian(mean, np.vstack([outward, axes[distinct] @ others]), scales, math.sqrt(variances[~distinct].mean()))
 
 
+def fit_within(subspace: Floats | None, u: Floats, weights: Floats, prior: Gaussian) -> Gaussian:
+    """Outside the subspace g does not change, so the failed points keep the standard normal law there."""
+    if subspace is None:
+        return fit_gaussian(u, weights, prior)
+    spread = prior.rest**2 + ((prior.axes @ subspace.T) ** 2).mean(axis=1) @ (prior.scales**2 - prior.rest**2)
+    fit = fit_gaussian(u @ subspace.T, weights, Gaussian.round(subspace @ prior.mean, math.sqrt(max(spread, 0.01))))
+    others = np.linalg.svd(fit.axes)[2][len(fit.axes) :]
+    return Gaussian(
+        fit.mean @ subspace, np.vstack([fit.axes, others]) @ subspace, np.r_[fit.scales, np.full(len(others), fit.rest)]
+    )
+
+
 def _shrunk(mean: Floats, prior: Gaussian, noise: float) -> Floats:
     """The move from the prior mean: whole along its known axes, shrunk elsewhere (James and Stein, 1961)."""
     known = np.vstack([prior.mean, prior.axes[: len(mean) // 4]])
@@ -70,4 +82,4 @@ def _cross_validated(centred: Floats) -> tuple[Floats, Floats]:
 def _inflated(variances: Floats) -> Floats:
     """Too narrow a proposal costs far more than too wide a one; the allowance is shared among the axes."""
     scales = np.sqrt(np.maximum(variances, _LEAST_VARIANCE))
-    return np.minimum(scales * (1 + 0.3 / math.sqrt(len(scales))), np.maximum(1.05 * scales, 1.0))
+    return np.minimum(scales * (1 + 0.3 / math.sqrt(len(scales))), np.maximum(scales, 1.0))

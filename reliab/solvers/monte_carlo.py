@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.special import betaincinv
 
-from reliab.margins import Formula
 from reliab.quantities import Estimate, Notice, Trust
-from reliab.quantities.arrays import Floats
+from reliab.solvers import bulk
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, Mixture
 from reliab.solvers.solution import Checkpoint, Failures, Solution, most_kept
@@ -14,7 +13,6 @@ from reliab.solvers.tally import batch_size, budget_notices
 _DEFAULT_BUDGET = 10_000_000
 # A formula's draws come from the compiled generator if this many are still needed; fewer do not repay loading it.
 _BULK = 4_000_000
-_BLOCK = 8192
 
 
 def binomial_estimate(failures: int, samples: int) -> Estimate:
@@ -37,15 +35,16 @@ def count_failures(
 ) -> Solution:
     """`before` holds the failures and the size of an earlier sample that this one goes on from."""
     (failures, samples), dimension = before, limit_state.dimension
-    stopped_by, error, needed = "max_calls", np.inf, 0.0
+    stopped_by, error, needed, in_bulk = "max_calls", np.inf, 0.0, False
     kept = np.empty((0, dimension))
     history: list[Checkpoint] = []
     while (left := limit_state.calls_left(budget)) > 0:
         wanted = max(1000 if needed > 1000 or not samples else 500, samples // 8, min(samples, needed / 4))
         room = most_kept(dimension) - len(kept)
-        if min(needed, left) * dimension >= _BULK and _runs_in_bulk(limit_state):
-            count = int(min(max(wanted, 4 * _BLOCK), left, 512 * _BLOCK))
-            failed_count, failed = _in_bulk(limit_state, count, room, rng)
+        in_bulk = in_bulk or (min(needed, left) * dimension >= _BULK and bulk.applies(limit_state))
+        if in_bulk:
+            count = int(min(max(wanted, bulk.BLOCK), left, 256 * bulk.BLOCK))
+            failed_count, failed = bulk.count(limit_state, count, room, rng)
         else:
             count = batch_size(min(wanted, 100_000), left, dimension)
             u = rng.standard_normal((count, dimension))
@@ -73,46 +72,3 @@ def count_failures(
         proposal=Mixture.of([(Gaussian.round(np.zeros(dimension)), 1.0)]),
         failures=Failures(kept, np.full(len(kept), estimate.value / len(kept))) if len(kept) else None,
     )
-
-
-def _runs_in_bulk(limit_state: LimitState) -> bool:
-    """Formulas over reliab's own laws may run on several threads; other people's code may not."""
-    inputs = limit_state.inputs
-    own = all(type(law).__module__.startswith("reliab.") and not hasattr(law, "law") for law in inputs.laws.values())
-    return type(limit_state.margin) is Formula and own and not inputs.copulas
-
-
-def _in_bulk(limit_state: LimitState, count: int, room: int, rng: np.random.Generator) -> tuple[int, Floats]:
-    """Blocks that fit the processor's cache. Each has its own seed, so the number of threads changes nothing."""
-    from reliab.compiled import in_threads
-    from reliab.solvers.normal_kernel import fill_normal
-
-    limit_state.spend(count)
-    dimension, blocks = limit_state.dimension, -(-count // _BLOCK)
-    seeds = rng.integers(0, 2**64, (blocks, 4), dtype=np.uint64)
-    counts, undefined = np.zeros(blocks, int), np.zeros(blocks, int)
-    failed, first_undefined = [np.empty((0, dimension))] * blocks, np.zeros((blocks, dimension))
-
-    def work(part: slice) -> None:
-        noise = np.empty(dimension * _BLOCK)
-        for block in range(blocks)[part]:
-            size = min(_BLOCK, count - block * _BLOCK)
-            fill_normal(seeds[block], noise[: dimension * size])
-            u = noise[: dimension * size].reshape(dimension, size).T
-            g = limit_state.margin.evaluate(limit_state.values(u), size)
-            rows = np.flatnonzero(~(g > 0))
-            if (nan := np.isnan(g[rows])).any():
-                undefined[block], first_undefined[block] = nan.sum(), u[rows[nan][0]]
-                rows = rows if limit_state.on_nan == "fail" else rows[~nan]
-            counts[block], failed[block] = (
-                len(rows),
-                u[rows[: room // 8]] if block < 64 or len(rows) < 64 else failed[block],
-            )
-
-    in_threads(work, blocks, least_per_thread=4)
-    if undefined.any() and limit_state.on_nan == "error":
-        raise limit_state.nan_error(
-            first_undefined[undefined > 0][0], f"at {undefined.sum()} of {count} points, first "
-        )
-    limit_state.nan_calls += int(undefined.sum())
-    return int(counts.sum()), np.vstack(failed)

@@ -16,6 +16,7 @@ from reliab.solvers.design_point import NoDesignPoint
 from reliab.solvers.importance import survey
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.mixture import effective_count
+from reliab.solvers.monte_carlo import count_failures
 from reliab.solvers.options import Count, Within
 from reliab.solvers.scouts import DEFAULT_AUDIT, audited, look_out
 from reliab.solvers.solution import Checkpoint, Solution
@@ -139,6 +140,8 @@ def line(
     """
     points, sighting = survey(limit_state, starts, scouts, rng)
     points = [(u, beta) for u, beta in points if beta]
+    if not points and sighting is not None and sighting.share == 1:
+        return count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET)
     if not points:
         raise NoDesignPoint('No failure point was found to give the lines a direction. Use the method "auto".')
     axes = np.array([u / abs(beta) for u, beta in points])

@@ -64,7 +64,7 @@ class Regions(list[Region]):
 
     def _group_of(self, u: Floats) -> int | None:
         """That of a point to which a chord fails all along; or an arc, if the two are about equally far."""
-        distance, shares = float(np.linalg.norm(u)), np.array([[1 / 3], [2 / 3]])
+        distance, shares = float(np.linalg.norm(u)), np.array([[0.25], [0.5], [0.75]])
         for region in sorted(self, key=lambda region: -float(region.u @ u) / max(region.distance, 1e-9))[:6]:
             way = 1.02 * (shares * u + (1 - shares) * region.u)
             lengths = np.linalg.norm(way, axis=1, keepdims=True)
@@ -164,7 +164,10 @@ class Regions(list[Region]):
         for region in near[:most]:
             u, beta = region.u, region.beta
             with suppress(NoDesignPoint, OutOfCalls), self.limit_state.limited(last_call - self.limit_state.calls):
-                found = descend(self.limit_state, u, central=False, step=1e-6, tolerance=1e-3, max_iterations=30)
+                nudge = 0.1 * self.rng.standard_normal(len(u)) / math.sqrt(len(u))  # off a saddle
+                found = descend(
+                    self.limit_state, u + nudge, central=False, step=1e-6, tolerance=1e-3, max_iterations=30
+                )
                 if np.linalg.norm(found.u - u) < 1 or abs(found.beta) < region.distance:
                     u, beta = found.u, found.beta
             if all(np.linalg.norm(u - other) > 0.5 for other, _ in points):

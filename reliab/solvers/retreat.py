@@ -4,11 +4,13 @@ Where g is the least of branches on different scales, a search that steps outsid
 branch and is led away. This one stays inside, by the supporting planes of Veinott (1967).
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from reliab.quantities.arrays import Floats
 from reliab.solvers.design_point import nearest_behind
-from reliab.solvers.limit_state import LimitState
+from reliab.solvers.limit_state import LimitState, OutOfCalls
 
 _STEP = 1e-5
 _DEPTH = 0.1
@@ -54,6 +56,22 @@ def retreat(limit_state: LimitState, start: Floats, rng: np.random.Generator, *,
         if idle >= 3 or (fails[0] and abs(gain) < 0.03):
             break
     return best
+
+
+def active_subspace(limit_state: LimitState, failed: Floats, budget: int) -> Floats | None:
+    """The span of g's gradients at these points (Constantine, 2015), if it soon stops growing."""
+    basis, repeats, flat = np.empty((0, limit_state.dimension)), 0, 0
+    with suppress(OutOfCalls), limit_state.limited(budget):
+        for u in failed:
+            if (slope := _slope(limit_state, u)) is None:
+                flat += 1
+            elif (new := np.linalg.norm(rest := slope - (basis @ slope) @ basis)) > 0.01:
+                basis, repeats = np.vstack([basis, rest / new]), 0
+            elif (repeats := repeats + 1) == 6:
+                return basis
+            if flat > 1 or len(basis) > 0.8 * limit_state.dimension:
+                break
+    return None
 
 
 def _edge(limit_state: LimitState, failed: Floats, safe: Floats, halvings: int) -> Floats:

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from reliab.quantities import Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import squared_norms
+from reliab.solvers.mixture import Gaussian, squared_norms
 from reliab.solvers.solution import Solution, Stage
 from reliab.solvers.tally import DEFAULT_BUDGET
 
@@ -20,11 +20,15 @@ _PRIMES = (2, 3, 5, 7, 11, 13)
 
 @dataclass(frozen=True)
 class Sighting:
-    """The failed points among `count` draws from N(0, scale² I)."""
+    """The failed points among `count` draws from a centred normal `law`."""
 
     failed: Floats
     count: int
-    scale: float
+    law: Gaussian
+
+    @property
+    def scale(self) -> float:
+        return self.law.rest
 
     @property
     def share(self) -> float:
@@ -33,8 +37,7 @@ class Sighting:
     @property
     def log_weights(self) -> Floats:
         """Each point's part of the probability."""
-        log_ratio = squared_norms(self.failed) * (self.scale**-2 - 1) / 2 + self.failed.shape[1] * math.log(self.scale)
-        return log_ratio - math.log(self.count)
+        return -self.law.log_ratio(self.failed, squared_norms(self.failed)) - math.log(self.count)
 
     def lower_bound(self) -> float:
         """What the probability exceeds with near certainty. Capping the weights can only lower it."""
@@ -47,12 +50,16 @@ class Sighting:
         return float(max(bounds))
 
 
-def scout(limit_state: LimitState, count: int, rng: np.random.Generator, scale: float = WIDENING) -> Sighting:
+def scout(
+    limit_state: LimitState, count: int, rng: np.random.Generator, scale: float = WIDENING, spared: Floats | None = None
+) -> Sighting:
+    """Along the orthonormal axes `spared`, the draws keep the spread of the inputs."""
     dimension = limit_state.dimension
-    u = scale * (
-        ndtri(_halton(count, dimension, rng)) if dimension <= len(_PRIMES) else rng.standard_normal((count, dimension))
-    )
-    return Sighting(u[limit_state(u) <= 0], count, scale)
+    axes = np.empty((0, dimension)) if spared is None else spared
+    law = Gaussian(np.zeros(dimension), axes, np.ones(len(axes)), scale)
+    even = dimension <= len(_PRIMES)
+    u = law.shape(ndtri(_halton(count, dimension, rng)) if even else rng.standard_normal((count, dimension)))
+    return Sighting(u[limit_state(u) <= 0], count, law)
 
 
 def _halton(count: int, dimension: int, rng: np.random.Generator) -> Floats:

@@ -13,6 +13,8 @@ from reliab.solvers.solution import Failures
 def at_design_point(u: Floats, beta: float, inputs: Inputs) -> dict[str, dict[str, float]]:
     """First-order measures by input. With correlation they refer to z, so that the inputs' order does not matter."""
     normal, z = -u / beta, inputs.couple(u[None])[0].tolist()
+    if inputs.copulas:  # slopes in u would depend on the inputs' order
+        return {name: {"factor": each**2 / float(np.dot(z, z))} for name, each in zip(inputs.laws, z, strict=True)}
     slopes = normal if inputs.cholesky is None else np.linalg.solve(inputs.cholesky.T, normal)
     length = float(slopes @ slopes)
     density = math.exp(-(beta**2) / 2) / math.sqrt(math.tau)
@@ -25,7 +27,7 @@ def at_design_point(u: Floats, beta: float, inputs: Inputs) -> dict[str, dict[st
             "probability_slope": density * slope,
             "probability_elasticity": hazard * slope * coordinate,
         }
-        if type(law) is Normal and not law.truncate and not inputs.copulas:
+        if type(law) is Normal and not law.truncate:
             measures[name] |= {"beta_per_mean": slope / law.std, "beta_per_std": slope * coordinate / law.std}
     return measures
 

@@ -17,6 +17,7 @@ from reliab.quantities import Estimate, Notice, Probability, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers import sensitivity
 from reliab.solvers.demands import check_demands, demand_assumptions
+from reliab.solvers.input_checks import with_fits_noted, with_tails_checked
 from reliab.solvers.limit_state import LimitState, OnNan
 from reliab.solvers.options import find_method
 from reliab.solvers.second_opinion import cross_checked
@@ -74,7 +75,11 @@ def solve(
     further: dict[str, Any] = {}
     if limit_state.dimension:
         rng = np.random.default_rng(rng)
-        solution = _with_tails_checked(run_method(limit_state, cov=cov, rng=rng, **options), limit_state.inputs)
+        solution = run_method(limit_state, cov=cov, rng=rng, **options)
+        solution = with_fits_noted(with_tails_checked(solution, limit_state.inputs), limit_state.inputs)
+        if cov != DEFAULT_COV and solution.stopped_by == "converged" and solution.probability.high is None:
+            unused = Notice("cov_not_used", f"The method {method} does not sample, so cov does not apply. Remove it.")
+            solution = replace(solution, warnings=(*solution.warnings, unused))
         if limit_state.nan_calls or limit_state.outside_calls:
             solution, further["nan_probability"], further["outside_probability"] = weigh_undefined(
                 solution, limit_state, rng
@@ -171,23 +176,3 @@ def _design_point(u: Floats, beta: float, inputs: Inputs) -> DesignPoint:
         x={name: law.tangent(each)[0] for (name, law), each in zip(inputs.laws.items(), z, strict=True)},
         u=dict(zip(inputs.laws, u.tolist(), strict=True)),
     )
-
-
-def _with_tails_checked(solution: Solution, inputs: Inputs) -> Solution:
-    """Failure that lies farther out than a law of another package is accurate cannot be trusted."""
-    if min(reaches := inputs.reaches, default=math.inf) == math.inf:
-        return solution
-    if solution.failures is not None:
-        u, weights = solution.failures.u[:2000], solution.failures.weights[:2000]
-    elif solution.design_points:
-        u, weights = solution.design_points[0][None], np.ones(1)
-    else:
-        return solution
-    beyond = weights @ (np.maximum(np.abs(u), np.abs(inputs.couple(u))) > reaches) > 0.05 * weights.sum()
-    if not beyond.any():
-        return solution
-    message = (
-        f"Failure lies so far in the tail of {', '.join(np.array(list(inputs.laws))[beyond])} that its law or copula, "
-        "which comes from another package, loses its digits. Use one of reliab's laws, and correlation."
-    )
-    return replace(solution, trust=Trust.UNRELIABLE, warnings=(*solution.warnings, Notice("tail_accuracy", message)))

@@ -6,11 +6,20 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
-from reliab.inputs import LAWS, Inputs, Law
-from reliab.keys import Declared, Measure, Names
+from reliab.files.tables import Numbers
+from reliab.inputs import LAWS, Inputs, Law, fit_law
+from reliab.keys import Declared, Measure, Names, read_keys
 from reliab.keys.fields import check_dimension
 from reliab.keys.names import FOLLOW_ON
+from reliab.keys.table import TableKeys
 from reliab.quantities.units import Quantity, parse_unit
+
+
+class FitKeys(TableKeys):
+    """The column that a law is fitted to. `unit` is that of bare numbers, if the heading names none."""
+
+    column: str | int
+    unit: str | None = None
 
 
 def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems) -> Inputs:
@@ -85,6 +94,8 @@ def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
     """The law in SI units, and the unit in which it was given."""
     if "dist" not in written:
         raise InputError(f'the key "dist" is missing. {suggest("", LAWS)}')
+    if "fit" in written:
+        return _read_fitted_law(written, names)
     if not isinstance(written["dist"], str) or written["dist"] not in LAWS:
         raise InputError(f"unknown law {quoted(written['dist'])}. {suggest(written['dist'], LAWS)}", "dist")
     law = LAWS[written["dist"]]
@@ -95,7 +106,9 @@ def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
             with problems.under(key):
                 given[key] = names.constant(value)
         elif key not in ("dist", "truncate"):
-            problems.add(f"unknown key {quoted(key)}. {suggest(key, [*law.unit_powers, 'truncate'])}", key, on_key=True)
+            problems.add(
+                f"unknown key {quoted(key)}. {suggest(key, [*law.unit_powers, 'truncate', 'fit'])}", key, on_key=True
+            )
     units = [_unit_of_input(q, law.unit_powers[key]) for key, q in given.items() if q.unit and law.unit_powers[key]]
     unit = units[0] if units else ""
     for key, quantity in given.items():
@@ -110,6 +123,27 @@ def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
             built = law(**{key: _si(key, quantity) for key, quantity in given.items()}, **cut)
     problems.raise_any()
     return built, unit
+
+
+def _read_fitted_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
+    problems = Problems()
+    for key in written:
+        if key not in ("dist", "fit", "truncate"):
+            problems.add(f"a fitted law takes its parameters from the data. Remove {quoted(key)}.", key, on_key=True)
+    with problems.under("fit"):
+        keys = read_keys(FitKeys, written["fit"], names)
+        table = keys.table([keys.column])
+        unit = table.unit(keys.column) if keys.unit is None else keys.unit
+        with under("unit"):
+            si_per_unit = float(parse_unit(unit)[0])
+        values = table.read(Numbers(keys.column, unit or None))[0] * si_per_unit
+    problems.raise_any()
+    fit = fit_law(values, written["dist"])
+    with under("truncate"):
+        cut = _read_cut(written, unit, names)
+    law = LAWS[fit.dist](**fit.parameters, **cut)
+    law.fit = fit
+    return law, unit
 
 
 def _read_cut(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, Any]:

@@ -8,12 +8,13 @@ from reliab import plugins
 from reliab.inputs import LAWS
 from reliab.inputs.copulas import FAMILIES
 from reliab.inputs.nataf import MEASURES
+from reliab.study.input_keys import FitKeys
 from reliab.study.plan import FORMAT_VERSION, StudyKeys
 from reliab.study.target_keys import TargetKeys
 
 _QUANTITY = {"type": ["number", "string"]}
 _BOUNDS = {"type": "array", "items": {"type": ["number", "string", "null"]}, "minItems": 2, "maxItems": 2}
-_ANY_LAW = {"dist": {}, "truncate": _BOUNDS}
+_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}}
 _NAME = {"type": "string"}
 _CORRELATION = {
     "type": "array",
@@ -33,7 +34,7 @@ _COPULA = {
 def study_schema() -> dict[str, Any]:
     kinds = {name: plugins.load("kind", name) for name in plugins.names("kind")}
     models = {name: plugins.load("model", name) for name in plugins.names("model")}
-    classes = [TargetKeys, *kinds.values(), *models.values()]
+    classes: list[Any] = [TargetKeys, FitKeys, *kinds.values(), *models.values()]
     references, shared = models_json_schema([(keys, "validation") for keys in classes])
 
     def when(key: str, value: str, then: dict[str, Any]) -> dict[str, Any]:
@@ -47,7 +48,12 @@ def study_schema() -> dict[str, Any]:
         )
         for name, law in LAWS.items()
     ]
-    law = {"type": "object", "required": ["dist"], "properties": {"dist": {"enum": list(LAWS)}}, "allOf": laws}
+    law = {
+        "type": "object",
+        "required": ["dist"],
+        "properties": {"dist": {"enum": [*LAWS, "best"]}, "fit": references[FitKeys, "validation"]},
+        "allOf": laws,
+    }
     analysis = {
         "type": "object",
         "required": ["kind"],

@@ -7,7 +7,7 @@ from typing import Any
 
 from reliab.study.plan import Plan
 
-_PACKAGES = ("reliab", "numpy", "scipy", "numba", "sympy", "scikit-learn", "openturns")
+_PACKAGES = ("reliab", "numpy", "scipy", "numba", "scikit-learn", "openturns")
 
 
 def provenance(plan: Plan, seed: int) -> dict[str, Any]:

@@ -1,43 +1,194 @@
+import json
+import math
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from scipy.special import ndtr
 
 import reliab
+from reliab.margins import Margin
+from reliab.solvers.design_point import search
+from reliab.solvers.sorm import breitung
 
 STANDARD = reliab.Normal(mean=0, std=1)
 ONE, TWO = reliab.Inputs({"x": STANDARD}), reliab.Inputs({"x1": STANDARD, "x2": STANDARD})
+METHODS = ["auto", "monte_carlo", "importance", "subset", "cross_entropy", "line", "directional"]
 
 
-def test_damped_form_settles_where_plain_hlrf_oscillates():
-    result = reliab.solve("3 - x2 + 0.6*(x1 - 0.5)**2", TWO, method="form")
-    assert_allclose(result.beta, 3.032442, rtol=1e-5)  # by constrained minimisation
-    assert (result.trust, result.probability.high) == ("approximate", None)
+def codes(result):
+    return [warning.code for warning in result.warnings]
 
 
-@pytest.mark.parametrize("method", ["auto", "importance", "monte_carlo"])
-def test_two_modes_match_the_closed_form(method):
-    result = reliab.solve(lambda x: np.minimum(3.0 - x, 3.2 + x), ONE, method=method, rng=1)
+class Bounded(Margin):
+    """3 - x, for a model that does not apply below -3.2."""
+
+    def __init__(self, basis="demand"):
+        self.basis = lambda: basis
+
+    def input_names(self, available):
+        return ("x",)
+
+    def outside_domain(self, values, count):
+        return values["x"] < -3.2
+
+    def evaluate(self, values, count):
+        assert (values["x"] >= -3.2).all()
+        return 3 - values["x"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_overlapping_modes_match_the_closed_form(method):
+    result = reliab.solve(lambda x1, x2: np.minimum(2.5 - x1, 2.7 - x2), TWO, method=method, rng=1)
     assert result.trust == "estimated"
-    assert_allclose(result.probability.value, ndtr(-3) + ndtr(-3.2), rtol=0.08)
+    assert_allclose(result.probability.value, 1 - ndtr(2.5) * ndtr(2.7), rtol=0.08)
     assert result.probability.high < 1.07 * result.probability.value
+    json.dumps(result.to_dict(), allow_nan=False)
 
 
-def test_no_failure_gives_a_one_sided_bound():
-    result = reliab.solve("6 - x", ONE, method="monte_carlo", max_calls=10_000)
-    assert (result.probability.low, result.calls) == (0, 10_000)
-    assert_allclose(result.probability.high, 1 - 0.05**1e-4, rtol=1e-9)
+def test_plain_hlrf_takes_the_published_steps():
+    """Sellami (2008), section V.2.2."""
+    truck = reliab.model("vehicle.rollover", speed="v", cg_above_roll_axis="h", dynamics="reduced")
+    inputs = reliab.Inputs({"v": reliab.Normal(mean=15, std=1), "h": reliab.Normal(mean=1.15, std=0.1)})
+    settings = {"method": "form", "algorithm": "hlrf", "step": 0.1, "starts": 1}
+    cold = reliab.solve(truck, inputs, **settings)
+    assert (cold.iterations, cold.calls) == (5, 25)
+    assert_allclose([cold.beta, *cold.design_points[0].x.values()], [1.735, 16.32, 1.262], rtol=3e-4)
+    assert reliab.solve(truck, inputs, start=cold.design_points[0], **settings).calls == 5
 
 
-def test_nan_names_the_inputs():
-    with pytest.raises(reliab.AnalysisError, match=r"NaN .* x = -"):
-        reliab.solve("sqrt(x) - 0.5", reliab.Inputs({"x": reliab.Normal(mean=2.5, std=1)}))
+def test_the_search_and_breitung_work_on_bare_functions():
+    found = search(None, np.ones(2), exact=lambda u: (4 - u[1] + 0.1 * u[0] ** 2, np.array([0.2 * u[0], -1])))
+    assert_allclose(breitung(found.beta, found.gradient, np.diag([0.2, 0])), ndtr(-4) / 1.8**0.5, rtol=1e-6)
+
+
+@pytest.mark.parametrize("rho", [0, 0.6])
+def test_sensitivities_are_the_derivatives_of_beta(rho):
+    def beta(mean=9.0, std=1.0):
+        return (mean - 4) / math.sqrt(std**2 + 4 - 4 * rho * std)
+
+    laws = {"S": reliab.Normal(mean=4, std=2), "R": reliab.Normal(mean=9, std=1)}
+    found = reliab.solve("R - S", reliab.Inputs(laws, correlation=[["R", "S", rho]]), method="form").importance["R"]
+    slopes = [(beta(mean=9 + 1e-7) - beta()) / 1e-7, (beta(std=1 + 1e-7) - beta()) / 1e-7]
+    assert_allclose([found["beta_per_mean"], found["beta_per_std"], found["factor"]], [*slopes, 0.2], rtol=1e-5)
+
+
+def test_a_series_of_parallel_systems():
+    inputs = reliab.Inputs(dict.fromkeys(("a", "b", "lambda"), STANDARD))
+    result = reliab.solve("min(max(2 - a, 2.2 - b), 3.5 - lambda)", inputs, method="form", system=True)
+    assert_allclose(result.probability.value, 1 - (1 - ndtr(-2) * ndtr(-2.2)) * ndtr(3.5), rtol=3e-3)
+
+
+def test_compiled_draws_are_normal_into_the_tails():
+    from reliab.solvers.normal_kernel import LANES, fill_normal
+
+    draws = np.empty(2**22)
+    fill_normal(np.random.default_rng(0).integers(0, 2**64, (4, LANES), np.uint64), np.empty(2**22, np.uint64), draws)
+    edges = np.r_[-np.inf, np.linspace(-4.3, 4.3, 173), np.inf]
+    assert stats.chisquare(np.histogram(draws, edges)[0], np.diff(ndtr(edges)) * len(draws)).pvalue > 0.001
+
+
+def test_bulk_monte_carlo_is_right_on_any_number_of_threads(monkeypatch):
+    import numba
+
+    inputs = reliab.Inputs({"x": STANDARD, "y": reliab.Weibull(shape=2, scale=1), "c": 3})
+    results = []
+    for threads in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        results.append(
+            reliab.solve("max(2 - x, c - 1.5*y)", inputs, method="monte_carlo", cov=1e-4, max_calls=3_000_001)
+        )
+    assert results[0] == results[1]
+    assert results[0].calls == 3_000_001
+    assert_allclose(results[0].probability.value, ndtr(-2) * math.exp(-4), rtol=0.09)
+    assert (inputs.from_standard(results[0].failures.u)["y"] >= 2).all()
+
+
+def test_the_proposal_and_failures_serve_further_work():
+    first = reliab.solve("min(4 - x1, 4 + x2)", TWO)
+    assert first.coordinates == ("x1", "x2")
+    assert_allclose(first.failures.weights @ (first.failures.u[:, 0] >= 4), ndtr(-4), rtol=0.12)
+    assert {"proposal", "failures"}.isdisjoint(first.to_dict())
+    again = reliab.solve("min(4.1 - x1, 4 + x2)", TWO, method="importance", proposal=first.proposal, scouts=0)
+    assert_allclose(again.probability.value, ndtr(-4) + ndtr(-4.1), rtol=0.08)
+    assert again.calls < first.calls / 2
+    blind = reliab.solve("min(6 - x, 3 + x)", ONE, method="importance", proposal=reliab.solve("6 - x", ONE).proposal)
+    assert blind.trust == "unreliable" or blind.probability.high > ndtr(-3.1)
+
+
+def test_leaving_the_domain_counts_as_failure_and_is_reported():
+    result = reliab.solve(Bounded(), ONE)
+    assert_allclose(
+        [result.probability.value, result.outside_probability.value], [ndtr(-3) + ndtr(-3.2), ndtr(-3.2)], rtol=0.12
+    )
+    assert codes(result) == ["outside_domain"]
+
+
+def test_demands_say_what_they_mean():
+    assert "3600 fixes per hour" in reliab.solve(Bounded("fix"), ONE, demands_per_h=3600).assumptions[-1]
+    with pytest.raises(reliab.InputError, match="demands_per_h: this probability is per hour already"):
+        reliab.solve(Bounded("hour"), ONE, demands_per_h=40)
+
+
+def test_a_nan_is_an_error_only_where_it_carries_weight():
+    assert codes(reliab.solve("3 - x + 0*sqrt(x + 8)", ONE)) == ["nan_far_out"]
+    with pytest.raises(reliab.AnalysisError, match="NaN with a probability"):
+        reliab.solve("5 - x + 0*sqrt(x + 5)", ONE)
+
+
+@pytest.mark.parametrize("method", ["auto", "form"])
+def test_openturns_agrees(method):
+    result = reliab.solve("3 - x1 + 0.2*x2", TWO, method=method, cross_check="openturns", max_calls=60_000)
+    assert result.cross_check.agrees
+    assert_allclose(result.cross_check.probability.value, ndtr(-3 / 1.04**0.5), rtol=0.25 if method == "auto" else 1e-4)
+
+
+def test_openturns_exposes_a_result_that_is_too_low():
+    settings = {"method": "importance", "starts": 1, "scouts": 0, "cross_check": "openturns", "max_calls": 50_000}
+    result = reliab.solve("min(3 - x, 1.5*(2.5 + x))", ONE, **settings)
+    assert (result.trust, result.cross_check.agrees) == ("unreliable", False)
+
+
+def test_a_foreign_law_is_not_trusted_beyond_its_digits():
+    import openturns
+
+    inputs = reliab.Inputs({"x": openturns.Normal()})
+    assert reliab.solve("4 - x", inputs).trust == "estimated"
+    assert "tail_accuracy" in codes(reliab.solve("7.5 - x", inputs, method="form"))
 
 
 def test_same_seed_same_result():
     assert reliab.solve("4 - x", ONE, rng=3) == reliab.solve("4 - x", ONE, rng=3) != reliab.solve("4 - x", ONE, rng=4)
 
 
-def test_unknown_option_is_refused():
-    with pytest.raises(reliab.InputError, match='no option "colour"'):
-        reliab.solve("4 - x", ONE, method="form", colour=1)
+@pytest.mark.parametrize(
+    "g",
+    [
+        lambda x1, x2: 3 - math.hypot(x1, x2),
+        lambda x1, x2: 3 - np.linalg.norm([x1, x2]),
+        lambda x1, x2: max(3 - (x1**2 + x2**2) ** 0.5, -1),
+    ],
+)
+def test_a_function_of_scalars_works(g):
+    assert_allclose(reliab.solve(g, TWO, method="form").beta, 3, rtol=1e-5)
+    assert_allclose(reliab.solve(g, TWO, cov=0.05, scouts=500).probability.value, math.exp(-4.5), rtol=0.16)
+
+
+@pytest.mark.parametrize(
+    ("g", "settings", "message"),
+    [
+        ("4 - x", {"method": "form", "colour": 1}, 'the method "form" has no option "colour"'),
+        ("4 - x", {"method": "form", "algorithm": "newton"}, 'algorithm: expected "hlrf" or "ihlrf"'),
+        ("4 - x", {"method": "form", "start": {"y": 1}}, "start: expected a design point"),
+        ("4 - x", {"method": "subset", "level_probability": 0.9}, "at most 0.5"),
+        ("4 - x", {"scouts": 2.5}, "scouts: expected a whole number"),
+        ("4 - x", {"cross_check": "scram"}, "cross_check"),
+        (lambda x: np.c_[x, x], {}, r"returned shape \(300, 2\)"),
+        (lambda x: x > 3, {}, "true or false"),
+        (lambda x: None, {}, "one real number"),
+    ],
+)
+def test_refused_by_name(g, settings, message):
+    with pytest.raises(reliab.InputError, match=message):
+        reliab.solve(g, ONE, **settings)

@@ -1,66 +1,94 @@
 """The report section of a limit state."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from reliab.margins import Margin
-from reliab.solvers import DesignPoint, LimitState, LimitStateResult
+from reliab.quantities import Estimate
+from reliab.solvers import LimitState, LimitStateResult
 from reliab.study.kind import Scope
-from reliab.study.section import BLUE, GREY, INK, RED, Block, Plot, Table, Text
+from reliab.study.kinds.limit_state import plots
+from reliab.study.section import Block, Plot, Table, Text
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_MOST_ROWS = 20
+_ENDS = {"cov": " It met its target precision.", "max_calls": " It stopped when its calls ran out."}
+_CHECKS = {
+    "cov": "Coefficient of variation",
+    "effective_samples": "Effective samples",
+    "largest_weight_share": "Largest share of one sample",
+    "tail_index": "Tail index of the weights",
+    "independent_lower_bound": "Lower bound from the searches",
+    "repeats": "Independent runs",
+}
 
 
 def describe(result: LimitStateResult, *, margin: Margin, scope: Scope) -> Iterator[Block]:
     index = "" if result.beta is None else f" The reliability index is {result.beta:.4g}."
-    yield Text(f"Solved by the method {result.method} in {result.calls:,} calls.{index}")
+    ended = _ENDS.get(result.stopped_by or "", "")
+    yield Text(f"Solved by the method {result.method} in {result.calls:,} calls.{ended}{index}")
+    units = {name: scope.names.look_up(name).dimension.si_unit for name in result.coordinates}
+    yield from _design_points(result, units)
+    if result.coordinates and (result.design_points or result.failures is not None):
+        limit_state = LimitState(margin, scope.inputs) if margin.is_cheap() else None
+        draw = partial(
+            plots.limit_state, result=result, inputs=scope.inputs.only(units), section=limit_state, units=units
+        )
+        held = "; the other inputs are held at the first point" if limit_state and len(units) > 2 else ""
+        yield Plot(f"Where it fails{held}", draw)
+    if len(result.coordinates) > 1 and result.importance:
+        height = 0.9 + 0.22 * min(len(result.coordinates), plots.MOST_BARS)
+        yield Plot("Importance factors", partial(plots.importance, result=result), (7.0, height))
+    if len(result.history) > 1 and result.probability.value:
+        yield Plot("Convergence of the estimate", partial(plots.convergence, result=result), (7.0, 2.6))
+    if result.stages:
+        yield Table(
+            "What was tried", ("Step", "Calls", "Outcome"), [(s.name, f"{s.calls:,}", s.outcome) for s in result.stages]
+        )
+    if result.checks:
+        yield Table(
+            "Checks", ("Check", "Value"), [(_CHECKS.get(name, name), value) for name, value in result.checks.items()]
+        )
+    yield from _further_probabilities(result)
+    yield from _fits(scope, units)
+
+
+def _design_points(result: LimitStateResult, units: dict[str, str]) -> Iterator[Block]:
     if not result.design_points:
         return
     point = result.design_points[0]
-    units = {name: scope.names.look_up(name).dimension.si_unit for name in point.x}
+    names = sorted(point.u, key=lambda name: -abs(point.u[name]))[:_MOST_ROWS]
     rows = [
         (name, point.x[name], units[name], point.u[name], result.importance.get(name, {}).get("factor"))
-        for name in point.x
+        for name in names
     ]
     yield Table("Design point: the most probable failure", ("Input", "Value", "Unit", "u", "Importance"), rows)
-    if margin.is_cheap():
-        draw = partial(_draw, limit_state=LimitState(margin, scope.inputs), point=point, units=units)
-        held = ", with the other inputs held there" if len(point.x) > 2 else ""
-        yield Plot(f"The limit state and its design point{held}", draw)
+    if len(result.design_points) > 1:
+        shown = names[:5]
+        every = [(each.beta, *(each.x[name] for name in shown)) for each in result.design_points]
+        yield Table("All design points", ("Distance β", *(plots.label(name, units) for name in shown)), every)
 
 
-def _draw(figure: Figure, *, limit_state: LimitState, point: DesignPoint, units: dict[str, str]) -> None:
-    names, centre = list(point.u), np.array(list(point.u.values()))
-    shown = np.argsort(-np.abs(centre), kind="stable")[:2]
-    reach = abs(point.beta) + 1.5
-    grids = np.meshgrid(*[np.linspace(-reach, reach, 61)] * len(shown))
-    u = np.tile(centre, (grids[0].size, 1))
-    u[:, shown] = np.column_stack([grid.ravel() for grid in grids])
-    g = limit_state(u, trial=True).reshape(grids[0].shape)
-    physical = limit_state.inputs.from_standard(u)
-    x = [physical[names[i]].reshape(g.shape) for i in shown]
-    labels = [f"{names[i]} ({units[names[i]]})" if units[names[i]] else names[i] for i in shown]
-    axes = figure.subplots()
-    if len(shown) == 1:
-        axes.plot(x[0], g, color=BLUE)
-        axes.axhline(0, color=RED, label="g = 0")
-        axes.plot(point.x[names[0]], 0, "o", color=INK, label="design point")
-        axes.set(xlabel=labels[0], ylabel="g")
-    else:
-        largest = np.abs(g[np.isfinite(g)]).max(initial=1e-300)
-        g = np.clip(g, -largest, largest)
-        axes.contourf(*x, g, levels=[-2 * largest, 0], colors=[RED], alpha=0.13)
-        axes.contour(*x, g, levels=[0], colors=[RED])
-        axes.contour(*x, np.hypot(*grids), levels=np.arange(1, reach), colors=[GREY], linewidths=0.5, linestyles=":")
-        axes.plot([], [], color=RED, label="g = 0; failure is shaded")
-        axes.plot([], [], ":", color=GREY, label="steps of one standard deviation")
-        axes.plot(x[0][30, 30], x[1][30, 30], "+", color=BLUE, markersize=9, label="median")
-        axes.plot(*(point.x[names[i]] for i in shown), "o", color=INK, label="design point")
-        axes.set(xlabel=labels[0], ylabel=labels[1])
-    figure.legend(loc="outside upper center", ncols=4)
+def _further_probabilities(result: LimitStateResult) -> Iterator[Block]:
+    further: dict[str, Estimate | None] = {
+        "g is NaN": result.nan_probability,
+        "The inputs leave the model's domain, which counts as failure": result.outside_probability,
+    }
+    if (other := result.cross_check) is not None:
+        further[f"Failure, by OpenTURNS' {other.method}, which {'agrees' if other.agrees else 'disagrees'}"] = (
+            other.probability
+        )
+    if rows := [(what, found.value, found.low, found.high) for what, found in further.items() if found is not None]:
+        yield Table("Further probabilities", ("Event", "Probability", "Low", "High"), rows)
+
+
+def _fits(scope: Scope, units: dict[str, str]) -> Iterator[Block]:
+    for name in units:
+        if (fit := scope.inputs.laws[name].fit) is not None:
+            figures = {
+                "Anderson-Darling A²": fit.anderson_darling,
+                "p-value": fit.p_value,
+                "Kolmogorov-Smirnov distance": fit.kolmogorov_smirnov,
+            }
+            title = f"The {fit.dist} law of {name}, fitted to {len(fit.values):,} values"
+            yield Table(title, ("Figure (SI)", "Value"), list((fit.parameters | figures).items()))
+            yield Plot(f"Fit of {name}", partial(plots.fit, fit=fit, name=plots.label(name, units)), (7.0, 2.8))

@@ -1,0 +1,65 @@
+"""Monte Carlo on a formula, in blocks that fit the processor's cache, with compiled draws and on several threads."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from reliab.inputs import LAWS
+from reliab.margins import Formula
+from reliab.quantities.arrays import Floats
+from reliab.solvers.limit_state import LimitState
+
+BLOCK = 16_384
+
+
+def applies(limit_state: LimitState) -> bool:
+    """Formulas over reliab's own laws may run on several threads; other people's code may not."""
+    inputs = limit_state.inputs
+    own = all(type(law) in LAWS.values() for law in inputs.laws.values())
+    return type(limit_state.margin) is Formula and own and not inputs.copulas
+
+
+def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Generator) -> tuple[int, Floats]:
+    """The number of failures, and about `keep` of them. Each block has its own seed, so threads change nothing."""
+    from reliab.compiled import in_threads
+    from reliab.solvers.normal_kernel import LANES, fill_normal, fill_uniform
+
+    limit_state.spend(samples)
+    inputs, dimension, blocks = limit_state.inputs, limit_state.dimension, -(-samples // BLOCK)
+    # Going through a normal draw would cost these laws several times as much.
+    direct = [
+        inputs.cholesky is None and not law.truncate and hasattr(law, "_from_uniform") for law in inputs.laws.values()
+    ]
+    states = rng.integers(0, 2**64, (blocks, 4, LANES), dtype=np.uint64)
+    counts, undefined = np.zeros(blocks, int), np.zeros(blocks, int)
+    failed: list[Floats] = [np.empty((0, dimension))] * blocks
+    first_undefined = np.zeros((blocks, dimension))
+
+    def standard(draws: Floats) -> Floats:
+        return np.column_stack([ndtri(row) if uniform else row for row, uniform in zip(draws, direct, strict=True)])
+
+    def work(part: slice) -> None:
+        draws, bits = np.empty((dimension, BLOCK)), np.empty(BLOCK, np.uint64)
+        for block in range(blocks)[part]:
+            for row, uniform in zip(draws, direct, strict=True):
+                (fill_uniform if uniform else fill_normal)(states[block], bits, row)
+            z = draws if inputs.cholesky is None else inputs.cholesky @ draws
+            values: dict[str, Any] = {name: np.float64(value) for name, value in inputs.constants.items()}
+            for (name, law), row, uniform in zip(inputs.laws.items(), z, direct, strict=True):
+                values[name] = law._from_uniform(row) if uniform else law.from_standard(row)  # type: ignore[attr-defined]
+            g = limit_state.margin.evaluate(values, BLOCK)[: samples - block * BLOCK]
+            rows = np.flatnonzero(~(g > 0))
+            if (nan := np.isnan(g[rows])).any():
+                undefined[block], first_undefined[block] = nan.sum(), standard(draws[:, rows[nan][:1]])[0]
+                rows = rows if limit_state.on_nan == "fail" else rows[~nan]
+            counts[block] = len(rows)
+            if keep and len(rows):
+                failed[block] = standard(draws[:, rows[: keep // blocks + 1]])
+
+    in_threads(work, blocks, least_per_thread=4)
+    if undefined.any() and limit_state.on_nan == "error":
+        how_often = f"at {undefined.sum()} of {samples} points, first "
+        raise limit_state.nan_error(first_undefined[undefined > 0][0], how_often)
+    limit_state.nan_calls += int(undefined.sum())
+    return int(counts.sum()), np.vstack(failed)
