@@ -21,6 +21,7 @@ from reliab.solvers.tally import DEFAULT_BUDGET
 FEW_INPUTS = 10
 _POOLED_ROUNDS = 3
 _NEGLIGIBLE = 1e-4
+_MOST_NUMBERS = 4_000_000
 
 
 @dataclass(eq=False)
@@ -102,7 +103,7 @@ class Adaptation:
             count = int(
                 effort * (120 + 10 * dimension) * min(max(len(self.modes), 2), 8 if dimension <= FEW_INPUTS else 4)
             )
-            count = min(count, budget if done > 2 else budget // 2)
+            count = min(count, budget if done > 2 else budget // 2, _MOST_NUMBERS // dimension)
             if count < 20:
                 return
             budget -= count
@@ -165,7 +166,7 @@ class Adaptation:
                     p=(chance := weights + 1e-12) / chance.sum(),
                 )
                 budget = self.limit_state.calls_left(DEFAULT_BUDGET) // 10
-                mode.subspace, mode.probed = active_subspace(self.limit_state, u[mine][likely], budget), True
+                mode.subspace, mode.probed = active_subspace(self.limit_state, u[mine][likely], budget, self.rng), True
             mode.fitted = fit_within(mode.subspace, u[mine], weights, mode.fitted)
         masses = np.array([mode.log_mass for mode in self.modes])
         if np.isfinite(masses).any():

@@ -57,8 +57,8 @@ def explore_and_sample(
     if solution is None:
         solution = _count(found, cov, g, limit_state.calls + 30_000)
         if modes and not solution.probability.value:
-            message = "Failed points were seen, but too few to sample around: the bound holds, the value 0 does not."
-            solution = replace(solution, warnings=(*solution.warnings, Notice("failure_not_sampled", message)))
+            message = "Failed points were seen, but sampling around them failed. Only the upper bound holds."
+            solution = replace(solution, trust=Trust.UNRELIABLE, warnings=(Notice("failure_not_sampled", message),))
         return solution
     return replace(solution, warnings=solution.warnings + _deferred_nan(limit_state, solution, deferred))
 

@@ -58,8 +58,11 @@ def retreat(limit_state: LimitState, start: Floats, rng: np.random.Generator, *,
     return best
 
 
-def active_subspace(limit_state: LimitState, failed: Floats, budget: int) -> Floats | None:
-    """The span of g's gradients at these points (Constantine, 2015), if it soon stops growing."""
+def active_subspace(limit_state: LimitState, failed: Floats, budget: int, rng: np.random.Generator) -> Floats | None:
+    """The span of g's gradients at these points (Constantine, 2015), if it soon stops growing.
+
+    Gradients show only the branch of g that is active, so the points must still fail when moved outside the span.
+    """
     basis, repeats, flat = np.empty((0, limit_state.dimension)), 0, 0
     with suppress(OutOfCalls), limit_state.limited(budget):
         for u in failed:
@@ -68,7 +71,9 @@ def active_subspace(limit_state: LimitState, failed: Floats, budget: int) -> Flo
             elif (new := np.linalg.norm(rest := slope - (basis @ slope) @ basis)) > 0.01:
                 basis, repeats = np.vstack([basis, rest / new]), 0
             elif (repeats := repeats + 1) == 6:
-                return basis
+                noise = rng.standard_normal(failed[:40].shape)
+                moved = noise + ((failed[:40] - noise) @ basis.T) @ basis
+                return basis if (limit_state(moved) <= 0).mean() >= 0.85 else None
             if flat > 1 or len(basis) > 0.8 * limit_state.dimension:
                 break
     return None
