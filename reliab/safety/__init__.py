@@ -1,6 +1,30 @@
-"""SIL bands, targets and verdicts."""
+"""Safety functions, the formulas of the railway and road standards, targets and verdicts."""
 
 from reliab.quantities.sil_bands import SIL_LIMITS, sil_band
+from reliab.safety.channels import Channel, TwoChannelResult, two_channel
+from reliab.safety.function import SafetyFunctionResult, safety_function
+from reliab.safety.risk_matrix import RiskMatrix, RiskMatrixResult, classify
+from reliab.safety.road_metrics import FailureMode, HardwareMetricsResult, hardware_metrics
+from reliab.safety.subsystem import Subsystem
 from reliab.safety.targets import Judgement, Target, Verdict, judge
 
-__all__ = ["SIL_LIMITS", "Judgement", "Target", "Verdict", "judge", "sil_band"]
+__all__ = [
+    "SIL_LIMITS",
+    "Channel",
+    "FailureMode",
+    "HardwareMetricsResult",
+    "Judgement",
+    "RiskMatrix",
+    "RiskMatrixResult",
+    "SafetyFunctionResult",
+    "Subsystem",
+    "Target",
+    "TwoChannelResult",
+    "Verdict",
+    "classify",
+    "hardware_metrics",
+    "judge",
+    "safety_function",
+    "sil_band",
+    "two_channel",
+]

@@ -167,7 +167,7 @@ def _read_targets(keys: StudyKeys, scope: Scope, problems: Problems) -> dict[str
             problems.add(f"no analysis is called {quoted(of)}. {suggest(of, keys.analyses)}", "targets", name, "of")
         with problems.under("targets", name):
             written = read_keys(TargetKeys, data, scope.names)
-            target = written.target()
+            target = written.target({own: scope.tasks.get(own) for own in keys.analyses})
             targets[name] = (written.of, target)
             if (task := scope.tasks.get(written.of)) and target.measure not in task.gives:
                 advice = " A probability becomes a rate only with demands." if target.measure == "rate" else ""

@@ -1,10 +1,14 @@
 """The ``targets`` of a study."""
 
+from collections.abc import Mapping
 from typing import Literal
 
-from reliab.errors import InputError
+from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.keys import Chance, Keys, PerHour
-from reliab.safety import Target
+from reliab.keys.names import FOLLOW_ON
+from reliab.safety import RiskMatrix, Target
+from reliab.safety.targets import Asil, Named
+from reliab.study.kind import Task
 
 _MEASURES = {
     "thr": "rate",
@@ -26,18 +30,41 @@ class TargetKeys(Keys):
     unavailability: Chance | None = None
     sil: Literal[1, 2, 3, 4] | None = None
     mode: Literal["low_demand", "high_demand"] | None = None
+    asil: Asil | None = None
+    named: Named | None = None
+    matrix: str | None = None
+    severity: str | None = None
     accept_approximate: bool = False
 
-    def target(self) -> Target:
-        limits = [key for key in (*_MEASURES, "sil") if getattr(self, key) is not None]
+    def target(self, tasks: Mapping[str, Task | None]) -> Target:
+        """`tasks` holds every analysis of the study, as None where it has an error."""
+        choices = (*_MEASURES, "sil", "asil", "named", "matrix")
+        limits = [key for key in choices if getattr(self, key) is not None]
         if len(limits) != 1:
-            raise InputError(f"got {' and '.join(limits) or 'no limit'}. Give one of {', '.join(_MEASURES)} or sil.")
+            raise InputError(f"got {' and '.join(limits) or 'no limit'}. Give one of {', '.join(choices)}.")
+        for key, owner in (("mode", "sil"), ("severity", "matrix")):
+            if getattr(self, key) is not None and limits != [owner]:
+                raise InputError(f"{key} belongs to a {owner} target. Remove it.", key)
+        accept = self.accept_approximate
         if self.sil is not None:
             if self.mode is None:
                 raise InputError("a SIL needs its mode. Add mode: low_demand or mode: high_demand.", "sil")
-            return Target.for_sil(self.sil, self.mode, accept_approximate=self.accept_approximate)
-        if self.mode is not None:
-            raise InputError("mode belongs to a sil target. Remove it.", "mode")
-        return Target(
-            measure=_MEASURES[limits[0]], limit=getattr(self, limits[0]), accept_approximate=self.accept_approximate
-        )
+            return Target.for_sil(self.sil, self.mode, accept_approximate=accept)
+        if self.asil is not None:
+            return Target.for_asil(self.asil, accept_approximate=accept)
+        if self.named is not None:
+            return Target.named(self.named, accept_approximate=accept)
+        if self.matrix is not None:
+            if self.severity is None:
+                raise InputError("a risk matrix needs the hazard's severity. Add the key severity.", "matrix")
+            return Target.for_risk(_matrix(self.matrix, tasks), self.severity, accept_approximate=accept)
+        return Target(measure=_MEASURES[limits[0]], limit=getattr(self, limits[0]), accept_approximate=accept)
+
+
+def _matrix(name: str, tasks: Mapping[str, Task | None]) -> RiskMatrix:
+    if name in tasks and tasks[name] is None:
+        raise InputError(Problem(FOLLOW_ON))
+    matrices = {own: task.subject for own, task in tasks.items() if task and isinstance(task.subject, RiskMatrix)}
+    if name not in matrices:
+        raise InputError(f"no risk_matrix is called {quoted(name)}. {suggest(name, matrices)}", "matrix")
+    return matrices[name]

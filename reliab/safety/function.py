@@ -1,0 +1,184 @@
+"""PFDavg and PFH of a safety function: subsystems in series."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from reliab.errors import InputError, Problems, quoted
+from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
+from reliab.quantities.ranges import require
+from reliab.quantities.tested_states import MOST_TESTS
+from reliab.quantities.time_profile import TimeProfile, cuts_for, follow
+from reliab.safety.annex_b import pfd_and_pfh
+from reliab.safety.exact_course import SafetyCourse
+from reliab.safety.subsystem import Subsystem
+
+Formulas = Literal["annex_b", "exact"]
+OnDetection = Literal["shutdown", "continue"]
+
+_SMALL = 0.1
+_MOST_CYCLES = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubsystemResult:
+    probability_mean: float
+    rate_per_h: float
+    fault_tolerance: int
+    sff: float | None
+    architectural_sil: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SafetyFunctionResult(Result):
+    """`probability_mean` is PFDavg and `rate` is PFH.
+
+    If `on_detection` was not stated, `rate` assumes a shutdown, and `rate_if_continued` is the rate without one.
+    """
+
+    probability_mean: Probability
+    rate: Rate
+    rate_if_continued: Rate | None
+    formulas: Formulas
+    architectural_sil: int | None
+    subsystems: dict[str, SubsystemResult]
+    mission_time_h: float | None
+    sil_time_shares: dict[str, float] | None
+    course: SafetyCourse | None = field(metadata=UNSTORED, repr=False)
+    course_if_continued: SafetyCourse | None = field(metadata=UNSTORED, repr=False)
+    profile: TimeProfile | None = field(metadata=UNSTORED, repr=False, compare=False)
+
+
+def check_function(subsystems: Mapping[str, Subsystem], formulas: str, mission_time_h: float | None) -> None:
+    problems = Problems()
+    if not subsystems:
+        problems.add("a safety function needs at least one subsystem.", "subsystems")
+    if formulas not in ("annex_b", "exact"):
+        problems.add(f'expected "annex_b" or "exact", got {quoted(formulas)}.', "formulas")
+    if mission_time_h is not None and formulas != "exact":
+        problems.add("Annex B knows no mission. Remove this key, or set formulas: exact.", "mission_time")
+    for name, own in subsystems.items():
+        if own.has_switch_over and formulas == "exact":
+            problems.add(
+                "1oo2D has no exact model here. Use annex_b, or a Markov chain.", "subsystems", name, "architecture"
+            )
+        if mission_time_h is not None and _longest_interval(own) > mission_time_h:
+            problems.add(f"the mission is shorter than an interval of {quoted(name)}. Lengthen it.", "mission_time")
+    problems.raise_any()
+
+
+def safety_function(
+    subsystems: Mapping[str, Subsystem],
+    *,
+    formulas: Formulas = "annex_b",
+    on_detection: OnDetection | None = None,
+    mission_time_h: float | None = None,
+) -> SafetyFunctionResult:
+    """By the formulas of IEC 61508-6, Annex B, or as exact means over time, from all channels working.
+
+    `mission_time_h` is for `exact`, and defaults to one whole cycle of all tests and renewals.
+    """
+    if on_detection not in (None, "shutdown", "continue"):
+        raise InputError(f'expected "shutdown" or "continue", got {quoted(on_detection)}.', "on_detection")
+    require("mission_time_h", 1 if mission_time_h is None else mission_time_h, above_zero=True)
+    check_function(subsystems, formulas, mission_time_h)
+    parts, shuts_down = tuple(subsystems.values()), on_detection != "continue"
+    time_h = mission_time_h or _cycle(parts)
+
+    def profile_of(some: Sequence[Subsystem], shuts_down: bool) -> TimeProfile:
+        course = SafetyCourse(some, shuts_down)
+        return follow(lambda times: course.curves(times)[:2], cuts_for([course], time_h))
+
+    def means(some: Sequence[Subsystem], shuts_down: bool) -> list[float]:
+        if formulas == "exact":
+            return profile_of(some, shuts_down).means.tolist()
+        return [sum(terms) for terms in zip(*(pfd_and_pfh(own, shuts_down=shuts_down) for own in some), strict=True)]
+
+    pfd, pfh = means(parts, shuts_down)
+    warnings = _warnings(subsystems, formulas, time_h)
+    is_rough = any(warning.code == "annex_b_out_of_range" for warning in warnings)
+    has_course = not any(own.has_switch_over for own in parts)
+    is_open = on_detection is None and any(own.detected_per_h for own in parts)
+    is_short = time_h < min(own.proof_test_interval_h for own in parts) * MOST_TESTS / 100
+    profile = profile_of(parts, shuts_down) if has_course and is_short else None
+    found = {}
+    for name, own in subsystems.items():
+        own_pfd, own_pfh = means([own], shuts_down)
+        found[name] = SubsystemResult(
+            probability_mean=own_pfd,
+            rate_per_h=own_pfh,
+            fault_tolerance=own.fault_tolerance,
+            sff=own.safe_failure_fraction,
+            architectural_sil=own.architectural_sil,
+        )
+    return SafetyFunctionResult(
+        trust=Trust.APPROXIMATE if is_rough else Trust.EXACT,
+        warnings=tuple(warnings),
+        assumptions=tuple(_assumptions(subsystems, formulas, on_detection, time_h)),
+        probability_mean=Probability(pfd) if is_rough else Probability.exact(pfd),
+        rate=Rate(pfh) if is_rough else Rate.exact(pfh),
+        rate_if_continued=(Rate if is_rough else Rate.exact)(means(parts, False)[1]) if is_open else None,
+        formulas=formulas,
+        architectural_sil=min((sil for own in parts if (sil := own.architectural_sil) is not None), default=None),
+        subsystems=found,
+        mission_time_h=time_h if formulas == "exact" else None,
+        sil_time_shares=None if profile is None else profile.band_shares(0, "probability_mean"),
+        course=SafetyCourse(parts, shuts_down) if has_course else None,
+        course_if_continued=SafetyCourse(parts, False) if has_course and is_open else None,
+        profile=profile,
+    )
+
+
+def _longest_interval(own: Subsystem) -> float:
+    return (own.proof_test_coverage < 1 and own.renewal_interval_h) or own.proof_test_interval_h
+
+
+def _cycle(parts: Sequence[Subsystem]) -> float:
+    """The first time at which all tests and renewals fall together, or else many of the longest interval."""
+    intervals = [interval for own in parts for interval in (own.proof_test_interval_h, _longest_interval(own))]
+    for cycles in range(1, _MOST_CYCLES + 1):
+        counts = [cycles * max(intervals) / interval for interval in intervals]
+        if all(abs(count - round(count)) < 1e-9 * count or count > 200 for count in counts):
+            break
+    return cycles * max(intervals)
+
+
+def _warnings(subsystems: Mapping[str, Subsystem], formulas: Formulas, time_h: float) -> list[Notice]:
+    warnings = []
+    for name, own in subsystems.items():
+        exposure = max(own.undetected_per_h * own.mean_interval_h, own.detected_per_h * own.mttr_h)
+        if formulas == "annex_b" and round(exposure, 12) > _SMALL:
+            message = (
+                f"In {quoted(name)} a rate times its test interval or repair time is {exposure:.3g}; Annex B of "
+                f"IEC 61508-6 holds only up to {_SMALL}. Set formulas: exact."
+            )
+            warnings.append(Notice("annex_b_out_of_range", message))
+        if formulas == "exact" and own.undetected_per_h and own.repair_after_test_h > 0.01 * time_h:
+            message = (
+                f"The repair of {quoted(name)} after the last test lies beyond the mean. Give a longer mission_time."
+            )
+            warnings.append(Notice("last_repair_left_out", message))
+        if own.has_switch_over:
+            message = (
+                f"The 1oo2D form of {quoted(name)} is not confirmed by any published table. Check it against yours."
+            )
+            warnings.append(Notice("unconfirmed_formula", message))
+    return warnings
+
+
+def _assumptions(
+    subsystems: Mapping[str, Subsystem], formulas: Formulas, on_detection: OnDetection | None, time_h: float
+) -> list[str]:
+    notes = [
+        "The simplified formulas of IEC 61508-6, Annex B; subsystems in series add."
+        if formulas == "annex_b"
+        else f"Exact means over {time_h:g} h, from all channels working. Like channels are tested together.",
+        "The plant runs on after a detected failure, which counts in the rate."
+        if on_detection == "continue"
+        else "A detected last failure shuts the plant down safely" + ("." if on_detection else ", as Annex B assumes."),
+        "Only random hardware failures, at constant rates, are covered.",
+    ]
+    unknown = [name for name, own in subsystems.items() if own.architectural_sil is None]
+    if 0 < len(unknown) < len(subsystems):
+        notes.append(f"The architectural limit leaves out {', '.join(unknown)}, for want of element_type and sff.")
+    return notes

@@ -1,0 +1,59 @@
+"""The kind ``hardware_metrics``."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from reliab.errors import Problems
+from reliab.keys import Chance, Hours, Keys, PerHour
+from reliab.safety import FailureMode, HardwareMetricsResult, hardware_metrics
+from reliab.study.kind import Kind, Scope, Task
+from reliab.study.section import Block, Table
+
+
+class FailureModeKeys(Keys):
+    """A row of an FMEDA. `direct` defaults to all that is not `indirect`."""
+
+    rate: PerHour
+    direct: Chance | None = None
+    coverage: Chance = 0.0
+    indirect: Chance = 0.0
+    latent_coverage: Chance = 0.0
+
+    def mode(self) -> FailureMode:
+        return FailureMode(
+            rate_per_h=self.rate,
+            direct=1 - self.indirect if self.direct is None else self.direct,
+            coverage=self.coverage,
+            indirect=self.indirect,
+            latent_coverage=self.latent_coverage,
+        )
+
+
+class HardwareMetricsKind(Kind):
+    """SPFM, LFM and PMHF, by ISO 26262."""
+
+    lifetime: Hours
+    failure_modes: Annotated[dict[str, FailureModeKeys], Field(min_length=1)]
+
+    def prepare(self, scope: Scope) -> Task:
+        problems, modes = Problems(), {}
+        for name, keys in self.failure_modes.items():
+            with problems.under("failure_modes", name):
+                modes[name] = keys.mode()
+        problems.raise_any()
+        found = hardware_metrics(modes, lifetime_h=self.lifetime)
+
+        def describe(result: HardwareMetricsResult) -> Iterator[Block]:
+            yield Table("Metrics", ("SPFM", "LFM", "PMHF (FIT)"), [(result.spfm, result.lfm, 1e9 * result.rate.value)])
+            rates = {
+                name: (m.rate_per_h, m.residual_per_h, m.multiple_per_h, m.latent_per_h) for name, m in modes.items()
+            }
+            yield Table(
+                "Failure modes, in FIT",
+                ("Mode", "Rate", "Single-point and residual", "Multiple-point", "Of which latent"),
+                [(name, *(1e9 * rate for rate in own)) for name, own in rates.items()],
+            )
+
+        return Task(run=lambda run: found, gives=frozenset({"rate"}), feeds="initiator", describe=describe)

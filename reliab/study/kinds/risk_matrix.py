@@ -1,0 +1,98 @@
+"""The kind ``risk_matrix``."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field
+
+from reliab.errors import InputError, Problem, Problems, quoted
+from reliab.keys import Keys, PerHour
+from reliab.keys.names import FOLLOW_ON
+from reliab.quantities import Rate, Trust
+from reliab.quantities.wording import number_text, printable
+from reliab.safety import RiskMatrix, RiskMatrixResult, classify
+from reliab.study.kind import Kind, Link, Run, Scope, Task
+from reliab.study.section import GREY, INK, Block, Plot, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class HazardKeys(Keys):
+    """A severity, with a rate or the analysis that gives one."""
+
+    severity: str
+    rate: PerHour | None = None
+    from_: Annotated[str | None, Field(alias="from")] = None
+
+
+class RiskMatrixKind(Kind):
+    """A calibrated risk matrix, and hazards placed on it."""
+
+    frequencies: dict[str, PerHour]
+    severities: list[str]
+    risks: dict[str, list[str]]
+    accepted: list[str]
+    hazards: dict[str, HazardKeys] = Field(default_factory=dict)
+
+    def links(self) -> Iterator[Link]:
+        return (Link(own.from_, ("hazards", name, "from")) for name, own in self.hazards.items() if own.from_)
+
+    def prepare(self, scope: Scope) -> Task:
+        matrix = RiskMatrix(
+            frequencies_per_h=self.frequencies, severities=self.severities, risks=self.risks, accepted=self.accepted
+        )
+        problems = Problems()
+        for name, own in self.hazards.items():
+            with problems.under("hazards", name):
+                matrix.tolerable_rate_per_h(own.severity)
+                if (own.rate is None) == (not own.from_):
+                    raise InputError("give either rate or from.")
+                if own.from_ and own.from_ not in scope.tasks:
+                    raise InputError(Problem(FOLLOW_ON))
+                if own.from_ and "rate" not in scope.tasks[own.from_].gives:
+                    raise InputError(f"{quoted(own.from_)} gives no rate. A probability needs demands.", "from")
+        problems.raise_any()
+
+        def run(run: Run) -> RiskMatrixResult:
+            hazards = {}
+            for name, own in self.hazards.items():
+                source: Any = run.results.get(own.from_ or "")
+                # Unless a shutdown is stated, the place is that of the plant that runs on.
+                rate = (
+                    getattr(source, "rate_if_continued", None) or source.rate if source else Rate.exact(own.rate or 0)
+                )
+                if rate is None:
+                    raise InputError(f"{quoted(own.from_)} gave no rate.", "hazards", name, "from")
+                hazards[name] = rate, own.severity
+            return classify(matrix, hazards, Trust.worst(*(run.results[link.analysis].trust for link in self.links())))
+
+        return Task(run=run, describe=partial(_describe, matrix=matrix), subject=matrix)
+
+
+def _describe(result: RiskMatrixResult, *, matrix: RiskMatrix) -> Iterator[Block]:
+    size = (1.8 + 1.35 * len(matrix.severities), 0.5 + 0.62 * len(matrix.rows))
+    yield Plot("The matrix; cells that are not accepted are red", partial(_draw, result=result, matrix=matrix), size)
+    if result.hazards:
+        rows = [(name, h.rate_per_h, h.frequency, h.severity, h.risk) for name, h in result.hazards.items()]
+        yield Table("Hazards", ("Hazard", "Rate, upper bound (/h)", "Frequency", "Severity", "Risk"), rows)
+
+
+def _draw(figure: Figure, *, result: RiskMatrixResult, matrix: RiskMatrix) -> None:
+    axes = figure.subplots()
+    for y, row in enumerate(matrix.rows):
+        for x, severity in enumerate(matrix.severities):
+            risk = matrix.risk(row, severity)
+            axes.bar(x, 0.96, 0.98, y - 0.48, color="#e3f1e4" if risk in matrix.accepted else "#f6d9d6")
+            axes.text(x, y - 0.3, printable(risk[:22]), ha="center", va="center", fontsize=7, color=GREY)
+            names = ", ".join(n for n, h in result.hazards.items() if (h.frequency, h.severity) == (row, severity))
+            text = textwrap.fill(printable(names), 20, max_lines=2, placeholder="…")
+            axes.text(x, y + 0.13, text, ha="center", va="center", fontsize=8, color=INK, weight="bold")
+    limits = [f"{printable(row[:22])}\nfrom {number_text(matrix.frequencies_per_h[row])} /h" for row in matrix.rows]
+    axes.set_xticks(range(len(matrix.severities)), [printable(severity[:20]) for severity in matrix.severities])
+    axes.set_yticks(range(len(limits)), limits)
+    axes.set(xlim=(-0.5, len(matrix.severities) - 0.5), ylim=(len(limits) - 0.5, -0.5))

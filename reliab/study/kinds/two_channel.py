@@ -1,0 +1,54 @@
+"""The kind ``two_channel``."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from reliab.errors import InputError, Problems
+from reliab.keys import Hours, Keys, Measure, PerHour
+from reliab.safety import Channel, TwoChannelResult, two_channel
+from reliab.study.kind import Kind, Scope, Task
+from reliab.study.section import Block, Table, Text
+
+
+class ChannelKeys(Keys):
+    """Under periodic tests, the safe down time is half the interval plus the negation time."""
+
+    rate: PerHour
+    safe_down_time: Hours | None = None
+    test_interval: Hours | None = None
+    negation_time: Annotated[float, Measure("h", least=0)] | None = None
+
+    def channel(self) -> Channel:
+        if self.safe_down_time is not None and self.test_interval is None and self.negation_time is None:
+            return Channel(rate_per_h=self.rate, safe_down_time_h=self.safe_down_time)
+        if self.safe_down_time is not None or self.test_interval is None or self.negation_time is None:
+            raise InputError("give either safe_down_time, or test_interval and negation_time.")
+        return Channel(rate_per_h=self.rate, safe_down_time_h=self.test_interval / 2 + self.negation_time)
+
+
+class TwoChannelKind(Kind):
+    """The hazard rate of two independent channels, by EN 50129."""
+
+    channels: Annotated[dict[str, ChannelKeys], Field(min_length=2, max_length=2)]
+
+    def prepare(self, scope: Scope) -> Task:
+        problems, channels = Problems(), {}
+        for name, keys in self.channels.items():
+            with problems.under("channels", name):
+                channels[name] = keys.channel()
+        problems.raise_any()
+
+        def describe(result: TwoChannelResult) -> Iterator[Block]:
+            rows = [(name, own.rate_per_h, own.safe_down_time_h) for name, own in channels.items()]
+            rows.append(("Both", result.rate.value, result.safe_down_time_h))
+            yield Table("Channels", ("Channel", "Rate (/h)", "Safe down time (h)"), rows)
+            yield Text(f"The exact long-run rate of two repairable channels is {result.exact_rate_per_h:.6g} /h.")
+
+        return Task(
+            run=lambda run: two_channel(*channels.values()),
+            gives=frozenset({"rate"}),
+            feeds="initiator",
+            describe=describe,
+        )
