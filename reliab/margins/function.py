@@ -52,6 +52,8 @@ class Function(Margin):
     def _on_numbers(self, point: dict[str, float]) -> Any:
         try:
             margin = self.function(**point)
+        except OverflowError:
+            return math.nan
         except ValueError as error:
             if "math domain error" not in str(error) and not str(error).startswith("expected a "):
                 raise

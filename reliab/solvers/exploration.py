@@ -123,7 +123,7 @@ class Exploration:
 
     def challenge(self, modes: list[Mode]) -> list[Mode]:
         """Trace back the widened draws that the fitted modes explain worst; a large region can hide a small one."""
-        if not self.unexplained:
+        if not self.unexplained or not self.sightings:
             return []
         parts, dimension = [], self.limit_state.dimension
         for mode in modes:
@@ -133,10 +133,10 @@ class Exploration:
             parts.append((Gaussian(fit.mean, fit.axes, np.maximum(fit.scales, rest), rest), (mode.share or 0) + 0.01))
         explained = Mixture.of(parts)
         # A ring fails for most wide draws. Draws that stay narrow along its axes see past it.
-        wide = np.vstack([mode.fitted.axes[mode.fitted.scales > 1.3 * mode.fitted.rest] for mode in modes])
+        wide = np.vstack([mode.fitted.axes[mode.fitted.scales > 1.5 * mode.fitted.rest] for mode in modes])
         _, sizes, axes = np.linalg.svd(wide, full_matrices=False)
         spared = axes[sizes > 0.5]
-        if dimension > 4 and 1.2 * self._spared < len(spared) < dimension:
+        if dimension > 4 and self.sightings[0].share > 0.2 and 1.2 * self._spared < len(spared) < dimension:
             self._spared = len(spared)
             self._widened(5000, spared)
         for seen in [seen for seen in self.sightings if 0 < seen.share < 0.97][-3:][::-1]:

@@ -131,7 +131,7 @@ def line(
     cov: float,
     rng: np.random.Generator,
     starts: int = 5,
-    step: Step = 1.0,
+    step: Step = 0.5,
     scouts: Count = DEFAULT_AUDIT,
 ) -> Solution:
     """Lines parallel to each design point's direction: Koutsourelakis, Pradlwarter and Schuëller (2004).

@@ -65,6 +65,8 @@ def solve(
     rng : int or numpy.random.Generator
     """
     run_method = find_method(method, options)
+    if isinstance(max_calls, float) and max_calls.is_integer():  # as in max_calls=1e6
+        max_calls = int(max_calls)
     _check_settings(cov, max_calls, on_nan, demands_per_h, cross_check, rng)
     margin = _as_margin(g)
     if demands_per_h is not None:

@@ -17,7 +17,7 @@ _LEAST_EFFECTIVE = 100
 _TAIL = 100
 
 
-def interval(value: float, error: float, quantile: float = 1.96) -> Estimate:
+def interval(value: float, error: float, quantile: float) -> Estimate:
     """From a relative standard error, on a logarithmic scale, since such estimates are skewed to the right."""
     spread = math.exp(min(quantile * error, 50.0))
     return Estimate(min(value, 1.0), min(value / spread, 1.0), min(value * spread, 1.0))
@@ -98,8 +98,8 @@ class Tally:
 
     @property
     def estimate(self) -> Estimate:
-        # The scatter is itself estimated, from about this many effective samples.
-        return interval(self.value, self.error, 1.96 * (1.02 + 5 / self.effective))
+        # Wider than 1.96: a sample without its rare large weights looks both lower and surer, and so stops sooner.
+        return interval(self.value, self.error, 2.14 + 10 / self.effective)
 
     @property
     def largest_share(self) -> float:
