@@ -7,10 +7,14 @@ from reliab.errors import InputError
 # name: (default, what it counts)
 LIMITS = {
     "decompressed_bytes": (2**30, "bytes after decompression"),
+    "fault_modes": (100_000, "combinations of faults for ARAIM to monitor"),
     "file_bytes": (2**31, "bytes in a file"),
     "formula_nodes": (20_000, "terms in a formula"),
     "model_bytes": (2**27, "bytes in an Open-PSA file"),
     "model_elements": (3_000_000, "elements in a tree model, with its includes, votes and groups expanded"),
+    "gnss_draws": (10**8, "simulated windows"),
+    "gnss_geometries": (10**10, "geometries in an availability map"),
+    "gnss_sites": (10**6, "sites in an availability map"),
     "nesting": (100, "levels of nesting"),
     "study_bytes": (2**25, "bytes in a study file"),
     "study_values": (2_000_000, "values in a study, with its aliases expanded"),

@@ -1,0 +1,60 @@
+"""GNSS integrity: RAIM after Martineau (2008), ARAIM, their availability, and real receivers' files."""
+
+from limitstates.gnss.budget.range_errors import RangeErrors
+from limitstates.gnss.constellations import Constellation, nominal_constellation
+from limitstates.gnss.coverage.availability import AvailabilityResult, availabilities, availability
+from limitstates.gnss.demonstrations import inject_faults, tone_interference
+from limitstates.gnss.files.almanac import read_almanac
+from limitstates.gnss.files.nmea import read_nmea
+from limitstates.gnss.files.position_log import PositionLog
+from limitstates.gnss.files.rinex_navigation import read_navigation
+from limitstates.gnss.files.rinex_observations import read_observations
+from limitstates.gnss.files.rtklib_pos import read_pos
+from limitstates.gnss.geometry import Geometry
+from limitstates.gnss.gps_time import gps_seconds
+from limitstates.gnss.logs import score_log
+from limitstates.gnss.monitors.detection import detect
+from limitstates.gnss.monitors.faults import critical_biases, worst_fault
+from limitstates.gnss.monitors.glr import Glr
+from limitstates.gnss.monitors.levels import ProtectionLevels, protection_levels
+from limitstates.gnss.monitors.monitor import AraimBudget, Monitor
+from limitstates.gnss.receiver.replay import RangeFault, ReplayResult, replay
+from limitstates.gnss.requirements import OPERATIONS, Operation, false_alert_per_test, missed_detection_allocation
+from limitstates.gnss.stanford_regions import Stanford, stanford
+
+__all__ = [
+    "OPERATIONS",
+    "AraimBudget",
+    "AvailabilityResult",
+    "Constellation",
+    "Geometry",
+    "Glr",
+    "Monitor",
+    "Operation",
+    "PositionLog",
+    "ProtectionLevels",
+    "RangeErrors",
+    "RangeFault",
+    "ReplayResult",
+    "Stanford",
+    "availabilities",
+    "availability",
+    "critical_biases",
+    "detect",
+    "false_alert_per_test",
+    "gps_seconds",
+    "inject_faults",
+    "missed_detection_allocation",
+    "nominal_constellation",
+    "protection_levels",
+    "read_almanac",
+    "read_navigation",
+    "read_nmea",
+    "read_observations",
+    "read_pos",
+    "replay",
+    "score_log",
+    "stanford",
+    "tone_interference",
+    "worst_fault",
+]

@@ -1,0 +1,1 @@
+"""Availability over the world and over time."""

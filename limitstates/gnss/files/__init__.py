@@ -1,0 +1,1 @@
+"""Readers of almanacs, RINEX files and position logs."""

@@ -1,0 +1,49 @@
+"""Positions that a receiver or another program has solved."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from limitstates.gnss.arguments import number
+from limitstates.gnss.orbits import to_ecef
+from reliab.errors import InputError, Problem
+from reliab.quantities.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PositionLog:
+    """One entry per epoch. Positions are NaN where `has_fix` is false, and so is whatever the file does not state."""
+
+    name: str
+    # GPS seconds if `is_dated`; otherwise UTC seconds from the midnight before the first epoch.
+    time_s: Floats
+    is_dated: bool
+    has_fix: Flags
+    latitude_deg: Floats
+    longitude_deg: Floats
+    height_m: Floats  # above the ellipsoid
+    quality: Ints  # as the format numbers it
+    covariance: Floats  # (epochs, 3, 3), east-north-up
+    skipped: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def gps_time_s(self) -> Floats:
+        """For joining logs, which is refused while the date is unknown."""
+        if not self.is_dated:
+            raise InputError(Problem("has times of day, but no date. Give the date.", file=self.name))
+        return self.time_s
+
+    @property
+    def ecef_m(self) -> Floats:
+        return to_ecef(self.latitude_deg, self.longitude_deg, self.height_m)
+
+    def levels_m(self, sigma_multiplier: float) -> Floats:
+        """Horizontal and vertical multiples of the stated sigmas; infinite without a fix or a sigma.
+
+        The sigmas are the receiver's own opinion, so these are no protection levels.
+        """
+        ee, en, nn, uu = self.covariance[:, [0, 0, 1, 2], [0, 1, 1, 2]].T
+        # An unknown correlation may be total.
+        widest = np.where(np.isnan(en), ee + nn, (ee + nn) / 2 + np.hypot((ee - nn) / 2, en))
+        levels = number("sigma_multiplier", sigma_multiplier, above=0) * np.sqrt(np.abs([widest, uu]))
+        return np.where(self.has_fix & (levels > 0), levels, np.inf)

@@ -1,0 +1,32 @@
+"""What the headers of RINEX observation and navigation files share."""
+
+from dataclasses import dataclass
+
+from limitstates.gnss.files.source import Source
+
+LETTERS = {"GPS": "G", "GAL": "E"}
+
+
+def label(line: str) -> str:
+    return line[60:].strip().upper()
+
+
+@dataclass(frozen=True)
+class Header:
+    version: int
+    file_type: str  # O for observations
+    end: int  # the index of the first line of data
+
+    @classmethod
+    def of(cls, source: Source) -> "Header":
+        first = next(index for index, line in enumerate(source.lines) if line.strip())
+        line = source.lines[first]
+        if not label(line).startswith("RINEX VERSION"):
+            message = 'expected "RINEX VERSION / TYPE" from column 61. For .pos and NMEA files use the kind gnss.log.'
+            raise source.error(first, message)
+        if not 2 <= (version := source.number(first, line[:9], "the RINEX version")) < 5:
+            raise source.error(first, f"RINEX {version:g} cannot be read. Convert it to version 2, 3 or 4.")
+        for index, later in enumerate(source.lines):
+            if later.rstrip().upper().endswith("END OF HEADER"):
+                return cls(int(version), line[20].upper(), index + 1)
+        raise source.error(len(source.lines), 'the file ends before "END OF HEADER". It may be truncated.')

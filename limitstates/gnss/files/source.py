@@ -1,0 +1,139 @@
+"""Opens GNSS files as archives store them: plain, gzip, bzip2, zip or .Z, with or without Hatanaka compression."""
+
+import bz2
+import gzip
+import importlib
+import io
+import math
+import os
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from reliab.errors import InputError, Problem, quoted
+from reliab.files import check_limit, decode, limit, read_bytes
+
+FilePath = str | os.PathLike[str]
+
+
+def extra(package: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(package)
+    except ImportError:
+        raise InputError(f'{purpose} needs the package {package}. Install it: pip install "reliab[gnss]".') from None
+
+
+@contextmanager
+def in_file(path: FilePath) -> Iterator[None]:
+    """Give the file's name to the problems raised in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(p if p.file else replace(p, file=str(path)) for p in error.problems) from None
+
+
+class _Pump:
+    """Both ends of a .Z decompression. ncompress aborts the process if a write raises, so a full pump stops reading."""
+
+    def __init__(self, packed: bytes, unpacked: io.BytesIO) -> None:
+        self._packed, self._unpacked, self._most = io.BytesIO(packed), unpacked, limit("decompressed_bytes")
+
+    def read(self, size: int = -1) -> bytes:
+        return self._packed.read(size) if self._unpacked.tell() <= self._most else b""
+
+    def flush(self) -> None:
+        self._unpacked.flush()
+
+    def write(self, data: bytes) -> int:
+        return self._unpacked.write(data) if self._unpacked.tell() <= self._most else len(data)
+
+
+def _open_archive(data: bytes) -> Any:
+    if data.startswith(b"\x1f\x8b"):
+        return gzip.open(io.BytesIO(data))
+    if data.startswith(b"BZh"):
+        return bz2.open(io.BytesIO(data))
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = [member for member in archive.infolist() if not member.is_dir()]
+    if len(members) != 1:
+        raise InputError(f"is an archive of {len(members)} files. Unpack it, and name one.")
+    return archive.open(members[0])
+
+
+def _unpack(data: bytes) -> bytes:
+    unpacked = io.BytesIO()
+    try:
+        if data.startswith(b"\x1f\x9d"):
+            pump = _Pump(data, unpacked)
+            extra("ncompress", "reading .Z files").decompress(pump, pump)
+            check_limit("decompressed_bytes", unpacked.tell())
+        elif data.startswith((b"\x1f\x8b", b"BZh", b"PK\x03\x04")):
+            with _open_archive(data) as stream:
+                while block := stream.read1(2**20):
+                    check_limit("decompressed_bytes", unpacked.tell() + unpacked.write(block))
+        else:
+            return data
+    except (EOFError, OSError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        message = f"the compressed data is truncated or damaged here ({error}). Fetch the file again."
+        raise InputError(Problem(message, line=unpacked.getvalue().count(b"\n") + 1)) from None
+    return unpacked.getvalue()
+
+
+def _expand_hatanaka(text: str) -> str:
+    hatanaka = extra("hatanaka", "reading Hatanaka-compressed RINEX")
+    # The converter returns everything at once, so bound its output first by the longest list of types.
+    starts = (found.start() - 60 for found in re.finditer("SYS / # / OBS TYPES|# / TYPES OF OBSERV", text))
+    types = max((int(count) for at in starts for count in re.findall("[0-9]+", text[at + 1 : at + 6])), default=0)
+    check_limit("decompressed_bytes", text.count("\n") * (17 * types + 4))
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", "crx2rnx")
+            return hatanaka.crx2rnx(text.encode("ascii", "replace")).decode("ascii", "replace")
+    except (hatanaka.HatanakaException, UserWarning) as error:
+        said = " ".join(str(error).split())[:200]
+        line = int(found[1]) if (found := re.search(r"line (\d+)", said)) else text.count("\n") + 1
+        raise InputError(Problem(f"the Hatanaka data is truncated or damaged here: {said}", line=line)) from None
+
+
+def unpacked_bytes(path: FilePath) -> bytes:
+    with in_file(path):
+        return _unpack(read_bytes(path))
+
+
+@dataclass(frozen=True)
+class Source:
+    """The lines of a file. Those of a compressed file are numbered as they are after decompression."""
+
+    name: str
+    lines: list[str]
+    ends_in_mid_line: bool
+
+    @classmethod
+    def read(cls, path: FilePath) -> "Source":
+        with in_file(path):
+            text = decode(unpacked_bytes(path), str(path))
+            if "COMPACT RINEX" in text[:80]:
+                text = _expand_hatanaka(text).replace("\r\n", "\n")
+            if not text or text.isspace():
+                raise InputError(Problem("is empty.", line=1))
+        lines = text.split("\n")
+        last = lines.pop()
+        return cls(str(path), [*lines, last] if last else lines, bool(last))
+
+    def error(self, index: int, message: str) -> InputError:
+        return InputError(Problem(message, file=self.name, line=min(index + 1, len(self.lines))))
+
+    def number(self, index: int, written: str, what: str = "a number") -> float:
+        """A finite number, with a Fortran exponent or without."""
+        try:
+            value = float(written.replace("D", "E").replace("d", "E").replace("_", "?"))
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise self.error(index, f"expected {what}, got {quoted(written.strip() or None)}.")
+        return value

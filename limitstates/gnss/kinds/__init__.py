@@ -1,0 +1,1 @@
+"""The GNSS analyses as study kinds."""

@@ -1,0 +1,104 @@
+"""The kind gnss.availability."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from typing import Annotated, Literal
+
+from limitstates.gnss.constellations import Constellation, nominal_constellation
+from limitstates.gnss.coverage.availability import AvailabilityResult, WorldMap, plan_survey, run_survey
+from limitstates.gnss.files.almanac import read_almanac
+from limitstates.gnss.gps_time import gps_seconds
+from limitstates.gnss.kinds.keys import Degrees, Latitude, Mask, MonitorKeys, RangeErrorKeys, Seconds, System
+from limitstates.gnss.monitors.monitor import Exclusion
+from limitstates.gnss.plots import plot_world
+from reliab.errors import Problems
+from reliab.keys import InputFile, Keys, Measure
+from reliab.quantities.arrays import Floats
+from reliab.study import Block, Kind, Plot, Scope, Table, Task
+
+
+class AlmanacKeys(Keys):
+    almanac: InputFile
+    system: System | None = None
+    mask: Mask = 5.0
+    include_unhealthy: bool = False
+
+    def read(self) -> Constellation:
+        found = read_almanac(self.almanac, system=self.system, include_unhealthy=self.include_unhealthy)
+        return replace(found, mask_deg=self.mask)
+
+
+class AvailabilityKind(Kind, MonitorKeys):
+    """How often a monitor supports an operation, over the world and over time."""
+
+    constellations: list[Literal["gps24", "galileo27"] | AlmanacKeys]
+    exclusion: Exclusion = False
+    errors: RangeErrorKeys = RangeErrorKeys.model_construct()
+    mask: Mask | None = None
+    grid: Annotated[float, Measure("deg", least=0.01, most=360)] = 5.0
+    latitudes: list[Latitude] | None = None
+    longitudes: list[Degrees] | None = None
+    start: str | date | None = None
+    step: Seconds = 300.0
+    duration: Seconds = 86_400.0
+    levels: bool | None = None
+
+    def prepare(self, scope: Scope) -> Task:
+        problems, constellations = Problems(), []
+        for index, one in enumerate(self.constellations):
+            with problems.under("constellations", index):
+                constellations.append(nominal_constellation(one) if isinstance(one, str) else one.read())
+        with problems.under("start"):
+            gps_seconds(self.start or date.min)
+        with problems.under():
+            monitor = self.monitor(self.exclusion)
+        problems.raise_any()
+        survey = plan_survey(
+            constellations,
+            [monitor],
+            errors=self.errors.range_errors("ed259a" if self.algorithm == "araim" else "martineau"),
+            unknowns=self.unknowns,
+            mask_deg=self.mask,
+            grid_deg=self.grid,
+            latitudes_deg=self.latitudes,
+            longitudes_deg=self.longitudes,
+            start=self.start or None,
+            step_s=self.step,
+            duration_s=self.duration,
+            levels=self.levels,
+        )
+        return Task(
+            run=lambda run: run_survey(survey)[0],
+            gives=frozenset({"availability", "unavailability"}),
+            describe=_describe,
+            subject=survey,
+        )
+
+
+def _map(title: str, grid: WorldMap, values: Floats, label: str, *, high_is_good: bool) -> Plot:
+    return Plot(
+        title,
+        lambda figure: plot_world(
+            figure.subplots(), grid.latitudes_deg, grid.longitudes_deg, values, label=label, high_is_good=high_is_good
+        ),
+        size=(7.0, 3.3),
+    )
+
+
+def _describe(result: AvailabilityResult) -> Iterator[Block]:
+    rows: list[tuple[str, str | float | None]] = [
+        ("Geometries", f"{result.geometries:,}"),
+        ("Mean number in view", result.mean_in_view),
+        ("Availability, weighted by area", result.area_weighted_availability),
+        ("Availability at the worst site", result.worst_site_availability),
+        ("Share that meets the 95 % accuracy", result.accuracy_availability),
+        ("Median HPL (m)", result.median_hpl_m),
+        ("Median VPL (m)", result.median_vpl_m),
+        ("95th percentile of VPL (m)", result.p95_vpl_m),
+    ]
+    yield Table(f"Coverage by {result.algorithm}", ("Measure", "Value"), [row for row in rows if row[1] is not None])
+    yield _map("Availability at each site", result.map, 100 * result.map.availability, "%", high_is_good=True)
+    for name, levels in (("horizontal", result.map.mean_hpl_m), ("vertical", result.map.mean_vpl_m)):
+        if levels is not None:
+            yield _map(f"Mean {name} protection level, where it is finite", result.map, levels, "m", high_is_good=False)

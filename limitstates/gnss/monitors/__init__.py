@@ -1,0 +1,1 @@
+"""Integrity monitors: their tests and their protection levels."""

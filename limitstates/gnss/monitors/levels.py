@@ -1,0 +1,174 @@
+"""The protection levels of one geometry."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from limitstates.gnss.arguments import number, numbers
+from limitstates.gnss.geometry import Geometry
+from limitstates.gnss.monitors.araim import Separations, mode_table, separate
+from limitstates.gnss.monitors.assessment import assess
+from limitstates.gnss.monitors.fault_modes import ModeTable
+from limitstates.gnss.monitors.monitor import Monitor
+from limitstates.gnss.skies import DEFECTS, UNMONITORED
+from reliab.errors import InputError
+from reliab.quantities import Notice, Result
+
+Triple = tuple[float, float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultMode:
+    """A fault that ARAIM monitors. Satellites are counted from 0; lengths are east, north and up."""
+
+    satellites: tuple[int, ...]
+    prior: float
+    sigma_m: Triple
+    bias_m: Triple
+    sigma_separation_m: Triple
+    threshold_m: Triple
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectionLevels(Result):
+    """`reason` says why the levels are infinite. The fields from `emt_m` on belong to ARAIM with all in view."""
+
+    algorithm: str
+    hpl_m: float
+    vpl_m: float
+    available: bool
+    reason: str | None = None
+    emt_m: float | None = None
+    sigma_accuracy_m: float | None = None
+    p_unmonitored: float | None = None
+    fault_mode_count: int | None = None
+    fault_modes: tuple[FaultMode, ...] | None = None
+
+
+def require_levels(monitor: Monitor) -> None:
+    if monitor.algorithm == "glr":
+        raise InputError("glr has no protection level, only an availability. Choose another algorithm.", "algorithm")
+
+
+def protection_levels(
+    geometry: Geometry,
+    monitor: Monitor | None = None,
+    *,
+    nominal_bias_m: ArrayLike | None = None,
+    p_sat: ArrayLike | None = None,
+    fault_modes: Iterable[tuple[Sequence[int], float]] | None = None,
+    p_unmonitored: float | None = None,
+) -> ProtectionLevels:
+    """The radius and the half-height that the position error stays within, unless the monitor alerts.
+
+    The keywords are for ARAIM without exclusion.
+
+    Parameters
+    ----------
+    nominal_bias_m, p_sat : (n,) array_like, optional
+        Per satellite, in place of the monitor's.
+    fault_modes : list of (satellites, prior), optional
+        In place of the baseline list. `p_unmonitored` is then the probability of all faults that it leaves out.
+
+    Returns
+    -------
+    ProtectionLevels
+        Infinite, with a reason, where the geometry cannot be monitored.
+    """
+    monitor = (monitor or Monitor()).allocated(len(geometry), geometry.system)
+    require_levels(monitor)
+    is_araim = monitor.algorithm == "araim"
+    own = {"nominal_bias": nominal_bias_m, "p_sat": p_sat, "fault_modes": fault_modes}
+    given = [name for name, value in own.items() if value is not None]
+    if given and (monitor.exclusion or not is_araim):
+        raise InputError(f"only araim without exclusion takes {' or '.join(given)} satellite by satellite.")
+    if (fault_modes is None) != (p_unmonitored is None):
+        raise InputError("fault_modes and p_unmonitored go together. Give both or neither.")
+
+    assessment = assess(geometry.skies, monitor) if not given else None
+    result = ProtectionLevels(
+        algorithm=monitor.algorithm,
+        hpl_m=float(assessment.levels[0, 0]) if assessment else math.inf,
+        vpl_m=float(assessment.levels[1, 0]) if assessment else math.inf,
+        available=bool(assessment and assessment.available[0]),
+        trust=monitor.trust(),
+        warnings=monitor.warnings(),
+        assumptions=(
+            *monitor.assumptions(geometry.system),
+            *(f"{name} is as listed, not the default." for name in given),
+        ),
+    )
+    if is_araim:
+        count, order = len(geometry), np.argsort(geometry.skies.system[0], kind="stable")
+        bias = monitor.bias_m if nominal_bias_m is None else nominal_bias_m
+        priors = numbers("p_sat", monitor.satellite_prior if p_sat is None else p_sat, count=count, least=0, below=1)
+        if fault_modes is None:
+            table = mode_table(tuple(geometry.skies.system[0, order].tolist()), tuple(priors[order]), monitor)
+        else:
+            table = _listed_modes(list(fault_modes), p_unmonitored or 0.0, order.tolist())
+        biases = numbers("nominal_bias_m", bias, count=count, least=0)
+        found = separate(geometry.skies, monitor, bias=biases, modes=table)
+        result = _with_araim(result, found, table, order.tolist(), monitor)
+    return result if math.isfinite(result.hpl_m) else _with_reason(result, geometry, monitor)
+
+
+def _listed_modes(modes: list[tuple[Sequence[int], float]], p_unmonitored: float, order: list[int]) -> ModeTable:
+    for index, (satellites, prior) in enumerate(modes):
+        number("prior", prior, above=0, below=1)
+        if not len(satellites) or not set(satellites) <= set(order):
+            raise InputError(f"expected satellites from 0 to {len(order) - 1}.", "fault_modes", index)
+    removed = np.array([[i in satellites for i in order] for satellites, _ in modes], dtype=bool)
+    return ModeTable(
+        removed.reshape(len(modes), len(order)),
+        np.array([prior for _, prior in modes], dtype=float),
+        number("p_unmonitored", p_unmonitored, least=0, below=1),
+    )
+
+
+def _with_araim(
+    result: ProtectionLevels, found: Separations, table: ModeTable, order: list[int], monitor: Monitor
+) -> ProtectionLevels:
+    modes = tuple(
+        FaultMode(
+            satellites=tuple(sorted(order[i] for i in np.flatnonzero(removed))),
+            prior=float(prior),
+            sigma_m=tuple(sigma),
+            bias_m=tuple(bias),
+            sigma_separation_m=tuple(separation),
+            threshold_m=tuple(threshold),
+        )
+        for removed, prior, (sigma, bias, separation, threshold, _) in zip(
+            table.removed, table.prior, found.terms.T[1:].tolist(), strict=True
+        )
+        if sigma[2] > 0
+    )
+    emt, sigma_accuracy, limits = float(found.emt[0]), float(found.sigma_accuracy[0]), monitor.limits
+    if not monitor.exclusion:
+        hpl, vpl = found.levels[:, 0].tolist()
+        within = hpl <= limits.hal_m and vpl <= limits.val_m and emt <= limits.emt_m
+        available = within and math.isfinite(hpl) and sigma_accuracy <= limits.sigma_accuracy_m
+        result = replace(result, hpl_m=hpl, vpl_m=vpl, available=available)
+    return replace(
+        result,
+        emt_m=emt,
+        sigma_accuracy_m=sigma_accuracy,
+        p_unmonitored=float(found.p_unmonitored[0]),
+        fault_mode_count=len(modes),
+        fault_modes=modes,
+    )
+
+
+def _with_reason(result: ProtectionLevels, geometry: Geometry, monitor: Monitor) -> ProtectionLevels:
+    reason = DEFECTS[geometry.skies.fit.defect[0]]
+    if reason is None and monitor.exclusion and math.isfinite(result.emt_m or 0.0):
+        reason = "After an exclusion, too few satellites would be left to monitor the rest."
+    elif reason is None:
+        reason = (
+            f"{DEFECTS[UNMONITORED]} They have a probability of {result.p_unmonitored:.3g}; a fault of a whole "
+            "constellation (p_const) can be monitored only with a second one."
+        )
+    warning = Notice("no_protection_level", f"The levels are infinite. {reason}")
+    return replace(result, reason=reason, warnings=(*result.warnings, warning))

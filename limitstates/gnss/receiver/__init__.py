@@ -1,0 +1,1 @@
+"""Single-point positioning from recorded ranges, under a monitor."""

@@ -1,0 +1,121 @@
+"""What an operation demands, and how its risks are allocated to one test (Martineau 2008, ch. 2, 5-5 and 5-6)."""
+
+import math
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Literal
+
+from scipy.special import bdtrc
+
+from limitstates.gnss.arguments import choice, number
+from reliab.errors import InputError
+
+# Three major failures a year among 24 satellites, each lasting an hour (5-4).
+MAJOR_FAILURE = 1.43e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    """Signal-in-space requirements. Both risks are per `per`; a limit that does not apply is infinite."""
+
+    name: str = "own limits"
+    hal_m: float = math.inf
+    val_m: float = math.inf
+    integrity_risk: float = 1e-7
+    false_alert_risk: float = 2e-5
+    per: Literal["approach", "hour"] = "approach"
+    time_to_alert_s: float = 6.0
+    horizontal_95_m: float = math.inf
+    vertical_95_m: float = math.inf
+    # These two bind ARAIM only.
+    emt_m: float = math.inf
+    sigma_accuracy_m: float = math.inf
+
+    def __post_init__(self) -> None:
+        for name in ("hal_m", "val_m", "horizontal_95_m", "vertical_95_m", "emt_m", "sigma_accuracy_m"):
+            if getattr(self, name) != math.inf:
+                object.__setattr__(self, name, number(name, getattr(self, name), above=0))
+        for name in ("integrity_risk", "false_alert_risk"):
+            number(name, getattr(self, name), above=0, below=0.5)
+        number("time_to_alert_s", self.time_to_alert_s, least=0)
+        choice("per", self.per, ("approach", "hour"))
+        if self.hal_m == self.val_m == math.inf:
+            raise InputError("an operation needs an alert limit. Give hal_m, val_m or both.")
+
+    @property
+    def pfa(self) -> float:
+        return false_alert_per_test(self.false_alert_risk, 150.0 if self.per == "approach" else 3600.0)
+
+
+def _horizontal(name: str, accuracy_m: float, hal_m: float, time_to_alert_s: float) -> Operation:
+    return Operation(
+        name=name,
+        hal_m=hal_m,
+        horizontal_95_m=accuracy_m,
+        time_to_alert_s=time_to_alert_s,
+        false_alert_risk=1e-5,
+        per="hour",
+    )
+
+
+def _vertical(name: str, accuracy_m: float, val_m: float, time_to_alert_s: float) -> Operation:
+    return Operation(
+        name=name,
+        hal_m=40,
+        val_m=val_m,
+        horizontal_95_m=16,
+        vertical_95_m=accuracy_m,
+        time_to_alert_s=time_to_alert_s,
+        integrity_risk=2e-7,
+    )
+
+
+OPERATIONS = MappingProxyType(
+    {
+        operation.name: operation
+        for operation in (
+            _horizontal("EN_ROUTE", 3700, 7400, 300),
+            _horizontal("TERMINAL", 740, 3700, 15),
+            _horizontal("NPA", 220, 556, 10),
+            _vertical("APV1", 20, 50, 10),
+            _vertical("APV2", 8, 20, 6),
+            _vertical("CAT1", 4, 10, 6),  # the strict end of the published ranges
+            Operation(
+                name="LPV200", hal_m=40, val_m=35, horizontal_95_m=16, vertical_95_m=4, emt_m=15, sigma_accuracy_m=1.87
+            ),
+        )
+    }
+)
+
+
+def false_alert_per_test(risk: float, period_s: float, *, correlation_time_s: float = 120.0) -> float:
+    """Pfa of one test: the risk allowed over a period, shared among its independent samples."""
+    samples = number("period_s", period_s, above=0) / number("correlation_time_s", correlation_time_s, above=0)
+    return number("risk", risk, above=0, below=1) / max(samples, 1.0)
+
+
+def fault_count_probability(faults: int, in_view: int, *, p_sat: float = MAJOR_FAILURE) -> float:
+    """The probability that exactly `faults` of the satellites in view have failed (5-3)."""
+    return math.comb(in_view, faults) * p_sat**faults * (1 - p_sat) ** (in_view - faults)
+
+
+def missed_detection_allocation(
+    integrity_risk: float,
+    in_view: int,
+    *,
+    p_sat: float = MAJOR_FAILURE,
+    multiple_faults: bool = True,
+    p_common_mode: float = 1.3e-8,
+) -> float:
+    """Pmd of a single fault, when multiple faults count as never detected (5-16) or are left out (5-10)."""
+    number("integrity_risk", integrity_risk, above=0, below=1)
+    number("in_view", in_view, least=1)
+    number("p_sat", p_sat, above=0, below=1)
+    number("p_common_mode", p_common_mode, least=0, below=1)
+    multiple = p_common_mode + float(bdtrc(1, in_view, p_sat)) if multiple_faults else 0.0
+    if multiple >= integrity_risk:
+        raise InputError(
+            f"multiple faults among {in_view} satellites have a probability of {multiple:.3g}, which leaves nothing "
+            f"of the integrity risk of {integrity_risk:.3g}. Use araim, which monitors them, or state pmd."
+        )
+    return min(1.0, (integrity_risk - multiple) / fault_count_probability(1, in_view, p_sat=p_sat))
