@@ -6,6 +6,8 @@ from reliab.errors import InputError
 
 # name: (default, what it counts)
 LIMITS = {
+    "chain_states": (1_200_000, "states"),
+    "chain_transitions": (40_000_000, "transitions between its states"),
     "decompressed_bytes": (2**30, "bytes after decompression"),
     "fault_modes": (100_000, "combinations of faults for ARAIM to monitor"),
     "file_bytes": (2**31, "bytes in a file"),
@@ -16,6 +18,7 @@ LIMITS = {
     "gnss_geometries": (10**10, "geometries in an availability map"),
     "gnss_sites": (10**6, "sites in an availability map"),
     "nesting": (100, "levels of nesting"),
+    "run_events": (2_000_000, "events in one simulated run"),
     "study_bytes": (2**25, "bytes in a study file"),
     "study_values": (2_000_000, "values in a study, with its aliases expanded"),
 }

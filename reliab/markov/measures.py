@@ -1,0 +1,114 @@
+"""The exact measures of a chain."""
+
+import math
+from functools import cache, lru_cache, partial
+
+import numpy as np
+
+from reliab.errors import InputError
+from reliab.markov.chain import Chain
+from reliab.markov.long_run import TOLERANCE, long_run, mean_time_to_failure
+from reliab.markov.result import AvailabilityResult
+from reliab.markov.transient import Transient
+from reliab.quantities import Notice, Probability, Rate, Trust
+from reliab.quantities.arrays import Floats
+
+_UP, _DOWN, _FAILURES, _REPAIRS, _MODES = range(5)
+
+
+class ChainCourse:
+    """Q(t) and w(t) of a chain, as a fault tree takes them. Between steps they are interpolated."""
+
+    def __init__(self, chain: Chain) -> None:
+        repairs = np.where(chain.down, chain.rates @ (~chain.down).astype(float), 0.0)
+        self.rewards = np.column_stack([~chain.down, chain.down, chain.failure_rates, repairs, *chain.modes.values()])
+        self.limit = cache(partial(long_run, chain))
+        self.transient = Transient(chain, self.rewards, self.limit)
+        self._step_h = chain.step_h
+        self._values = lru_cache(maxsize=4)(self._interpolate)
+
+    def unavailability(self, time_h: Floats) -> Floats:
+        return np.minimum(self._column(time_h, _DOWN), 1.0)
+
+    def frequency(self, time_h: Floats) -> Floats:
+        return self._column(time_h, _FAILURES)
+
+    def repair_frequency(self, time_h: Floats) -> Floats:
+        return self._column(time_h, _REPAIRS)
+
+    def jumps(self, mission_time_h: float) -> Floats:
+        return np.empty(0)
+
+    def _column(self, time_h: Floats, column: int) -> Floats:
+        return self._values(np.asarray(time_h, dtype=float).tobytes())[:, column].reshape(np.shape(time_h)).copy()
+
+    def _interpolate(self, packed_times: bytes) -> Floats:
+        time_h = np.frombuffer(packed_times)
+        if self._step_h is None:
+            return self.transient.at(time_h)[0]
+        steps, share = np.divmod(time_h / self._step_h, 1)
+        before, after = np.split(self.transient.at(self._step_h * np.concatenate([steps, steps + 1]))[0], 2)
+        return before * (1 - share[:, None]) + after * share[:, None]
+
+
+def analyse(chain: Chain, *, mission_time_h: float | None = None) -> AvailabilityResult:
+    """Availability, failure frequency and mean times: in the long run, or as means over a mission.
+
+    MUT is the up time per failure and MDT the down time per failure. MTTF runs from the initial state.
+    """
+    if mission_time_h is not None and not 0 < mission_time_h < math.inf:
+        raise InputError(f"got {mission_time_h}. Write a time above 0.", "mission_time_h")
+    mttf_h, mttf_error = mean_time_to_failure(chain)
+    course, warnings, final = ChainCourse(chain), list(chain.warnings), None
+    if mission_time_h is None:
+        means, errors = np.transpose([course.limit().mean(reward) for reward in course.rewards.T])
+    else:
+        [values], [integrals] = course.transient.at(np.array([mission_time_h]))
+        means, errors, final = integrals / mission_time_h, np.zeros(len(values)), min(values[_DOWN], 1.0)
+    error = float(errors.max())
+    trust = Trust.EXACT if error <= TOLERANCE else Trust.BOUNDED if error < math.inf else Trust.UNRELIABLE
+    if trust == Trust.UNRELIABLE:
+        warnings.append(
+            Notice("not_converged", "This large chain mixes too slowly to be solved. Merge states, or simulate.")
+        )
+    if mttf_error > 1e-6:
+        warnings.append(Notice("mttf_unknown", "The mean time to failure could not be found to six digits."))
+    has_rate = mission_time_h is not None or chain.keeps_failing
+    if not has_rate:
+        message = "The chain ends in an absorbing state, so it has no long-run rate. Give a mission_time."
+        warnings.append(Notice("absorbing_state", message))
+
+    def bounded(column: int, most: float) -> tuple[float, float | None, float | None]:
+        value, spread = min(means[column], most), 0.0 if trust == Trust.EXACT else errors[column]
+        return (
+            (value, None, None)
+            if spread == math.inf
+            else (value, max(value * (1 - spread), 0), min(value * (1 + spread), most))
+        )
+
+    def per_failure(time_share: float) -> float | None:
+        if not has_rate or not (means[_FAILURES] or time_share):
+            return None
+        return float(time_share / means[_FAILURES]) if means[_FAILURES] else math.inf
+
+    return AvailabilityResult(
+        trust=trust,
+        warnings=tuple(warnings),
+        assumptions=(
+            f"Time runs in steps of {chain.step_h:g} h." if chain.step_h else "Times in each state are exponential.",
+            "The values hold in the long run." if final is None else f"The values are means over {mission_time_h:g} h.",
+            *([f"The numerical error is below {TOLERANCE:g}, relative."] if trust == Trust.EXACT else []),
+        ),
+        availability=Probability(*bounded(_UP, 1.0), basis="instant"),
+        unavailability=Probability(*bounded(_DOWN, 1.0), basis="instant"),
+        rate=Rate(*bounded(_FAILURES, math.inf)) if has_rate else None,
+        probability=None if final is None else Probability.exact(final, basis="instant"),
+        mttf_h=mttf_h if mttf_error <= 1e-6 else None,
+        mut_h=per_failure(means[_UP]),
+        mdt_h=per_failure(means[_DOWN]),
+        mtbf_h=per_failure(1.0),
+        time_share=dict(zip(chain.modes, map(float, means[_MODES:]), strict=True)),
+        mission_time_h=mission_time_h,
+        states=int(chain.reached.sum()),
+        course=course,
+    )

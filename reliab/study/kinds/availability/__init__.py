@@ -1,0 +1,5 @@
+"""The kinds ``markov``, ``statechart`` and ``observed_rate``."""
+
+from reliab.study.kinds.availability.keys import MarkovKind, ObservedRateKind, StatechartKind
+
+__all__ = ["MarkovKind", "ObservedRateKind", "StatechartKind"]
