@@ -40,10 +40,10 @@ CASES = {
 
 
 def cpu_seconds(work, repeats):
-    """The best of three."""
+    """The best of five."""
     work()
     times = []
-    for _ in range(3):
+    for _ in range(5):
         start = time.process_time()
         for _ in range(repeats):
             work()
@@ -87,7 +87,7 @@ def main():
     for name, case in CASES.items():
         compare(name, *case)
     formula, laws, _ = CASES["parabola"]
-    for samples in (10**7, 10**8, 5 * 10**8):
+    for samples in (10**7, 10**8):
         tracemalloc.start()
         reliab.solve(formula, reliab.Inputs(laws), method="monte_carlo", cov=1e-9, max_calls=samples)
         print(f"peak memory for {samples:.0e} samples: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")

@@ -10,7 +10,7 @@ from reliab.margins import Formula
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 
-BLOCK = 16_384
+BLOCK = 8192
 
 
 def applies(limit_state: LimitState) -> bool:
@@ -31,6 +31,10 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
     direct = [
         inputs.cholesky is None and not law.truncate and hasattr(law, "_from_uniform") for law in inputs.laws.values()
     ]
+    maps = [
+        getattr(law, "_from_uniform" if uniform else "from_standard" if law.truncate else "_from_standard")
+        for law, uniform in zip(inputs.laws.values(), direct, strict=True)
+    ]
     states = rng.integers(0, 2**64, (blocks, 4, LANES), dtype=np.uint64)
     counts, undefined = np.zeros(blocks, int), np.zeros(blocks, int)
     failed: list[Floats] = [np.empty((0, dimension))] * blocks
@@ -46,9 +50,12 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
                 (fill_uniform if uniform else fill_normal)(states[block], bits, row)
             z = draws if inputs.cholesky is None else inputs.cholesky @ draws
             values: dict[str, Any] = {name: np.float64(value) for name, value in inputs.constants.items()}
-            for (name, law), row, uniform in zip(inputs.laws.items(), z, direct, strict=True):
-                values[name] = law._from_uniform(row) if uniform else law.from_standard(row)  # type: ignore[attr-defined]
+            with np.errstate(divide="ignore", over="ignore"):
+                values |= {name: to_x(row) for name, to_x, row in zip(inputs.laws, maps, z, strict=True)}
             g = limit_state.margin.evaluate(values, BLOCK)[: samples - block * BLOCK]
+            if not keep and not np.isnan(g.min()):
+                counts[block] = np.count_nonzero(g <= 0)
+                continue
             rows = np.flatnonzero(~(g > 0))
             if (nan := np.isnan(g[rows])).any():
                 undefined[block], first_undefined[block] = nan.sum(), standard(draws[:, rows[nan][:1]])[0]

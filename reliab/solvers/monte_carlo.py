@@ -43,7 +43,7 @@ def count_failures(
         room = most_kept(dimension) - len(kept)
         in_bulk = in_bulk or (min(needed, left) * dimension >= _BULK and bulk.applies(limit_state))
         if in_bulk:
-            count = int(min(max(wanted, bulk.BLOCK), left, 256 * bulk.BLOCK))
+            count = int(min(max(wanted, bulk.BLOCK), left, 512 * bulk.BLOCK))
             failed_count, failed = bulk.count(limit_state, count, room, rng)
         else:
             count = batch_size(min(wanted, 100_000), left, dimension)
