@@ -16,7 +16,7 @@ analyses:
     errors: {model: ed259a, ura: ura, ure: 1 m}
     nominal_bias: 0.75 m
     p_sat: 1e-5
-    p_const: {GPS: 1e-4, GAL: 1e-4}
+    p_const: {GPS: 1e-8, GAL: 1e-4}
     grid: 10 deg
     step: 10 min
     duration: 1 day

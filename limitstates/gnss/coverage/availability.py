@@ -174,8 +174,8 @@ def summarise(survey: Survey, tally: Tally, index: int) -> AvailabilityResult:
     warnings = [*monitor.warnings(), *survey.fleet.warnings()]
     if not good:
         message = "No geometry is available. Run gnss.protection_levels on one to see why."
-        if monitor.algorithm == "araim" and len(set(survey.fleet.systems)) == 1:
-            message += " With one constellation, p_const must be below the integrity budget."
+        if monitor.algorithm == "araim" and len(set(survey.fleet.systems)) <= 1 + bool(monitor.exclusion):
+            message += " A constellation that is used alone, as after an exclusion, needs a p_const within the budget."
         warnings.append(Notice("never_available", message))
     area = np.cos(np.radians(survey.latitudes_deg))
     return AvailabilityResult(

@@ -60,7 +60,7 @@ def _describe_injection(result: FaultInjectionResult, *, geometry: Geometry, lim
             if math.isfinite(limit):
                 line(limit, color=RED, linestyle="--", linewidth=0.7)
         axes.set(xlabel="horizontal error (m)", ylabel="vertical error (m)")
-        figure.legend(loc="outside upper center", ncols=4, markerscale=3)
+        figure.legend(loc="outside upper center", ncols=5, markerscale=3)
 
     rows = [
         (

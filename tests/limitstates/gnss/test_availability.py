@@ -77,3 +77,17 @@ def test_a_pickled_survey_tallies_any_split_alike():
 def test_a_constellation_cannot_check_itself():
     with pytest.raises(reliab.InputError, match="twice"):
         gnss.availability(["gps24", "gps24"])
+
+
+@pytest.mark.parametrize(
+    ("name", "constellations", "operation"),
+    [("gps_mean_lpv200", ["gps24"], "LPV200"), ("dual_mean_apv1", ["gps24", "galileo27"], "APV1")],
+)
+def test_mean_critical_biases_match_the_thesis(reference, agrees, name, constellations, operation):
+    survey = plan_survey(constellations, [gnss.Monitor(operation=operation)], grid_deg=34, step_s=21_000)
+    skies, smallest = survey.skies(range(survey.geometries)), []
+    for sight, variance, seen in zip(skies.sight, skies.variance, skies.present, strict=True):
+        east, north, up = sight[seen].T
+        geometry = gnss.Geometry(*np.degrees([np.arctan2(east, north), np.arcsin(up)]), np.sqrt(variance[seen]))
+        smallest.append(gnss.critical_biases(geometry, survey.monitors[0]).min(axis=0).mean())
+    agrees(np.mean(smallest), reference("raim")["critical_bias_m"][name])

@@ -59,3 +59,17 @@ def test_shipped_studies(shipped):
     quiet, at_mask, above = reliab.run(shipped("tone-interference")).analyses["tone"].effects
     assert at_mask.mean_uere_m < 1.02 * quiet.mean_uere_m
     assert quiet.worst_uere_m < above.worst_uere_m < 5
+
+
+@pytest.mark.parametrize("algorithm", ["lsr_sigma_max", "mss_proposed"])
+def test_solvers_expose_the_other_unsafe_levels(algorithm):
+    # With equal sigmas the largest one adds no margin, and with flat slopes the position's own noise matters.
+    sky = gnss.Geometry(np.arange(8) % 4 * 90 + np.repeat([0, 45], 4), np.repeat([10, 65], 4), 1.0)
+    result = reliab.solve(margin(sky, algorithm=algorithm, pmd=PMD, fault="worst"), INPUTS, cov=0.03, rng=1)
+    assert result.probability.low > PMD
+
+
+def test_heavy_tails_break_the_overbound(sky):
+    heavy = reliab.Inputs({f"e{i}": reliab.Student(mean=0, std=1, dof=4) for i in range(8)})
+    normal, tailed = (reliab.solve(margin(sky, limit=9), x, cov=0.1, rng=1).probability for x in (INPUTS, heavy))
+    assert tailed.low > 100 * normal.high
