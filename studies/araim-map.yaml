@@ -4,7 +4,7 @@ reliab: 1
 title: LPV200 availability with ARAIM
 
 inputs:
-  ura: 1.5 m
+  ura: 1 m
 
 analyses:
   world:
@@ -13,7 +13,7 @@ analyses:
     mask: 5 deg
     operation: LPV200
     algorithm: araim
-    errors: {model: ed259a, ura: ura, ure: 1 m}
+    errors: {model: ed259a, ura: ura, ure: 0.67 m}
     nominal_bias: 0.75 m
     p_sat: 1e-5
     p_const: {GPS: 1e-8, GAL: 1e-4}
