@@ -56,6 +56,11 @@ class SafetyCourse:
         times = [time for own in self.subsystems for time in (own.mttr_h, own.repair_after_test_h) if time]
         return 1 / min(times, default=np.inf) + sum(own.lambda_d_per_h * own.vote[1] for own in self.subsystems)
 
+    @property
+    def test_interval_h(self) -> float:
+        """The longest. A mission that ends sooner would not see the worst of it."""
+        return max(own.longest_interval_h for own in self.subsystems)
+
     def _groups(self) -> Iterator[tuple[Subsystem, int, int, float, float]]:
         """With its number of channels, how many of them must fail, and their undetected and detected rates."""
         for own in self.subsystems:

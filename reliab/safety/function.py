@@ -62,7 +62,7 @@ def check_function(subsystems: Mapping[str, Subsystem], formulas: str, mission_t
             problems.add(
                 "1oo2D has no exact model here. Use annex_b, or a Markov chain.", "subsystems", name, "architecture"
             )
-        if mission_time_h is not None and _longest_interval(own) > mission_time_h:
+        if mission_time_h is not None and own.longest_interval_h > mission_time_h:
             problems.add(f"the mission is shorter than an interval of {quoted(name)}. Lengthen it.", "mission_time")
     problems.raise_any()
 
@@ -129,13 +129,9 @@ def safety_function(
     )
 
 
-def _longest_interval(own: Subsystem) -> float:
-    return (own.proof_test_coverage < 1 and own.renewal_interval_h) or own.proof_test_interval_h
-
-
 def _cycle(parts: Sequence[Subsystem]) -> float:
     """The first time at which all tests and renewals fall together, or else many of the longest interval."""
-    intervals = [interval for own in parts for interval in (own.proof_test_interval_h, _longest_interval(own))]
+    intervals = [interval for own in parts for interval in (own.proof_test_interval_h, own.longest_interval_h)]
     for cycles in range(1, _MOST_CYCLES + 1):
         counts = [cycles * max(intervals) / interval for interval in intervals]
         if all(abs(count - round(count)) < 1e-9 * count or count > 200 for count in counts):

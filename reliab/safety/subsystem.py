@@ -109,6 +109,10 @@ class Subsystem:
         return self.mttr_h if self.mrt_h is None else self.mrt_h
 
     @property
+    def longest_interval_h(self) -> float:
+        return (self.proof_test_coverage < 1 and self.renewal_interval_h) or self.proof_test_interval_h
+
+    @property
     def mean_interval_h(self) -> float:
         """The test interval that an undetected failure meets on average."""
         coverage = self.proof_test_coverage

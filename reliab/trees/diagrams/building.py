@@ -16,7 +16,9 @@ from reliab.trees.diagrams.store import BOTTOM, Ordered, Store
 _FIRST_CAPACITY = 2**12
 # The order that has come furthest gets this many times the work of each other one.
 _LEAD = 4
-_LONGEST_TURN = 2**25
+# The last gates cost the most, so a small lead counts only once the race has become long.
+_NEARLY, _LONG_RACE = 0.9, 2**22
+_FIRST_TURN = 2**21
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,14 @@ class Program:
 
 
 def programs(gates: Gates) -> Iterator[Program]:
-    """The last gate, under depth-first orders."""
+    """The last gate, under depth-first orders: most shared first, heaviest first, lightest first."""
+    uses = Counter([edge >> 1 for arguments in gates.values() for edge in arguments])
+    yield _program(gates, lambda edge: -uses[edge >> 1])
     weight: dict[int, float] = {}
     for gate, arguments in gates.items():
         weight[gate] = min(1e300, sum([weight.get(edge >> 1, 1.0) for edge in arguments]))
     yield _program(gates, lambda edge: -weight.get(edge >> 1, 1.0))
     yield _program(gates, lambda edge: weight.get(edge >> 1, 1.0))
-    uses = Counter(edge >> 1 for arguments in gates.values() for edge in arguments)
-    yield _program(gates, lambda edge: -uses[edge >> 1])
 
 
 def _program(gates: Gates, rank: Callable[[int], float]) -> Program:
@@ -76,12 +78,12 @@ class Attempt:
         levels = len(program.leaves)
         rows = np.column_stack([np.arange(-1, levels), np.zeros(levels + 1, int), np.ones(levels + 1, int)])
         rows[0] = BOTTOM, 0, 0
-        self.store = Store(levels, min(budget.nodes, max(capacity, 2 * levels)), rows)
+        self.store = Store(levels, min(budget.nodes, max(capacity, 2 * levels)), rows, nodes_per_entry=16)
         self.length = len(program.operands) // 2
         self.slots = np.zeros(1 + levels + self.length, np.int32)
         self.slots[: levels + 1] = 2 * np.arange(levels + 1)
         self.done = 0
-        self._crowded_at = -1
+        self._crowded_at, self._turn = -1, _FIRST_TURN
 
     def proceed(self, until_steps: int) -> bool:
         """Whether the program has finished within that many steps in all."""
@@ -93,8 +95,13 @@ class Attempt:
                 return False
             if store.used >= store.capacity:
                 self._make_room()
-            steps = min(until_steps - store.steps, _LONGEST_TURN)
+            steps, before = min(until_steps - store.steps, self._turn), (store.used, store.steps, self.done)
             self.done = store.call(kernels.run_program, steps, self.program.operands, self.slots, self.done)
+            # A small cache is fast, until many steps that make few nodes show that work is being done twice.
+            if store.steps - before[1] > max(len(store.cache) // 4, 3 * (store.used - before[0])):
+                store.widen_cache()
+            if self.done == before[2] and store.steps - before[1] >= self._turn:
+                self._turn *= 2
             advance(self.done, self.length, "gates")
         return True
 
@@ -121,15 +128,16 @@ class Attempt:
 def build(gates: Gates, budget: Budget) -> tuple[Ordered, list[int]]:
     """The BDD of the last gate, and the leaf at each of its levels."""
     size = sum(map(len, gates.values()))
-    steps = max(_FIRST_CAPACITY, 16 * size)
+    steps = max(_FIRST_CAPACITY, 64 * size)
     racing: list[Attempt] = []
     for program in programs(gates):
-        racing.append(Attempt(program, budget, min(_FIRST_CAPACITY, 8 * size) if size < 64 else steps))
+        racing.append(Attempt(program, budget, min(_FIRST_CAPACITY, 8 * size) if size < 64 else steps // 2))
         if finished := _turn(racing, racing[-1], steps):
             return finished
     while racing:
         steps *= 2
-        racing.sort(key=lambda attempt: -attempt.done)
+        furthest = max(attempt.done for attempt in racing)
+        racing.sort(key=lambda attempt: attempt.done < _NEARLY * furthest if steps < _LONG_RACE else -attempt.done)
         if sum(attempt.store.steps for attempt in racing) > budget.steps:
             break
         # The others give way once all together would hold more nodes than the budget allows.

@@ -67,9 +67,11 @@ class Diagram:
         if not self.size:
             return np.empty(0, np.int32), edges
         table = np.concatenate([module.bdd.rows[1:] for module in self.modules])
-        offsets = np.repeat(np.array(places, np.int32), [len(m.bdd.rows) - 1 for m in self.modules], axis=0)
-        table[:, 0] = np.array(tests, np.int32)[table[:, 0] + offsets[:, 0]]
-        table[:, 1:] += (table[:, 1:] > 1) * offsets[:, 1:]
+        lengths = [len(module.bdd.rows) - 1 for module in self.modules]
+        first_tests, shifts = (np.repeat(column, lengths) for column in np.array(places, np.int32).T)
+        table[:, 0] = np.array(tests, np.int32).take(table[:, 0] + first_tests)
+        for children in (table[:, 1], table[:, 2]):
+            children += (children > 1) * shifts
         return table.ravel(), edges
 
     def _edge(self, edge: int) -> int:

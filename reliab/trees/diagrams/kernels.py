@@ -16,11 +16,17 @@ FULL = -1
 FRAME = 5
 
 
+def bucket_of(buckets: Row, level: int, low: int, high: int) -> int:
+    """Near the number of the younger child, which was most often just made: that part of the table is in the cache."""
+    mixed = (level * 40503 + low * 1103515245 + high * 1481765933) >> 9
+    return ((max(low, high) >> 1) + (mixed & 16383)) & (len(buckets) - 1)
+
+
 def find(nodes: Row, buckets: Row, counts: Row, level: int, low: int, high: int) -> int:
     """The edge to the one node with these fields, or FULL."""
-    bucket = ((level * 40503 + low * 1103515245 + high * 1481765933) >> 9) & (len(buckets) - 1)
+    bucket = bucket_of(buckets, level, low, high)
     node = buckets[bucket]
-    while node:
+    while 2 * node > max(low, high):  # a chain runs from young to old, and no node is older than its children
         if nodes[4 * node + 1] == low and nodes[4 * node + 2] == high and nodes[4 * node] == level:
             return 2 * node
         node = nodes[4 * node + 3]
@@ -134,8 +140,7 @@ def compact(nodes: Row, used: int, roots: Row) -> int:
 
 def rehash(nodes: Row, buckets: Row, used: int) -> None:
     for node in range(1, used):
-        mixed = nodes[4 * node] * 40503 + nodes[4 * node + 1] * 1103515245 + nodes[4 * node + 2] * 1481765933
-        bucket = (mixed >> 9) & (len(buckets) - 1)
+        bucket = bucket_of(buckets, nodes[4 * node], nodes[4 * node + 1], nodes[4 * node + 2])
         nodes[4 * node + 3] = buckets[bucket]
         buckets[bucket] = node
 

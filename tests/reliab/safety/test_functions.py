@@ -112,6 +112,14 @@ def test_a_tree_gets_the_course_and_not_the_mean():
     assert_allclose(found.probability_mean.value, 1 + 2 * math.expm1(-x) / x - math.expm1(-2 * x) / (2 * x), rtol=1e-9)
 
 
+def test_a_tree_must_last_as_long_as_the_proof_test_interval():
+    with pytest.raises(reliab.InputError, match="does not fit the mission"):
+        run(
+            others={"t": {"kind": "fault_tree", "events": {"e": {"from": "f"}}}},
+            keys={"proof_test_interval": "5 years"},
+        )
+
+
 @pytest.mark.parametrize(("kind", "limits"), [("A", "123 234 344 344"), ("B", "012 123 234 344")])
 def test_architectural_limits(kind, limits):
     cases = [{"architecture": vote, "lambda_d": 1e-6, "t1": 1} for vote in ("1oo1", "1oo2", "1oo3")]

@@ -100,3 +100,13 @@ def test_a_bad_table_is_refused_at_its_cell(study, tmp_path, text, words):
     (tmp_path / "data.csv").write_text(text)
     with pytest.raises(reliab.InputError, match=words):
         study(BOTH, {}, event_table={"file": str(tmp_path / "data.csv")})
+
+
+def test_a_chain_acts_as_the_event_that_it_describes(study):
+    chain = {"kind": "markov", "initial": "up", "down": ["down"]}
+    chain["transitions"] = [["up", "down", "1e-4 /h"], ["down", "up", "0.1 /h"]]
+    event = {"rate": "1e-4 /h", "repair_time": "10 h"}
+    gates = {"top": {"xor": ["a", "b"]}}
+    linked, written = (study(gates, {"a": a, "b": event}, {"c": chain}) for a in ({"from": "c"}, event))
+    assert_allclose(linked.rate.value, written.rate.value, rtol=1e-8)
+    assert_allclose(linked.probability_mean.value, written.probability_mean.value, rtol=1e-8)

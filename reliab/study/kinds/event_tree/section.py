@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
@@ -52,8 +53,8 @@ def _draw(figure: Figure, *, paths: Sequence[Path], forks: list[str], consequenc
     axes.set(xlim=(-0.4, len(forks) + 1.6), ylim=(len(paths) - 0.5, -2.2))
     axes.set_axis_off()
     for column, fork in enumerate(forks):
-        name = _short(fork, 32)
-        axes.text(column + 0.5, -1.6, f"{name[:16]}\n{name[16:]}".strip(), ha="center", va="center", fontsize=8)
+        name = textwrap.fill(printable(fork), 16, max_lines=2, placeholder="…")
+        axes.text(column + 0.5, -1.6, name, ha="center", va="center", fontsize=8)
         axes.axvline(column, color="#e3e6ea", linewidth=0.6)
 
     def branch(rows: list[int], depth: int, start: float) -> float:

@@ -19,7 +19,7 @@ from reliab.trees.events import Unquantified
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COLUMNS, _LEVELS, _STACK, _PAGES = 7, 4, 5, 24
+_COLUMNS, _LEVELS, _STACK, _PAGES = 7, 5, 5, 30
 # In inches: the pitch of columns, levels and stacked events; a box; a symbol's half width.
 _COLUMN, _LEVEL, _ROW, _WIDTH, _HEIGHT, _HALF = 1.3, 1.0, 0.72, 1.1, 0.38, 0.15
 
@@ -73,9 +73,10 @@ def _lay_out(tree: FaultTree, root: Item, page: int, roots: list[Item], drawn_on
         if node.gate is None:
             continue
         gates, events = _fitting(tree, node.gate)
-        stack = 1 if len(gates) + len(events) <= 3 else _STACK
+        count = len(gates) + len(events)
+        stack = 1 if count <= 3 and (node.level < 2 and columns + count - 1 <= _COLUMNS) else _STACK
         more = len(gates) - (-len(events) // stack) - 1
-        if node.level and (node.item in drawn_on or columns + more > _COLUMNS or node.level >= _LEVELS):
+        if node.level and (node.item in drawn_on or columns + more > _COLUMNS or (gates and node.level >= _LEVELS)):
             if node.item not in drawn_on:
                 roots.append(node.item)
                 drawn_on[node.item] = len(roots)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from reliab.errors import InputError, Problem, quoted
 from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Estimate, Notice, Result, Trust
+from reliab.safety.exact_course import SafetyCourse
 from reliab.study.kind import Scope
 from reliab.trees import Enabler, Event, FaultTree, Gate, House, Initiator, Repairable, to_open_psa
 from reliab.trees.logic import free_name
@@ -63,7 +64,10 @@ class LinkedTree:
                 inner_times[analysis] = task.subject.mission_time_h
             elif name in used:
                 event = joining.local.setdefault((analysis, ""), name)
-                joining.events[event], joining.links[event] = _STAND_INS[task.feeds], analysis
+                joining.events[event] = (
+                    task.subject if isinstance(task.subject, SafetyCourse) else _STAND_INS[task.feeds]
+                )
+                joining.links[event] = analysis
                 joining.stand_for(name, event)
         stated = {analysis: time_h for analysis, time_h in inner_times.items() if time_h is not None}
         if mission_time_h is None and len(set(stated.values())) > 1:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from reliab.errors import Problems
 from reliab.keys import Chance, Hours, Keys, Measure, PerHour
 from reliab.safety import Subsystem, safety_function
+from reliab.safety.exact_course import SafetyCourse
 from reliab.safety.function import Formulas, OnDetection, check_function
 from reliab.study.kind import Kind, Scope, Task
 from reliab.study.kinds.safety_function.section import describe
@@ -61,5 +62,5 @@ class SafetyFunctionKind(Kind):
             gives=frozenset({"probability_mean", "rate"}),
             feeds=None if any(own.has_switch_over for own in subsystems.values()) else "course",
             describe=partial(describe, subsystems=subsystems),
-            subject=subsystems,
+            subject=SafetyCourse(tuple(subsystems.values()), self.on_detection != "continue"),
         )
