@@ -1,0 +1,1 @@
+"""From a correlated position error to a hazard rate per hour."""

@@ -1,0 +1,1 @@
+"""The study kinds of rail localisation."""
