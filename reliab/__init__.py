@@ -7,6 +7,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from reliab.errors import AnalysisError, InputError, ReliabError
+    from reliab.evidence import diff, export, load, save, validate, verify
     from reliab.inputs import (
         GEV,
         Beta,
@@ -52,14 +53,20 @@ __all__ = [
     "Trust",
     "Uniform",
     "Weibull",
+    "diff",
+    "export",
     "fit_law",
+    "load",
     "model",
     "run",
+    "save",
     "solve",
+    "validate",
+    "verify",
 ]
 
 # Searched in this order on first use of a name, so that `import reliab` loads no numerical library.
-_HOMES = ("errors", "quantities", "inputs", "margins", "solvers", "study")
+_HOMES = ("errors", "quantities", "inputs", "margins", "solvers", "study", "evidence")
 
 
 def __getattr__(name: str) -> Any:

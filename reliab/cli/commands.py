@@ -5,11 +5,12 @@ from pathlib import Path
 
 import click
 
-from reliab.cli.exits import TARGET_MISSED, Commands, complain
+from reliab.cli import evidence
+from reliab.cli.exits import TARGET_MISSED, Commands, say
+from reliab.cli.options import allow_code_option, json_option
 from reliab.cli.tree import tree
 
 _study_argument = click.argument("study", type=click.Path(path_type=Path))
-_allow_code_option = click.option("--allow-code", is_flag=True, help="Let the study run the code that it names.")
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -21,7 +22,8 @@ def main() -> None:
     """
 
 
-main.add_command(tree)
+for command in (tree, evidence.export, evidence.verify, evidence.diff, evidence.validate):
+    main.add_command(command)
 
 
 def _constants(ctx: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
@@ -40,13 +42,13 @@ def _constants(ctx: click.Context, parameter: click.Parameter, settings: tuple[s
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON; write files only with --out.")
 @click.option("--seed", type=click.IntRange(min=0), help="Replace the study's seed.")
 @click.option("--set", "constants", multiple=True, metavar="NAME=VALUE", callback=_constants, help="Change a constant.")
-@_allow_code_option
+@allow_code_option
 def run(
     study: Path, out: Path | None, as_json: bool, seed: int | None, constants: dict[str, str], allow_code: bool
 ) -> None:
     """Run a study; write result.json and report.html."""
     from reliab.cli.terminal import print_summary, progress_bar
-    from reliab.evidence.saving import result_json, save
+    from reliab.evidence.run_folder import result_json, save
     from reliab.study import run as run_study
 
     with progress_bar() as listener:
@@ -65,15 +67,21 @@ def run(
 
 @main.command()
 @_study_argument
-@_allow_code_option
-def check(study: Path, allow_code: bool) -> None:
+@allow_code_option
+@json_option
+def check(study: Path, allow_code: bool, as_json: bool) -> None:
     """List every input error of a study, without running it."""
+    from reliab.quantities import to_plain
     from reliab.study.document import load
     from reliab.study.plan import make_plan
 
     plan = make_plan(load(study), allow_code=allow_code)
-    for warning in (*plan.warnings, *(warning for task in plan.scope.tasks.values() for warning in task.warnings)):
-        complain(f"{study}: warning: {warning.message}")
+    warnings = [*plan.warnings, *(warning for task in plan.scope.tasks.values() for warning in task.warnings)]
+    if as_json:
+        click.echo(json.dumps({"reliab": 1, "warnings": to_plain(warnings)}, indent=2))
+        return
+    for warning in warnings:
+        say(f"{study}: warning: {warning.message}", err=True)
     click.echo(f"No errors. Analyses: {len(plan.kinds)}. Targets: {len(plan.targets)}.")
 
 
@@ -94,8 +102,10 @@ def examples(name: str | None) -> None:
 
 
 @main.command()
-def schema() -> None:
+@click.option("--result", "of_result", is_flag=True, help="That of result.json instead.")
+def schema(of_result: bool) -> None:
     """Print the JSON Schema of study files, for editors."""
+    from reliab.evidence.stored import result_schema
     from reliab.study.json_schema import study_schema
 
-    click.echo(json.dumps(study_schema(), indent=2))
+    click.echo(json.dumps(result_schema() if of_result else study_schema(), indent=2))

@@ -1,38 +1,57 @@
 """Turns every way in which a command can end into its exit status. A crash never looks like a verdict."""
 
+import json
 import sys
 import traceback
+from collections.abc import Iterable
 from typing import Any
 
 import click
 
-from reliab.errors import InputError, ReliabError
+from reliab.errors import InputError, Problem, ReliabError
 
 TARGET_MISSED, BAD_INPUT, COULD_NOT_FINISH = 1, 2, 3
 
 
-def complain(text: str) -> None:
+def say(text: str, *, err: bool = False) -> None:
     from reliab.quantities.wording import printable
 
-    click.echo(printable(text), err=True)
+    click.echo(printable(text), err=err)
+
+
+def _print_as_json(kind: str, message: str, problems: Iterable[Problem] = ()) -> None:
+    listed = [{key: getattr(p, key) for key in ("file", "line", "column", "path", "message")} for p in problems]
+    click.echo(
+        json.dumps(
+            {"reliab": 1, "error": {"type": kind, "message": message, "problems": listed}}, indent=2, default=str
+        )
+    )
 
 
 class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        as_json = "--json" in ctx.args
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")
+        problems: Iterable[Problem] = ()
         try:
             return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit):
+        except click.exceptions.Exit:
+            raise
+        except click.ClickException as error:
+            if as_json:
+                _print_as_json("input", error.format_message())
             raise
         except InputError as error:
-            complain(str(error))
-            ctx.exit(BAD_INPUT)
+            kind, message, problems = "input", str(error), error.problems
         except ReliabError as error:
-            complain(str(error))
-        except KeyboardInterrupt:
-            complain("Interrupted.")
+            kind, message = "analysis", str(error)
+        except KeyboardInterrupt as interrupt:
+            kind, message = "interrupted", f"Interrupted. {interrupt}".strip()
         except (Exception, SystemExit):
-            complain(f"{traceback.format_exc()}reliab itself failed, so there is no verdict. Please report this.")
-        ctx.exit(COULD_NOT_FINISH)
+            kind, message = "crash", f"{traceback.format_exc()}The program failed, so there is no verdict."
+        say(message, err=True)
+        if as_json:
+            _print_as_json(kind, message, problems)
+        ctx.exit(BAD_INPUT if kind == "input" else COULD_NOT_FINISH)

@@ -11,10 +11,10 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
 from reliab import progress
-from reliab.evidence.rows import VERDICT_WORDS, measure_rows, target_row
 from reliab.quantities.wording import printable
 from reliab.safety import Verdict
 from reliab.study import StudyResult
+from reliab.study.rows import VERDICT_WORDS, measure_rows, target_row
 
 _STYLES = {Verdict.MET: "bold green", Verdict.UNDECIDED: "bold yellow", Verdict.NOT_MET: "bold red", None: "bold"}
 _QUIET_START_S = 1.0

@@ -45,7 +45,7 @@ def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str |
     """Quantify Open-PSA files without a study."""
     from reliab.cli.terminal import progress_bar
     from reliab.errors import InputError
-    from reliab.evidence.saving import result_json, save
+    from reliab.evidence.run_folder import result_json, save
     from reliab.keys import Measure, Names
     from reliab.study import run
     from reliab.study.kinds.fault_tree.model_keys import read_files

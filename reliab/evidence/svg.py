@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 
+from reliab.quantities.wording import printable
 from reliab.study.section import Plot, plot_style
 
 
@@ -13,7 +14,7 @@ def inline_svg(plot: Plot, prefix: str) -> str:
     with plot_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser's fonts draw the text
         plot.figure().savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    svg = stream.getvalue()
+    svg = printable(stream.getvalue())
     svg = svg[svg.index("<svg") :]
     # Only inside tags: users' text, in which "<" and ">" are escaped, stays as it is.
     return re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", tag[0]), svg)

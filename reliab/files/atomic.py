@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,8 +10,8 @@ from pathlib import Path
 from reliab.errors import AnalysisError
 
 
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
-    """Write every file beside its place first, and replace none until all are on disk. Text is UTF-8."""
+def write_files(contents: Mapping[Path, str | bytes | Path]) -> None:
+    """Write every file beside its place, and replace none until all are on disk. Text is UTF-8; a path is copied."""
     drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():
@@ -19,7 +20,11 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 raise AnalysisError(f"Cannot write {path}: a folder has that name. Choose another place.")
             drafts[path] = path.with_name(f".{uuid.uuid4().hex}.part")
             with open(drafts[path], "xb") as stream:
-                stream.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+                if isinstance(content, Path):
+                    with open(content, "rb") as source:
+                        shutil.copyfileobj(source, stream)
+                else:
+                    stream.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
                 stream.flush()
                 os.fsync(stream.fileno())
         for path, draft in drafts.items():

@@ -1,8 +1,9 @@
 """What to make of a column's cells. Each class converts a block of cells at a time, so long tables stream."""
 
 import math
-import warnings
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from reliab.files import cell_dates
 from reliab.files.cell_numbers import MISSING, decimal_mark, with_decimal_point
 from reliab.quantities.units import UNIT_REQUIRED, Quantity, parse_quantity, parse_unit
 
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+Z?", re.ASCII)
 _TRUTHS = dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y", "t", "on", "x", "vrai", "wahr", "oui", "ja"), True)
 _TRUTHS |= dict.fromkeys(("0", "0.0", "0,0", "false", "no", "n", "f", "off", "faux", "falsch", "non", "nein"), False)
 
@@ -130,13 +132,11 @@ class Times(Column):
                 spelling.are_dates = False
         if not spelling.are_dates:
             return self._from_numbers(cells, spelling)
-        try:
-            with warnings.catch_warnings(action="error"):  # numpy warns of time zones
-                instants = np.array([cell.removesuffix("Z") for cell in cells], dtype="datetime64[us]")
-            if all(cell[4:5] == "-" for cell in cells):
-                return instants.astype(np.int64) / 1e6
-        except (ValueError, Warning):
-            pass
+        if all(map(_PLAIN_ISO.fullmatch, cells)):
+            with suppress(ValueError):
+                return (
+                    np.array([cell.removesuffix("Z") for cell in cells], dtype="datetime64[us]").astype(np.int64) / 1e6
+                )
         # Until the whole column is read, the day-first reading is the real part and the month-first the imaginary.
         readings = np.array(_each(cell_dates.seconds, cells))
         if spelling.day_first is not None:

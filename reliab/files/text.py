@@ -1,6 +1,7 @@
 """Reads text as editors and spreadsheets save it."""
 
 import codecs
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -40,6 +41,11 @@ def read_bytes(path: str | os.PathLike[str], *, size_limit: str = "file_bytes") 
             data += block
             check_limit(size_limit, len(data))  # a pipe or a device states no size
     return bytes(data)
+
+
+def sha256(path: str | os.PathLike[str]) -> str:
+    with reading(path), open(path, "rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def marked_encoding(start: bytes) -> str | None:

@@ -32,6 +32,7 @@ class Names:
     inputs: dict[str, Declared | None] | None = None
     folder: Path = Path()
     files: dict[str, Path] = field(default_factory=dict)
+    copies: dict[str, Path] | None = None
     used: set[str] = field(default_factory=set)
 
     def is_name(self, written: object) -> bool:
@@ -55,7 +56,7 @@ class Names:
 
     def file(self, written: str | Path) -> Path:
         """An existing input file. It is noted in `files`, so that the result holds its hash."""
-        path = self.folder / written
+        path = (self.copies or {}).get(Path(written).as_posix()) or self.folder / written
         try:
             if not path.is_file():
                 raise InputError(f"found no file {quoted(str(written))} at {path}. Paths are relative to the study.")

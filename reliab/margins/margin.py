@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple
 
 from reliab.errors import Problems, quoted, suggest
-from reliab.quantities import Basis
+from reliab.quantities import Basis, Notice
 from reliab.quantities.arrays import Flags, Floats
 
 # One array of SI values per input, all of one length; a constant is repeated.
@@ -42,6 +42,10 @@ class Margin(ABC):
         return None
 
     def assumptions(self) -> tuple[str, ...]:
+        return ()
+
+    def caveats(self) -> tuple[Notice, ...]:
+        """Reasons why g itself may understate the risk. Any makes the result at best approximate."""
         return ()
 
     def basis(self) -> Basis:

@@ -7,7 +7,9 @@ from enum import Enum
 from typing import Any
 
 from reliab.errors import AnalysisError
+from reliab.quantities.estimates import Estimate
 from reliab.quantities.trust import Trust
+from reliab.quantities.wording import estimate_text, html_table, interval_text, number_text
 
 # Field metadata for what plots and other analyses need, but result.json does not hold.
 UNSTORED = {"stored": False}
@@ -32,6 +34,17 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as result.json holds it."""
         return to_plain(self)
+
+    def _fields(self) -> dict[str, Any]:
+        """The stored fields, as objects."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.metadata.get("stored", True)}
+
+    def _repr_html_(self) -> str:
+        estimates = [(name, x) for name, x in self._fields().items() if isinstance(x, Estimate)]
+        rows = [(name, estimate_text(x), interval_text(x.low, x.high)) for name, x in estimates]
+        rows += [(name, number_text(x), "") for name, x in self._fields().items() if isinstance(x, float)]
+        rows += [("warning", warning.message, "") for warning in self.warnings]
+        return html_table(f"Trust: {self.trust}", ("Measure", "Value", "95 % interval"), rows)
 
 
 def to_plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Numbers as the terminal and the report print them."""
 
+import html
 from collections.abc import Iterable
 
 from reliab.quantities.estimates import Estimate, Probability, Rate
@@ -44,3 +45,15 @@ def estimate_text(estimate: Estimate) -> str:
 def printable(text: str) -> str:
     """Users' text with control characters spelt out, so that it steers no terminal and breaks no XML."""
     return "".join(c if c.isprintable() or c in "\n\u00a0\u202f" else ascii(c)[1:-1] for c in text)
+
+
+def html_table(caption: str, columns: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    """For notebooks."""
+
+    def cells(tag: str, texts: Iterable[str]) -> str:
+        return "".join(f"<{tag}>{html.escape(printable(text))}</{tag}>" for text in texts)
+
+    head = f"{cells('caption', [caption])}<tr>{cells('th', columns)}</tr>"
+    body = "".join(f"<tr>{cells('td', row)}</tr>" for row in rows)
+    # The class keeps a notebook from reading "$" as mathematics.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{head}{body}</table>'

@@ -146,8 +146,8 @@ def _result(
     if demands_per_h is not None:
         assumptions += demand_assumptions(probability.basis, probability.given, demands_per_h)
     return LimitStateResult(
-        trust=solution.trust,
-        warnings=solution.warnings,
+        trust=Trust.worst(solution.trust, *(Trust.APPROXIMATE for _ in margin.caveats())),
+        warnings=(*solution.warnings, *margin.caveats()),
         assumptions=assumptions,
         probability=probability,
         rate=None if demands_per_h is None else probability.at(demands_per_h),

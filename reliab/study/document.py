@@ -1,6 +1,6 @@
 """Reads YAML or JSON into plain data, and remembers where each value stands."""
 
-import hashlib
+import json
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -13,6 +13,7 @@ from ruamel.yaml.error import YAMLError
 
 from reliab.errors import InputError, KeyPath, Problem, quoted
 from reliab.files import check_limit, decode, read_bytes
+from reliab.quantities import to_plain
 
 Place = tuple[int, int]
 
@@ -28,9 +29,17 @@ class Document:
 
     data: Any
     path: Path | None = None
-    sha256: str | None = None
+    content: bytes | None = None
     places: dict[tuple[KeyPath, bool], Place] = field(default_factory=dict)
     faults: list[Problem] = field(default_factory=list)
+    # Where a stored run keeps its copies of the files that the study names.
+    copies: dict[str, Path] | None = None
+
+    def as_file(self) -> tuple[str, bytes]:
+        """Its name and bytes; for a study that came as a dict, those of the JSON that stands for it."""
+        if self.path is not None and self.content is not None:
+            return self.path.name, self.content
+        return "study.json", json.dumps(to_plain(self.data), indent=1, default=str).encode()
 
     def locate(self, problem: Problem) -> Problem:
         """The problem with the place of its value, or of the nearest value above it that the file holds."""
@@ -49,7 +58,7 @@ def load(study: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
     if not isinstance(study, str | os.PathLike):
         raise InputError(f"expected the path of a study file or a dict, got {quoted(study)}.")
     content = read_bytes(study, size_limit="study_bytes")
-    document = Document(None, Path(study), hashlib.sha256(content).hexdigest())
+    document = Document(None, Path(study), content)
     text = decode(content, str(study))
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented by tabs, and holds none inside its strings

@@ -7,11 +7,11 @@ from reliab.files import write_files
 
 _PACKAGE = Path(__file__).parents[1]
 # The wheel holds them inside the package, a checkout beside it.
-_FOLDER = _PACKAGE / "studies" if (_PACKAGE / "studies").is_dir() else _PACKAGE.parent / "studies"
+STUDIES = _PACKAGE / "studies" if (_PACKAGE / "studies").is_dir() else _PACKAGE.parent / "studies"
 
 
 def shipped_studies() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_FOLDER.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(STUDIES.glob("*.yaml"))}
 
 
 def copy_study(name: str, folder: Path) -> Path:
@@ -19,8 +19,8 @@ def copy_study(name: str, folder: Path) -> Path:
     name = name.removesuffix(".yaml")
     if name not in (studies := shipped_studies()):
         raise InputError(f"no shipped study is called {quoted(name)}. {suggest(name, studies)}")
-    further = [path for path in (_FOLDER / name).rglob("*") if path.is_file() and "__pycache__" not in path.parts]
-    contents = {folder / path.relative_to(_FOLDER): path.read_bytes() for path in (studies[name], *further)}
+    further = [path for path in (STUDIES / name).rglob("*") if path.is_file() and "__pycache__" not in path.parts]
+    contents = {folder / path.relative_to(STUDIES): path.read_bytes() for path in (studies[name], *further)}
     for path, content in contents.items():
         if path.is_file() and path.read_bytes() != content:
             raise InputError(f"{path} exists and differs from the shipped file. Move it away first.")

@@ -14,8 +14,14 @@ from reliab.study.target_keys import TargetKeys
 
 _QUANTITY = {"type": ["number", "string"]}
 _BOUNDS = {"type": "array", "items": {"type": ["number", "string", "null"]}, "minItems": 2, "maxItems": 2}
-_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}}
+_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "source": {"type": "string"}}
 _NAME = {"type": "string"}
+_NOTED_CONSTANT = {
+    "type": "object",
+    "required": ["value"],
+    "properties": {"value": _QUANTITY, "source": _NAME},
+    "additionalProperties": False,
+}
 _CORRELATION = {
     "type": "array",
     "prefixItems": [_NAME, _NAME, _QUANTITY, {"enum": list(MEASURES)}],
@@ -64,7 +70,7 @@ def study_schema() -> dict[str, Any]:
     schema = StudyKeys.model_json_schema()
     properties = schema["properties"]
     properties["reliab"] = {"const": FORMAT_VERSION, "description": "The format version."}
-    properties["inputs"]["additionalProperties"] = {"anyOf": [_QUANTITY, law]}
+    properties["inputs"]["additionalProperties"] = {"anyOf": [_QUANTITY, _NOTED_CONSTANT, law]}
     properties["correlation"]["items"] = _CORRELATION
     properties["copulas"]["items"] = _COPULA
     properties["analyses"]["additionalProperties"] = analysis

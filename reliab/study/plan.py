@@ -56,10 +56,10 @@ class Plan:
 def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None, allow_code: bool = False) -> Plan:
     """Check everything, and raise one `InputError` with every problem in the order of the file."""
     problems = Problems(document.faults)
-    names = Names(folder=document.path.parent if document.path else Path())
+    names = Names(folder=document.path.parent if document.path else Path(), copies=document.copies)
     with problems.under():
         keys = _read_top_level(document.data, names, problems)
-        written_inputs = _with_constants(keys.inputs, constants or {}, problems)
+        written_inputs = _with_constants(_without_sources(keys.inputs, problems), constants or {}, problems)
         inputs = read_inputs(written_inputs, names, problems)
         scope = Scope(names, with_dependence(inputs, keys.correlation, keys.copulas, names, problems), allow_code)
         kinds = _prepare_analyses(keys.analyses, scope, problems)
@@ -101,6 +101,18 @@ def _read_leniently(schema: Any, data: Any, names: Names) -> tuple[Any, InputErr
         return read_keys(schema, data, names), None
     except InputError as error:
         return salvage_keys(schema, data, names, error), error
+
+
+def _without_sources(inputs: dict[str, Any], problems: Problems) -> dict[str, Any]:
+    """Any input may carry a `source` note; a constant then stands under `value`."""
+    plain = dict(inputs)
+    for name, written in inputs.items():
+        if isinstance(written, dict):
+            if not isinstance(source := written.get("source", ""), str):
+                problems.add(f"expected text, got {quoted(source)}. Put it in quotes.", "inputs", name, "source")
+            rest = {key: value for key, value in written.items() if key != "source"}
+            plain[name] = rest["value"] if list(rest) == ["value"] else rest
+    return plain
 
 
 def _with_constants(inputs: dict[str, Any], constants: Mapping[str, Any], problems: Problems) -> dict[str, Any]:

@@ -5,21 +5,27 @@ import platform
 from importlib.metadata import version
 from typing import Any
 
+from reliab.files import sha256
 from reliab.study.plan import Plan
 
 _PACKAGES = ("reliab", "numpy", "scipy", "numba", "scikit-learn", "openturns")
 
 
-def provenance(plan: Plan, seed: int) -> dict[str, Any]:
-    document = plan.document
-    files = {document.path.name: document.sha256} if document.path else {}
-    for name, path in plan.scope.names.files.items():
-        with open(path, "rb") as stream:
-            files[name] = hashlib.file_digest(stream, "sha256").hexdigest()
+def software() -> dict[str, Any]:
     return {
         "versions": {"python": platform.python_version()} | {package: version(package) for package in _PACKAGES},
         "platform": f"{platform.system()} {platform.machine()}",
+    }
+
+
+def provenance(plan: Plan, seed: int) -> dict[str, Any]:
+    study, content = plan.document.as_file()
+    files = {study: hashlib.sha256(content).hexdigest()}
+    for name, path in plan.scope.names.files.items():
+        files[name] = sha256(path)
+    return {
+        **software(),
         "seed": seed,
-        "constants": {name: str(value) for name, value in plan.constants.items()},
+        "constants": dict(plan.constants),
         "sha256": files,
     }

@@ -1,56 +1,25 @@
 """Runs a plan."""
 
 import hashlib
+import logging
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reliab.errors import AnalysisError, InputError, Problems, quoted
 from reliab.progress import Listener, listening
-from reliab.quantities import Notice, Result, to_plain
-from reliab.safety import Judgement, Verdict, judge
+from reliab.quantities import Result
+from reliab.safety import Verdict, judge
 from reliab.study.document import load
 from reliab.study.kind import Run
 from reliab.study.plan import Plan, make_plan
 from reliab.study.provenance import provenance
-from reliab.study.section import Block
+from reliab.study.results import StudyResult
 
-RESULT_VERSION = 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class StudyResult:
-    """All results and verdicts of one run. `verdict` is the worst of them, and None without a target."""
-
-    title: str
-    verdict: Verdict | None
-    analyses: dict[str, Result]
-    targets: dict[str, Judgement]
-    warnings: tuple[Notice, ...]
-    provenance: dict[str, Any]
-    _plan: Plan = field(repr=False, compare=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
-        return {
-            "reliab": RESULT_VERSION,
-            "title": self.title,
-            "verdict": to_plain(self.verdict),
-            "warnings": to_plain(self.warnings),
-            "analyses": {
-                name: {"kind": self._plan.kinds[name].kind, **result.to_dict()}
-                for name, result in self.analyses.items()
-            },
-            "targets": to_plain(self.targets),
-            "provenance": to_plain(self.provenance),
-        }
-
-    def section(self, analysis: str) -> Iterable[Block]:
-        """The tables and plots of one analysis."""
-        return self._plan.scope.tasks[analysis].describe(self.analyses[analysis])
+_log = logging.getLogger("reliab")
 
 
 def run(
@@ -76,7 +45,10 @@ def run(
     """
     if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
         raise InputError(f"got {quoted(seed)}. Write a whole number of at least 0.", "seed")
-    plan = make_plan(load(study), constants=constants, allow_code=allow_code)
+    return run_plan(make_plan(load(study), constants=constants, allow_code=allow_code), seed, progress)
+
+
+def run_plan(plan: Plan, seed: int | None = None, progress: Listener | None = None) -> StudyResult:
     seed = plan.keys.seed if seed is None else int(seed)
     origin = provenance(plan, seed)
     results = run_tasks(plan, seed, progress)
@@ -92,6 +64,11 @@ def run(
         analyses={name: results[name] for name in plan.keys.analyses},
         targets=targets,
         warnings=plan.warnings,
+        kinds={name: plan.kinds[name].kind for name in plan.keys.analyses},
+        rests_on={
+            name: tuple(dict.fromkeys(link.analysis for link in kind.links())) for name, kind in plan.kinds.items()
+        },
+        inputs={**plan.keys.inputs, **plan.constants},
         provenance=origin,
         _plan=plan,
     )
@@ -100,6 +77,7 @@ def run(
 def run_tasks(plan: Plan, seed: int, progress: Listener | None = None) -> dict[str, Result]:
     results: dict[str, Result] = {}
     for name, task in plan.scope.tasks.items():
+        _log.info("%r: started", name)
         problems = Problems()
         try:
             with problems.under("analyses", name), listening(progress, name):
@@ -108,6 +86,7 @@ def run_tasks(plan: Plan, seed: int, progress: Listener | None = None) -> dict[s
             raise AnalysisError(f"{name}: {error}") from error
         _raise_located(problems, plan)
         results[name] = replace(result, warnings=(*task.warnings, *result.warnings))
+        _log.info("%r: done, %s", name, result.trust)
     return results
 
 

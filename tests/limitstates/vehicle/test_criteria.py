@@ -28,6 +28,12 @@ def test_forms_of_ltr_in_a_steady_turn(truck, form, moment):
     assert_allclose(vehicle.simulate(truck(**SLOW, ltr=form)).final_ltr, 2 * moment / (14300 * 9.81 * 1.86), rtol=1e-5)
 
 
+def test_a_form_that_reads_too_low_is_only_approximate(truck):
+    inputs = reliab.Inputs({"v": reliab.Normal(mean=18, std=1)})
+    result = reliab.solve(truck(speed="v", ltr="rigid"), inputs, cov=0.2)
+    assert (result.trust, result.warnings[-1].code) == ("approximate", "unsafe_formula")
+
+
 def test_wheel_loads_stick_at_lift(truck):
     assert g(truck(speed="19 m/s", ltr="wheel_loads")) == 0 > g(truck(speed="19 m/s"))
 

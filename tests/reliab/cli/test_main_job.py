@@ -35,12 +35,12 @@ def test_a_failed_run_leaves_the_earlier_result_whole(cli):
     study = "reliab: 1\ninputs: {x: {dist: normal, mean: 0, std: 1}}\nanalyses: {a: {kind: limit_state, g: %s}}"
     Path("s.yaml").write_text(study % "3 - x")
     assert cli("run", "s.yaml").exit_code == 0
-    before = {path: path.read_bytes() for path in Path("results/s").iterdir()}
+    before = {path: path.read_bytes() for path in Path("results/s").rglob("*.*")}
     Path("s.yaml").write_text(study % "log(x)")
     run = cli("run", "s.yaml")
     assert run.exit_code == 3
     assert "x = " in run.stderr
-    assert {path: path.read_bytes() for path in Path("results/s").iterdir()} == before
+    assert {path: path.read_bytes() for path in Path("results/s").rglob("*.*")} == before
 
 
 def test_a_crash_is_no_verdict(cli, shipped, monkeypatch):

@@ -38,7 +38,7 @@ def test_a_fitted_law_from_file_to_plots(write, cli):
     study = reliab.run(write(STUDY))
     assert_allclose(study.analyses["gust"].probability.value, stats.gumbel_r(20, 3).sf(50), rtol=0.05)
     assert "wind.csv" in json.dumps(study.to_dict()["provenance"])
-    plots = [block for block in study.section("storm") if isinstance(block, Plot)]
+    plots = [block for block in study._section("storm") if isinstance(block, Plot)]
     assert [plot.title.split()[0] for plot in plots] == ["Where", "Importance", "Convergence", "Fit"]
     assert all(plot.figure().axes[0].has_data() for plot in plots)
     jsonschema.validate(YAML(typ="safe").load(STUDY), json.loads(cli("schema").stdout))

@@ -1,6 +1,5 @@
 """Results as rows of text, for the terminal and the report alike."""
 
-from dataclasses import fields
 from typing import NamedTuple
 
 from reliab.quantities import Estimate, Result
@@ -32,8 +31,14 @@ def target_row(judgement: Judgement) -> TargetRow:
 
 def measure_rows(result: Result) -> list[tuple[str, str, str]]:
     """Name, value and interval of each estimate; a result that has none shows its plain numbers."""
-    stored = {f.name: getattr(result, f.name) for f in fields(result) if f.metadata.get("stored", True)}
+    stored = result._fields()
     rows = [
         (name, estimate_text(e), interval_text(e.low, e.high)) for name, e in stored.items() if isinstance(e, Estimate)
     ]
     return rows or [(name, number_text(value), "") for name, value in stored.items() if isinstance(value, float)]
+
+
+def limit_text(judgement: Judgement) -> str:
+    """What a target asks, as in "the rate of x within 1e-6 /h"."""
+    bound = "not under" if judgement.measure == "availability" else "within"
+    return f"{judgement.measure.replace('_', ' ')} of {judgement.of} {bound} {target_row(judgement).limit}"

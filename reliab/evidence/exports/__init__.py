@@ -1,0 +1,52 @@
+"""Thin exports of a finished run, for safety case tools."""
+
+import os
+from pathlib import Path
+
+from reliab.errors import InputError, Problem, quoted, suggest
+
+FILE_NAMES = {
+    "junit": "study.pytest.junit.xml",  # StrictDoc picks its dialect by the name
+    "csv": "targets.csv",
+    "needs": "needs.json",
+    "reqif": "study.reqif",
+    "gsn": "study.gsn.yaml",
+    "open-psa": "study.open-psa.xml",
+}
+
+
+def export(run: str | os.PathLike[str], format: str, *, out: str | os.PathLike[str] | None = None) -> str:
+    """The run in a folder as junit, csv, needs, reqif, gsn or open-psa. With `out`, a file or folder, also write it."""
+    from reliab.evidence.exports import gsn, junit, needs, open_psa, reqif, table
+    from reliab.evidence.run_folder import MANIFEST_FILE, Manifest
+    from reliab.evidence.stamp import time_stamp
+    from reliab.evidence.stored import load, result_path
+    from reliab.files import sha256, write_files
+
+    if format not in FILE_NAMES:
+        raise InputError(f"unknown format {quoted(format)}. {suggest(format, FILE_NAMES)}", "format")
+    study, folder = load(run), result_path(run).parent
+    manifest = Manifest.of(folder) if format == "open-psa" or (folder / MANIFEST_FILE).exists() else None
+    if manifest and format == "open-psa":
+        text = open_psa.write(folder, manifest)
+    elif format == "reqif":
+        text = reqif.write(study, manifest.created if manifest else time_stamp())
+    else:
+        text = {"junit": junit.write, "csv": table.write, "needs": needs.write, "gsn": gsn.write}[format](study)
+    if out is not None:
+        path = Path(out, FILE_NAMES[format]) if Path(out).is_dir() else Path(out)
+        if path.is_file():
+            # The originals may have moved since the run, so they are known by name or by content.
+            inputs = study.provenance["sha256"]
+            own = [
+                result_path(run),
+                folder / MANIFEST_FILE,
+                *(folder / name for name in (manifest.sha256 if manifest else ())),
+            ]
+            is_input = path.name in {Path(name).name for name in inputs} or sha256(path) in inputs.values()
+            if is_input or path.resolve() in {file.resolve() for file in own}:
+                raise InputError(
+                    Problem("is an input of this run, or a part of it. Choose another name.", file=str(path))
+                )
+        write_files({path: text})
+    return text

@@ -1,0 +1,24 @@
+"""JUnit XML: one test case per target."""
+
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from reliab.evidence.claims import claims
+from reliab.quantities.wording import printable
+from reliab.study import StudyResult
+
+
+def write(study: StudyResult) -> str:
+    found, title = claims(study), printable(study.title)
+    counts = {"tests": str(len(found)), "failures": str(sum(not c.is_met for c in found)), "errors": "0", "time": "0"}
+    root = Element("testsuites", counts)
+    suite = SubElement(root, "testsuite", counts, name=title, skipped="0")
+    for claim in found:
+        case = SubElement(suite, "testcase", classname=title, name=claim.name, time="0")
+        if not claim.is_met:
+            # Undecided too: a skipped case would pass a gate, and an error stops some readers.
+            SubElement(
+                case, "failure", type=claim.judgement.verdict.value, message=f"{claim.statement}. {claim.finding}"
+            )
+        SubElement(case, "system-out").text = "\n".join([claim.statement, claim.finding, *claim.warnings, claim.link])
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'

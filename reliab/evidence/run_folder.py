@@ -1,0 +1,137 @@
+"""The folder of a run: its result and report, copies of its inputs, its trees, and a manifest of them all."""
+
+import hashlib
+import json
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from reliab.errors import AnalysisError, InputError, Problem, ReliabError
+from reliab.evidence.report import render_report
+from reliab.evidence.stamp import time_stamp
+from reliab.evidence.stored import RESULT_FILE, Open, read_versioned
+from reliab.files import sha256, write_files
+from reliab.study import StudyResult
+from reliab.study.document import Document, load
+from reliab.study.plan import Plan
+
+MANIFEST_FILE, MANIFEST_VERSION = "manifest.json", 1
+
+
+def _inside(name: str) -> str:
+    if any(form.anchor or ".." in form.parts for form in (PurePosixPath(name), PureWindowsPath(name))):
+        raise ValueError("the path leaves the folder")
+    return name
+
+
+_Inside = Annotated[str, AfterValidator(_inside)]
+
+
+class Manifest(Open):
+    """`inputs` maps the files, as the study names them, to their copies; `trees` maps analyses to Open-PSA files."""
+
+    reliab: int
+    created: str
+    study: _Inside
+    inputs: dict[str, _Inside]
+    trees: dict[str, _Inside]
+    sha256: dict[_Inside, str]
+
+    @classmethod
+    def of(cls, folder: Path) -> "Manifest":
+        if not (folder / MANIFEST_FILE).is_file():
+            message = f"is not a whole run: it has no {MANIFEST_FILE}. Give the folder that reliab run wrote."
+            raise InputError(Problem(message, file=str(folder)))
+        return read_versioned(folder / MANIFEST_FILE, cls, MANIFEST_VERSION)[0]
+
+    def document(self, folder: Path) -> Document:
+        """The stored study, reading the stored copies of its files."""
+        document = load(folder / self.study)
+        document.copies = {name: folder / copy for name, copy in self.inputs.items()}
+        return document
+
+
+def result_json(study: StudyResult) -> str:
+    return json.dumps(study.to_dict(), indent=2, allow_nan=False) + "\n"
+
+
+def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
+    """Write the folder of a run. If that fails, an earlier run there stays whole."""
+    if (plan := study._plan) is None:
+        raise InputError("a result that was loaded cannot be saved again. Copy its folder instead.")
+    folder, created = Path(folder), time_stamp()
+    study_name, study_bytes = plan.document.as_file()
+    originals = {study_name: plan.scope.names.folder / study_name, **plan.scope.names.files}
+    copies = _places_of_copies(originals)
+    contents: dict[str, bytes | Path] = {copies[name]: path for name, path in originals.items()}
+    contents[copies[study_name]] = study_bytes
+    trees = {}
+    for name, text in _trees(study, plan).items():
+        trees[name] = f"trees/{hashlib.sha256(name.encode('utf-8', 'replace')).hexdigest()[:16]}.xml"
+        contents[trees[name]] = text.encode()
+    contents["report.html"] = render_report(study, created).encode("utf-8", "backslashreplace")
+    contents[RESULT_FILE] = result_json(study).encode()
+    digests = {
+        name: sha256(x) if isinstance(x, Path) else hashlib.sha256(x).hexdigest() for name, x in contents.items()
+    }
+    for name, digest in study.provenance["sha256"].items():
+        if digests[copies[name]] != digest:
+            raise AnalysisError(f"{name} changed while the study ran, so the result cannot be traced. Run it again.")
+    manifest = Manifest(
+        reliab=MANIFEST_VERSION,
+        created=created,
+        study=copies.pop(study_name),
+        inputs=copies,
+        trees=trees,
+        sha256=digests,
+    )
+    contents[MANIFEST_FILE] = (json.dumps(manifest.model_dump(), indent=2) + "\n").encode()
+    live = [*plan.scope.names.files.values(), *filter(None, [plan.document.path])]
+    _replace_run(folder, contents, digests, {path.resolve() for path in live})
+
+
+def _places_of_copies(originals: dict[str, Path]) -> dict[str, str]:
+    """The files keep their places relative to each other, so that one can still include or import another."""
+    paths = {name: Path(os.path.abspath(path)) for name, path in originals.items()}
+    try:
+        root = os.path.commonpath([path.parent for path in paths.values()])
+    except ValueError:  # on several drives
+        return {
+            name: Path("inputs", path.drive.strip("\\:"), *path.parts[1:]).as_posix() for name, path in paths.items()
+        }
+    return {name: Path("inputs", path.relative_to(root)).as_posix() for name, path in paths.items()}
+
+
+def _trees(study: StudyResult, plan: Plan) -> dict[str, str]:
+    """Each fault tree with its links' values, which a later export could not compute without running the study."""
+    trees = {}
+    for name in study.analyses:
+        if write := getattr(plan.scope.tasks[name].subject, "open_psa", None):
+            try:
+                trees[name] = write(study.analyses, name)
+            except ReliabError as error:
+                logging.getLogger("reliab").info("%r has no Open-PSA form: %s", name, error)
+    return trees
+
+
+def _replace_run(folder: Path, contents: dict[str, bytes | Path], digests: dict[str, str], live: set[Path]) -> None:
+    earlier: dict[str, str] = {}
+    with suppress(InputError):
+        earlier = Manifest.of(folder).sha256 | {MANIFEST_FILE: ""}
+    for name in list(contents):
+        if (path := folder / name).is_file():
+            if name.startswith("inputs/") and sha256(path) == digests[name]:
+                del contents[name]
+            elif path.resolve() in live or (name not in earlier and name not in (RESULT_FILE, "report.html")):
+                raise InputError(
+                    Problem("would be overwritten by the run's files. Choose another folder.", file=str(path))
+                )
+    write_files({folder / name: content for name, content in contents.items()})
+    for name in earlier.keys() - digests.keys() - {MANIFEST_FILE}:
+        with suppress(OSError, InputError):
+            if (folder / name).resolve() not in live and sha256(folder / name) == earlier[name]:
+                (folder / name).unlink()

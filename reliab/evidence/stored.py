@@ -1,0 +1,216 @@
+"""The format of result.json: its schema, and reading it back into typed objects."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from reliab.errors import InputError, Problem
+from reliab.files import read_text
+from reliab.quantities import Basis, Estimate, Notice, Probability, Rate, Result, Trust, to_plain
+from reliab.safety import Judgement, Verdict
+from reliab.study.results import RESULT_VERSION, StudyResult
+
+RESULT_FILE = "result.json"
+_Number = Annotated[float, Field(strict=True, allow_inf_nan=False)] | Literal["inf", "-inf"]
+
+
+class Open(BaseModel):
+    """Readers ignore the fields that they do not know."""
+
+    model_config = ConfigDict(extra="allow", defer_build=True)
+
+
+class Interval(Open):
+    """A value with its two-sided 95 % interval; the bounds are null if none is known."""
+
+    value: _Number
+    low: _Number | None
+    high: _Number | None
+
+
+class Chance(Interval):
+    """A probability, with what it is per and its condition."""
+
+    basis: Basis = "demand"
+    given: str | None = None
+
+
+class Caution(Open):
+    """A warning."""
+
+    code: str
+    message: str
+
+
+class Analysis(Open):
+    """One analysis. Each kind adds fields of its own. A rate is per hour."""
+
+    kind: str
+    rests_on: list[str]
+    trust: Trust
+    warnings: list[Caution]
+    assumptions: list[str]
+    probability: Chance | None = None
+    probability_mean: Chance | None = None
+    availability: Chance | None = None
+    unavailability: Chance | None = None
+    rate: Interval | None = None
+
+
+class Target(Interval):
+    """A verdict. `sil` is the band of the pessimistic bound."""
+
+    of: str
+    measure: str
+    limit: _Number
+    trust: Trust
+    verdict: Verdict
+    reason: str | None
+    sil: int | None
+    note: str | None = None
+
+
+class Provenance(Open):
+    """What the result was made from."""
+
+    versions: dict[str, str]
+    platform: str
+    seed: Annotated[int, Field(ge=0)]
+    constants: dict[str, Any]
+    sha256: dict[str, str]
+
+
+class ResultFile(Open):
+    """The result of a reliab study."""
+
+    reliab: Literal[1]
+    title: str
+    verdict: Verdict | None
+    warnings: list[Caution]
+    analyses: dict[str, Analysis]
+    targets: dict[str, Target]
+    inputs: dict[str, Any]
+    provenance: Provenance
+
+
+def result_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **ResultFile.model_json_schema()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredResult(Result):
+    """An analysis read back from a file. Its kind's fields are attributes; nested ones are dicts and lists."""
+
+    own: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.__dict__.get("own", ()):
+            raise AttributeError(f"this result has no field {name!r}")
+        return self.own[name]
+
+    def _fields(self) -> dict[str, Any]:
+        return {"trust": self.trust, "warnings": self.warnings, "assumptions": self.assumptions, **self.own}
+
+    def to_dict(self) -> dict[str, Any]:
+        return to_plain(self._fields())
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def read_versioned(path: Path, schema: type[M], version: int) -> tuple[M, dict[str, Any]]:
+    """A JSON file that reliab wrote: checked, and as it stands."""
+
+    def refusal(message: str, line: int | None = None) -> InputError:
+        return InputError(Problem(message, file=str(path), line=line))
+
+    try:
+        data = json.loads(read_text(path), parse_constant=str)
+    except (ValueError, RecursionError) as error:
+        raise refusal(f"is not JSON: {getattr(error, 'msg', error)}.", getattr(error, "lineno", None)) from None
+    if not isinstance(data, dict) or type(data.get("reliab")) is not int:
+        raise refusal("was not written by reliab: it has no format version.")
+    if data["reliab"] > version:
+        raise refusal(f"has format version {data['reliab']}, and this reliab reads up to {version}. Upgrade reliab.")
+    try:
+        return schema.model_validate(data), data
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise refusal(f"is damaged at {'.'.join(map(str, first['loc']))}: {first['msg']}.") from None
+
+
+def result_path(run: str | os.PathLike[str]) -> Path:
+    path = Path(run)
+    if path.is_dir() and not (path / RESULT_FILE).is_file():
+        raise InputError(
+            Problem(f"is not a run: it has no {RESULT_FILE}. Give the folder that reliab run wrote.", file=str(path))
+        )
+    return path / RESULT_FILE if path.is_dir() else path
+
+
+def load(run: str | os.PathLike[str]) -> StudyResult:
+    """Read the folder of a run, or its result.json."""
+    path = result_path(run)
+    checked, data = read_versioned(path, ResultFile, RESULT_VERSION)
+    links = [
+        *(target.of for target in checked.targets.values()),
+        *(n for a in checked.analyses.values() for n in a.rests_on),
+    ]
+    if missing := [name for name in links if name not in checked.analyses]:
+        raise InputError(Problem(f'is damaged: the analysis "{missing[0]}" is missing.', file=str(path)))
+    if checked.verdict != Verdict.worst(*(target.verdict for target in checked.targets.values())):
+        raise InputError(Problem("was edited: its verdict is not the worst of its targets'.", file=str(path)))
+    return StudyResult(
+        title=checked.title,
+        verdict=checked.verdict,
+        warnings=_notices(checked.warnings),
+        analyses={name: _analysis(analysis, data["analyses"][name]) for name, analysis in checked.analyses.items()},
+        targets={name: _judgement(target) for name, target in checked.targets.items()},
+        kinds={name: analysis.kind for name, analysis in checked.analyses.items()},
+        rests_on={name: tuple(analysis.rests_on) for name, analysis in checked.analyses.items()},
+        inputs=data["inputs"],
+        provenance=data["provenance"],
+        _stored=data,
+    )
+
+
+def _notices(warnings: list[Caution]) -> tuple[Notice, ...]:
+    return tuple(Notice(warning.code, warning.message) for warning in warnings)
+
+
+def _analysis(checked: Analysis, data: dict[str, Any]) -> StoredResult:
+    common = ("kind", "rests_on", "trust", "warnings", "assumptions")
+    return StoredResult(
+        trust=checked.trust,
+        warnings=_notices(checked.warnings),
+        assumptions=tuple(checked.assumptions),
+        own={name: _typed(value, name) for name, value in data.items() if name not in common},
+    )
+
+
+def _judgement(target: Target) -> Judgement:
+    known = {f.name for f in fields(Judgement)}
+    numbers = ("value", "low", "high", "limit")
+    return Judgement(
+        **{name: _typed(value, name) if name in numbers else value for name, value in target if name in known}
+    )
+
+
+def _typed(value: Any, name: str) -> Any:
+    if isinstance(value, list):
+        return [_typed(item, name) for item in value]
+    if not isinstance(value, dict):
+        return float(value) if value in ("inf", "-inf") else value
+    typed = {key: _typed(item, key) for key, item in value.items()}
+    numbers = [typed.get(key, math.nan) for key in ("value", "low", "high")]
+    if numbers[0] is None or not all(x is None or (isinstance(x, int | float) and x == x) for x in numbers):
+        return typed
+    if "basis" in typed:
+        return Probability(numbers[0], numbers[1], numbers[2], typed["basis"], typed.get("given"))
+    return (Rate if "rate" in name.split("_") else Estimate)(*numbers)

@@ -1,0 +1,102 @@
+"""Checks a run's folder against its hashes, and against a fresh run of its study."""
+
+import json
+import os
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from reliab.errors import InputError
+from reliab.evidence.differences import ROUNDING, changes, environment
+from reliab.evidence.run_folder import Manifest, result_json
+from reliab.evidence.stored import RESULT_FILE, ResultFile, read_versioned, result_path
+from reliab.files import sha256
+from reliab.progress import Listener
+from reliab.quantities import Notice, to_plain
+from reliab.study.plan import make_plan
+from reliab.study.results import RESULT_VERSION
+from reliab.study.running import run_plan
+
+_MOST_LISTED = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """`verified` if nothing was changed and a fresh run gives the same result.
+
+    The codes of the findings are input_changed, result_edited, other_version and not_reproduced.
+    """
+
+    verified: bool
+    findings: tuple[Notice, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"reliab": 1, **to_plain(self)}
+
+
+def verify(run: str | os.PathLike[str], *, allow_code: bool = False, progress: Listener | None = None) -> Verification:
+    """Check the hashes in the folder of a run, run its stored study again, and compare."""
+    path = result_path(run)
+    checked, stored = read_versioned(path, ResultFile, RESULT_VERSION)
+    folder, origin = path.parent, checked.provenance
+    manifest = Manifest.of(folder)
+    findings = _hash_findings(folder, manifest, origin.sha256)
+    if any(finding.code == "input_changed" for finding in findings):
+        # A run on other inputs would say nothing about this result.
+        return Verification(verified=False, findings=tuple(findings))
+    try:
+        plan = make_plan(manifest.document(folder), constants=origin.constants, allow_code=allow_code)
+    except InputError:
+        if findings:
+            return Verification(verified=False, findings=tuple(findings))
+        raise
+    again = run_plan(plan, origin.seed, progress)
+    fresh = json.loads(result_json(again))
+    versions = list(changes(origin.versions | {"platform": origin.platform}, environment(again)))
+    # A later version may add fields, and a study that came as a dict had no file to name it.
+    fresh = (_known_to(stored, fresh) if versions else fresh) | {"provenance": stored["provenance"]}
+    if not plan.keys.title:
+        fresh["title"] = stored["title"]
+    moved = list(islice(changes(stored, fresh, rtol=ROUNDING), _MOST_LISTED))
+    is_whole = not findings
+    if moved:
+        cause = (
+            "Another version may explain it." if versions else "The result was edited, or the model is not repeatable."
+        )
+        listed = "".join(f"\n  {change}" for change in moved)
+        findings.append(
+            Notice("not_reproduced", f"A fresh run differs (stored -> fresh). {cause * is_whole}".strip() + listed)
+        )
+    if versions:
+        findings.append(
+            Notice("other_version", f"The run was made with another version: {'; '.join(map(str, versions))}.")
+        )
+    return Verification(verified=is_whole and not moved, findings=tuple(findings))
+
+
+def _hash_findings(folder: Path, manifest: Manifest, recorded: dict[str, str]) -> list[Notice]:
+    inputs = {Path(manifest.study).name: manifest.study, **manifest.inputs}
+    findings = []
+    for name in dict.fromkeys([RESULT_FILE, *inputs.values(), *manifest.sha256]):
+        digest = sha256(folder / name) if (folder / name).is_file() else None
+        if digest is None or digest != manifest.sha256.get(name):
+            if name in inputs.values():
+                findings.append(
+                    Notice("input_changed", f"The input {name} {'was changed' if digest else 'is missing'}.")
+                )
+            else:
+                findings.append(
+                    Notice("result_edited", f"{name} {'was edited after the run' if digest else 'is missing'}.")
+                )
+    if not findings and recorded != {name: manifest.sha256[copy] for name, copy in inputs.items()}:
+        findings.append(Notice("input_changed", "The inputs in the folder are not those that the result names."))
+    return findings
+
+
+def _known_to(stored: Any, fresh: Any) -> Any:
+    if isinstance(stored, dict) and isinstance(fresh, dict):
+        return {key: _known_to(stored[key], value) for key, value in fresh.items() if key in stored}
+    if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
+        return list(map(_known_to, stored, fresh))
+    return fresh

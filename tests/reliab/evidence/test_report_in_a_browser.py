@@ -1,0 +1,71 @@
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+from lxml import html
+
+import reliab
+from reliab.study.examples import shipped_studies
+
+pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+
+# Measures every label in its own turned frame, without the empty space above and below a line of text.
+PROBE = """<script>
+const faults = [];
+function corners(text) {
+  const b = text.getBBox(), m = text.getScreenCTM(), pad = 0.22 * b.height;
+  return [[b.x + 0.5, b.y + pad], [b.x + b.width - 0.5, b.y + pad], [b.x + b.width - 0.5, b.y + b.height - pad],
+          [b.x + 0.5, b.y + b.height - pad]].map(([x, y]) => new DOMPoint(x, y).matrixTransform(m));
+}
+function apart(a, b) {
+  return [0, 1].some(i => {
+    const along = p => p.x * (a[i + 1].x - a[i].x) + p.y * (a[i + 1].y - a[i].y);
+    const [s, t] = [a.map(along), b.map(along)];
+    return Math.max(...s) <= Math.min(...t) || Math.max(...t) <= Math.min(...s);
+  });
+}
+for (const svg of document.querySelectorAll("svg")) {
+  const frame = svg.getBoundingClientRect();
+  const labels = [...svg.querySelectorAll("text")].filter(t => t.textContent.trim());
+  const boxes = labels.map(corners);
+  boxes.forEach((box, i) => {
+    if (box.some(p => p.x < frame.left - 1 || p.x > frame.right + 1 || p.y < frame.top - 1 || p.y > frame.bottom + 1))
+      faults.push("clipped: " + labels[i].textContent);
+    for (let j = 0; j < i; j++)
+      if (!apart(box, boxes[j]) && !apart(boxes[j], box))
+        faults.push("overlapping: " + labels[i].textContent + " and " + labels[j].textContent);
+  });
+}
+if (document.documentElement.scrollWidth > innerWidth) faults.push("wider than the screen");
+faults.push(...performance.getEntriesByType("resource").map(entry => "request: " + entry.name));
+document.title = JSON.stringify(faults);
+</script>"""
+
+
+def assert_reads_well(folder, tmp_path):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "could not be drawn" not in page
+    probed = tmp_path / "probed.html"
+    probed.write_text(
+        page.replace("default-src 'none';", "default-src 'none'; script-src 'unsafe-inline';") + PROBE, "utf-8"
+    )
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    flags += " --disable-component-update --enable-logging=stderr --window-size=500,800 --dump-dom"
+    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", probed.as_uri()]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
+    # The page's policy forbids every request, so an attempt shows in the console.
+    assert [line for line in done.stderr.splitlines() if ":CONSOLE" in line] == []
+    assert json.loads(html.fromstring(done.stdout).findtext("head/title")) == []
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_shipped_study(name, tmp_path):
+    reliab.save(reliab.run(shipped_studies()[name], allow_code=True), tmp_path / "run")
+    assert_reads_well(tmp_path / "run", tmp_path)
+
+
+def test_hostile_names(run, tmp_path):
+    assert_reads_well(run, tmp_path)
