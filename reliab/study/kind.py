@@ -11,6 +11,7 @@ from reliab.errors import KeyPath
 from reliab.inputs import Inputs
 from reliab.keys import Keys, Names
 from reliab.quantities import Notice, Result
+from reliab.risk.hazard import Hazard
 from reliab.study.section import Block
 
 # How a result enters a fault tree. A "course" has an unstored field `course`, a TimeCourse; "logic" is a tree.
@@ -48,6 +49,8 @@ class Task:
     warnings: tuple[Notice, ...] = ()
     # What was prepared (a margin, a tree), for kinds that build on this one.
     subject: Any = None
+    # A limit state, for analyses that solve it again.
+    hazard: Hazard | None = None
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from reliab.keys import Measure, PerHour, read_keys
 from reliab.keys.names import FOLLOW_ON
 from reliab.margins import Formula, Margin
 from reliab.quantities import Notice
-from reliab.solvers import LimitStateResult, solve
+from reliab.risk.hazard import Hazard
 from reliab.solvers.demands import check_demands
 from reliab.solvers.limit_state import OnNan
 from reliab.solvers.options import find_method
 from reliab.solvers.solving import DEFAULT_COV, Engine
-from reliab.study.kind import Kind, Run, Scope, Task
+from reliab.study.kind import Kind, Scope, Task
 from reliab.study.kinds.limit_state.section import describe
 
 _NOT_SECONDS = re.compile(r"\b(h|hrs?|hours?|d|days?|weeks?|months?|y|yr|years?|FITs?|fit)\b")
@@ -53,22 +53,18 @@ class LimitStateKind(Kind):
         if not set(used) <= set(scope.inputs.names):
             raise InputError(Problem(FOLLOW_ON))
 
-        def run(run: Run) -> LimitStateResult:
-            return solve(
-                margin,
-                scope.inputs,
-                method=method,
-                cov=self.cov,
-                max_calls=None if self.max_calls is None else int(self.max_calls),
-                on_nan=self.on_nan,
-                demands_per_h=self.demands,
-                cross_check=self.cross_check,
-                rng=run.rng,
-                **options,
-            )
-
+        settings = {
+            "method": method,
+            "cov": self.cov,
+            "max_calls": None if self.max_calls is None else int(self.max_calls),
+            "on_nan": self.on_nan,
+            "demands_per_h": self.demands,
+            "cross_check": self.cross_check,
+        }
+        hazard = Hazard(margin, scope.inputs, settings | options)
         return Task(
-            run=run,
+            run=lambda run: hazard.solve(run.rng),
+            hazard=hazard,
             gives=frozenset({"probability"} if self.demands is None else {"probability", "rate"}),
             feeds="enabler" if self.demands is None else "initiator",
             describe=partial(describe, margin=margin, scope=scope),

@@ -1,0 +1,100 @@
+"""A limit state with its settings, so that it can be solved again: nearby, more sharply, or jointly with others."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from reliab.errors import AnalysisError
+from reliab.inputs import Inputs
+from reliab.margins import Margin
+from reliab.risk.continuation import CommonNumbers, follow_regions
+from reliab.solvers import LimitStateResult, solve
+from reliab.solvers.limit_state import LimitState
+from reliab.solvers.solving import DEFAULT_COV
+from reliab.solvers.tally import DEFAULT_BUDGET
+
+_LEAST_TO_FOLLOW = 5000
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """`settings` are keywords of `solve`."""
+
+    margin: Margin
+    inputs: Inputs
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def method(self) -> str:
+        return self.settings.get("method", "auto")
+
+    @property
+    def cov(self) -> float:
+        return self.settings.get("cov", DEFAULT_COV)
+
+    @property
+    def max_calls(self) -> int | None:
+        return self.settings.get("max_calls")
+
+    @property
+    def demands_per_h(self) -> float | None:
+        return self.settings.get("demands_per_h")
+
+    def budget(self, spent: int) -> int:
+        """All the calls that it may take. A margin that may be slow gets a few times what its first answer cost."""
+        if self.max_calls is not None:
+            return self.max_calls
+        return DEFAULT_BUDGET if self.margin.is_cheap() else min(DEFAULT_BUDGET, 10 * spent)
+
+    def limit_state(self, max_calls: int | None = None) -> LimitState:
+        return LimitState(self.margin, self.inputs, max_calls=max_calls, on_nan=self.settings.get("on_nan", "error"))
+
+    def solve(self, rng: np.random.Generator, **changes: Any) -> LimitStateResult:
+        return solve(self.margin, self.inputs, rng=rng, **{**self.settings, **changes})
+
+    def solve_near(
+        self, earlier: Sequence[LimitStateResult], rng: np.random.Generator, *, precision: float = 1.0
+    ) -> LimitStateResult:
+        """Solve to `precision` times the cov, from results at other constants. Any doubt brings a full search."""
+        cov = self.cov * (precision if self.margin.is_cheap() or self.max_calls else max(precision, 0.2))
+        limit_state = self.limit_state(self.max_calls)
+        proposals = [e.proposal for e in earlier if e.proposal is not None and e.trust.has_interval]
+        proposals = [proposal for proposal in proposals if proposal.dimension == limit_state.dimension]
+        if self.method == "auto" and proposals and limit_state.calls_left(DEFAULT_BUDGET) >= _LEAST_TO_FOLLOW:
+            common = CommonNumbers(rng)
+            try:
+                if (followed := follow_regions(limit_state, proposals, cov, rng)) is not None:
+                    left = limit_state.calls_left(DEFAULT_BUDGET)
+                    result = self._sample(followed.proposal, common, cov, left)
+                    if result.trust.has_interval and followed.bears_out(result.probability):
+                        return replace(result, calls=result.calls + limit_state.calls)
+                    limit_state.calls += result.calls
+            except AnalysisError:
+                pass  # the full search meets the same fault, or gets past it
+        result = self.solve(rng, cov=cov, cross_check=None)
+        return replace(result, calls=result.calls + limit_state.calls)
+
+    def solve_again(
+        self, earlier: LimitStateResult, rng: np.random.Generator, *, cov: float, max_calls: int
+    ) -> LimitStateResult:
+        """An estimate on fresh samples, from the earlier proposal where the method left one."""
+        if earlier.proposal is not None and self.method in ("auto", "importance", "cross_entropy"):
+            return self._sample(earlier.proposal, rng, cov, max_calls)
+        return self.solve(rng, cov=cov, max_calls=max_calls, cross_check=None)
+
+    def _sample(self, proposal: Any, rng: np.random.Generator, cov: float, max_calls: int) -> LimitStateResult:
+        on_nan = self.settings.get("on_nan", "error")
+        return solve(
+            self.margin,
+            self.inputs,
+            method="importance",
+            proposal=proposal,
+            scouts=0,
+            cov=cov,
+            max_calls=max_calls,
+            on_nan=on_nan,
+            demands_per_h=self.demands_per_h,
+            rng=rng,
+        )
