@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from reliab.errors import AnalysisError, InputError, ReliabError
+    from reliab.errors import AnalysisError, Cancelled, InputError, ReliabError
     from reliab.evidence import diff, export, load, save, validate, verify
     from reliab.inputs import (
         GEV,
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         Weibull,
         fit_law,
     )
-    from reliab.margins import model
+    from reliab.margins import model, simulator
     from reliab.quantities import Probability, Rate, Trust
     from reliab.solvers import solve
     from reliab.study import run
@@ -35,6 +35,7 @@ __all__ = [
     "GEV",
     "AnalysisError",
     "Beta",
+    "Cancelled",
     "Exponential",
     "Frechet",
     "Gamma",
@@ -60,6 +61,7 @@ __all__ = [
     "model",
     "run",
     "save",
+    "simulator",
     "solve",
     "validate",
     "verify",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-__all__ = ["AnalysisError", "InputError", "ReliabError"]
+__all__ = ["AnalysisError", "Cancelled", "InputError", "ReliabError"]
 
 KeyPath = tuple[str | int, ...]
 
@@ -49,6 +49,18 @@ class InputError(ReliabError):
 
 class AnalysisError(ReliabError):
     """An analysis could not finish."""
+
+
+class Cancelled(AnalysisError):
+    """The caller stopped the run."""
+
+
+class Halt(Exception):
+    """Carries an error past the searches that catch `AnalysisError` to try another way. Users see only `error`."""
+
+    def __init__(self, error: ReliabError) -> None:
+        super().__init__(error)
+        self.error = error
 
 
 class Problems(list[Problem]):

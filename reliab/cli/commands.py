@@ -2,12 +2,14 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import click
 
 from reliab.cli import evidence
+from reliab.cli.cache import cache
 from reliab.cli.exits import TARGET_MISSED, Commands, say
-from reliab.cli.options import allow_code_option, json_option
+from reliab.cli.options import allow_code_option, json_option, workers_option
 from reliab.cli.tree import tree
 
 _study_argument = click.argument("study", type=click.Path(path_type=Path))
@@ -22,7 +24,7 @@ def main() -> None:
     """
 
 
-for command in (tree, evidence.export, evidence.verify, evidence.diff, evidence.validate):
+for command in (tree, cache, evidence.export, evidence.verify, evidence.diff, evidence.validate):
     main.add_command(command)
 
 
@@ -43,16 +45,36 @@ def _constants(ctx: click.Context, parameter: click.Parameter, settings: tuple[s
 @click.option("--seed", type=click.IntRange(min=0), help="Replace the study's seed.")
 @click.option("--set", "constants", multiple=True, metavar="NAME=VALUE", callback=_constants, help="Change a constant.")
 @allow_code_option
+@workers_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run calls on a Dask cluster, as in tcp://HOST:8786.")
+@click.option(
+    "--cache",
+    "cache_folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Keep and replay a simulator's calls here.",
+)
 def run(
-    study: Path, out: Path | None, as_json: bool, seed: int | None, constants: dict[str, str], allow_code: bool
+    study: Path,
+    out: Path | None,
+    as_json: bool,
+    workers: int | None,
+    scheduler: str | None,
+    cache_folder: Path | None,
+    **options: Any,
 ) -> None:
     """Run a study; write result.json and report.html."""
-    from reliab.cli.terminal import print_summary, progress_bar
+    from reliab.cli.terminal import print_summary, prints_to_standard_error, progress_bar
     from reliab.evidence.run_folder import result_json, save
     from reliab.study import run as run_study
 
-    with progress_bar() as listener:
-        result = run_study(study, seed=seed, constants=constants, allow_code=allow_code, progress=listener)
+    if workers and scheduler:
+        raise click.UsageError("Give --workers or --scheduler, not both.")
+    try:
+        with prints_to_standard_error(), progress_bar() as listener:
+            result = run_study(study, workers=workers or scheduler, cache=cache_folder, progress=listener, **options)
+    except KeyboardInterrupt:
+        kept = f"Finished calls are kept in {cache_folder}: run the same command again to resume."
+        raise KeyboardInterrupt(kept if cache_folder else "To make a run resume, give it --cache DIR.") from None
     if out is None and not as_json:
         out = Path("results", study.stem)
     if out is not None:

@@ -1,9 +1,10 @@
 """The summary of a run, and its progress bar."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from rich.console import Console
@@ -50,6 +51,19 @@ def print_summary(study: StudyResult, folder: Path | None) -> None:
     if folder is not None:
         say()
         say(f"Report: {folder / 'report.html'}")
+
+
+@contextmanager
+def prints_to_standard_error() -> Iterator[None]:
+    """What the user's code prints, also from C or in a worker, must not land in the JSON."""
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 @contextmanager

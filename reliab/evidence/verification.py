@@ -14,9 +14,9 @@ from reliab.evidence.stored import RESULT_FILE, ResultFile, read_versioned, resu
 from reliab.files import sha256
 from reliab.progress import Listener
 from reliab.quantities import Notice, to_plain
-from reliab.study.plan import make_plan
 from reliab.study.results import RESULT_VERSION
-from reliab.study.running import run_plan
+from reliab.study.running import run as run_study
+from reliab.workers import Workers
 
 _MOST_LISTED = 10
 
@@ -35,7 +35,13 @@ class Verification:
         return {"reliab": 1, **to_plain(self)}
 
 
-def verify(run: str | os.PathLike[str], *, allow_code: bool = False, progress: Listener | None = None) -> Verification:
+def verify(
+    run: str | os.PathLike[str],
+    *,
+    allow_code: bool = False,
+    workers: Workers | None = None,
+    progress: Listener | None = None,
+) -> Verification:
     """Check the hashes in the folder of a run, run its stored study again, and compare."""
     path = result_path(run)
     checked, stored = read_versioned(path, ResultFile, RESULT_VERSION)
@@ -46,17 +52,23 @@ def verify(run: str | os.PathLike[str], *, allow_code: bool = False, progress: L
         # A run on other inputs would say nothing about this result.
         return Verification(verified=False, findings=tuple(findings))
     try:
-        plan = make_plan(manifest.document(folder), constants=origin.constants, allow_code=allow_code)
+        again = run_study(
+            manifest.document(folder),
+            seed=origin.seed,
+            constants=origin.constants,
+            allow_code=allow_code,
+            workers=workers,
+            progress=progress,
+        )
     except InputError:
         if findings:
             return Verification(verified=False, findings=tuple(findings))
         raise
-    again = run_plan(plan, origin.seed, progress)
     fresh = json.loads(result_json(again))
     versions = list(changes(origin.versions | {"platform": origin.platform}, environment(again)))
     # A later version may add fields, and a study that came as a dict had no file to name it.
     fresh = (_known_to(stored, fresh) if versions else fresh) | {"provenance": stored["provenance"]}
-    if not plan.keys.title:
+    if Path(manifest.study).stem == fresh["title"]:
         fresh["title"] = stored["title"]
     moved = list(islice(changes(stored, fresh, rtol=ROUNDING), _MOST_LISTED))
     is_whole = not findings

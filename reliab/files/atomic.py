@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import stat
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,6 +24,7 @@ def write_files(contents: Mapping[Path, str | bytes | Path]) -> None:
                 if isinstance(content, Path):
                     with open(content, "rb") as source:
                         shutil.copyfileobj(source, stream)
+                    drafts[path].chmod(content.stat().st_mode | stat.S_IWUSR)  # a program stays executable
                 else:
                     stream.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
                 stream.flush()

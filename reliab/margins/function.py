@@ -16,9 +16,9 @@ from reliab.quantities.arrays import Floats
 class Function(Margin):
     """Calls `function` by input name, with one array per input; or point by point, if it takes only numbers."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], *, takes_arrays: bool | None = None) -> None:
         self.function = function
-        self._takes_arrays: bool | None = None
+        self.takes_arrays = takes_arrays
 
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
         parameters = inspect.signature(self.function).parameters.values()
@@ -30,18 +30,18 @@ class Function(Margin):
 
     def evaluate(self, values: Values, count: int) -> Floats:
         with np.errstate(all="ignore"):
-            if self._takes_arrays is None and count == 1:
+            if self.takes_arrays is None and count == 1:
                 # One point cannot tell: an array of one passes for a number, and max(a, b) works on it.
                 with suppress(TypeError, ValueError):
                     return _checked(np.ravel(self._on_arrays(values)), 1)
-            elif self._takes_arrays:
+            elif self.takes_arrays:
                 return _checked(self._on_arrays(values), count)
-            elif self._takes_arrays is None:
+            elif self.takes_arrays is None:
                 with suppress(TypeError, ValueError):
                     if np.ndim(margin := self._on_arrays(values)):
-                        self._takes_arrays = True
+                        self.takes_arrays = True
                         return _checked(margin, count)
-                self._takes_arrays = False
+                self.takes_arrays = False
             rows = zip(*(column.tolist() for column in values.values()), strict=True) if values else [()] * count
             return _checked([self._on_numbers(dict(zip(values, row, strict=True))) for row in rows], count)
 

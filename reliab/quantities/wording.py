@@ -47,6 +47,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c in "\n\u00a0\u202f" else ascii(c)[1:-1] for c in text)
 
 
+def spreadsheet_text(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + printable(text)
+
+
 def html_table(caption: str, columns: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     """For notebooks."""
 

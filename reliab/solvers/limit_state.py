@@ -10,7 +10,8 @@ import numpy as np
 from reliab import progress
 from reliab.errors import AnalysisError
 from reliab.inputs import Inputs, Normal
-from reliab.margins import Margin, Values
+from reliab.margins import Margin, Values, dispatch
+from reliab.margins.simulators import Simulator
 from reliab.quantities.arrays import Floats
 
 OnNan = Literal["error", "fail", "safe"]
@@ -35,6 +36,7 @@ class LimitState:
         self.calls = 0
         self.nan_calls = 0
         self.outside_calls = 0
+        self.failed_calls: list[bytes] = []
         self.expected_calls: int | None = None
         self._payer = self
         self._deferred: tuple[OnNan, list[Floats]] | None = None
@@ -89,12 +91,21 @@ class LimitState:
         values, count = self.values(u), len(u)
         outside = self.margin.outside_domain(values, count)
         if outside is None or not outside.any():
-            return self.margin.evaluate(values, count)
+            return self._call_margin(u, values)
         self._payer.outside_calls += int(outside.sum())
         g = np.full(count, -np.inf)
         if not outside.all():
-            g[~outside] = self.margin.evaluate({name: x[~outside] for name, x in values.items()}, int((~outside).sum()))
+            g[~outside] = self._call_margin(u[~outside], {name: x[~outside] for name, x in values.items()})
         return g
+
+    def _call_margin(self, u: Floats, values: Values) -> Floats:
+        if not isinstance(self.margin, Simulator):
+            return dispatch.evaluate(self.margin, values, len(u))
+        g, crashed = self.margin.call(values, len(u), go_on=self.on_nan != "error")
+        # A crash is never safe. A NaN that fails is noted with it, which spares a second search for its probability.
+        failed = np.isnan(g) if self.on_nan == "fail" else crashed
+        self._payer.failed_calls += [point.tobytes() for point in u[failed]]
+        return np.where(failed, -np.inf, g)
 
     def nan_error(self, u: Floats, how_often: str = "") -> AnalysisError:
         point = ", ".join(f"{name} = {x[0]:.9g}" for name, x in self.values(u[None]).items())

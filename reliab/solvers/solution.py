@@ -101,6 +101,8 @@ class LimitStateResult(Result):
     checks: dict[str, float] = field(default_factory=dict)
     nan_probability: Estimate | None = None
     outside_probability: Estimate | None = None
+    failed_calls: int = 0
+    failed_probability: Estimate | None = None
     cross_check: SecondOpinion | None = None
     coordinates: tuple[str, ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)
     history: tuple[Checkpoint, ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)

@@ -2,9 +2,11 @@
 
 import math
 import numbers
+import os
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -13,6 +15,8 @@ from scipy.special import ndtri
 from reliab.errors import InputError, Problems, quoted, suggest, under
 from reliab.inputs import Inputs
 from reliab.margins import Formula, Function, Margin
+from reliab.margins.simulators.python_code import GivenFunction
+from reliab.progress import Listener, Signal, listening
 from reliab.quantities import Estimate, Notice, Probability, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers import sensitivity
@@ -22,7 +26,8 @@ from reliab.solvers.limit_state import LimitState, OnNan
 from reliab.solvers.options import find_method
 from reliab.solvers.second_opinion import cross_checked
 from reliab.solvers.solution import DesignPoint, LimitStateResult, Solution
-from reliab.solvers.undefined import weigh_undefined
+from reliab.solvers.undefined import weigh_failed_calls, weigh_undefined
+from reliab.workers import Workers, using
 
 DEFAULT_COV = 0.025
 Engine = Literal["openturns"]
@@ -41,6 +46,10 @@ def solve(
     demands_per_h: float | None = None,
     cross_check: Engine | None = None,
     rng: int | np.random.Generator = 0,
+    workers: Workers | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    progress: Listener | None = None,
+    cancel: Signal | None = None,
     **options: Any,
 ) -> LimitStateResult:
     """Find the probability that g <= 0.
@@ -48,7 +57,7 @@ def solve(
     Parameters
     ----------
     g : str, callable or model
-        A formula, a function that is called by input name with arrays, or what `reliab.model` returns.
+        A formula, a function that is called by input name with arrays, or what `reliab.model` or `simulator` returns.
     inputs : Inputs
     method : str
         The method's own options follow as further keywords.
@@ -63,21 +72,43 @@ def solve(
     cross_check : {"openturns"}, optional
         Solves the problem with that engine too. Its calls count, also against `max_calls`.
     rng : int or numpy.random.Generator
+    workers, cache, progress, cancel
+        As for `reliab.run`. A cache needs g from `reliab.simulator`, whose files tell when it has changed.
     """
     run_method = find_method(method, options)
     if isinstance(max_calls, float) and max_calls.is_integer():  # as in max_calls=1e6
         max_calls = int(max_calls)
     _check_settings(cov, max_calls, on_nan, demands_per_h, cross_check, rng)
     margin = _as_margin(g)
+    if isinstance(margin, Function):
+        if cache is not None:
+            raise InputError(
+                'nothing tells when a function changes. Pass reliab.simulator(python="file.py:name").', "cache"
+            )
+        margin = margin if workers in (None, 1) else GivenFunction(margin.function)
     if demands_per_h is not None:
         with under("demands_per_h"):
             check_demands(margin.basis(), demands_per_h)
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     limit_state = LimitState(margin, inputs, max_calls=max_calls, on_nan=on_nan)
+    with using(workers, cache, cancel), listening(progress, "g") if progress else nullcontext():
+        solution, further = _solution(limit_state, partial(run_method, **options), method, cov, cross_check, rng)
+    return _result(solution, limit_state, inputs, method, demands_per_h, **further)
+
+
+def _solution(
+    limit_state: LimitState,
+    run_method: Callable[..., Solution],
+    method: str,
+    cov: float,
+    cross_check: Engine | None,
+    rng: int | np.random.Generator,
+) -> tuple[Solution, dict[str, Any]]:
+    """With the further fields of the result."""
     further: dict[str, Any] = {}
     if limit_state.dimension:
         rng = np.random.default_rng(rng)
-        solution = run_method(limit_state, cov=cov, rng=rng, **options)
+        solution = run_method(limit_state, cov=cov, rng=rng)
         solution = with_fits_noted(with_tails_checked(solution, limit_state.inputs), limit_state.inputs)
         if cov != DEFAULT_COV and solution.stopped_by == "converged" and solution.probability.high is None:
             unused = Notice("cov_not_used", f"The method {method} does not sample, so cov does not apply. Remove it.")
@@ -91,9 +122,11 @@ def solve(
     else:
         fails = limit_state(np.zeros((1, 0)))[0] <= 0
         notice = Notice("no_random_input", "g reads no random input, so it fails always or never.")
-        trust = Trust.APPROXIMATE if limit_state.nan_calls and on_nan == "safe" else Trust.EXACT
+        trust = Trust.APPROXIMATE if limit_state.nan_calls and limit_state.on_nan == "safe" else Trust.EXACT
         solution = Solution(probability=Estimate.exact(float(fails)), trust=trust, warnings=(notice,))
-    return _result(solution, limit_state, inputs, method, demands_per_h, **further)
+    if limit_state.failed_calls:
+        solution, further["failed_probability"] = weigh_failed_calls(solution, limit_state)
+    return solution, further | {"failed_calls": len(limit_state.failed_calls) + limit_state.nan_calls}
 
 
 def _check_settings(

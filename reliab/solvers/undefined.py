@@ -38,6 +38,20 @@ def weigh_undefined(
     return replace(solution, trust=trust, warnings=warnings), of_nan, of_outside
 
 
+def weigh_failed_calls(solution: Solution, limit_state: LimitState) -> tuple[Solution, Estimate | None]:
+    """A simulator's failed calls count as failures, so their probability is their share of the weighted failures."""
+    found = None
+    if solution.failures is not None:
+        failed = set(limit_state.failed_calls)
+        weights = solution.failures.weights[[point.tobytes() in failed for point in solution.failures.u]]
+        if total := float(weights.sum()):
+            spread = float(np.exp(1.96 * np.linalg.norm(weights) / total))
+            found = Estimate(total, total / spread, min(total * spread, solution.probability.high or 1.0))
+    amount = f"their probability is {found.value:.3g}" if found else "none is among the samples of the estimate"
+    message = f"{len(limit_state.failed_calls):,} calls gave no number, and count as failures; {amount}."
+    return replace(solution, warnings=(*solution.warnings, Notice("failed_calls", message))), found
+
+
 def _is_outside(limit_state: LimitState, u: Floats) -> Flags:
     outside = limit_state.margin.outside_domain(limit_state.values(u), len(u))
     return np.zeros(len(u), bool) if outside is None else outside

@@ -52,7 +52,9 @@ class Document:
         return replace(problem, file=str(self.path), line=line, column=column)
 
 
-def load(study: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
+def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document) -> Document:
+    if isinstance(study, Document):
+        return study
     if isinstance(study, Mapping):
         return Document(_plain(study, 0))
     if not isinstance(study, str | os.PathLike):

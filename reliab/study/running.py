@@ -10,25 +10,29 @@ from typing import Any
 import numpy as np
 
 from reliab.errors import AnalysisError, InputError, Problems, quoted
-from reliab.progress import Listener, listening
+from reliab.progress import Listener, Signal, listening
 from reliab.quantities import Result
 from reliab.safety import Verdict, judge
-from reliab.study.document import load
+from reliab.study.document import Document, load
 from reliab.study.kind import Run
 from reliab.study.plan import Plan, make_plan
 from reliab.study.provenance import provenance
 from reliab.study.results import StudyResult
+from reliab.workers import Workers, using
 
 _log = logging.getLogger("reliab")
 
 
 def run(
-    study: str | os.PathLike[str] | Mapping[str, Any],
+    study: str | os.PathLike[str] | Mapping[str, Any] | Document,
     *,
     seed: int | None = None,
     constants: Mapping[str, str | float] | None = None,
     allow_code: bool = False,
+    workers: Workers | None = None,
+    cache: str | os.PathLike[str] | None = None,
     progress: Listener | None = None,
+    cancel: Signal | None = None,
 ) -> StudyResult:
     """Run a study, given as a path or as a dict. Prints nothing and writes no file.
 
@@ -40,12 +44,19 @@ def run(
         Other values for constants, written as in a study: ``{"advised_speed": "14 m/s"}``.
     allow_code : bool
         Lets the study run the code that it names.
+    workers : int, str, Dask client or Executor, optional
+        A number of processes, or the address of a Dask scheduler. The result does not depend on it.
+    cache : path, optional
+        A folder that keeps every finished call of a simulator, and replays it in later runs.
     progress : callable, optional
-        Called during long work with an object that has `analysis`, `done`, `total` and `unit`.
+        Called during long work with an object that has `analysis`, `done`, `total`, `unit` and `seconds_left`.
+    cancel : threading.Event, optional
+        Once it is set, the run raises `reliab.Cancelled`.
     """
     if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
         raise InputError(f"got {quoted(seed)}. Write a whole number of at least 0.", "seed")
-    return run_plan(make_plan(load(study), constants=constants, allow_code=allow_code), seed, progress)
+    with using(workers, cache, cancel):
+        return run_plan(make_plan(load(study), constants=constants, allow_code=allow_code), seed, progress)
 
 
 def run_plan(plan: Plan, seed: int | None = None, progress: Listener | None = None) -> StudyResult:

@@ -17,6 +17,7 @@ from limitstates.gnss.coverage.survey import Survey, Tally
 from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.monitors.assessment import SEARCHED
 from limitstates.gnss.monitors.monitor import Monitor
+from reliab import workers
 from reliab.errors import InputError
 from reliab.files import check_limit
 from reliab.progress import advance
@@ -115,10 +116,15 @@ def run_survey(survey: Survey) -> tuple[AvailabilityResult, ...]:
 
     chunks = survey.chunks()
     total = survey.tally(chunks[0])
-    for first in range(1, len(chunks), _CHUNKS_AT_ONCE):
-        wave, tallies = chunks[first : first + _CHUNKS_AT_ONCE], dict[int, Tally]()
-        in_threads(partial(work, wave, tallies), len(wave))
-        total = sum((tallies[chunk.start] for chunk in wave), total)
+    pool = workers.current().pool
+    at_once = max(_CHUNKS_AT_ONCE, 4 * pool.width() if pool else 0)
+    for first in range(1, len(chunks), at_once):
+        wave, tallies = chunks[first : first + at_once], dict[int, Tally]()
+        if pool is None:
+            in_threads(partial(work, wave, tallies), len(wave))
+            total = sum((tallies[chunk.start] for chunk in wave), total)
+        else:
+            total = sum(workers.spread(survey.tally, wave), total)
         advance(wave[-1].stop, survey.geometries, "geometries")
     return tuple(summarise(survey, total, index) for index in range(len(survey.monitors)))
 

@@ -4,7 +4,7 @@ import csv
 import io
 
 from reliab.evidence.claims import claims
-from reliab.quantities.wording import printable
+from reliab.quantities.wording import spreadsheet_text
 from reliab.study import StudyResult
 
 _FIELDS = ("verdict", "of", "measure", "limit", "value", "low", "high", "trust", "sil", "reason")
@@ -24,8 +24,4 @@ def write(study: StudyResult) -> str:
 
 
 def _cell(value: object) -> object:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    if not isinstance(value, str):
-        return value
-    text = printable(value)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return spreadsheet_text(value) if isinstance(value, str) else value

@@ -57,8 +57,9 @@ def assert_reads_well(folder, tmp_path):
     command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", probed.as_uri()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
     # The page's policy forbids every request, so an attempt shows in the console.
-    assert [line for line in done.stderr.splitlines() if ":CONSOLE" in line] == []
-    assert json.loads(html.fromstring(done.stdout).findtext("head/title")) == []
+    faults = [line for line in done.stderr.splitlines() if ":CONSOLE" in line]
+    faults += json.loads(html.fromstring(done.stdout).findtext("head/title"))
+    assert not faults, "\n".join(faults)
 
 
 @pytest.mark.parametrize("name", shipped_studies())
@@ -69,3 +70,18 @@ def test_shipped_study(name, tmp_path):
 
 def test_hostile_names(run, tmp_path):
     assert_reads_well(run, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ('<svg><text x="9" y="20">one</text><text x="20" y="22">two</text></svg>', "overlapping"),
+        ('<svg><text x="-9" y="20">one</text></svg>', "clipped"),
+        ('<img src="beside.png">', "CONSOLE"),
+    ],
+)
+def test_the_probe_sees_faults(run, tmp_path, fault, words):
+    with open(run / "report.html", "a") as page:
+        page.write(fault)
+    with pytest.raises(AssertionError, match=words):
+        assert_reads_well(run, tmp_path)

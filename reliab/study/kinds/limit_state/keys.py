@@ -11,6 +11,7 @@ from reliab.errors import InputError, Problem, Problems, under
 from reliab.keys import Measure, PerHour, read_keys
 from reliab.keys.names import FOLLOW_ON
 from reliab.margins import Formula, Margin
+from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.risk.hazard import Hazard
 from reliab.solvers.demands import check_demands
@@ -23,7 +24,7 @@ from reliab.study.kinds.limit_state.section import describe
 _NOT_SECONDS = re.compile(r"\b(h|hrs?|hours?|d|days?|weeks?|months?|y|yr|years?|FITs?|fit)\b")
 
 
-class LimitStateKind(Kind):
+class LimitStateKind(Kind, SimulatorKeys):
     """The probability that a margin is 0 or less."""
 
     g: str | None = None
@@ -40,7 +41,7 @@ class LimitStateKind(Kind):
         problems = Problems()
         with problems.under():
             margin = self._margin(scope)
-            with under("g" if self.g is not None else "with"):
+            with under(*self.simulator_keys() or ["g" if self.g is not None else "with"]):
                 used = margin.input_names(scope.names.inputs or ())
             if self.demands is not None:
                 with under("demands"):
@@ -74,11 +75,15 @@ class LimitStateKind(Kind):
         )
 
     def _margin(self, scope: Scope) -> Margin:
-        if (self.g is None) == (self.model is None):
-            raise InputError("a limit state needs exactly one margin. Give either g or model.")
+        if (self.g is not None) + (self.model is not None) + len(code := self.simulator_keys()) != 1:
+            raise InputError("a limit state needs exactly one margin. Give one of g, model, python, command and fmu.")
+        if self.model is None and self.with_ is not None:
+            raise InputError('"with" belongs to a model; this margin names its inputs itself. Remove it.', "with")
+        if code and not scope.allow_code:
+            raise InputError("this runs code. If you trust the study, pass --allow-code (allow_code=True).", *code)
+        if code:
+            return self.simulator(scope.names)
         if self.g is not None:
-            if self.with_ is not None:
-                raise InputError('"with" belongs to a model; a formula names its inputs itself. Remove it.', "with")
             with under("g"):
                 return Formula(self.g)
         with under("model"):

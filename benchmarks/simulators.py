@@ -1,0 +1,65 @@
+"""The gain from a second worker, the overhead of a command, and lookups as a cache grows."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import reliab
+from reliab.workers.cache import CallCache
+
+INPUTS = reliab.Inputs({"x": reliab.Normal(mean=0, std=1)})
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def sample(margin, calls, **options):
+    return seconds(lambda: reliab.solve(margin, INPUTS, method="monte_carlo", max_calls=calls, **options))
+
+
+def two_workers(folder):
+    (folder / "slow.py").write_text("import time\ndef g(x):\n    time.sleep(0.05)\n    return 9 - x\n")
+    margin = reliab.simulator(python={"function": f"{folder}/slow.py:g", "batched": False})
+    one, two = (sample(margin, 600, workers=n, cache=folder / f"cache{n}") for n in (1, 2))
+    print(f"600 cached calls of 50 ms: {one:.1f} s on one worker, {two:.1f} s on two; {one / two:.2f} times")
+
+
+def overhead(folder):
+    (script := folder / "trivial.py").write_text("print(1.0)")
+    margin = reliab.simulator(command=[sys.executable, str(script), "{{x}}"])
+
+    def bare():
+        for _ in range(20):
+            subprocess.run([sys.executable, script, "0.5"], stdout=subprocess.DEVNULL, check=True)
+
+    start, ours = np.min([(seconds(bare), sample(margin, 20)) for _ in range(15)], axis=0) / 20
+    print(f"a script starts in {start * 1e3:.1f} ms; we add {(ours - start) * 1e3:.1f} ms, {ours / start - 1:.0%}")
+
+
+def lookups(folder):
+    rng, times = np.random.default_rng(0), []
+    for size in (100_000, 1_000_000):
+        points = rng.standard_normal((size, 5))
+        with CallCache(folder / str(size)) as cache:
+            model = cache.model("digest", "label", "abcde")
+            cache.store(model, ((point.tobytes(), 1.0, "") for point in points))
+        rounds = []
+        for _ in range(5):
+            asked = [point.tobytes() for point in points[rng.choice(size, 20_000)]]
+            with CallCache(folder / str(size)) as cache:
+                rounds.append(seconds(lambda: cache.find(model, asked)) / len(asked))  # noqa: B023
+        times.append(min(rounds))
+    print(f"a lookup: {times[0] * 1e6:.1f} us in 1e5, {times[1] * 1e6:.1f} us in 1e6; {times[1] / times[0]:.2f} times")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for benchmark in (two_workers, overhead, lookups):
+            benchmark(Path(scratch))
