@@ -177,4 +177,8 @@ class Truths(Column):
                 raise InputError(f"expected true or false, got {quoted(cell)}. Write 1 or 0.")
             return _TRUTHS[word]
 
-        return np.array(_each(truth, cells), dtype=bool)
+        try:
+            known = {cell: truth(cell) for cell in set(cells)}
+        except InputError:
+            return np.array(_each(truth, cells), dtype=bool)  # names the cell
+        return np.fromiter(map(known.__getitem__, cells), bool, len(cells))

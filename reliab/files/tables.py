@@ -47,6 +47,11 @@ class DataTable:
         unit = split_heading(self._layout.headings[self.index(column)])[1]
         return "" if unit == "-" else unit
 
+    def first_cell(self, column: str | int) -> str:
+        """The column's first cell that holds something, as it is written."""
+        at = self.index(column)
+        return next((cells[at].strip() for _, cells in self._layout.sample if filled(cells[at : at + 1])), "")
+
     def index(self, column: str | int) -> int:
         """The position from 0. Letter case, spaces and underscores in a heading do not matter."""
         if isinstance(column, int):

@@ -159,6 +159,8 @@ def judge(result: Result, target: Target, *, of: str = "") -> Judgement:
                 f"{number_text(continued.value, apart_from=[target.limit])} /h. State on_detection."
             ),
         )
+    if reason and target.measure == "rate" and (hours := getattr(result, "hours_to_show", None)):
+        reason += f" Showing it takes {hours(target.limit):,.0f} h of observation in all, with no further event."
     cap = getattr(result, "architectural_sil", None)
     if result.trust != Trust.UNRELIABLE and (shortfalls := _shortfalls(result, target, cap)):
         verdict, reason = Verdict.NOT_MET, " ".join([*[reason or ""] * (verdict == Verdict.NOT_MET), *shortfalls])

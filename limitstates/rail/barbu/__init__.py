@@ -1,0 +1,1 @@
+"""The methods of Barbu's slides, each beside the figure that respects correlation."""

@@ -1,0 +1,147 @@
+"""A position error as a sum of Gauss-Markov processes, with a bias, a fault and a monitor."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from limitstates.gnss.arguments import number
+from limitstates.rail.epochs import HOUR_S
+from limitstates.rail.hazard.rate import event_text, limit_in_sigmas, window
+from reliab.errors import InputError
+from reliab.files import check_limit
+from reliab.quantities import Basis
+from reliab.quantities.arrays import Floats
+
+
+@dataclass(frozen=True)
+class GaussMarkov:
+    """A stationary first-order process with mean 0. A correlation time of 0 is white noise."""
+
+    sigma_m: float
+    correlation_time_s: float
+
+    def __post_init__(self) -> None:
+        number("sigma", self.sigma_m, above=0)
+        number("correlation_time", self.correlation_time_s, least=0, most=1e12)
+
+    def correlation(self, lag_s: Floats | float) -> Floats:
+        lag = np.abs(lag_s)
+        return np.exp(-lag / self.correlation_time_s) if self.correlation_time_s else np.where(lag == 0, 1.0, 0.0)
+
+    def paths(self, noise: Floats, period_s: float) -> Floats:
+        """One path per row of independent standard normal values."""
+        from scipy.signal import lfilter
+
+        if not self.correlation_time_s:
+            return self.sigma_m * noise
+        decay = period_s / self.correlation_time_s
+        steps = noise * (self.sigma_m * math.sqrt(-math.expm1(-2 * decay)))
+        steps[..., 0] = self.sigma_m * noise[..., 0]
+        return lfilter([1.0], [1.0, -math.exp(-decay)], steps)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PositionFault:
+    """Adds bias + ramp * t to the error for `duration_s`. `given` names the fault's event in a tree."""
+
+    bias_m: float = 0.0
+    ramp_m_s: float = 0.0
+    duration_s: float = HOUR_S
+    given: str = "position_fault"
+
+    def __post_init__(self) -> None:
+        number("bias", self.bias_m)
+        number("ramp", self.ramp_m_s)
+        number("duration", self.duration_s, above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReferenceMonitor:
+    """Alarms at each fix that is further than `threshold_m` from an independent reference with the error `error`."""
+
+    threshold_m: float
+    error: GaussMarkov
+
+    def __post_init__(self) -> None:
+        number("threshold", self.threshold_m, above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ErrorModel:
+    """A fix is hazardous if its error is beyond the alert limit and the monitor, if there is one, is quiet."""
+
+    processes: Sequence[GaussMarkov]
+    period_s: float
+    alert_limit_m: float
+    time_to_alert_s: float = 0.0
+    bias_m: float = 0.0
+    fault: PositionFault | None = None
+    monitor: ReferenceMonitor | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "processes", tuple(self.processes))
+        if not self.processes:
+            raise InputError("is empty. Give at least one process.", "processes")
+        number("bias", self.bias_m)
+        limit_in_sigmas(self.sigma_m, self.alert_limit_m)
+        check_limit("rail_epochs", self.samples)
+
+    @property
+    def sigma_m(self) -> float:
+        return math.hypot(*(process.sigma_m for process in self.processes))
+
+    @property
+    def samples(self) -> int:
+        return window(self.period_s, self.time_to_alert_s, self.fault.duration_s if self.fault else HOUR_S)[0]
+
+    @property
+    def consecutive(self) -> int:
+        return window(self.period_s, self.time_to_alert_s, self.fault.duration_s if self.fault else HOUR_S)[1]
+
+    @property
+    def basis(self) -> Basis:
+        return "demand" if self.fault else "hour"
+
+    @property
+    def dimension(self) -> int:
+        """The number of standard normal variables that `margin` takes."""
+        return self.samples * (len(self.processes) + (self.monitor is not None))
+
+    def mean_m(self) -> Floats:
+        fault = self.fault or PositionFault()
+        return self.bias_m + fault.bias_m + fault.ramp_m_s * self.period_s * np.arange(self.samples)
+
+    def margin(self, u: Floats) -> Floats:
+        """g in metres, per row of `dimension` standard normal values: a block per process, the monitor's last."""
+        from scipy.ndimage import maximum_filter1d
+
+        if np.shape(u)[-1:] != (self.dimension,):
+            raise InputError(f"expected rows of {self.dimension} values, got the shape {np.shape(u)}.", "u")
+        noise, run = np.reshape(u, (-1, self.dimension // self.samples, self.samples)), self.consecutive
+        error = self.mean_m() + sum(one.paths(noise[:, i], self.period_s) for i, one in enumerate(self.processes))
+        room = self.alert_limit_m - np.abs(error)
+        if self.monitor:
+            seen = error + self.monitor.error.paths(noise[:, -1], self.period_s)
+            room = np.maximum(room, np.abs(seen) - self.monitor.threshold_m)
+        return maximum_filter1d(room, run, mode="constant", cval=np.inf).min(axis=1)
+
+    def assumptions(self) -> tuple[str, ...]:
+        parts = "; ".join(f"{one.sigma_m:g} m over {one.correlation_time_s:g} s" for one in self.processes)
+        notes = [
+            event_text(self.alert_limit_m, self.period_s, self.consecutive),
+            f"The error is {self.bias_m:g} m plus independent, stationary, normal Gauss-Markov processes: {parts}.",
+        ]
+        if fault := self.fault:
+            notes.append(
+                f"The probability is per fault: {fault.bias_m:g} m plus {fault.ramp_m_s:g} m/s for "
+                f"{fault.duration_s:g} s. The fault's own rate, and the hazard without it, are not in it."
+            )
+        if monitor := self.monitor:
+            notes.append(
+                f"The monitor alarms beyond {monitor.threshold_m:g} m from a reference that never fails and shares no "
+                f"error with the fix ({monitor.error.sigma_m:g} m over {monitor.error.correlation_time_s:g} s). An "
+                "alarm lasts for its own fix only."
+            )
+        return tuple(notes)

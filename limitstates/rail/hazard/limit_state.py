@@ -1,0 +1,51 @@
+"""The model rail.position_error: a path of the error as a limit state for any solver."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from limitstates.rail.hazard.error_model import ErrorModel
+from limitstates.rail.kinds.error_keys import ErrorKeys
+from reliab.errors import InputError, quoted
+from reliab.margins import Model, Values
+from reliab.quantities import Basis
+from reliab.quantities.arrays import Floats
+
+
+class PositionError(Model, ErrorKeys):
+    """The inputs `noise`0, `noise`1, ... drive the processes. Give them a mean of 0 and a variance of 1, in any law."""
+
+    noise: Annotated[str, Field(min_length=1)] = "u"
+
+    @cached_property
+    def _model(self) -> ErrorModel:
+        return self.error_model()
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(f"{self.noise}{k}" for k in range(self._model.dimension))
+
+    def input_names(self, available: Collection[str]) -> tuple[str, ...]:
+        known = set(available)
+        if lacking := [name for name in self._names if name not in known]:
+            raise InputError(
+                f"the path needs the inputs {self._names[0]} to {self._names[-1]}, but {quoted(lacking[0])} is not "
+                "one. For normal errors, the kind rail.hazard_rate needs none.",
+                "noise",
+            )
+        return self._names
+
+    def evaluate(self, values: Values, count: int) -> Floats:
+        return self._model.margin(np.column_stack([values[name] for name in self._names]))
+
+    def basis(self) -> Basis:
+        return self._model.basis
+
+    def given(self) -> str | None:
+        return self.fault.given if self.fault else None
+
+    def assumptions(self) -> tuple[str, ...]:
+        return (*self._model.assumptions(), "The processes are normal only if the noise inputs are.")

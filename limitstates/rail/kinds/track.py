@@ -1,0 +1,66 @@
+"""The kind rail.track."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from limitstates.rail.kinds.keys import Length
+from limitstates.rail.plots import plot_on_track
+from limitstates.rail.tracks.files import read_fixes, read_track
+from limitstates.rail.tracks.projection import Projection, project
+from reliab.errors import under
+from reliab.keys import Keys
+from reliab.keys.table import TableKeys
+from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
+
+
+class PositionColumns(Keys):
+    longitude: str | int | None = None
+    latitude: str | int | None = None
+    x: str | int | None = None
+    y: str | int | None = None
+    label: str | int | None = None
+
+
+class PositionKeys(TableKeys):
+    columns: PositionColumns = PositionColumns()
+    crs: str | None = None
+
+    def keywords(self) -> dict[str, Any]:
+        columns = {role: name for role, name in self.columns if name is not None}
+        return {"columns": columns} | {key: getattr(self, key) for key in ("crs", "separator", "decimal", "sheet")}
+
+
+class CentreLineKeys(PositionKeys):
+    pieces: Annotated[list[str | int], Field(min_length=1)] | None = None
+
+
+class TrackKind(Kind):
+    """Fixes as chainage and distance from a track's centre-line."""
+
+    track: CentreLineKeys
+    fixes: PositionKeys
+    tolerance: Length = 5.0
+
+    def prepare(self, scope: Scope) -> Task:
+        track = read_track(self.track.file, pieces=self.track.pieces, **self.track.keywords())
+
+        def run(run: Run) -> Projection:
+            with under("fixes"):
+                return project(track, read_fixes(self.fixes.file, **self.fixes.keywords()), tolerance_m=self.tolerance)
+
+        return Task(run=run, describe=_describe)
+
+
+def _describe(result: Projection) -> Iterator[Block]:
+    yield Text(
+        f"Of {result.fixes:,} fixes along {result.track_length_m:,.0f} m of track, {result.fixes_beyond_tolerance:,} "
+        f"lie further than {result.tolerance_m:g} m from it."
+    )
+    rows = [("Median", result.median_m), ("95th percentile", result.p95_m), ("Largest", result.max_m)]
+    rows += [(f"Median of {label}", median) for label, median in result.median_by_label_m.items()][:20]
+    yield Table("Distance from the track", ("Fixes", "Metres"), rows)
+    yield Plot(
+        "The fixes on the track", lambda f: plot_on_track(f.subplots(2, height_ratios=(3, 2)), result), (7.0, 5.6)
+    )

@@ -1,0 +1,1 @@
+"""Logs of error and protection level: their states, episodes and rate."""

@@ -1,0 +1,101 @@
+"""The time axis of a log as it was saved: its order, its period and its gaps."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from limitstates.gnss.arguments import number
+from limitstates.rail.epochs import HOUR_S
+from reliab.errors import InputError
+from reliab.quantities import Notice
+from reliab.quantities.arrays import Flags, Floats, Ints
+
+GAP_PERIODS = 1.5
+
+
+def column(name: str, given: ArrayLike, count: int | None = None) -> Floats:
+    """Floats without a copy; NaN is allowed."""
+    try:
+        values = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("expected numbers.", name) from None
+    if values.ndim != 1 or count not in (None, len(values)):
+        raise InputError(f"expected one value per epoch, got an array of shape {values.shape}.", name)
+    return values
+
+
+def checked_times(time_s: ArrayLike) -> Floats:
+    times = column("time_s", time_s)
+    if not len(times):
+        raise InputError("the log has no rows.", "time_s")
+    if not np.isfinite(times).all():
+        raise InputError("this row has no time. Remove it.", "time_s", int(np.isfinite(times).argmin()))
+    return times
+
+
+def time_order(time_s: Floats) -> tuple[Ints | None, int]:
+    """The order that sorts the rows, unless they are sorted, and how often time runs backwards."""
+    backwards = int(np.count_nonzero(time_s[1:] < time_s[:-1]))
+    return np.argsort(time_s, kind="stable") if backwards else None, backwards
+
+
+def usual_period(time_s: Floats, stated_s: float | None = None) -> float:
+    """The mean of the steps near the median, as a round figure if their jitter allows one. Times must be sorted."""
+    if stated_s is not None:
+        return number("period", stated_s, above=0)
+    steps = np.diff(time_s)
+    if not len(steps := steps[steps > 0]):
+        raise InputError("the log has only one time, so its period is unknown. State the period.")
+    median = np.quantile(steps, 0.5, method="lower", overwrite_input=True)
+    steps = steps[(steps > median / 2) & (steps <= GAP_PERIODS * median)]
+    mean = float(steps.mean())
+    doubt = 3 * float(steps.std()) / math.sqrt(len(steps)) + 2 * float(np.spacing(np.abs(time_s[[0, -1]]).max()))
+    for digits in (1, 2, 3):
+        for nice in (float(f"{mean:.{digits}g}"), 1 / float(f"{1 / mean:.{digits}g}")):
+            if abs(nice - mean) <= doubt + 1e-9 * mean:
+                return nice
+    return mean
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Strictly rising times. A step of more than one and a half periods is a gap."""
+
+    time_s: Floats
+    period_s: float
+
+    @cached_property
+    def gap_after(self) -> Flags:
+        """One flag for each epoch but the last."""
+        return np.diff(self.time_s) > GAP_PERIODS * self.period_s * (1 + 1e-5)
+
+    @property
+    def gaps(self) -> int:
+        return int(np.count_nonzero(self.gap_after))
+
+    @cached_property
+    def unobserved_h(self) -> float:
+        at = np.flatnonzero(self.gap_after)
+        return float((self.time_s[at + 1] - self.time_s[at] - self.period_s).sum()) / HOUR_S
+
+    @cached_property
+    def observed_h(self) -> float:
+        """Each epoch stands for the time to the next, or for one period before a gap and at the end."""
+        return (float(np.diff(self.time_s).sum(where=~self.gap_after)) + (self.gaps + 1) * self.period_s) / HOUR_S
+
+    def runs(self, flags: Flags, breaks: Flags | None = None) -> tuple[Ints, Ints]:
+        """The first and last epoch of each run of set flags. Gaps end a run, unless other `breaks` are given."""
+        joined = flags[1:] & flags[:-1] & ~(self.gap_after if breaks is None else breaks)
+        return np.flatnonzero(flags & np.append(True, ~joined)), np.flatnonzero(flags & np.append(~joined, True))
+
+    def warnings(self) -> list[Notice]:
+        if not self.gaps:
+            return []
+        message = (
+            f"{self.gaps:,} gaps, {self.unobserved_h * HOUR_S:,.6g} s in all, do not count as observed time. The "
+            f"period is {self.period_s:.6g} s. If gaps come where errors are large, the log understates them."
+        )
+        return [Notice("gaps", message)]

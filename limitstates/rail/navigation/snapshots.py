@@ -1,0 +1,83 @@
+"""Positions, alarms and levels of a moving receiver, from a list of corrected pseudoranges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from limitstates.gnss.arguments import choice, numbers
+from limitstates.gnss.monitors.detection import require_live_exclusion, screen
+from limitstates.gnss.monitors.monitor import Monitor
+from limitstates.gnss.orbits import EARTH_RATE_RAD_S, local_axes, to_geodetic
+from limitstates.gnss.skies import SYSTEMS, Skies
+from reliab.errors import InputError
+from reliab.quantities.arrays import Flags, Floats
+
+_LIGHT_M_S = 299_792_458.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Snapshots:
+    """One entry per time. The position is NaN where there is none; the level is infinite there, and in an alarm."""
+
+    time_s: Floats
+    ecef_m: Floats
+    alarm: Flags
+    hpl_m: Floats
+
+
+def monitor_ranges(
+    time_s: ArrayLike,
+    range_m: ArrayLike,
+    satellite_ecef_m: ArrayLike,
+    sigma_m: ArrayLike,
+    system: ArrayLike = "GPS",
+    monitor: Monitor | None = None,
+) -> Snapshots:
+    """Weighted least squares and RAIM at each time, with one clock per system.
+
+    There is one row per range. The satellite's clock and the atmosphere must be removed already; the Earth's rotation
+    during the signal's flight is applied here.
+    """
+    count = numbers("time_s", time_s).size
+    times, epoch, sizes = np.unique(numbers("time_s", time_s, count=count), return_inverse=True, return_counts=True)
+    if (satellites := numbers("satellite_ecef_m", satellite_ecef_m)).shape != (count, 3) or not count:
+        raise InputError(f"expected x, y and z for each of {count} ranges.", "satellite_ecef_m")
+    if np.shape(system) not in ((), (count,)):
+        raise InputError(f"expected one name, or {count}.", "system")
+    names, name_at = np.unique(np.broadcast_to(np.asarray(system, dtype=str), count), return_inverse=True)
+    codes = np.array([SYSTEMS.index(choice("system", name, SYSTEMS)) for name in names.tolist()], dtype=np.int8)
+    monitor = (monitor or Monitor(operation="NPA")).allocated(int(sizes.max()), tuple(names.tolist()))
+    require_live_exclusion(monitor)
+    slot = np.empty(count, dtype=int)
+    slot[np.argsort(epoch, kind="stable")] = np.arange(count) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+
+    def by_epoch(values: np.ndarray, empty: float) -> np.ndarray:
+        table = np.full((len(times), sizes.max(), *values.shape[1:]), empty, dtype=values.dtype)
+        table[epoch, slot] = values
+        return table
+
+    ranges, orbit = by_epoch(numbers("range_m", range_m, count=count), 0), by_epoch(satellites, 1e8)
+    variance, systems = (
+        by_epoch(numbers("sigma_m", sigma_m, count=count, above=0) ** 2, np.inf),
+        by_epoch(codes[name_at], 0),
+    )
+
+    def solve(variance: Floats) -> tuple[Floats, Skies, Floats]:
+        position = np.zeros((len(times), 3))
+        for _ in range(8):
+            axes, apart = local_axes(*to_geodetic(position)[:2]), orbit - position[:, None]
+            distance = np.linalg.norm(apart, axis=2)
+            turned = orbit[..., 0] * position[:, [1]] - orbit[..., 1] * position[:, [0]]
+            skies = Skies(apart @ axes.transpose(0, 2, 1) / distance[..., None], variance, systems, variance)
+            shift, residuals = skies.estimate(ranges - distance - EARTH_RATE_RAD_S / _LIGHT_M_S * turned)
+            position = position + np.einsum("ga,gab->gb", shift, axes)
+        settled = skies.fit.solved & (np.linalg.norm(shift, axis=1) < 0.01)
+        return np.where(settled[:, None], position, np.nan), skies, residuals
+
+    position, skies, residuals = solve(variance)
+    found = screen(skies, residuals, monitor)
+    if found.excluded.any():
+        position = solve(np.where(found.excluded, np.inf, variance))[0]
+    level = np.where(np.isnan(position[:, 0]), np.inf, found.levels[0])
+    return Snapshots(time_s=times, ecef_m=position, alarm=found.alert, hpl_m=level)

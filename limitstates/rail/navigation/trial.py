@@ -1,0 +1,133 @@
+"""A simulated drive, filtered, monitored and judged against its truth."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from limitstates.gnss.arguments import number
+from limitstates.rail.epochs import HOUR_S
+from limitstates.rail.logs.integrity import LogIntegrity, judge_log
+from limitstates.rail.navigation.detectors import BiasTest, RampTest
+from limitstates.rail.navigation.drive import Drive, simulate_drive
+from limitstates.rail.navigation.filtering import Tuning, run_filter
+from limitstates.rail.navigation.monitoring import RAMP_CLASSES, Detectors, Monitoring, monitor_navigation
+from reliab.errors import InputError
+from reliab.quantities import UNSTORED, Notice, Result, Trust
+from reliab.quantities.arrays import Flags, Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultDetection:
+    """From the fault's start to each test's first alarm while it lasts; infinite if there was none."""
+
+    satellite: int
+    bias_delay_s: float
+    ramp_delay_s: float
+    largest_error_before_alarm_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial(Result):
+    """Figures of one simulated drive after it has settled. The tests are those for all satellites in view."""
+
+    epochs: int
+    horizontal_rms_m: float
+    filter_sigma_m: float
+    mean_nsse: float
+    freedom: int
+    bias_test: BiasTest
+    ramp_test: RampTest
+    false_alarms_per_h: float
+    bias_alarms: int
+    ramp_alarms: dict[str, int]
+    median_level_m: float
+    detections: tuple[FaultDetection, ...]
+    states: dict[str, int]
+    episodes: int
+    log: LogIntegrity = field(metadata=UNSTORED, repr=False, compare=False)
+    monitoring: Monitoring = field(metadata=UNSTORED, repr=False, compare=False)
+    time_s: Floats = field(metadata=UNSTORED, repr=False, compare=False)
+
+
+def check_settling(drive: Drive, settling_s: float) -> None:
+    if number("settling", settling_s, least=0) >= drive.duration_s:
+        raise InputError(f"must be longer than the {settling_s:g} s of settling.", "duration")
+
+
+def run_trial(
+    drive: Drive | None = None,
+    detectors: Detectors | None = None,
+    tuning: Tuning | None = None,
+    *,
+    alert_limit_m: float = 20.0,
+    time_to_alert_s: float = 4.0,
+    settling_s: float = 100.0,
+    rng: int | np.random.Generator = 0,
+) -> Trial:
+    """Shows how the filter and its tests behave under the simulated errors. It says nothing of the field."""
+    drive, detectors = drive or Drive(), detectors or Detectors()
+    check_settling(drive, settling_s)
+    measurements, truth = simulate_drive(drive, rng=rng)
+    navigation = run_filter(measurements, tuning)
+    found, time = monitor_navigation(navigation, detectors), drive.time_s
+    error, kept = np.hypot(*(navigation.position_m - truth).T[:2]), time > settling_s
+    log = judge_log(
+        *(values[kept] for values in (time, error, found.level_m, found.alarm)),
+        alert_limit_m=alert_limit_m,
+        time_to_alert_s=time_to_alert_s,
+        period_s=drive.period_s,
+    )
+
+    def delay(alarm: Flags, since: Floats) -> float:
+        return max(round(float(since[alarm].min(initial=np.inf)), 9), 0.0)
+
+    detections = []
+    for fault in (fault for fault in drive.faults if not fault.outage):
+        since = time - fault.start_s
+        during = (since > -1e-9) & (since < fault.duration_s - 1e-9)
+        delays = delay(found.bias_alarm & during, since), delay((found.ramp_class > 0) & during, since)
+        detections.append(
+            FaultDetection(
+                satellite=fault.satellite,
+                bias_delay_s=delays[0],
+                ramp_delay_s=delays[1],
+                largest_error_before_alarm_m=float(error[during & (since <= min(delays) + 1e-9)].max(initial=0)),
+            )
+        )
+    freedom, sigma = max(int(found.freedom.max()), 1), navigation.range_sigma_m
+    ramp, warnings = detectors.ramp(freedom, sigma), list(detectors.warnings())
+    rms, claimed = (float(np.sqrt(np.mean(values[kept] ** 2))) for values in (error, navigation.horizontal_sigma_m))
+    if not detections and rms > 3 * claimed:
+        message = (
+            f"The error is {rms / claimed:.2g} times the filter's own sigma: its model does not fit these sensors."
+        )
+        warnings.append(Notice("inconsistent_filter", message))
+    return Trial(
+        trust=Trust.APPROXIMATE,
+        warnings=tuple(warnings),
+        assumptions=(
+            f"One simulated drive in a flat frame at rest, with normal range errors of {drive.range_error.sigma_m:g} m "
+            f"and a correlation time of {drive.range_error.correlation_time_s:g} s. It says nothing of the field.",
+            "The level is that of a snapshot position under one faulty range. For the filter's position it is a "
+            "convention, and does not cover the error that a ramp too slow to detect builds up.",
+        ),
+        epochs=log.epochs,
+        horizontal_rms_m=rms,
+        filter_sigma_m=float(navigation.horizontal_sigma_m[-1]),
+        mean_nsse=float(found.statistic[kept].mean()),
+        freedom=freedom,
+        bias_test=detectors.bias(freedom, sigma),
+        ramp_test=ramp,
+        false_alarms_per_h=min(detectors.pfa + ramp.pfa_rule, 1) * HOUR_S / drive.period_s,
+        bias_alarms=int(found.bias_alarm[kept].sum()),
+        ramp_alarms={
+            name: int((found.ramp_class[kept] == code).sum()) for code, name in enumerate(RAMP_CLASSES) if code
+        },
+        median_level_m=float(np.quantile(found.level_m[kept], 0.5, method="lower")),
+        detections=tuple(detections),
+        states=log.states,
+        episodes=log.episodes,
+        log=log,
+        monitoring=found,
+        time_s=time,
+    )

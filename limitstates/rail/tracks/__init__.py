@@ -1,0 +1,1 @@
+"""Track centre-lines, and fixes projected onto them."""

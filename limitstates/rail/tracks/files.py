@@ -1,0 +1,174 @@
+"""Reads centre-lines and fixes from GeoJSON, GPX and tables, and fixes from NMEA and RTKLIB files too."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from limitstates.gnss.logs import read_positions
+from limitstates.rail.tracks.centre_line import Track, join_pieces
+from limitstates.rail.tracks.places import Places, from_grid
+from reliab.errors import InputError, Problem, quoted, suggest
+from reliab.files import read_text
+from reliab.files.tables import Column, DataTable, Numbers, read_table
+from reliab.files.text import reading
+
+FilePath = str | os.PathLike[str]
+Columns = Mapping[str, str | int]
+Piece = tuple[set[str], str, Places]  # all that it may be called, its name, its points
+
+_HEADINGS = {
+    "longitude": ("longitude", "lon", "lng", "long"),
+    "latitude": ("latitude", "lat"),
+    "x": ("x", "easting"),
+    "y": ("y", "northing"),
+}
+
+
+def _format(path: Path) -> str:
+    with open(path, "rb") as stream:
+        start = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if start[:1] in (b"{", b"<"):
+        return "geojson" if start[:1] == b"{" else "gpx"
+    return "receiver" if re.search(rb"\A%|\$G[A-Z]{4},", start) else "table"
+
+
+def _geometries(node: Any, properties: dict[str, Any]) -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    if node is None:
+        return
+    properties = properties | (node.get("properties") or {}) | ({"id": node["id"]} if "id" in node else {})
+    if "coordinates" in node:
+        yield node["type"], node["coordinates"], properties
+    for child in (*node.get("features", ()), *node.get("geometries", ()), node.get("geometry")):
+        yield from _geometries(child, properties)
+
+
+def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
+    """The lines; with `points`, the points instead if there are any."""
+    try:
+        document = json.loads(read_text(path))
+        stated = str(((document.get("crs") or {}).get("properties") or {}).get("name", ""))
+        crs = crs or (None if re.search(r"^$|CRS84|\b4326$", stated) else stated)
+        found = list(_geometries(document, {}))
+        if points and (dots := [xy if "Multi" in kind else [xy] for kind, xy, _ in found if kind.endswith("Point")]):
+            found = [("LineString", [xy for group in dots for xy in group], {})]
+        pieces: list[Piece] = []
+        for index, (kind, lines, own) in enumerate((one for one in found if one[0].endswith("LineString")), 1):
+            names = [str(own[key]) for key in ("id", "ID", "@id", "name", "ref") if own.get(key) is not None]
+            for line in filter(None, lines if kind == "MultiLineString" else [lines]):
+                xy = np.array([position[:2] for position in line], dtype=float)
+                names = names or [str(index)]
+                pieces.append((set(names), names[0], Places(from_grid(xy, crs) if crs else xy)))
+    except json.JSONDecodeError as error:
+        raise InputError(Problem(f"is not JSON: {error.msg}.", (), str(path), error.lineno, error.colno)) from None
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
+        raise InputError("is not GeoJSON: expected features whose positions are [longitude, latitude].") from None
+    return pieces
+
+
+def _gpx(path: Path) -> list[Piece]:
+    """The segments of tracks; or else the routes; or else the waypoints."""
+    from lxml import etree
+
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+    try:
+        root = etree.fromstring(re.sub(r"<\?xml [^>\n]*\?>", "", read_text(path), count=1).encode(), parser)
+    except etree.XMLSyntaxError as error:
+        raise InputError(Problem(f"is not XML: {error.msg}.", file=str(path), line=error.lineno)) from None
+    pieces: list[Piece] = []
+    for holder, tag in (("trkseg", "trkpt"), ("rte", "rtept"), ("gpx", "wpt")):
+        for index, line in enumerate(root.iter(f"{{*}}{holder}"), 1):
+            xy = []
+            for point in line.iterfind(f"{{*}}{tag}"):
+                try:
+                    xy.append((float(point.attrib["lon"]), float(point.attrib["lat"])))
+                except (KeyError, ValueError):
+                    message = "this point needs lat and lon, as decimal degrees."
+                    raise InputError(Problem(message, file=str(path), line=point.sourceline)) from None  # type: ignore[arg-type]
+            named = line.getparent() if holder == "trkseg" else line
+            name = ("" if named is None else named.findtext("{*}name") or "").strip() or str(index)
+            pieces += [({name}, name, Places(np.array(xy)))] if xy else []
+        if pieces:
+            break
+    return pieces
+
+
+def _axes(table: DataTable, columns: Columns, crs: str | None) -> tuple[list[str | int], bool]:
+    """The two columns of a position, and whether they are on a grid."""
+    pairs = [("longitude", "latitude"), ("x", "y")]
+    if crs or "x" in columns or "y" in columns:
+        pairs.reverse()
+    for pair in pairs:
+        found = [columns.get(axis) or next(filter(table.has, _HEADINGS[axis]), "") for axis in pair]
+        if all(found):
+            return found, pair[0] == "x"
+        if columns.keys() & pair:
+            break
+    raise table.error("has no columns longitude and latitude, nor x and y. Name them under columns.")
+
+
+def _table(path: Path, columns: Columns, crs: str | None, layout: dict[str, Any], *, missing: bool) -> Places:
+    for role in columns:
+        if role not in (*_HEADINGS, "label"):
+            raise InputError(f"{quoted(role)} is no role of a column. {suggest(role, (*_HEADINGS, 'label'))}")
+    table = read_table(path, expect=list(columns.values()), **layout)
+    axes, on_grid = _axes(table, columns, crs)
+    wanted: list[Column] = [Numbers(name, "m" if on_grid else "deg", missing=missing) for name in axes]
+    x, y, *labels = table.read(*wanted, *([Column(columns["label"])] if "label" in columns else []))
+    xy = np.column_stack([x, y])
+    if missing:
+        xy[(x == 0) & (y == 0) & (bool(crs) or not on_grid)] = np.nan  # how receivers write "no fix"
+    if crs:
+        known = np.isfinite(xy).all(axis=1)
+        xy[known] = from_grid(xy[known], crs)
+    return Places(xy, on_grid and not crs, labels[0] if labels else None)
+
+
+def read_track(
+    path: FilePath,
+    *,
+    pieces: Sequence[str | int] | None = None,
+    columns: Columns | None = None,
+    crs: str | None = None,
+    **layout: Any,
+) -> Track:
+    """A centre-line. Of a network, `pieces` names the route: by id or name, or by the column ``label`` of a table.
+
+    `columns` maps ``longitude`` and ``latitude``, or ``x`` and ``y``, to a table's headings. `crs` is the grid of x and
+    y, such as ``"EPSG:31370"``; it is not needed if the fixes are on the same grid. `layout` is as for `read_log`.
+    """
+    with reading(path):
+        if (form := _format(Path(path))) in ("geojson", "gpx"):
+            found = _geojson(Path(path), crs, points=False) if form == "geojson" else _gpx(Path(path))
+        else:
+            rows = _table(Path(path), columns or {}, crs, layout, missing=False)
+            labels = np.full(len(rows.xy), "1") if rows.labels is None else rows.labels
+            found = [
+                ({name}, str(name), Places(rows.xy[labels == name], rows.on_grid)) for name in dict.fromkeys(labels)
+            ]
+        if not found:
+            raise InputError("holds no line.")
+        if pieces is not None:
+            known = {name for names, _, _ in found for name in names}
+            for name in map(str, pieces):
+                if name not in known:
+                    raise InputError(f"has no piece {quoted(name)}. {suggest(name, known)}")
+            found = [one for name in dict.fromkeys(map(str, pieces)) for one in found if name in one[0]]
+        return join_pieces([one[2] for one in found], [one[1] for one in found], in_order=len(pieces or ()) > 1)
+
+
+def read_fixes(path: FilePath, *, columns: Columns | None = None, crs: str | None = None, **layout: Any) -> Places:
+    """Positions in the order of the file. The keywords are those of `read_track`; ``label`` groups the fixes."""
+    with reading(path):
+        if (form := _format(Path(path))) == "table":
+            return _table(Path(path), columns or {}, crs, layout, missing=True)
+        if form == "receiver":
+            log = read_positions(path)
+            return Places(np.column_stack([log.longitude_deg, log.latitude_deg]), labels=log.quality.astype(str))
+        if not (found := _geojson(Path(path), crs, points=True) if form == "geojson" else _gpx(Path(path))):
+            raise InputError("holds no positions.")
+        return Places(np.concatenate([places.xy for _, _, places in found]))

@@ -1,0 +1,51 @@
+"""Positions as longitude and latitude, or on a flat grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from limitstates.gnss.orbits import to_ecef
+from reliab.errors import InputError, quoted
+from reliab.quantities.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Rows of longitude and latitude in degrees on WGS 84; or, with `on_grid`, of easting and northing in metres.
+
+    A row with NaN is no fix. `labels` groups fixes, for example by their quality.
+    """
+
+    xy: Floats
+    on_grid: bool = False
+    labels: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            xy = np.array(self.xy, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("expected rows of two numbers.") from None
+        if xy.ndim != 2 or xy.shape[1] != 2 or (self.labels is not None and len(self.labels) != len(xy)):
+            raise InputError(f"expected rows of two numbers, and a label for each if any; got the shape {xy.shape}.")
+        if (wrong := (np.abs(xy) > (1e9 if self.on_grid else (360, 90))).any(axis=1)).any():
+            x, y = xy[wrong][0]
+            advice = "Check the order of the axes, or state the crs of a national grid."
+            raise InputError(f"{x:g}, {y:g} is no {'place' if self.on_grid else 'longitude and latitude'}. {advice}")
+        object.__setattr__(self, "xy", xy)
+
+    def points(self) -> Floats:
+        """In metres and three dimensions. On the ellipsoid no map projection distorts a long line."""
+        return np.pad(self.xy, ((0, 0), (0, 1))) if self.on_grid else to_ecef(self.xy[:, 1], self.xy[:, 0])
+
+
+def from_grid(xy: Floats, crs: str) -> Floats:
+    """Longitude and latitude from easting and northing."""
+    try:
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+    except ImportError:
+        raise InputError('a national grid needs pyproj. Run: pip install "reliab[maps]"') from None
+    try:
+        return np.column_stack(Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(*xy.T))
+    except ProjError:
+        raise InputError(f'{quoted(crs)} is no known coordinate system. Write its code, as in "EPSG:31370".') from None
