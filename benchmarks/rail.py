@@ -39,9 +39,7 @@ def exact_rate():
         ours, fast = timed(lambda: rail.hazard_rate(**case, time_to_alert_s=(run - 1) / 5), 5)  # noqa: B023
         plain, slow = timed(lambda: hourly_probability(20 / 3, math.exp(-0.2 / 60), 18_000, run), 2)  # noqa: B023
         apart = abs(ours.probability.value / plain[0] - 1)
-        print(
-            f"Exact, {run} in a row: {fast * 1e3:.1f} ms, plain {slow:.2f} s, {slow / fast:.0f} times; {apart:.0e} apart"
-        )
+        print(f"Exact, run {run}: {fast * 1e3:.1f} ms, plain {slow:.2f} s, {slow / fast:.0f} times; {apart:.0e} apart")
 
 
 def the_filter():

@@ -16,8 +16,8 @@ from reliab.files.cell_numbers import MISSING, decimal_mark, with_decimal_point
 from reliab.quantities.units import UNIT_REQUIRED, Quantity, parse_quantity, parse_unit
 
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+Z?", re.ASCII)
-_TRUTHS = dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y", "t", "on", "x", "vrai", "wahr", "oui", "ja"), True)
-_TRUTHS |= dict.fromkeys(("0", "0.0", "0,0", "false", "no", "n", "f", "off", "faux", "falsch", "non", "nein"), False)
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "on", "x", "vrai", "wahr", "oui", "ja"), True)
+_TRUTHS |= dict.fromkeys(("false", "no", "n", "f", "off", "faux", "falsch", "non", "nein"), False)
 
 
 @dataclass
@@ -173,7 +173,12 @@ class Truths(Column):
 
     def convert(self, cells: Sequence[str], spelling: Spelling) -> NDArray[Any]:
         def truth(cell: str) -> bool:
-            if (word := cell.strip().lower() or "0") not in _TRUTHS:
+            word = cell.strip().lower()
+            if written := re.fullmatch(r"\+?([01])(?:[.,]0*)?(?:e[-+]?0+)?", word):
+                return written[1] == "1"
+            if word in MISSING:
+                return False
+            if word not in _TRUTHS:
                 raise InputError(f"expected true or false, got {quoted(cell)}. Write 1 or 0.")
             return _TRUTHS[word]
 

@@ -34,11 +34,12 @@ class CheckedFix(Result):
 
 def _result(risk: float, slide: float, period_s: float, notes: tuple[str, ...], **more: Any) -> CheckedFix:
     risk = min(max(risk, SMALLEST), 1.0)
+    probability = Probability(risk, risk if risk > SMALLEST else 0.0, risk, basis="fix")
     return CheckedFix(
         trust=Trust.BOUNDED,
         assumptions=(*notes, f"The rate is the risk per fix times the fixes in an hour, one every {period_s:g} s."),
-        probability=Probability(risk, risk if risk > SMALLEST else 0.0, risk, basis="fix"),
-        rate=hourly_bounds(risk, period_s),
+        probability=probability,
+        rate=hourly_bounds(probability, period_s),
         slide_per_fix=slide,
         slide_times_24=HOUR_S / APPROACH_S * slide,
         **more,

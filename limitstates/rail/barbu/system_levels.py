@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from limitstates.gnss.arguments import number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.rail.epochs import HOUR_S, epochs_within
-from limitstates.rail.hazard.rate import APPROACH_S
+from limitstates.rail.hazard.rate import APPROACH_S, SMALLEST
 from reliab.quantities import Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
 
@@ -21,10 +21,10 @@ def semi_major_m(covariance: Floats) -> Floats:
     return np.sqrt(np.linalg.eigvalsh(covariance[..., :2, :2])[..., 1])
 
 
-def hourly_bounds(per_fix: float, period_s: float) -> Rate:
-    """A rate of which only the risk per fix is known: at most that times the fixes, which is taken as the value."""
-    most = per_fix * epochs_within(HOUR_S, number("period", period_s, least=1e-3, most=HOUR_S))
-    return Rate(most, 0.0, most)
+def hourly_bounds(per_fix: Probability, period_s: float) -> Rate:
+    """A rate lies between the risk of one fix and that times the fixes in an hour, which is taken as its value."""
+    most = per_fix.value * epochs_within(HOUR_S, number("period", period_s, least=1e-3, most=HOUR_S))
+    return Rate(most, per_fix.low, most)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +80,8 @@ def galileo_risk(
         ),
         "horizontal_faulty": float(prior @ ncx2.sf((hal / major) ** 2, 2, (shift[:, :2] ** 2).sum(axis=1) / major**2)),
     }
-    risk = min(sum(terms.values()), 1.0)
+    risk = min(max(sum(terms.values()), SMALLEST), 1.0)
+    probability = Probability(risk, 0.0, risk, basis="fix")
     return GalileoRisk(
         trust=Trust.BOUNDED,
         assumptions=(
@@ -88,8 +89,8 @@ def galileo_risk(
             "the ground segment's threshold.",
             f"The rate is the risk per fix times the fixes in an hour, one every {period_s:g} s, in this geometry.",
         ),
-        probability=Probability(risk, 0.0, risk, basis="fix"),
-        rate=hourly_bounds(risk, period_s),
+        probability=probability,
+        rate=hourly_bounds(probability, period_s),
         alarm=None if allocated_risk is None else risk > number("allocated_risk", allocated_risk, above=0, most=1),
         naive_times_24=HOUR_S / APPROACH_S * risk,
         **terms,

@@ -17,7 +17,7 @@ from reliab.errors import InputError, under
 from reliab.files.text import reading
 from reliab.keys import Keys
 from reliab.keys.table import TableKeys
-from reliab.quantities.wording import interval_text
+from reliab.quantities.wording import number_text
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ def _describe_log(result: LogIntegrity) -> Iterator[Block]:
     )
     yield states_table(result)
     windows = [(name, held, f"{count:,}") for (name, count), held in zip(result.windows.items(), _WINDOWS, strict=True)]
-    yield Table("Windows as long as the time to alert", ("Window", "Holds", "Count"), windows)
+    yield Table("Windows", ("Window", "Holds", "Count"), windows)
     if listed := result.first_episodes[:20]:
         start = float(result.judged.timeline.time_s[0])
         yield Table(
@@ -109,7 +109,7 @@ def _describe_log(result: LogIntegrity) -> Iterator[Block]:
             [(f"{one.start_s - start:,.1f}", one.duration_s, one.largest_error_m) for one in listed],
         )
     yield Table(
-        "Observation needed in all, with no further episode", ("To show", "Hours"), [*result.hours_needed.items()]
+        "Observation needed", ("To show", "Hours in all, with no further episode"), [*result.hours_needed.items()]
     )
     yield Plot("Errors, levels and states in time", partial(draw_states, result=result), size=(7.0, 4.4))
     yield Plot("Stanford diagram", lambda figure: plot_log_stanford(figure.subplots(), result), size=(5.0, 4.0))
@@ -141,7 +141,8 @@ class ErrorFitKind(Kind, TableKeys):
 
 
 def _describe_fit(result: ErrorFit) -> Iterator[Block]:
-    fitted = {"Sigma (m)": result.sigma_m, "Correlation time (s)": result.correlation_time_s}
-    rows = [(name, found.value, interval_text(found.low, found.high)) for name, found in fitted.items()]
-    yield Table("The fit", ("Parameter", "Value", "95 % interval"), [*rows, ("Mean (m)", result.mean_m, "")])
+    yield Text(
+        f"The {result.epochs:,} epochs are worth about {result.independent_epochs:,.0f} independent ones. Their mean "
+        f"is {number_text(result.mean_m, digits=3)} m, the furthest {result.largest_sigmas:.3g} sigmas from it."
+    )
     yield Plot("The fit against the data", lambda figure: plot_fit(figure.subplots(1, 2), result), size=(7.0, 3.0))

@@ -109,6 +109,19 @@ def _worst_rows(time: Floats, state: Ints, hazardous: Flags, known: Flags, unsur
     return rows[np.append(True, np.diff(time[rows]) > 0)]
 
 
+def _misleading(unsure: Flags, error: Floats, level: Floats, limit: float, su_counts: bool) -> Flags:
+    """The `unsure` epochs that are hazardous if their level was merely lost, and lay where its neighbours' did."""
+    at, found = np.flatnonzero(unsure), np.zeros_like(unsure)
+    bound = np.full(len(at), limit)
+    if su_counts and (stated := level > 0).any():
+        beside = np.flatnonzero(stated & ~(np.append(stated[1:], False) & np.append(False, stated[:-1])))
+        after = np.searchsorted(beside, at)
+        for neighbour in (np.maximum(after - 1, 0), np.minimum(after, len(beside) - 1)):
+            bound = np.minimum(bound, level[beside[neighbour]])
+    found[at] = error[at] > bound
+    return found
+
+
 def _windows(timeline: Timeline, flags: Flags, run: int) -> int:
     first, last = timeline.runs(flags)
     return int(np.maximum(last - first + 2 - run, 0).sum())
@@ -119,6 +132,9 @@ def _episode_warnings(found: Episodes, timeline: Timeline, time_to_alert_s: floa
     if count > found.certain:
         message = f"{count - found.certain:,} of the episodes count because they may have lasted on in a gap."
         warnings.append(Notice("episodes_at_gaps", message))
+    if found.most > count:
+        message = f"If each long gap parts two episodes, there are {found.most:,}. The upper bound allows for that."
+        warnings.append(Notice("parted_episodes", message))
     if found.cut_by_an_end:
         message = "The log starts or ends in a hazardous run that is too short to count, and may have been longer."
         warnings.append(Notice("run_at_an_end", message))
@@ -180,10 +196,10 @@ def judge_log(
     alarms = np.zeros(rows, dtype=bool) if alarm is None else column("alarm", alarm, rows) > 0
     if not (known := ~np.isnan(error)).any():
         raise InputError("no row has an error, so nothing was observed. Check the columns.")
-    if not (level > 0).any() and missing_level is None:
+    if not ((level > 0) & known).any() and missing_level is None:
         raise InputError("no row has a protection level. Check the columns, or state missing_level.")
     state = _states(error, level, alarms, limit, missing_is_alarm)
-    unsure = ~(level > 0) & (error > limit) & ~alarms & (missing_level is None)
+    unsure = ~(level > 0) & ~alarms & (missing_level is None)
 
     warnings, (order, backwards) = [], time_order(time)
     if order is not None:
@@ -209,13 +225,15 @@ def judge_log(
 
     timeline, run, flags = Timeline(time, period), epochs_to_alert(time_to_alert_s, period), counted[state]
     found, hours = find_episodes(timeline, flags, run), timeline.observed_h
-    count = most = len(found.first)
+    count, most = len(found.first), max(len(found.first), found.most)
     if lacking := int(np.count_nonzero(~(level > 0))):
-        message = (
-            f"{lacking:,} epochs have no protection level. That counts as {'an' if missing_is_alarm else 'no'} alarm."
-        )
-        if unsure.any() and (most := max(count, len(find_episodes(timeline, flags | unsure, run).first))) > count:
-            message += f" If not, there are {most:,} episodes, as the upper bound allows. State missing_level."
+        meaning = "an alarm" if missing_is_alarm else "no alarm"
+        message = f"{lacking:,} epochs have no protection level. That counts as {meaning}."
+        if unsure.any():
+            otherwise = find_episodes(timeline, flags | _misleading(unsure, error, level, limit, counted[SU]), run).most
+            if otherwise > most:
+                most = otherwise
+                message += f" If not, there are {most:,} episodes, as the upper bound allows. State missing_level."
         warnings.append(Notice("missing_levels", message))
     warnings += timeline.warnings() + _episode_warnings(found, timeline, time_to_alert_s)
     rate = Rate(count / hours, poisson_rate(found.certain, hours).low, high := poisson_rate(most, hours).high)

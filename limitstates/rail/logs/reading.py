@@ -29,7 +29,7 @@ class Log(NamedTuple):
 def _scale(table: DataTable, name: Name, endings: dict[str, str]) -> float:
     """For a unit that ends a heading, as in ``time_ms``."""
     ending = re.search(r"[_ /]([a-z]+)$", table.names[table.index(name)])
-    has_own = table.unit(name) or re.search(r"[^\d\s.,eE+-]", table.first_cell(name).lower().replace("nan", ""))
+    has_own = table.unit(name) or re.search(r"\d\s*[^\d\s.,eE+-]", table.first_cell(name))
     return float(parse_unit(endings[ending[1]])[0]) if ending and ending[1] in endings and not has_own else 1.0
 
 

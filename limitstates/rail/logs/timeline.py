@@ -95,7 +95,7 @@ class Timeline:
         if not self.gaps:
             return []
         message = (
-            f"{self.gaps:,} gaps, {self.unobserved_h * HOUR_S:,.6g} s in all, do not count as observed time. The "
+            f"Gaps do not count as observed time: {self.gaps:,}, of {self.unobserved_h * HOUR_S:,.6g} s in all. The "
             f"period is {self.period_s:.6g} s. If gaps come where errors are large, the log understates them."
         )
         return [Notice("gaps", message)]

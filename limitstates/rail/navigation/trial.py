@@ -102,6 +102,9 @@ def run_trial(
             f"The error is {rms / claimed:.2g} times the filter's own sigma: its model does not fit these sensors."
         )
         warnings.append(Notice("inconsistent_filter", message))
+    if (level := float(np.quantile(found.level_m[kept], 0.5, method="lower"))) > alert_limit_m:
+        message = f"The level, {level:.3g} m, is above the alert limit most of the time, which counts as an alarm."
+        warnings.append(Notice("unavailable", message))
     return Trial(
         trust=Trust.APPROXIMATE,
         warnings=tuple(warnings),
@@ -123,7 +126,7 @@ def run_trial(
         ramp_alarms={
             name: int((found.ramp_class[kept] == code).sum()) for code, name in enumerate(RAMP_CLASSES) if code
         },
-        median_level_m=float(np.quantile(found.level_m[kept], 0.5, method="lower")),
+        median_level_m=level,
         detections=tuple(detections),
         states=log.states,
         episodes=log.episodes,

@@ -99,7 +99,7 @@ def test_lost_satellites_raise_no_alarm_and_too_few_give_no_level(lost, statisti
 
 def test_correlated_range_errors_expose_the_filter():
     trial = rail.run_trial(rail.Drive(duration_s=900, range_error=rail.GaussMarkov(2.5, 60)))
-    assert [warning.code for warning in trial.warnings] == ["inconsistent_filter"]
+    assert [warning.code for warning in trial.warnings] == ["inconsistent_filter", "unavailable"]
 
 
 def test_quantisation_loses_nothing_in_the_sum():

@@ -84,6 +84,21 @@ def test_a_missing_level_is_an_alarm_but_the_bound_holds_either_way():
     assert "missing_levels" in codes(unsure)
 
 
+def test_a_lost_level_within_a_misleading_run_widens_the_bound():
+    level = [12, 12, 12, np.nan, 12, 12, 12, np.nan, 12]
+    result = judge_log(range(9), [1, 15, 15, 15, 15, 15, 1, 1, 1], level, alert_limit_m=20, time_to_alert_s=4)
+    assert (result.episodes, result.rate.high) == (0, sketched("..XXXXX..").rate.high)
+
+
+def test_the_bound_allows_for_two_episodes_around_a_long_gap():
+    assert sketched("..XXX          XXX..").rate.high * 10 == pytest.approx(chi2.ppf(0.975, 6) * 1800, rel=1e-12)
+
+
+def test_alarms_that_numpy_wrote(tmp_path):
+    np.savetxt(tmp_path / "log.csv", np.c_[np.arange(20), EXAMPLE], header="time error protection_level alarm")
+    assert study(tmp_path / "log.csv").to_dict()["analyses"]["log"]["states"] == STATES
+
+
 def test_a_missing_error_is_a_gap():
     error = [1, 1, 25, 25, np.nan, 25, 25, 1]
     result = judge_log(range(8), error, None, alert_limit_m=20, time_to_alert_s=4)
