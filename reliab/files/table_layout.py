@@ -11,6 +11,7 @@ from pathlib import Path
 from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.files.cell_numbers import looks_numeric
 from reliab.files.rows import Row, is_workbook, sheet_names, text_encoding, text_rows, workbook_rows
+from reliab.files.text import reading
 from reliab.quantities.units import parse_unit
 
 _SAMPLE_ROWS = 500
@@ -75,7 +76,8 @@ def find_layout(path: Path, expect: Sequence[str], separator: str | None, sheet:
             if layout.sample and (separator or not candidate or _splits_evenly(layout, expect)):
                 layouts.append(layout)
         if refusals and not (layouts and layouts[0].separator):
-            raise refusals[0]
+            with reading(path):
+                raise refusals[0]
         fitting = [layout for layout in layouts if all(map(layout.matches, expect))]
     if not layouts:
         raise InputError(Problem("holds no rows of data.", file=str(path)))
@@ -123,11 +125,30 @@ def _layout(rows: Callable[[], Iterator[Row]], separator: str | None, expect: Se
             return Layout(rows, separator, ("",) * width, sample[0][0] - 1, sample)
         at = wordy[-2] if len(wordy) > 1 and _is_unit_row(sample[wordy[-1]][1]) else wordy[-1]
     headings = [" ".join(cell.split()) for cell in sample[at][1]]
+    if separator == " " and all(_matches(headings, name) for name in expect):
+        headings = _spaced_headings(headings, sample[at + 1 :], sample[at][0], len(expect) > 1)
     if at + 1 < len(sample) and _is_unit_row(units := sample[at + 1][1]):
         at += 1
         for i, unit in enumerate(units[: len(headings)]):
             headings[i] += f" ({unit.strip('()[] ')})" if unit.strip("()[]- ") else ""
     return Layout(rows, separator, tuple(headings), sample[at][0], sample[at + 1 :])
+
+
+def _spaced_headings(words: list[str], data: list[Row], line: int, has_columns: bool) -> list[str]:
+    """Between spaces, a comment mark or a unit in brackets is no column, and would shift all after it."""
+    width = max((len(cells) for _, cells in data if cells != words), default=len(words))
+    if len(words) <= width:
+        return words
+    headings: list[str] = []
+    for word in words[words[0] in ("#", "%", "//") :]:
+        if headings and word[0] in "([":
+            headings[-1] += f" {word}"
+        else:
+            headings.append(word)
+    if has_columns and width < len(headings):
+        message = f"has {len(headings)} headings over rows of {width} cells. Write each heading without spaces."
+        raise InputError(Problem(message, line=line))
+    return headings
 
 
 def _is_unit_row(cells: Sequence[str]) -> bool:

@@ -100,12 +100,13 @@ class DataTable:
 
     def _rows(self) -> Iterator[Row]:
         layout, width = self._layout, len(self.names)
-        headings = list(layout.headings)
+        headings = as_written = list(layout.headings)
         for line, cells in layout.rows():
             if line <= layout.last_heading_line:
+                as_written = cells
                 continue
             if len(cells) != width or not cells[0].strip() or cells[0][0] in "#/":
-                if not filled(cells):
+                if not filled(cells) or cells == as_written:
                     continue
                 if filled(cells[width:]):
                     message = f"this row has more than the table's {width} cells. Quote cells that hold the separator."

@@ -85,3 +85,15 @@ def test_errors_name_the_place(tmp_path, text, message):
     (tmp_path / "t.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_table(tmp_path / "t.csv", expect=["b"]).read(Numbers("b", "m"))
+
+
+@pytest.mark.parametrize("headings", ["# time error", "% time (s) error [m]", "time error"])
+def test_marks_and_units_between_spaces_shift_no_column(tmp_path, headings):
+    (tmp_path / "log.txt").write_text(f"{headings}\n1 10\n{headings}\n2 20\n")
+    assert read_table(tmp_path / "log.txt", expect=["time", "error"]).read(Numbers("error"))[0].tolist() == [10, 20]
+
+
+def test_more_spaced_headings_than_cells_are_refused(tmp_path):
+    (tmp_path / "log.txt").write_text("gps time error level\n1 10 12\n2 20 12\n")
+    with pytest.raises(InputError, match=r"log\.txt:1: has 4 headings"):
+        read_table(tmp_path / "log.txt", expect=["time", "error"])
