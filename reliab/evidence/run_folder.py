@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import os
+import re
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Annotated
@@ -73,6 +74,7 @@ def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
     for name, text in _trees(study, plan).items():
         trees[name] = f"trees/{hashlib.sha256(name.encode('utf-8', 'replace')).hexdigest()[:16]}.xml"
         contents[trees[name]] = text.encode()
+    contents |= _attachments(study)
     contents["report.html"] = render_report(study, created).encode("utf-8", "backslashreplace")
     contents[RESULT_FILE] = result_json(study).encode()
     digests = {
@@ -116,6 +118,21 @@ def _trees(study: StudyResult, plan: Plan) -> dict[str, str]:
             except ReliabError as error:
                 logging.getLogger("reliab").info("%r has no Open-PSA form: %s", name, error)
     return trees
+
+
+def _attachments(study: StudyResult) -> dict[str, bytes]:
+    """The files that results bring with them, under the analysis' name if every file system keeps that apart."""
+    contents = {}
+    for name, result in study.analyses.items():
+        if (attachment := getattr(result, "attachment", None)) is not None:
+            digest = hashlib.sha256(name.encode("utf-8", "replace")).hexdigest()[:16]
+            plain = (
+                re.fullmatch(r"[\w-]{1,80}", name, re.ASCII)
+                and [*map(str.lower, study.analyses)].count(name.lower()) == 1
+            )
+            for file, text in attachment.files().items():
+                contents[f"attachments/{name if plain else digest}-{file}"] = text.encode()
+    return contents
 
 
 def _replace_run(folder: Path, contents: dict[str, bytes | Path], digests: dict[str, str], live: set[Path]) -> None:

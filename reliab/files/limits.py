@@ -17,6 +17,7 @@ LIMITS = {
     "gnss_draws": (10**8, "simulated windows"),
     "gnss_geometries": (10**10, "geometries in an availability map"),
     "gnss_sites": (10**6, "sites in an availability map"),
+    "kriging_runs": (5000, "runs in a kriging surrogate"),
     "nesting": (100, "levels of nesting"),
     "rail_epochs": (5_000_000, "simulated epochs"),
     "rail_nodes": (200_000, "quadrature nodes for this correlation time and period"),

@@ -17,6 +17,8 @@ from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
 # With fewer calls than this, `auto` hands over to the method of that name, if a package announces it.
 SMALL_BUDGET, SMALL_BUDGET_METHOD = 3000, "kriging"
+# A surrogate needs this many calls for each input, and takes too long to fit beyond this many inputs.
+_CALLS_TO_LEARN, _MOST_TO_LEARN = 3, 200
 # From this share of failed draws on, counting them is cheaper than any search.
 _COMMON = 0.15
 _ATTEMPTS = 4
@@ -25,8 +27,12 @@ _LEAST_SCOUTS = 500
 
 def auto(limit_state: LimitState, *, cov: float, rng: np.random.Generator, scouts: int | None = None) -> Solution:
     """`scouts` is the size of the widened sample, which misses a region of mass m with a chance of exp(-m scouts)."""
-    if limit_state.calls_left(DEFAULT_BUDGET) < SMALL_BUDGET and SMALL_BUDGET_METHOD in plugins.names("method"):
-        solution = plugins.load("method", SMALL_BUDGET_METHOD)(limit_state, cov=cov, rng=rng)
+    left = limit_state.calls_left(DEFAULT_BUDGET)
+    can_learn = left >= _CALLS_TO_LEARN * (limit_state.dimension + 2) and limit_state.dimension <= _MOST_TO_LEARN
+    if left < SMALL_BUDGET and can_learn and SMALL_BUDGET_METHOD in plugins.names("method"):
+        # Calls that learning and correction can spare are best spent on the search for further regions.
+        scouts = scouts or (left // 3 if left >= 600 else None)
+        solution = plugins.load("method", SMALL_BUDGET_METHOD)(limit_state, cov=cov, rng=rng, scouts=scouts)
         return replace(solution, method=solution.method or SMALL_BUDGET_METHOD)
     return explore_and_sample(limit_state, cov=cov, rng=rng, scouts=scouts)
 

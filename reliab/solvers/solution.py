@@ -1,6 +1,7 @@
 """What a method returns, and the result that the user gets."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from reliab.quantities import Estimate, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
@@ -58,6 +59,8 @@ class Solution:
     history: tuple[Checkpoint, ...] = ()
     proposal: Mixture | None = None
     failures: Failures | None = None
+    # What the method made on the way. Its `blocks(units)` join the report, and its `files()` the run's folder.
+    attachment: Any = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,3 +111,4 @@ class LimitStateResult(Result):
     history: tuple[Checkpoint, ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)
     proposal: Mixture | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
     failures: Failures | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    attachment: Any = field(default=None, metadata=UNSTORED, repr=False, compare=False)

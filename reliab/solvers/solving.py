@@ -200,6 +200,7 @@ def _result(
         history=solution.history,
         proposal=solution.proposal,
         failures=solution.failures,
+        attachment=solution.attachment,
         **further,
     )
 

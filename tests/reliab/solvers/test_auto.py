@@ -73,10 +73,11 @@ def test_a_small_budget_is_kept_and_never_misleads(max_calls):
     assert solution.trust == "unreliable" or solution.probability.high > 1.2e-5
 
 
-def test_a_small_budget_is_handed_over(monkeypatch):
-    monkeypatch.setattr(auto, "SMALL_BUDGET_METHOD", "form")
-    result = reliab.solve("3 - x", reliab.Inputs({"x": reliab.Normal(mean=0, std=1)}), max_calls=500)
-    assert (result.method, result.trust) == ("form", "approximate")
+def test_a_small_budget_is_handed_over_if_a_surrogate_is_installed(monkeypatch):
+    inputs = reliab.Inputs({"x": reliab.Normal(mean=0, std=1)})
+    assert reliab.solve("3 - x", inputs, max_calls=500).method == "kriging"
+    monkeypatch.setattr(auto, "SMALL_BUDGET_METHOD", "absent")
+    assert reliab.solve("3 - x", inputs, max_calls=500).method == "auto"
 
 
 def test_the_weights_check_rejects_a_proposal_in_the_wrong_place():

@@ -18,6 +18,7 @@ _CHECKS = {
     "largest_weight_share": "Largest share of one sample",
     "tail_index": "Tail index of the weights",
     "independent_lower_bound": "Lower bound from the searches",
+    "doubt": "Mass that the surrogate may have wrong, over the estimate",
     "repeats": "Independent runs",
 }
 
@@ -40,6 +41,8 @@ def describe(result: LimitStateResult, *, margin: Margin, scope: Scope) -> Itera
         yield Plot("Importance factors", partial(plots.importance, result=result), (7.0, height))
     if len(result.history) > 1 and result.probability.value:
         yield Plot("Convergence of the estimate", partial(plots.convergence, result=result), (7.0, 2.6))
+    if result.attachment is not None:
+        yield from result.attachment.blocks(units)
     if result.stages:
         yield Table(
             "What was tried", ("Step", "Calls", "Outcome"), [(s.name, f"{s.calls:,}", s.outcome) for s in result.stages]

@@ -1,0 +1,90 @@
+"""Designs of experiments. Each returns one point a row, around the origin and at unit scale."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Sequence
+
+import numpy as np
+
+from reliab.errors import InputError, quoted
+from reliab.quantities.arrays import Floats
+
+__all__ = ["latin_hypercube", "potential_field", "sobol", "star"]
+
+Seed = int | np.random.Generator
+
+
+def latin_hypercube(count: int, dimension: int, *, rng: Seed = 0) -> Floats:
+    """Points of [-1, 1]ⁿ, one in each of `count` slices of every axis; of several such designs, the most spread."""
+    from scipy.spatial.distance import pdist
+
+    _require_counts(count=count, dimension=dimension)
+    rng = np.random.default_rng(rng)
+    slices = np.tile(np.arange(count), (dimension, 1))
+    tries = [
+        2 * (rng.permuted(slices, axis=1).T + rng.random((count, dimension))) / count - 1
+        for _ in range(30 if 1 < count <= 300 else 1)
+    ]
+    return tries[0] if len(tries) == 1 else max(tries, key=lambda points: pdist(points).min())
+
+
+def sobol(count: int, dimension: int, *, rng: Seed = 0) -> Floats:
+    """The first points of a scrambled Sobol sequence in [-1, 1]ⁿ. A power of two of them is the most even."""
+    from scipy.stats import qmc
+
+    _require_counts(count=count, dimension=dimension)
+    return 2 * qmc.Sobol(dimension, seed=np.random.default_rng(rng)).random_base2((count - 1).bit_length())[:count] - 1
+
+
+def star(dimension: int, *, radii: Sequence[float] = (1.0,), interactions: bool = False) -> Floats:
+    """The centre and ± each radius on every axis; with `interactions`, a point between every two axes too."""
+    _require_counts(dimension=dimension)
+    _require_radii(radii)
+    axes = np.eye(dimension)
+    pairs = itertools.combinations(axes, 2) if interactions else ()
+    between = [max(radii) * (first + second) / math.sqrt(2) for first, second in pairs]
+    return np.vstack([np.zeros(dimension), *(sign * radius * axes for radius in radii for sign in (1, -1)), *between])
+
+
+def potential_field(count: int, dimension: int, *, radii: Sequence[float] = (1.0,), rng: Seed = 0) -> Floats:
+    """The centre, and on each sphere `count` points that have repelled each other: Sellami (2008), section V.1.5."""
+    _require_counts(count=count, dimension=dimension)
+    _require_radii(radii)
+    if dimension == 1:  # its sphere has only two points
+        return star(1, radii=radii)
+    rng = np.random.default_rng(rng)
+    spheres = [radius * _repelled(rng.standard_normal((count, dimension))) for radius in radii]
+    return np.vstack([np.zeros(dimension), *spheres])
+
+
+def _repelled(points: Floats) -> Floats:
+    points = points / np.linalg.norm(points, axis=1, keepdims=True)
+    least_energy = math.inf
+    for iteration in range(5000 if len(points) > 1 else 0):
+        squares = np.maximum(2 - 2 * points @ points.T, 1e-12)
+        np.fill_diagonal(squares, np.inf)
+        spacings = np.sqrt(squares.min(axis=1))
+        if iteration >= 50 and np.ptp(spacings) < 0.05:
+            break
+        if iteration % 100 == 0:
+            # For most counts no arrangement has equal spacings, so the end of progress ends the search too.
+            if (energy := float((1 / squares).sum())) > least_energy * (1 - 1e-4):
+                break
+            least_energy = energy
+        force = -(squares**-2) @ points  # Σ (uᵢ - uⱼ)/ρ⁴, but for a radial part
+        force -= (force * points).sum(axis=1, keepdims=True) * points
+        points += force * (0.1 * spacings.min() * 0.999**iteration / max(np.linalg.norm(force, axis=1).max(), 1e-300))
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+    return points
+
+
+def _require_counts(**counts: object) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, numbers.Integral) or int(count) < 1:
+            raise InputError(f"got {quoted(count)}. Write a whole number of at least 1.", name)
+
+
+def _require_radii(radii: Sequence[float]) -> None:
+    if not len(radii) or not all(0 < radius < math.inf for radius in radii):
+        raise InputError("expected one or more radii above 0.", "radii")

@@ -1,0 +1,187 @@
+"""The kinds ``surrogate.fit``, ``surrogate.boundary`` and ``surrogate.risk_map``."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, replace
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from reliab.errors import InputError, Problems, quoted, under
+from reliab.keys import Measure, PerHour
+from reliab.keys.table import TableKeys
+from reliab.quantities import Trust
+from reliab.risk.hazard import Hazard
+from reliab.solvers import LimitStateResult, solve
+from reliab.study import Block, Kind, Run, Scope, Table, Task, Text
+from reliab.study.kinds.limit_state import LimitStateKind
+from surrogates.box_learning import (
+    Lessons,
+    RiskMap,
+    accuracy_notices,
+    boundary_state,
+    learn_boundary,
+    map_risk,
+    parameter_box,
+)
+from surrogates.classifier import DEGREE, PENALTY, Kernel
+from surrogates.fitting import Method, fit_columns, read_runs
+from surrogates.section import describe_surrogate
+from surrogates.surrogate import Surrogate
+
+Range = Annotated[list[float | str], Field(min_length=2, max_length=2)]
+
+
+def _unit(scope: Scope, name: str) -> str:
+    return scope.names.look_up(name).dimension.si_unit
+
+
+def _range(scope: Scope, name: str, ends: Range) -> list[float]:
+    return [Measure(_unit(scope, name)).read(end, scope.names) for end in ends]
+
+
+def _on_surrogate(surrogate: Surrogate, result: LimitStateResult, calls: int) -> LimitStateResult:
+    """The result of solving a surrogate, with the calls of the true g in place of the surrogate's."""
+    faults, vectors = accuracy_notices(surrogate), len(surrogate.support_vectors)
+    return replace(
+        result,
+        trust=Trust.UNRELIABLE if faults else result.trust,
+        warnings=(*result.warnings, *faults),
+        method=f"{result.method} on {surrogate.method}",
+        calls=calls,
+        stages=(),
+        checks=surrogate.scores | ({"support_vectors": vectors} if vectors else {}),
+        attachment=surrogate,
+    )
+
+
+def _describe(result: LimitStateResult, scope: Scope) -> Iterator[Block]:
+    index = "" if result.beta is None else f" The reliability index is {result.beta:.4g}."
+    yield Text(f"Solved by {result.method}, in {result.calls:,} calls of the true g.{index}")
+    units = {name: _unit(scope, name) for name in result.attachment.names}
+    for point in result.design_points[:1]:
+        rows = [(name, x, units[name], point.u[name]) for name, x in point.x.items() if name in units]
+        yield Table("Design point: the most probable failure", ("Input", "Value", "Unit", "u"), rows)
+    yield from describe_surrogate(result.attachment, units)
+
+
+class FitKind(Kind, TableKeys):
+    """A surrogate from a table of runs, and the probability of failure on it."""
+
+    inputs: Annotated[list[str], Field(min_length=1)] | None = None
+    method: Method = "kriging"
+    kernel: Kernel = "gaussian"
+    demands: PerHour | None = None
+
+    def prepare(self, scope: Scope) -> Task:
+        names = self.inputs or list(scope.inputs.laws)
+        if not names:
+            raise InputError("the study has no random input. Declare one for each column of the runs but g.")
+        with under("inputs"):
+            units = {name: _unit(scope, name) for name in names}
+        columns = read_runs(self.table(), names, scope.inputs.constants, units)
+        for name in scope.inputs.laws.keys() & columns.keys():
+            if columns[name].min() == columns[name].max():
+                raise InputError(f"the random input {quoted(name)} has one value in all runs. Add runs that vary it.")
+
+        def run(run: Run) -> LimitStateResult:
+            surrogate = fit_columns(columns, self.method, self.kernel)
+            return _on_surrogate(surrogate, solve(surrogate, scope.inputs, demands_per_h=self.demands, rng=run.rng), 0)
+
+        return Task(
+            run=run,
+            gives=frozenset({"probability"} if self.demands is None else {"probability", "rate"}),
+            feeds="enabler" if self.demands is None else "initiator",
+            describe=partial(_describe, scope=scope),
+            random_inputs=frozenset(names).intersection(scope.inputs.laws),
+        )
+
+
+class _OverBox(LimitStateKind):
+    """The keys of a limit state, and those of the learning."""
+
+    method: str | dict[str, Any] = "form"
+    first: int = 10
+    rounds: int = 10
+    batch: int = 5
+    tests: int = 50
+    kernel: Kernel = "polynomial"
+    degree: int = DEGREE
+    penalty: Annotated[float, Measure(above=0)] = PENALTY
+
+    @property
+    def lessons(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(Lessons)}
+
+    def limit_state(self, scope: Scope) -> tuple[Task, Hazard]:
+        Lessons(**self.lessons)
+        task = super().prepare(scope)
+        assert task.hazard is not None
+        return task, task.hazard
+
+
+class BoundaryKind(_OverBox):
+    """An SVM of the limit state over a box of its inputs, and the probability of failure on it."""
+
+    box: dict[str, Range]
+
+    def prepare(self, scope: Scope) -> Task:
+        (task, hazard), problems, box = self.limit_state(scope), Problems(), {}
+        for name, ends in self.box.items():
+            with problems.under("box", name):
+                box[name] = _range(scope, name, ends)
+        for name in sorted(task.random_inputs - set(self.box)):
+            problems.add(f"has no range for the random input {quoted(name)}. Add one.", "box")
+        problems.raise_any()
+        margin = hazard.margin
+        boundary_state(margin, box, scope.inputs.constants)
+
+        def run(run: Run) -> LimitStateResult:
+            keywords = {"max_calls": hazard.max_calls, "on_nan": self.on_nan, **self.lessons}
+            surrogate = learn_boundary(margin, box, constants=scope.inputs.constants, rng=run.rng, **keywords)
+            result = replace(hazard, margin=surrogate).solve(run.rng, max_calls=None)
+            result = replace(
+                result,
+                probability=replace(result.probability, basis=margin.basis(), given=margin.given()),
+                warnings=(*result.warnings, *margin.caveats()),
+                assumptions=(*margin.assumptions(), *result.assumptions),
+            )
+            return _on_surrogate(surrogate, result, len(surrogate.g) + self.tests)
+
+        return replace(task, run=run, describe=partial(_describe, scope=scope), hazard=None, subject=None)
+
+
+class RiskMapKind(_OverBox):
+    """An SVM of where the reliability index is high enough, over parameters of the inputs' laws."""
+
+    vary: dict[str, dict[str, Range]]
+    least_beta: Annotated[float, Measure()] = 3.0
+    first: int = 20
+
+    def prepare(self, scope: Scope) -> Task:
+        (task, hazard), problems = self.limit_state(scope), Problems()
+        if self.demands is not None:
+            problems.add("a risk map gives no rate. Remove this key.", "demands")
+        vary: dict[str, dict[str, list[float]]] = {name: {} for name in self.vary}
+        for name, ranges in self.vary.items():
+            for key, ends in ranges.items():
+                with problems.under("vary", name, key):
+                    vary[name][key] = _range(scope, name, ends)
+        problems.raise_any()
+        parameter_box(scope.inputs.only(task.random_inputs), vary)
+        units = {f"{name}.{key}": _unit(scope, name) for name in vary for key in vary[name]}
+        keywords = {"least_beta": self.least_beta, "settings": hazard.settings, **self.lessons}
+        return Task(
+            run=lambda run: map_risk(hazard.margin, scope.inputs, vary, rng=run.rng, **keywords),
+            describe=partial(_describe_map, units=units),
+            random_inputs=task.random_inputs,
+            warnings=task.warnings,
+        )
+
+
+def _describe_map(result: RiskMap, units: Mapping[str, str]) -> Iterator[Block]:
+    beta = f"{result.least_beta:g}"
+    yield Text(f"The map rests on {result.analyses} analyses, with {result.calls:,} calls in all.")
+    yield from describe_surrogate(result.attachment, units, "The risk map", (f"β > {beta}", f"β ≤ {beta}"))
+    columns = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
+    yield Table(f"Points at which β = {beta}", columns, [list(point.values()) for point in result.boundary])
