@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliab.errors import AnalysisError
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers import LimitState, Solution
@@ -19,8 +18,9 @@ from surrogates.correction import Correction
 from surrogates.designs import latin_hypercube
 from surrogates.distances import gaps
 from surrogates.learners import Learner, SvmLearner
-from surrogates.population import InnerSolver, Population
+from surrogates.population import InnerSolver, Population, Score
 from surrogates.surrogate import Surrogate
+from surrogates.tracing import missed_points, with_half_spaces
 
 DEFAULT_BUDGET = 20_000
 _SCOUTS, _LEAST_SCOUTS = 150, 40
@@ -39,6 +39,7 @@ class ActiveLearning:
         self.inner = InnerSolver(self.limit_state.dimension, rng)
         self.population: Population | None = None
         self.sighting: Sighting | None = None
+        self.missed: list[Floats] = []
         self.stages: list[Stage] = []
         self.trace: list[tuple[int, float]] = []
         self._staged = self.limit_state.calls
@@ -63,7 +64,7 @@ class ActiveLearning:
 
     def _surrogate(self) -> Surrogate | None:
         runs = self.runs
-        if self.population is None or self.learner.level or not runs.failed.any():
+        if self.population is None or self.learner.level or self.missed or not runs.failed.any():
             return None
         used = self.learner.used
         return Surrogate.of_standard(
@@ -93,13 +94,22 @@ class ActiveLearning:
         while True:
             fitted = self._fit()
             taught = int(self.runs.taught.sum())
-            room = min(end - self.limit_state.calls, self.learner.most_runs - taught)
+            room = end - self.limit_state.calls
+            if cov and (self.learner.level or not self.runs.failed.any()):  # there is nothing to correct yet
+                room = max(room, self.left - _LEAST_TO_CORRECT)
+            room = min(room, self.learner.most_runs - taught)
             self.population = self.inner.populate(self.learner.score, self._below_level()) if fitted else None
             if (population := self.population) and not self.learner.level and self.runs.failed.any():
                 self.trace.append((self.limit_state.calls, min(population.probability, 1.0)))
                 # A correction needs about 2 doubt / cov² further calls; learning goes on while it is the cheaper.
                 allowed = max(tolerance, min(taught * cov**2 / 4, _HOPELESS_DOUBT) if cov else 0)
                 calm = calm + 1 if population.doubt <= allowed else 0
+                if cov and room > 0 and self._is_too_rough(population.doubt):
+                    self._note(
+                        "active learning (kriging)", f"g is too rough: the doubt stays at {population.doubt:.0%}"
+                    )
+                    self.learner, self.trace, rounds = SvmLearner(self.runs), [], 0
+                    continue
             if calm >= 2 or room < 1:
                 break
             rounds, count = rounds + 1, min(self.batch or self.learner.batch, room)
@@ -114,6 +124,13 @@ class ActiveLearning:
         self._note(f"active learning ({self.learner.name})", outcome)
         return calm >= 2
 
+    def _is_too_rough(self, doubt: float) -> bool:
+        """Whether kriging gets nowhere with plenty of failed runs, as where g jumps. Signs alone then do better."""
+        if isinstance(self.learner, SvmLearner):
+            return False
+        dimension, runs = self.limit_state.dimension, self.runs
+        return doubt > 0.5 and runs.taught.sum() >= 110 + 8 * dimension and runs.failed.sum() >= 20 + 3 * dimension
+
     def _fit(self) -> bool:
         if self.runs.is_flat and not isinstance(self.learner, SvmLearner) and np.ptp(np.arctan(self.runs.g)):
             self.learner = SvmLearner(self.runs)
@@ -127,23 +144,20 @@ class ActiveLearning:
         return scales * self.rng.standard_normal((count, self.limit_state.dimension))
 
     def _unlearnt(self, cov: float) -> Solution:
-        """With one class only there is no boundary; a plain sample still bounds the probability."""
+        """Without a boundary to go by, a plain sample still bounds the probability."""
         seen, solution = self.runs.failed.any(), Solution(probability=Estimate(0.0, 0.0, 1.0), trust=Trust.UNRELIABLE)
         if (count := min(self.left, 300)) > 0:
             recorded = LimitState.of_function(self.runs.call, self.limit_state.dimension, max_calls=count)
             solution = replace(count_failures(recorded, cov, self.rng, budget=count), history=())
             self._note("Monte Carlo", f"{solution.probability.value:.3g}")
-        elif seen:
-            raise AnalysisError(f"max_calls = {self.limit_state.max_calls} is too few for this method. Raise it.")
         if solution.probability.value:
             return solution
-        message = (
-            f"No failure was seen in {len(self.runs):,} calls, so the surrogate has not converged. Only the upper "
-            "bound holds. Raise max_calls, or check that g can reach 0."
-        )
-        notice = Notice("no_failure_seen", message)
+        advice = "Only the upper bound holds. Raise max_calls"
         if seen:
-            notice = Notice("failure_not_sampled", "Failed points were seen, but not learnt. Only the bound holds.")
+            notice = Notice("failure_not_sampled", f"Failed points were seen, but not learnt. {advice}.")
+        else:
+            message = f"No failure was seen in {len(self.runs):,} calls, so the surrogate has not converged."
+            notice = Notice("no_failure_seen", f"{message} {advice}, or check that g can reach 0.")
         return replace(solution, trust=Trust.UNRELIABLE, warnings=(notice,), stopped_by="max_calls")
 
     def _uncorrected(self, cov: float, converged: bool, *, was_asked: bool) -> Solution:
@@ -177,7 +191,9 @@ class ActiveLearning:
         for attempt in range(1, _ATTEMPTS + 1):
             if self.population is None:
                 return self._unlearnt(cov)
-            correction = Correction(self.runs, self.learner.score, self.inner.proposal(self._below_level()), self.rng)
+            score = self._traced(self.population.probability)
+            proposal = self.inner.proposal(self._below_level())
+            correction = Correction(self.runs, score, proposal, self.rng, doubt=self.population.doubt)
             again = False
             while not again and (count := min(correction.next_batch(cov), self.left)):
                 correction.draw(count)
@@ -191,6 +207,20 @@ class ActiveLearning:
         if not correction.value:
             return self._unlearnt(cov)
         return self._with_design_points(self._judged(correction, cov))
+
+    def _traced(self, probability: float) -> Score:
+        """The surrogate's score, patched where the true model leads to failure that it has missed."""
+        if not self.runs.is_flat and not self.learner.level and probability < 0.2:
+            centres = np.vstack([self.inner.centres, *self.missed])
+            self.missed += missed_points(self.runs, self.learner.score, centres, probability, self.left // 5)
+            if self.limit_state.calls > self._staged:
+                self._note("tracing other failed runs", f"{len(self.missed)} led to a further region")
+        if not self.missed:
+            return self.learner.score
+        score = with_half_spaces(self.learner.score, np.array(self.missed))
+        for _ in range(2):
+            self.inner.populate(score, np.vstack([self._below_level(), *self.missed]))
+        return score
 
     def _overlooked(self, correction: Correction) -> float:
         """The mass, by the widened sample and over the estimate, of failures where the correction hardly samples."""
@@ -242,7 +272,7 @@ class ActiveLearning:
             value, gradient = model.linearised(u[None])
             return float(value[0]), gradient[0]
 
-        found: list[Floats] = []
+        found = list(self.missed)
         for _ in range(6 if self.runs.g[0] > 0 and not self.learner.level else 0):
             if not len(starts):
                 break

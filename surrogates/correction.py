@@ -18,12 +18,14 @@ from surrogates.population import Score
 from surrogates.runs import Runs
 
 _BLIND = 0.2
-_LEAST_SAMPLES, _LEAST_EFFECTIVE = 200, 30
+_LEAST_SAMPLES = 200
 _LARGEST_BATCH = 2000
 
 
 class Correction:
-    def __init__(self, runs: Runs, score: Score, proposal: Mixture, rng: np.random.Generator) -> None:
+    def __init__(self, runs: Runs, score: Score, proposal: Mixture, rng: np.random.Generator, *, doubt: float) -> None:
+        # The weights of a poorly learnt surrogate take longer to show their tail.
+        self._least_effective = 30 if doubt < 0.1 else 150
         self.runs, self.score, self.proposal, self.rng = runs, score, proposal, rng
         self.history: list[Checkpoint] = []
         # One term a sample, whose mean is the probability; in a unit that keeps their squares from underflowing.
@@ -100,7 +102,7 @@ class Correction:
         return not self.value or (self._terms.max() > 12 and self.largest_share > 0.04)
 
     def objection(self) -> str | None:
-        if self.effective < _LEAST_EFFECTIVE:
+        if self.effective < self._least_effective:
             return f"only {self.effective:.0f} of {self.samples:,} samples are effective"
         if self.largest_share > 0.6 / math.sqrt(self.effective) and self.largest_share > 0.02:
             return f"one sample carries {self.largest_share:.1%} of the estimate"

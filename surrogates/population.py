@@ -66,6 +66,11 @@ class InnerSolver:
                 break
         return population
 
+    @property
+    def centres(self) -> Floats:
+        """Of the regions with much of the mass. Learning has not looked closely at the others."""
+        return np.array([part.mean for part, share in self._fitted if share >= 0.09]).reshape(-1, self.dimension)
+
     def proposal(self, failed: Floats) -> Mixture:
         origin = np.zeros(self.dimension)
         reach = max((float(part.mean @ part.mean) for part, _ in self._fitted), default=25.0)

@@ -14,10 +14,10 @@ from reliab.inputs import Inputs
 from reliab.margins import Margin, Values
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Flags, Floats
-from surrogates.classifier import Classifier
+from surrogates.classifier import Classifier, fit_classifier
 from surrogates.distances import squared_distances
-from surrogates.gaussian_process import GaussianProcess
-from surrogates.quadratic import Quadratic
+from surrogates.gaussian_process import GaussianProcess, fit_process
+from surrogates.quadratic import Quadratic, fit_quadratic
 from surrogates.scales import Scale
 
 if TYPE_CHECKING:
@@ -59,12 +59,15 @@ class Surrogate(Margin):
     @classmethod
     def of_standard(
         cls, fit: Fit, inputs: Inputs, u: Floats, g: Floats, trace: Sequence[tuple[int, float]]
-    ) -> "Surrogate | None":
-        """From a fit in standard normal space. None under a copula that no matrix undoes."""
-        if inputs.copulas:
-            return None
-        scales = tuple(map(Scale.of_law, inputs.laws.values(), inputs.couple(u).T))
-        mixing = np.eye(u.shape[1]) if inputs.cholesky is None else np.linalg.inv(inputs.cholesky).T
+    ) -> "Surrogate":
+        """From a fit in standard normal space."""
+        z = inputs.couple(u)
+        scales = tuple(map(Scale.of_law, inputs.laws.values(), z.T))
+        mixing: Floats = np.eye(u.shape[1])
+        if inputs.copulas:  # no matrix undoes those
+            fit = _refitted(fit, z, g)
+        elif inputs.cholesky is not None:
+            mixing = np.linalg.inv(inputs.cholesky).T
         x = np.column_stack(list(inputs.from_standard(u).values()))
         kept = np.isfinite(x).all(axis=1)
         return cls(tuple(inputs.laws), x[kept], g[kept], fit, scales, mixing, dict(inputs.constants), {}, tuple(trace))
@@ -185,3 +188,11 @@ class Surrogate(Margin):
 
     def __repr__(self) -> str:
         return f"Surrogate({self.method}, of {', '.join(self.names)}, from {len(self.g)} runs)"
+
+
+def _refitted(fit: Fit, z: Floats, g: Floats) -> Fit:
+    if isinstance(fit, GaussianProcess):
+        return fit_process(z, g, like=fit.settings)
+    if isinstance(fit, Quadratic):
+        return fit_quadratic(z, g, z.mean(axis=0), float(z.std(axis=0).mean()))
+    return fit_classifier(z, g <= 0, kernel=fit.kernel, gamma=fit.gamma, degree=fit.degree)
