@@ -1,7 +1,10 @@
 """What the names and paths in a study's values refer to."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.quantities.units import Dimension, Quantity, parse_quantity, parse_unit
@@ -34,6 +37,17 @@ class Names:
     files: dict[str, Path] = field(default_factory=dict)
     copies: dict[str, Path] | None = None
     used: set[str] = field(default_factory=set)
+    # The law of each constant that is uncertain. Such a constant holds its mean.
+    uncertain: dict[str, Any] = field(default_factory=dict)
+
+    @contextmanager
+    def noting(self, into: set[str]) -> Iterator[None]:
+        """Add the names that the block looks up to `into`."""
+        before, self.used = self.used, into
+        try:
+            yield
+        finally:
+            self.used = before | into
 
     def is_name(self, written: object) -> bool:
         return isinstance(written, str) and (written.isidentifier() or written in (self.inputs or ()))

@@ -1,14 +1,14 @@
 """A limit state with its settings, so that it can be solved again: nearby, more sharply, or jointly with others."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from reliab.errors import AnalysisError
+from reliab.errors import AnalysisError, Cancelled
 from reliab.inputs import Inputs
-from reliab.margins import Margin
+from reliab.margins import Formula, Function, Margin
 from reliab.risk.continuation import CommonNumbers, follow_regions
 from reliab.solvers import LimitStateResult, solve
 from reliab.solvers.limit_state import LimitState
@@ -25,6 +25,11 @@ class Hazard:
     margin: Margin
     inputs: Inputs
     settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, g: str | Callable[..., Any] | Margin, inputs: Inputs, **settings: Any) -> "Hazard":
+        margin = g if isinstance(g, Margin) else Formula(g) if isinstance(g, str) else Function(g)
+        return cls(margin, inputs if isinstance(inputs, Inputs) else Inputs(inputs), settings)
 
     @property
     def method(self) -> str:
@@ -71,6 +76,8 @@ class Hazard:
                     if result.trust.has_interval and followed.bears_out(result.probability):
                         return replace(result, calls=result.calls + limit_state.calls)
                     limit_state.calls += result.calls
+            except Cancelled:
+                raise
             except AnalysisError:
                 pass  # the full search meets the same fault, or gets past it
         result = self.solve(rng, cov=cov, cross_check=None)

@@ -45,7 +45,8 @@ _ROUNDING = 1e-12
 class Target:
     """A limit on one field of a result: a floor for `availability`, a ceiling for the others.
 
-    With `sil`, the result's architectural limit must allow it too. With `asil`, so must its SPFM and LFM.
+    With `sil`, the result's architectural limit must allow it too. With `asil`, so must its SPFM and LFM. With
+    `confidence`, that quantile of an uncertain result is judged in place of its mean.
     """
 
     measure: str
@@ -55,10 +56,13 @@ class Target:
     note: str | None = None
     sil: int | None = None
     asil: Asil | None = None
+    confidence: float | None = None
 
     def __post_init__(self) -> None:
         if not self.limit >= 0:
             raise InputError(f"got {self.limit:g}. Write a number of at least 0.", "limit")
+        if self.confidence is not None and not 0 < self.confidence < 1:
+            raise InputError(f"got {self.confidence:g}. Write a number between 0 and 1.", "confidence")
 
     @classmethod
     def for_sil(
@@ -147,6 +151,10 @@ def judge(result: Result, target: Target, *, of: str = "") -> Judgement:
     if not isinstance(estimate, Estimate):
         reasons = "".join(f" {warning.message}" for warning in result.warnings)
         raise InputError(f"the analysis gives no {target.measure} to judge.{reasons}")
+    if target.confidence is not None:
+        if (quantile := getattr(result, "quantile", None)) is None:
+            raise InputError("a confidence level needs the result of an uncertainty analysis.", "confidence")
+        estimate = quantile(target.confidence)
     if min(estimate.value, estimate.low or 0) < 0:
         raise InputError(f"the {target.measure} is negative, so it cannot be judged.")
     verdict, reason = _verdict(estimate, result.trust, target)
@@ -170,6 +178,8 @@ def judge(result: Result, target: Target, *, of: str = "") -> Judgement:
         if result.trust.has_interval and estimate.high is not None:
             sil = min(sil_band(target.measure, estimate.high * (1 + _ROUNDING)), 4 if cap is None else cap)
     notes = [target.note] if target.note else [_RANDOM_ONLY] if target.measure in SIL_LIMITS else []
+    if target.confidence is not None:
+        notes.append(f"The value is the {100 * target.confidence:.10g} % quantile over the uncertain parameters.")
     if target.sil and cap is not None:
         notes.append(f"The architecture allows {f'SIL {cap}' if cap else 'no SIL'}.")
     if any(bound is not None and target.is_near(bound) for bound in (estimate.value, estimate.low, estimate.high)):

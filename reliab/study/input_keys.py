@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
+from statistics import NormalDist
 from typing import Any
 
 from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
@@ -14,6 +16,9 @@ from reliab.keys.names import FOLLOW_ON
 from reliab.keys.table import TableKeys
 from reliab.quantities.units import Quantity, parse_unit
 
+Uses = dict[tuple[str, str], set[str]]
+_ERROR_FACTOR_SIGMAS = NormalDist().inv_cdf(0.95)
+
 
 class FitKeys(TableKeys):
     """The column that a law is fitted to. `unit` is that of bare numbers, if the heading names none."""
@@ -22,13 +27,19 @@ class FitKeys(TableKeys):
     unit: str | None = None
 
 
-def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems) -> Inputs:
+def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems, uses: Uses) -> Inputs:
     """Declare every input in `names`, and return those without an error."""
     names.inputs = dict.fromkeys(written)
     values: dict[str, Law | float] = {}
     for name in _in_order_of_use(written, problems):
-        with problems.under("inputs", name):
-            if isinstance(written[name], dict):
+        with problems.under("inputs", name), names.noting(uses.setdefault(("inputs", name), set())):
+            if isinstance(written[name], dict) and _is_uncertain(written[name]):
+                law, unit = _read_law(written[name], names)
+                if not math.isfinite(law.mean):
+                    raise InputError("an uncertain parameter stands at its mean, and this law has none. Truncate it.")
+                values[name], names.uncertain[name] = law.mean, law
+                names.inputs[name] = Declared(unit, Quantity(Fraction(law.mean) / parse_unit(unit)[0], unit))
+            elif isinstance(written[name], dict):
                 values[name], unit = _read_law(written[name], names)
                 names.inputs[name] = Declared(unit)
             else:
@@ -36,6 +47,28 @@ def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems) ->
                 values[name] = constant.si
                 names.inputs[name] = Declared(constant.unit, constant)
     return Inputs({name: values[name] for name in written if name in values})
+
+
+def _is_uncertain(written: Mapping[str, Any]) -> bool:
+    if not isinstance(flag := written.get("uncertain", False), bool):
+        raise InputError(f"expected true or false, got {quoted(flag)}.", "uncertain")
+    return flag
+
+
+def _without_error_factor(written: Mapping[str, Any], names: Names) -> Mapping[str, Any]:
+    """A lognormal law's `mean` and `std`, from its mean or median and the ratio of its 95 % quantile to its median."""
+    centres = [key for key in ("mean", "median", "std", "log_mean", "log_std") if key in written]
+    if "error_factor" not in written or centres not in (["mean"], ["median"]):
+        raise InputError("give error_factor with either mean or median, and no other parameter.")
+    with under("error_factor"):
+        sigma = math.log(Measure(above=1, most=1e6).read(written["error_factor"], names)) / _ERROR_FACTOR_SIGMAS
+    with under(centres[0]):
+        if (centre := names.constant(written[centres[0]])).number <= 0:
+            raise InputError(f"got {quoted(written[centres[0]])}. Write a value above 0.")
+    mean = centre.number * Fraction(1 if centres == ["mean"] else math.exp(sigma**2 / 2))
+    std = mean * Fraction(math.sqrt(math.expm1(sigma**2)))
+    rest = {key: value for key, value in written.items() if key not in ("median", "error_factor")}
+    return rest | {"mean": Quantity(mean, centre.unit), "std": Quantity(std, centre.unit)}
 
 
 def with_dependence(
@@ -94,6 +127,9 @@ def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
     """The law in SI units, and the unit in which it was given."""
     if "dist" not in written:
         raise InputError(f'the key "dist" is missing. {suggest("", LAWS)}')
+    written = {key: value for key, value in written.items() if key != "uncertain"}
+    if written["dist"] == "lognormal" and "fit" not in written and written.keys() & {"median", "error_factor"}:
+        written = _without_error_factor(written, names)
     if "fit" in written:
         return _read_fitted_law(written, names)
     if not isinstance(written["dist"], str) or written["dist"] not in LAWS:
@@ -107,7 +143,9 @@ def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
                 given[key] = names.constant(value)
         elif key not in ("dist", "truncate"):
             problems.add(
-                f"unknown key {quoted(key)}. {suggest(key, [*law.unit_powers, 'truncate', 'fit'])}", key, on_key=True
+                f"unknown key {quoted(key)}. {suggest(key, [*law.unit_powers, 'truncate', 'fit', 'uncertain'])}",
+                key,
+                on_key=True,
             )
     units = [_unit_of_input(q, law.unit_powers[key]) for key, q in given.items() if q.unit and law.unit_powers[key]]
     unit = units[0] if units else ""

@@ -14,7 +14,8 @@ from reliab.study.target_keys import TargetKeys
 
 _QUANTITY = {"type": ["number", "string"]}
 _BOUNDS = {"type": "array", "items": {"type": ["number", "string", "null"]}, "minItems": 2, "maxItems": 2}
-_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "source": {"type": "string"}}
+_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "source": {"type": "string"}, "uncertain": {"type": "boolean"}}
+_MORE_KEYS = {"lognormal": ("median", "error_factor")}
 _NAME = {"type": "string"}
 _NOTED_CONSTANT = {
     "type": "object",
@@ -50,7 +51,10 @@ def study_schema() -> dict[str, Any]:
         when(
             "dist",
             name,
-            {"properties": _ANY_LAW | dict.fromkeys(law.unit_powers, _QUANTITY), "additionalProperties": False},
+            {
+                "properties": _ANY_LAW | dict.fromkeys((*law.unit_powers, *_MORE_KEYS.get(name, ())), _QUANTITY),
+                "additionalProperties": False,
+            },
         )
         for name, law in LAWS.items()
     ]

@@ -1,7 +1,7 @@
 """What an analysis kind provides, and what it is given."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -32,6 +32,16 @@ class Run:
 
     rng: np.random.Generator
     results: Mapping[str, Result]
+    # The whole plan and the analysis' place in it, for kinds that run others again.
+    plan: Any = None
+    name: str = ""
+    seed: int = 0
+    # When it is run again: its results at nearby constants, and a factor on the error of its sampling;
+    earlier: tuple[Any, ...] = ()
+    precision: float = 1.0
+    # its own result, whose samples it keeps; and a change to a fault tree, given with its mission in hours.
+    kept: Result | None = None
+    edit: Callable[[Any, float], Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +61,10 @@ class Task:
     subject: Any = None
     # A limit state, for analyses that solve it again.
     hazard: Hazard | None = None
+    # Gives `Run.kept` a narrower interval, from fresh samples; None if it cannot.
+    sharpen: Callable[[Run], Result | None] | None = None
+    # Only for kinds that run others again: the checks that need the whole plan.
+    check: Callable[[Any], None] | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +75,9 @@ class Scope:
     inputs: Inputs
     allow_code: bool = False
     tasks: dict[str, Task] = field(default_factory=dict)
+    target_names: Collection[str] = ()
+    # The inputs that each input, analysis and target names, by its section and its name.
+    uses: dict[tuple[str, str], set[str]] = field(default_factory=dict)
 
 
 class Kind(Keys):

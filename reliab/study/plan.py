@@ -1,9 +1,9 @@
 """Checks a study as a whole, and turns it into tasks."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +16,7 @@ from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Notice
 from reliab.safety import Target
 from reliab.study.document import Document
-from reliab.study.input_keys import ordered, read_inputs, with_dependence
+from reliab.study.input_keys import Uses, ordered, read_inputs, with_dependence
 from reliab.study.kind import Kind, Scope
 from reliab.study.target_keys import TargetKeys
 
@@ -52,6 +52,37 @@ class Plan:
         """The same study with other values, written as in a study, for some constants."""
         return make_plan(self.document, constants={**self.constants, **constants}, allow_code=self.scope.allow_code)
 
+    def under(self, analysis: str) -> list[str]:
+        """The analysis and all that it rests on, in the order of running."""
+        found = {analysis}
+        for name in reversed(self.scope.tasks):
+            if name in found:
+                found.update(link.analysis for link in self.kinds[name].links())
+        return [name for name in self.scope.tasks if name in found]
+
+    def inputs_under(self, analysis: str) -> set[str]:
+        """The inputs that it names, itself or through links."""
+        return set().union(*(self.scope.uses["analyses", name] for name in self.under(analysis)))
+
+    def with_their_parameters(self, inputs: Iterable[str]) -> set[str]:
+        """The inputs, and the constants that their laws and their dependence name."""
+        found, size = set(inputs), -1
+        ties = [(row[:2], row[2:3]) for row in self.keys.correlation]
+        ties += [
+            (own["inputs"], [v for k, v in own.items() if k not in ("family", "inputs")]) for own in self.keys.copulas
+        ]
+        while size < (size := len(found)):
+            found.update(*(self.scope.uses["inputs", name] for name in list(found)))
+            for tied, values in ties:
+                if len(found.intersection(tied)) > 1:
+                    found.update(value for value in values if isinstance(value, str) and value in self.keys.inputs)
+        return found
+
+    def uncertain_under(self, analysis: str) -> list[str]:
+        uncertain = self.scope.names.uncertain
+        used = self.with_their_parameters(self.inputs_under(analysis)) if uncertain else ()
+        return [name for name in uncertain if name in used]
+
 
 def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None, allow_code: bool = False) -> Plan:
     """Check everything, and raise one `InputError` with every problem in the order of the file."""
@@ -60,10 +91,18 @@ def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None,
     with problems.under():
         keys = _read_top_level(document.data, names, problems)
         written_inputs = _with_constants(_without_sources(keys.inputs, problems), constants or {}, problems)
-        inputs = read_inputs(written_inputs, names, problems)
-        scope = Scope(names, with_dependence(inputs, keys.correlation, keys.copulas, names, problems), allow_code)
+        uses: Uses = {}
+        inputs = read_inputs(written_inputs, names, problems, uses)
+        inputs = with_dependence(inputs, keys.correlation, keys.copulas, names, problems)
+        scope = Scope(names, inputs, allow_code, target_names=tuple(keys.targets), uses=uses)
         kinds = _prepare_analyses(keys.analyses, scope, problems)
         targets = _read_targets(keys, scope, problems)
+    if not problems:
+        plan = Plan(document, keys, scope, kinds, targets, dict(constants or {}), ())
+        for name, task in scope.tasks.items():
+            if task.check is not None:
+                with problems.under("analyses", name):
+                    task.check(plan)
     if problems:
         located = [document.locate(problem) for problem in problems if problem.message != FOLLOW_ON]
         raise InputError(sorted(dict.fromkeys(located), key=lambda p: (p.file or "", p.line or 0, p.column or 0)))
@@ -73,7 +112,13 @@ def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None,
         for name in scope.inputs.laws
         if name not in used
     )
-    return Plan(document, keys, scope, kinds, targets, dict(constants or {}), warnings)
+    drawn = {n for name, kind in kinds.items() if kind.kind == "uncertainty" for n in plan.uncertain_under(name)}
+    warnings += tuple(
+        Notice("uncertainty_ignored", f'"{name}" is uncertain, but only its mean is used. Add an uncertainty analysis.')
+        for name in names.uncertain
+        if name not in drawn
+    )
+    return replace(plan, warnings=warnings)
 
 
 def _read_top_level(data: Any, names: Names, problems: Problems) -> StudyKeys:
@@ -116,7 +161,7 @@ def _without_sources(inputs: dict[str, Any], problems: Problems) -> dict[str, An
 
 
 def _with_constants(inputs: dict[str, Any], constants: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
-    known = [name for name, value in inputs.items() if not isinstance(value, dict)]
+    known = [name for name, value in inputs.items() if not isinstance(value, dict) or value.get("uncertain") is True]
     for name in constants:
         if name not in known:
             what = "it is a random input" if name in inputs else "no constant has that name"
@@ -129,7 +174,7 @@ def _prepare_analyses(written: dict[str, Any], scope: Scope, problems: Problems)
     refused: dict[str, InputError] = {}
     uses: dict[str, list[str]] = {name: [] for name in written}
     for name, data in written.items():
-        with problems.under("analyses", name):
+        with problems.under("analyses", name), scope.names.noting(scope.uses.setdefault(("analyses", name), set())):
             kind, error = _read_leniently(_kind_of(data), data, scope.names)
             if kind is not None:
                 kinds[name] = kind
@@ -145,11 +190,14 @@ def _prepare_analyses(written: dict[str, Any], scope: Scope, problems: Problems)
                 problems.add(message, "analyses", name, *link.path)
     for name in ordered(uses, "analyses", problems):
         if name in kinds:
-            with problems.under("analyses", name):
+            with problems.under("analyses", name), scope.names.noting(named := scope.uses["analyses", name]):
                 if name in refused:
                     _look_for_more_errors(kinds[name], scope, refused[name])
                 else:
-                    scope.tasks[name] = kinds[name].prepare(scope)
+                    task = scope.tasks[name] = kinds[name].prepare(scope)
+                    named.update(task.random_inputs)
+                    if task.hazard is not None:
+                        named.update(task.hazard.margin.input_names(scope.inputs.names))
     return kinds
 
 
@@ -177,10 +225,15 @@ def _read_targets(keys: StudyKeys, scope: Scope, problems: Problems) -> dict[str
         of = data.get("of") if isinstance(data, dict) else None
         if isinstance(of, str) and of not in keys.analyses:
             problems.add(f"no analysis is called {quoted(of)}. {suggest(of, keys.analyses)}", "targets", name, "of")
-        with problems.under("targets", name):
+        with problems.under("targets", name), scope.names.noting(scope.uses.setdefault(("targets", name), set())):
             written = read_keys(TargetKeys, data, scope.names)
             target = written.target({own: scope.tasks.get(own) for own in keys.analyses})
             targets[name] = (written.of, target)
+            if written.confidence and written.of in scope.tasks and keys.analyses[written.of]["kind"] != "uncertainty":
+                advice = f"Add one with of: {written.of}, and make this a target of that."
+                raise InputError(
+                    f"a confidence level needs an analysis of the kind uncertainty. {advice}", "confidence"
+                )
             if (task := scope.tasks.get(written.of)) and target.measure not in task.gives:
                 advice = " A probability becomes a rate only with demands." if target.measure == "rate" else ""
                 raise InputError(

@@ -1,26 +1,21 @@
 """Runs a plan."""
 
-import hashlib
-import logging
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from reliab.errors import AnalysisError, InputError, Problems, quoted
-from reliab.progress import Listener, Signal, listening
-from reliab.quantities import Result
+from reliab.errors import InputError, Problems, quoted
+from reliab.progress import Listener, Signal
 from reliab.safety import Verdict, judge
 from reliab.study.document import Document, load
-from reliab.study.kind import Run
+from reliab.study.effort import settle
 from reliab.study.plan import Plan, make_plan
 from reliab.study.provenance import provenance
 from reliab.study.results import StudyResult
+from reliab.study.tasks import raise_located, run_tasks
 from reliab.workers import Workers, using
-
-_log = logging.getLogger("reliab")
 
 
 def run(
@@ -62,13 +57,13 @@ def run(
 def run_plan(plan: Plan, seed: int | None = None, progress: Listener | None = None) -> StudyResult:
     seed = plan.keys.seed if seed is None else int(seed)
     origin = provenance(plan, seed)
-    results = run_tasks(plan, seed, progress)
+    results = settle(plan, seed, run_tasks(plan, seed, progress), progress)
     problems = Problems()
     targets = {}
     for name, (analysis, target) in plan.targets.items():
         with problems.under("targets", name):
             targets[name] = judge(results[analysis], target, of=analysis)
-    _raise_located(problems, plan)
+    raise_located(problems, plan)
     return StudyResult(
         title=plan.keys.title or (plan.document.path.stem if plan.document.path else "Study"),
         verdict=Verdict.worst(*(judgement.verdict for judgement in targets.values())),
@@ -83,29 +78,3 @@ def run_plan(plan: Plan, seed: int | None = None, progress: Listener | None = No
         provenance=origin,
         _plan=plan,
     )
-
-
-def run_tasks(plan: Plan, seed: int, progress: Listener | None = None) -> dict[str, Result]:
-    results: dict[str, Result] = {}
-    for name, task in plan.scope.tasks.items():
-        _log.info("%r: started", name)
-        problems = Problems()
-        try:
-            with problems.under("analyses", name), listening(progress, name):
-                result = task.run(Run(random_stream(seed, name), results))
-        except AnalysisError as error:
-            raise AnalysisError(f"{name}: {error}") from error
-        _raise_located(problems, plan)
-        results[name] = replace(result, warnings=(*task.warnings, *result.warnings))
-        _log.info("%r: done, %s", name, result.trust)
-    return results
-
-
-def random_stream(seed: int, analysis: str) -> np.random.Generator:
-    """A stream made of the seed and the name alone, so that adding an analysis moves no other."""
-    digest = hashlib.sha256(analysis.encode("utf-8", "surrogatepass")).digest()
-    return np.random.default_rng([seed, int.from_bytes(digest, "little")])
-
-
-def _raise_located(problems: Problems, plan: Plan) -> None:
-    Problems(map(plan.document.locate, problems)).raise_any()

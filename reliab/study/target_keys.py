@@ -1,10 +1,11 @@
 """The ``targets`` of a study."""
 
 from collections.abc import Mapping
-from typing import Literal
+from dataclasses import replace
+from typing import Annotated, Literal
 
 from reliab.errors import InputError, Problem, quoted, suggest
-from reliab.keys import Chance, Keys, PerHour
+from reliab.keys import Chance, Keys, Measure, PerHour
 from reliab.keys.names import FOLLOW_ON
 from reliab.safety import RiskMatrix, Target
 from reliab.safety.targets import Asil, Named
@@ -35,9 +36,13 @@ class TargetKeys(Keys):
     matrix: str | None = None
     severity: str | None = None
     accept_approximate: bool = False
+    confidence: Annotated[float, Measure(above=0, below=1)] | None = None
 
     def target(self, tasks: Mapping[str, Task | None]) -> Target:
         """`tasks` holds every analysis of the study, as None where it has an error."""
+        return replace(self._limit(tasks), confidence=self.confidence)
+
+    def _limit(self, tasks: Mapping[str, Task | None]) -> Target:
         choices = (*_MEASURES, "sil", "asil", "named", "matrix")
         limits = [key for key in choices if getattr(self, key) is not None]
         if len(limits) != 1:

@@ -118,6 +118,7 @@ class Evaluator:
     def __init__(self, time_h: Any, rng: np.random.Generator | None = None, samples: int = 1) -> None:
         self.time_h, self.rng, self.samples = time_h, rng, samples
         self.values: dict[Expression, Any] = {}
+        self._drawn: dict[tuple[str | None, int | None, str], Any] = {}
         # What a "test" finds true: the initiating event, and "functional event=state" for each fork passed.
         self.path: frozenset[str] = frozenset()
 
@@ -134,7 +135,10 @@ class Evaluator:
         if part.operator == "float":
             return part.value
         if part.operator == "parameter":
-            return arguments[0]
+            if self.rng is None or part.place is None or not part.has_deviate:
+                return arguments[0]
+            # Trees that read one file apart have a copy each of its parameters.
+            return self._drawn.setdefault((part.place.file, part.place.line, part.name), arguments[0])
         if part.operator == TIME:
             return self.time_h
         if part.operator == "test":
@@ -234,9 +238,14 @@ def event_of(expression: Expression, point: Evaluator) -> Event:
         if 0 <= factor <= 1:
             return Share(course, factor)
 
+    # The point may hold draws in place of the means.
+    deviates = {part: point(part) for part in expression.parts() if part.has_deviate and not part.has_time}
+
     def probability_at(time_h: Floats) -> Floats:
         # Many such formulas are 0/0 at the very start.
-        found = Evaluator(np.maximum(time_h, 1e-9 * point.time_h))(expression) + np.zeros_like(time_h)
+        in_time = Evaluator(np.maximum(time_h, 1e-9 * point.time_h))
+        in_time.values |= deviates
+        found = in_time(expression) + np.zeros_like(time_h)
         if not (is_valid := (found > -1e-6) & (found < 1 + 1e-6)).all():
             at = int(is_valid.argmin())
             raise expression.refusal(f"the probability is {found[at]:g} at {time_h[at]:g} h. Keep it from 0 to 1.")

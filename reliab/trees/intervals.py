@@ -11,6 +11,7 @@ from reliab.quantities.arrays import Floats
 from reliab.trees.diagrams.circuit import BOTH, NEGATIVE
 from reliab.trees.events import Enabler, Initiator
 from reliab.trees.mission import Mission
+from reliab.trees.structure import Structure
 
 Box = dict[int, tuple[float, float]]
 
@@ -32,10 +33,8 @@ def joint_interval(estimate: Estimate, trust: Trust, sampled: int, most: float) 
     return low, min(high, most)
 
 
-def top_intervals(mission: Mission, central: Floats) -> Floats | None:
-    """Bounds for each row of `Mission.measures`; None if some link has no interval."""
-    structure = mission.structure
-    links = {
+def _links(structure: Structure) -> dict[int, tuple[Estimate, Enabler | Initiator]]:
+    return {
         i: (event.estimate, event)
         for i, event in enumerate(structure.events)
         if isinstance(event, Enabler | Initiator)
@@ -43,11 +42,24 @@ def top_intervals(mission: Mission, central: Floats) -> Floats | None:
         and not event.estimate.low == event.value == event.estimate.high
         and i in structure.polarity
     }
+
+
+def sampled_links(structure: Structure) -> int:
+    return sum(event.trust == Trust.ESTIMATED for _, event in _links(structure).values())
+
+
+def top_intervals(mission: Mission, central: Floats, *, also_sampled: int = 0) -> Floats | None:
+    """Bounds for each row of `Mission.measures`; None if some link has no interval.
+
+    `also_sampled` counts further estimates that must lie in their intervals at the same time.
+    """
+    structure = mission.structure
+    links = _links(structure)
     if not links:
         return central
     if any(estimate.low is None or estimate.high is None for estimate, _ in links.values()):
         return None
-    sampled = sum(event.trust == Trust.ESTIMATED for _, event in links.values())
+    sampled = sampled_links(structure) + also_sampled
     box = {
         i: joint_interval(estimate, event.trust, sampled, 1 if isinstance(event, Enabler) else math.inf)
         for i, (estimate, event) in links.items()

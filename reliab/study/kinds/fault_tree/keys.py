@@ -11,15 +11,16 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 from reliab.errors import InputError, quoted
 from reliab.keys import Measure, PerHour
 from reliab.keys.fields import checked_by
-from reliab.quantities import Result
+from reliab.risk.dependence import DependentTreeResult, JointTree
+from reliab.risk.joint_sample import JointSample
 from reliab.study.kind import Feeds, Run, Scope, Task
 from reliab.study.kinds.fault_tree.links import LinkedTree
 from reliab.study.kinds.fault_tree.model_keys import ModelKeys
 from reliab.study.kinds.fault_tree.section import describe
-from reliab.trees import FaultTreeResult, quantify
+from reliab.trees import FaultTree, FaultTreeResult, quantify
 from reliab.trees.diagrams.running import SMALL, Budget, OverBudget, without_compiler
 from reliab.trees.events import Unquantified
-from reliab.trees.quantification import MOST_LISTED, Approximation, check_mission, over_phases
+from reliab.trees.quantification import DEFAULT_MISSION_H, MOST_LISTED, Approximation, check_mission, over_phases
 from reliab.trees.structure import Structure
 
 _LISTED_BY_DEFAULT = 100
@@ -64,8 +65,19 @@ class FaultTreeKind(ModelKeys):
             trees[phase] = replace(linked, demands_per_h=self.demands)
         gives = frozenset.intersection(*map(self._check, trees.values()))
 
-        def run(run: Run) -> FaultTreeResult:
-            results = {phase: self._quantify(linked, run.results) for phase, linked in trees.items()}
+        def kept_samples(run: Run) -> dict[str, DependentTreeResult]:
+            kept = getattr(run.kept, "phases", None) or {next(iter(trees)): run.kept}
+            return {phase: own for phase, own in kept.items() if isinstance(own, DependentTreeResult)}
+
+        def sharpen(run: Run) -> FaultTreeResult | None:
+            kept = kept_samples(run)
+            sharper = {phase: own.joint.sharpen(own.sample, run.rng) for phase, own in kept.items()}
+            if not any(sharper.values()):
+                return None
+            return solve(run, {phase: sharper[phase] or own.sample for phase, own in kept.items()})
+
+        def solve(run: Run, samples: Mapping[str, JointSample]) -> FaultTreeResult:
+            results = {phase: self._quantify(linked, run, samples.get(phase)) for phase, linked in trees.items()}
             if len(results) == 1:
                 return results.popitem()[1]
             return over_phases({phase: (phases[phase].fraction, result) for phase, result in results.items()})
@@ -73,7 +85,8 @@ class FaultTreeKind(ModelKeys):
         first = next(iter(trees.values()))
         feeds: Feeds | None = "initiator" if self.fixes is not None else "logic" if len(trees) == 1 else None
         return Task(
-            run=run,
+            run=lambda run: solve(run, {phase: own.sample for phase, own in kept_samples(run).items()}),
+            sharpen=sharpen if first.dependent_hazards() else None,
             gives=gives,
             feeds=feeds,
             describe=partial(describe, linked=first),
@@ -97,7 +110,25 @@ class FaultTreeKind(ModelKeys):
             rate = ["rate"] if per_demand or structure.may_have_rate() else []
         return frozenset(rate if structure.initiators else [*rate, "probability", "probability_mean"])
 
-    def _quantify(self, linked: LinkedTree, results: Mapping[str, Result]) -> FaultTreeResult:
+    def _quantify(self, linked: LinkedTree, run: Run, sample: JointSample | None) -> FaultTreeResult:
+        """`sample` is that of an earlier joint solve of its dependent limit states."""
+        results = run.results
+        hazards = {} if self.approximation or self._lacks_data(linked) else linked.dependent_hazards()
+
+        def tree_of(continued: bool) -> FaultTree:
+            tree = linked.with_results(results, continued=continued)
+            return tree if run.edit is None else run.edit(tree, linked.mission_time_h or DEFAULT_MISSION_H)
+
+        def jointly(tree: FaultTree, independent: FaultTreeResult) -> FaultTreeResult:
+            nonlocal sample
+            if not hazards:
+                return independent
+            pace = self.fixes if self.demands is None else self.demands
+            joint = JointTree(tree, independent, hazards, pace_per_h=pace, max_nodes=int(self.max_nodes))
+            alone: list[Any] = [results[linked.links[event]] for event in hazards]
+            sample = sample or joint.solve(alone, run.rng, run.precision)
+            return joint.result(sample, run.precision)
+
         solve = partial(
             quantify,
             mission_time_h=linked.mission_time_h,
@@ -108,13 +139,19 @@ class FaultTreeKind(ModelKeys):
         )
         usual = False if self.files else _LISTED_BY_DEFAULT
         result = solve(
-            linked.with_results(results),
+            tree := tree_of(False),
             cut_sets=usual if self.cut_sets is None else self.cut_sets,
             prime_implicants=self.prime_implicants,
             max_order=self.max_order,
             importance=not self.files if self.importance is None else self.importance,
             approximation=self.approximation,
         )
+        result = jointly(tree, result)
         if result.rate and any(getattr(results[name], "course_if_continued", None) for name in linked.links.values()):
-            result = replace(result, rate_if_continued=solve(linked.with_results(results, continued=True)).rate)
-        return linked.resting_on(result, results)
+            tree = tree_of(True)
+            result = replace(result, rate_if_continued=jointly(tree, solve(tree)).rate)
+        return linked.resting_on(result, results, hazards)
+
+    @staticmethod
+    def _lacks_data(linked: LinkedTree) -> bool:
+        return bool(linked.links) and bool(Structure(linked.tree, Budget(SMALL)).those(Unquantified))

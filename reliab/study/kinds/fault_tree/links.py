@@ -1,7 +1,7 @@
 """Joins a tree to the analyses that its events come from."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from reliab.errors import InputError, Problem, quoted
 from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Estimate, Notice, Result, Trust
+from reliab.risk.hazard import Hazard
 from reliab.safety.exact_course import SafetyCourse
 from reliab.study.kind import Scope
 from reliab.trees import Enabler, Event, FaultTree, Gate, House, Initiator, Repairable, to_open_psa
@@ -115,10 +116,13 @@ class LinkedTree:
     def open_psa(self, results: Mapping[str, Result], name: str) -> str:
         return to_open_psa(self.with_results(results), mission_time_h=self.mission_time_h, name=name)
 
-    def resting_on(self, result: R, results: Mapping[str, Result]) -> R:
-        """The result with the trust, warnings and assumptions that follow from its links."""
+    def resting_on(self, result: R, results: Mapping[str, Result], solved: Collection[str] = ()) -> R:
+        """The result with the trust, warnings and assumptions that follow from its links.
+
+        `solved` names the events whose dependence the result holds.
+        """
         trusts = {analysis: results[analysis].trust for analysis in self.links.values()}
-        doubts = self.dependence_warnings()
+        doubts = self.dependence_warnings(solved)
         trust = Trust.worst(result.trust, *trusts.values(), *(Trust.UNRELIABLE for _ in doubts))
         for analysis, own in trusts.items():
             if self.scope.tasks[analysis].feeds == "course" and own != Trust.EXACT:
@@ -131,20 +135,45 @@ class LinkedTree:
                     if isinstance(value, Estimate)
                 }
                 result = replace(result, **open_ended)
+        notes = [f'Rests on "{name}", which is {own}.' for name, own in trusts.items()]
+        if any(self._both_start(*pair) for pair, _ in self._dependent_pairs()):
+            notes.append(
+                "The rates of dependent initiators add, so a demand that causes two of them counts twice. "
+                "To count it once, give the demands to the tree instead."
+            )
         return replace(
             result,
             trust=trust,
             warnings=(*result.warnings, *doubts),
-            assumptions=(*result.assumptions, *(f'Rests on "{name}", which is {own}.' for name, own in trusts.items())),
+            assumptions=(*result.assumptions, *notes),
         )
 
-    def dependence_warnings(self) -> tuple[Notice, ...]:
+    def _dependent_pairs(self) -> Iterator[tuple[tuple[str, str], list[str]]]:
+        """Pairs of linked events, with the random inputs that tie them."""
+        random = {event: self.scope.tasks[analysis].random_inputs for event, analysis in self.links.items()}
+        for a, b in itertools.combinations((event for event, inputs in random.items() if inputs), 2):
+            if shared := self.scope.inputs.dependent(random[a], random[b]):
+                yield (a, b), shared
+
+    def _both_start(self, *events: str) -> bool:
+        """Initiators share no cut set, so their rates add whatever ties them."""
+        return all(self.scope.tasks[self.links[event]].feeds == "initiator" for event in events)
+
+    def dependent_hazards(self) -> dict[str, Hazard]:
+        """The events that are limit states and must be solved jointly."""
+        hazards = {event: own for event, name in self.links.items() if (own := self.scope.tasks[name].hazard)}
+        pairs = [
+            pair for pair, _ in self._dependent_pairs() if hazards.keys() >= set(pair) and not self._both_start(*pair)
+        ]
+        return {event: hazard for event, hazard in hazards.items() if any(event in pair for pair in pairs)}
+
+    def dependence_warnings(self, solved: Collection[str] = ()) -> tuple[Notice, ...]:
         warnings = []
-        for pair in itertools.combinations(self.links.values(), 2):
-            if shared := self.scope.inputs.dependent(*(self.scope.tasks[name].random_inputs for name in pair)):
+        for (a, b), shared in self._dependent_pairs():
+            if not (a in solved and b in solved) and not self._both_start(a, b):
                 message = (
-                    f'"{pair[0]}" and "{pair[1]}" are dependent through {", ".join(shared)}, but were combined as '
-                    "independent. Write them as one limit state, with min for OR and max for AND."
+                    f'"{self.links[a]}" and "{self.links[b]}" are dependent through {", ".join(shared)}, but were '
+                    "combined as independent. Limit states are solved jointly in a fault tree that links them itself."
                 )
                 warnings.append(Notice("dependent_links", message))
         present = {self.origin("", name) for name in self.tree.reached()} if self.links else set()

@@ -8,6 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from reliab.quantities.wording import number_text, printable
+from reliab.risk.dependence import DependentTreeResult
 from reliab.study.kinds.fault_tree.drawing import tree_plots
 from reliab.study.kinds.fault_tree.links import LinkedTree
 from reliab.study.saw_tooth import saw_tooth
@@ -41,6 +42,11 @@ def describe(result: FaultTreeResult, *, linked: LinkedTree) -> Iterator[Block]:
 
 
 def _findings(result: FaultTreeResult) -> Iterator[Block]:
+    if isinstance(result, DependentTreeResult):
+        pairs = {name: (getattr(result, name).value, value) for name, value in result.if_independent.items()}
+        figures = [(name, true, naive, true / naive if naive else None) for name, (true, naive) in pairs.items()]
+        title = f"Dependent events: {', '.join(result.dependent_events)}"
+        yield Table(title, ("Measure", "Solved jointly", "If they were independent", "Ratio"), figures)
     if result.profile is not None:
         if result.probability is not None:
             yield from saw_tooth(result.profile, Q_HIGH, "probability_mean", result.sil_time_shares)

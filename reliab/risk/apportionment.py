@@ -1,0 +1,165 @@
+"""Shares a tolerable hazard rate among the branches of a fault tree."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from reliab.errors import AnalysisError, InputError, Problems, quoted, suggest
+from reliab.quantities import Estimate, Notice, Result, Trust
+from reliab.quantities.sil_bands import sil_band
+from reliab.safety import Target, Verdict, judge
+from reliab.trees import FaultTree, FaultTreeResult, Initiator, quantify
+from reliab.trees.events import TIMELESS
+from reliab.trees.laws import Share
+
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allotment:
+    """`factor` is what the rates of the branch's own events may be multiplied by; `rate` is its rate as it stands."""
+
+    weight: float
+    thr_per_h: float
+    sil: int
+    factor: float
+    rate: Estimate
+    verdict: Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApportionmentResult(Result):
+    """`checked_per_h` is the top's exact rate with every branch at its share, and `rest_per_h` with none of them."""
+
+    thr_per_h: float
+    shares: dict[str, Allotment]
+    checked_per_h: float
+    rest_per_h: float
+
+
+def own_events(tree: FaultTree, weights: Mapping[str, float]) -> dict[str, list[str]]:
+    """For each branch, the events with a rate that no other branch holds. Refuses a branch without any."""
+    problems, reached, below = Problems(), set(tree.reached()), {}
+    if not weights:
+        raise InputError("name the branches, each with its weight.", "weights")
+    for name, weight in weights.items():
+        if name not in reached:
+            message = f"the tree has no gate or event called {quoted(name)}. {suggest(name, reached)}"
+            problems.add(message, "weights", name, on_key=True)
+        elif not 0 < weight < math.inf:
+            problems.add(f"got {quoted(weight)}. Write a weight above 0.", "weights", name)
+        else:
+            below[name] = replace(tree, top=name).reached()
+    own = {}
+    for name, held in below.items():
+        others = {event for other, events in below.items() if other != name for event in events}
+        events = {event: tree.events[event] for event in held if event in tree.events and event not in others}
+        own[name] = [key for key, e in events.items() if isinstance(e, Initiator) or not isinstance(e, TIMELESS)]
+        if not own[name]:
+            message = "this branch has no event with a rate to itself, so it can take no share of one. Name another."
+            problems.add(message, "weights", name, on_key=True)
+    problems.raise_any()
+    return own
+
+
+def scaled_event(event: Any, factor: float) -> Any:
+    """The event, failing `factor` times as often."""
+    if isinstance(event, Initiator):
+        return Initiator(event.value * factor)
+    if isinstance(event, Share):
+        return Share(scaled_event(event.whole, factor), event.factor)
+    if "rate_per_h" in getattr(event, "__dataclass_fields__", ()):
+        return replace(event, rate_per_h=event.rate_per_h * factor)
+    return Share(event, factor)
+
+
+def apportion(
+    tree: FaultTree, thr_per_h: float, weights: Mapping[str, float], *, mission_time_h: float | None = None
+) -> ApportionmentResult:
+    """The largest rates of the branches, in the ratio of their `weights`, at which the top still meets the THR.
+
+    Under an OR that is each weight's part of the THR. Under an AND, or beside other causes, the exact tree decides.
+    """
+    if not 0 < thr_per_h < math.inf:
+        raise InputError(f"got {quoted(thr_per_h)}. Write a rate above 0.", "thr")
+    own, total = own_events(tree, weights), sum(weights.values())
+
+    def result_of(top: str, factors: Mapping[str, float]) -> FaultTreeResult:
+        changed = {e: scaled_event(tree.events[e], factor) for name, factor in factors.items() for e in own[name]}
+        found = quantify(replace(tree, top=top, events={**tree.events, **changed}), mission_time_h=mission_time_h)
+        if found.rate is None:
+            reasons = "".join(f" {warning.message}" for warning in found.warnings)
+            raise InputError(f"{quoted(top)} has no rate.{reasons}", *(("weights", top) if top in weights else ()))
+        return found
+
+    def rate_of(top: str, factors: Mapping[str, float]) -> float:
+        rate: Any = result_of(top, factors).rate
+        return rate.value
+
+    whole, now = result_of(tree.top, {}), {name: result_of(name, {}) for name in weights}
+    if (rest := rate_of(tree.top, dict.fromkeys(weights, 0.0))) >= thr_per_h:
+        raise AnalysisError(
+            f"Without these branches the top has {rest:.4g} /h already, which leaves nothing of {thr_per_h:g} /h. "
+            "Name the other causes as branches too."
+        )
+    factors = dict.fromkeys(weights, 1.0)
+
+    def top_rate(budget: float) -> float:
+        for name, weight in weights.items():
+            share = budget * weight / total
+            factors[name] = _largest(lambda f, n=name: rate_of(n, {n: f}), share, factors[name] or 1.0)  # type: ignore[misc]
+        return rate_of(tree.top, factors)
+
+    checked = top_rate(budget := _largest(top_rate, thr_per_h, thr_per_h))
+    shares, warnings = {}, list(whole.warnings)
+    for name, weight in weights.items():
+        allowed = rate_of(name, {name: factors[name]})
+        if not math.isclose(allowed, budget * weight / total, rel_tol=1e-4):
+            message = f'"{name}" cannot be brought to its weight\'s part by its own events, and has {allowed:.4g} /h.'
+            warnings.append(Notice("share_out_of_reach", message))
+        shares[name] = Allotment(
+            weight=weight / total,
+            thr_per_h=allowed,
+            sil=sil_band("rate", allowed * (1 + 1e-6)),
+            factor=factors[name],
+            rate=now[name].rate or Estimate(0),
+            verdict=judge(now[name], Target(measure="rate", limit=allowed)).verdict,
+        )
+    return ApportionmentResult(
+        trust=Trust.worst(whole.trust, *(result.trust for result in now.values())),
+        warnings=tuple(warnings),
+        assumptions=("A branch reaches its share by one factor on the rates of its own events.", *whole.assumptions),
+        thr_per_h=thr_per_h,
+        shares=shares,
+        checked_per_h=checked,
+        rest_per_h=rest,
+    )
+
+
+def _largest(rising: Callable[[float], float], limit: float, start: float) -> float:
+    """The largest argument at which the function stays within `limit`, or past which it no longer rises."""
+    from scipy.optimize import brentq
+
+    def excess(logarithm: float) -> float:
+        return math.log(max(rising(math.exp(logarithm)), 1e-300) / limit)
+
+    at = math.log(start)
+    found = excess(at)
+    for _ in range(40):
+        if -_TOLERANCE <= found <= 0:
+            break
+        following = at - math.copysign(min(abs(found) + _TOLERANCE / 2 * (1 if found > 0 else -1), 7), found)
+        if -_TOLERANCE <= (then := excess(following)) <= 0:
+            return math.exp(following)
+        if then * found < 0:
+            return math.exp(brentq(lambda x: excess(x) + _TOLERANCE / 2, at, following, xtol=_TOLERANCE / 20))
+        if abs(then) > abs(found) * (1 - 1e-6):
+            return math.exp(at) if found < 0 else 0.0
+        if abs(then) > 0.3 * abs(found):  # a shallow response: step past the root
+            beyond = following - math.copysign(min(abs(then * (following - at) / (found - then)) * 1.2, 7), then)
+            if (last := excess(beyond)) * then < 0:
+                return math.exp(brentq(lambda x: excess(x) + _TOLERANCE / 2, following, beyond, xtol=_TOLERANCE / 20))
+            following, then = (beyond, last) if abs(last) < abs(then) else (following, then)
+        at, found = following, then
+    return math.exp(at)

@@ -1,0 +1,89 @@
+"""Evenly spread draws of uncertain parameters, and what a sample of results says."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import betaincinv
+
+from reliab.quantities import Estimate
+from reliab.quantities.arrays import Floats
+
+_LEAST_EFFECTIVE = 30
+
+
+def sobol_points(count: int, dimension: int, rng: np.random.Generator) -> Floats:
+    """Scrambled Sobol points inside the unit cube, one in each row."""
+    from scipy.stats import qmc
+
+    return qmc.Sobol(dimension, seed=rng).random_base2(math.ceil(math.log2(count)))[:count] + 2.0**-31
+
+
+def share_interval(fewest: int, count: int, most: int, total: int) -> Estimate:
+    """Clopper and Pearson's interval of count / total, where the count itself lies from `fewest` to `most`."""
+    low = float(betaincinv(fewest, total - fewest + 1, 0.025)) if fewest else 0.0
+    return Estimate(count / total, low, float(betaincinv(most + 1, total - most, 0.975)) if most < total else 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """A result for each draw, with the bounds of its own interval; those are None if the results have none."""
+
+    values: Floats
+    lows: Floats | None
+    highs: Floats | None
+    most: float
+
+    @cached_property
+    def _sorted(self) -> list[Floats]:
+        ranked = np.sort(self.values)
+        return [
+            ranked if own is self.values or own is None else np.sort(own)
+            for own in (self.lows, self.values, self.highs)
+        ]
+
+    def mean(self) -> Estimate:
+        """It has no upper bound where a few draws carry it."""
+        value = float(self.values.mean())
+        if self.lows is None or self.highs is None:
+            return Estimate(value)
+        if not value:
+            return Estimate(0.0, 0.0, float(self.highs.mean()))
+        shares, count = self.values / value, len(self.values)
+        effective = count**2 / float(shares @ shares)
+        spread = math.exp((2.14 + 10 / effective) * float(shares.std()) / math.sqrt(count))
+        high = (
+            min(float(self.highs.mean()) * spread, self.most) if effective >= min(_LEAST_EFFECTIVE, count / 2) else None
+        )
+        return Estimate(value, float(self.lows.mean()) / spread, high)
+
+    def quantile(self, level: float) -> Estimate:
+        """With the order statistics that hold it with 95 %; a bound beyond the sample is unknown."""
+        from scipy.stats import binom
+
+        lows, values, highs = self._sorted
+        count, place = len(values), level * len(values) - 0.5
+        value = float(np.interp(place, np.arange(count), values))
+        if self.lows is None:
+            return Estimate(value)
+        first, last = (int(rank) for rank in binom.ppf([0.025, 0.975], count, level))
+        low = min(float(lows[first - 1]), value) if first else 0.0
+        return Estimate(value, low, max(float(highs[last]), value) if last < count else None)
+
+    def share_within(self, limit: float, *, inclusive: bool = True) -> Estimate:
+        side = "right" if inclusive else "left"
+        most, count, fewest = (int(np.searchsorted(own, limit, side)) for own in self._sorted)  # type: ignore[call-overload]
+        if self.lows is None:
+            return Estimate(count / len(self.values))
+        return share_interval(fewest, count, most, len(self.values))
+
+    def first_order(self, parameter: Floats) -> float | None:
+        """Var E[result | parameter] / Var result, from bins of the one sample (Plischke et al., 2013)."""
+        if not (deviation := self.values.std()):
+            return None
+        count, bins = len(self.values), max(2, int(len(self.values) ** 0.5 / 1.5))
+        ranked = (self.values[np.argsort(parameter)] - self.values.mean()) / deviation
+        starts = np.linspace(0, count, bins + 1).astype(int)
+        explained = float((np.add.reduceat(ranked, starts[:-1]) ** 2 / np.diff(starts)).sum()) / count
+        return min(max(1 - (1 - explained) * (count - 1) / (count - bins), 0.0), 1.0)

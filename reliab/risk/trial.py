@@ -1,0 +1,51 @@
+"""One run of an analysis at other constants."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.errors import AnalysisError
+from reliab.quantities import Estimate, Notice, Result
+
+MEASURES = ("rate", "probability", "probability_mean", "unavailability", "availability")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What an analysis is run with: its random stream, a factor on its `cov`, and its results at nearby values."""
+
+    rng: np.random.Generator
+    precision: float = 1.0
+    earlier: tuple[Result, ...] = ()
+
+
+# Called with the value of each constant, and then a Trial.
+Analysis = Callable[..., Result]
+
+
+def estimate_of(result: Result, measure: str) -> Estimate:
+    if not isinstance(estimate := getattr(result, measure, None), Estimate):
+        reasons = "".join(f" {warning.message}" for warning in result.warnings)
+        raise AnalysisError(f"The analysis gave no {measure}.{reasons}")
+    return estimate
+
+
+def calls_of(results: Iterable[Result]) -> int:
+    return sum(getattr(result, "calls", None) or 0 for result in results)
+
+
+def first_warnings(results: Iterable[tuple[str, Result]]) -> tuple[Notice, ...]:
+    """One warning for each code, with the place where it first arose."""
+    found: dict[str, Notice] = {}
+    for place, result in results:
+        for warning in result.warnings:
+            found.setdefault(warning.code, Notice(warning.code, f"At {place}: {warning.message}"))
+    return tuple(found.values())
+
+
+def grid(low: float, high: float, count: int, *, logarithmic: bool | None = None) -> list[float]:
+    """Even steps; by default of the logarithm, if the range spans a factor of 20."""
+    if logarithmic is None:
+        logarithmic = low > 0 and high >= 20 * low
+    return (np.geomspace if logarithmic else np.linspace)(low, high, count).tolist()

@@ -1,0 +1,129 @@
+"""The kind ``sweep``."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from reliab.errors import InputError, Problems, quoted, under
+from reliab.keys import Keys, Names
+from reliab.quantities.wording import interval_text
+from reliab.risk.sweeps import SweepResult, sweep
+from reliab.risk.trial import grid
+from reliab.risk.uncertainty import Measure
+from reliab.study.kind import Run, Scope, Task
+from reliab.study.kinds.risk.curves import draw_curve, draw_map, measure_label
+from reliab.study.kinds.risk.varied import OfAnalysis, Range, Written, constant, require_dependence, values_of
+from reliab.study.part import Constant, Part
+from reliab.study.plan import Plan
+from reliab.study.section import Block, Plot, Table
+
+_MOST_POINTS, _MOST_ROWS = 10_000, 60
+
+
+class AxisKeys(Keys):
+    """Either `between` with a number of `points`, or the `values` themselves."""
+
+    between: Range | None = None
+    points: Annotated[int, Field(ge=2, le=_MOST_POINTS)] | None = None
+    scale: Literal["linear", "log"] | None = None
+    values: Annotated[list[Written], Field(min_length=2)] | None = None
+
+    def read(self, varied: Constant, names: Names) -> list[float]:
+        if self.values is not None and self.between is None and self.points is None and self.scale is None:
+            with under("values"):
+                return values_of(varied, self.values, names)
+        if self.between is None or self.values is not None:
+            raise InputError("give either between, with points and scale, or values.")
+        with under("between"):
+            low, high = values_of(varied, self.between, names)
+        if self.scale == "log" and low <= 0:
+            raise InputError("a log scale needs a range above 0. Raise its lower end.", "scale")
+        return grid(low, high, self.points or 11, logarithmic=self.scale and self.scale == "log")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudySweepResult(SweepResult):
+    """`units` are those of `values`, which are SI. `limits` holds the targets on the measure that do not move."""
+
+    units: dict[str, str]
+    limits: dict[str, float]
+
+
+class SweepKind(OfAnalysis):
+    """A result over a grid of one or two constants."""
+
+    vary: Annotated[dict[str, AxisKeys], Field(min_length=1, max_length=2)]
+    measure: Measure | None = None
+
+    def prepare(self, scope: Scope) -> Task:
+        problems, varied, values = Problems(), [], {}
+        for name, axis in self.vary.items():
+            with problems.under("vary", name):
+                varied.append(constant(name, scope.names))
+                values[name] = axis.read(varied[-1], scope.names)
+        with problems.under():
+            default = self.chosen_measure(scope, self.measure)
+        problems.raise_any()
+        if (count := math.prod(map(len, values.values()))) > _MOST_POINTS:
+            raise InputError(f"the grid has {count:,} points. Write at most {_MOST_POINTS:,}.", "vary")
+
+        def targets(plan: Plan) -> list[str]:
+            return [name for name, (of, _) in plan.targets.items() if of == self.of]
+
+        def check(plan: Plan) -> None:
+            for name in values:
+                with under("vary", name):
+                    require_dependence(plan, self.of, targets(plan), name, quoted(self.of))
+            with under("vary"):
+                for corner in itertools.product(*((own[0], own[-1]) for own in values.values())):
+                    Part.of(plan, self.of, varied, targets(plan)).plan(corner)
+
+        def run(run: Run) -> StudySweepResult:
+            plan = run.plan
+            judged = {name: plan.targets[name][1] for name in targets(plan)}
+            ceilings = {
+                name: ("unavailability", 1 - own.limit) if own.measure == "availability" else (own.measure, own.limit)
+                for name, own in judged.items()
+                if not plan.with_their_parameters(plan.scope.uses["targets", name]) & values.keys()
+                and not own.confidence
+            }
+            measure: str = self.measure or [*(own for own, _ in ceilings.values()), default][0]
+            result = sweep(Part.of(plan, self.of, varied, list(judged)), values, measure=measure, rng=run.rng)
+            return StudySweepResult(
+                **vars(result),
+                units={own.name: own.si_unit for own in varied},
+                limits={name: limit for name, (own, limit) in ceilings.items() if own == measure},
+            )
+
+        return Task(run=run, check=check, describe=partial(_describe, varied=varied))
+
+
+def _describe(result: StudySweepResult, *, varied: Sequence[Constant]) -> Iterator[Block]:
+    points, values, label = result.points, list(result.values.values()), measure_label(result.measure)
+    draw = partial(draw_curve, along=varied[0], at=values[0])
+    if len(varied) == 2:
+        draw = partial(draw_map, constants=varied, axes_values=values)
+    yield Plot(
+        f"{label} against {' and '.join(result.values)}",
+        partial(draw, estimates=[point.estimate for point in points], measure=result.measure, limits=result.limits),
+        (7.0, 3.6 if len(varied) == 1 else 4.4),
+    )
+    if len(points) <= _MOST_ROWS:
+        rows = [
+            (
+                *(own.in_unit(point.at[own.name]) for own in varied),
+                point.estimate.value,
+                interval_text(point.estimate.low, point.estimate.high),
+                str(point.trust),
+                *(verdict.replace("_", " ") for verdict in point.verdicts.values()),
+            )
+            for point in points
+        ]
+        yield Table(
+            "Points", (*(own.label for own in varied), label, "95 % interval", "Trust", *points[0].verdicts), rows
+        )
