@@ -278,8 +278,7 @@ class ActiveLearning:
                 break
             point = start = starts[np.linalg.norm(starts, axis=1).argmin()]
             try:
-                with np.errstate(over="ignore", invalid="ignore"):  # a Gaussian kernel is flat far from its runs
-                    end = search(model.margin, start, exact=exact, step=0.01, tolerance=5e-3, max_iterations=40)
+                end = search(model.margin, start, exact=exact, step=0.01, tolerance=5e-3, max_iterations=40)
             except NoDesignPoint:
                 pass
             else:

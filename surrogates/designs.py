@@ -60,21 +60,19 @@ def potential_field(count: int, dimension: int, *, radii: Sequence[float] = (1.0
 
 def _repelled(points: Floats) -> Floats:
     points = points / np.linalg.norm(points, axis=1, keepdims=True)
-    least_energy = math.inf
+    last_energy, step = math.inf, 0.1
     for iteration in range(5000 if len(points) > 1 else 0):
         squares = np.maximum(2 - 2 * points @ points.T, 1e-12)
         np.fill_diagonal(squares, np.inf)
-        spacings = np.sqrt(squares.min(axis=1))
-        if iteration >= 50 and np.ptp(spacings) < 0.05:
-            break
-        if iteration % 100 == 0:
-            # For most counts no arrangement has equal spacings, so the end of progress ends the search too.
-            if (energy := float((1 / squares).sum())) > least_energy * (1 - 1e-4):
+        if iteration % 20 == 0:
+            # Equal spacings would be no test of rest: most counts have no such arrangement, and close pairs pass it.
+            energy = float((1 / squares).sum())
+            step, last_energy = step / 2 if energy > last_energy * (1 - 1e-4) else step, energy
+            if step < 1e-3:
                 break
-            least_energy = energy
         force = -(squares**-2) @ points  # Σ (uᵢ - uⱼ)/ρ⁴, but for a radial part
         force -= (force * points).sum(axis=1, keepdims=True) * points
-        points += force * (0.1 * spacings.min() * 0.999**iteration / max(np.linalg.norm(force, axis=1).max(), 1e-300))
+        points += force * (step * math.sqrt(squares.min()) / max(np.linalg.norm(force, axis=1).max(), 1e-300))
         points /= np.linalg.norm(points, axis=1, keepdims=True)
     return points
 

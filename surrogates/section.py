@@ -48,7 +48,11 @@ def _progress(figure: Figure, *, surrogate: Surrogate) -> None:
     calls, values = np.array([point for point in surrogate._trace if point[1] > 0]).T
     axes = figure.subplots()
     axes.plot(calls, values, ".-", color=BLUE)
-    axes.set(xlabel="calls of g", ylabel="probability", yscale="log", ylim=(values.min() / 4, values.max() * 4))
+    axes.set(xlabel="calls of g", ylabel="probability")
+    if values.max() > 20 * values.min():
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(0, 1.2 * values.max())
 
 
 def _boundary(figure: Figure, *, surrogate: Surrogate, units: Mapping[str, str], classes: tuple[str, str]) -> None:
