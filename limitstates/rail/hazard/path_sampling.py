@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, ndtr
+from scipy.special import log_ndtr, logsumexp, ndtr
 
 from limitstates.gnss.arguments import number
 from limitstates.rail.epochs import HOUR_S
@@ -27,7 +27,7 @@ _ANCHORS = 48
 _LEAST_PATHS = 2000
 _BATCH_VALUES = 1_000_000
 _EVEN_SHARE = 0.05  # of the draws go to all windows alike, so that none is starved
-_LARGEST_SHARE = 0.02  # of the sum that one path may hold
+_LARGEST_SHARE = 0.01  # of the sum that one path may hold
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,23 +108,20 @@ class _Sampler:
         """Deviations from the mean, and log weights. They are drawn mirrored, so that the first error is positive."""
         count, limit = len(starts), self.model.alert_limit_m
         sign, tilts = 1 - 2 * sides, self.tilts[sides, self.nearest[starts]]
-        z, log_weight, far = np.zeros((count, len(self.factor))), np.zeros(count), np.full(count, np.inf)
+        z, log_weight, side = np.zeros((count, len(self.factor))), np.zeros(count), np.ones(count)
         for k, row in enumerate(self.factor):
             centre = sign * self.mean[starts + k // self.stride] + z @ row
-            tilt = tilts[:, k]
-            if k % self.stride:
-                low, high = ((bound - centre) / row[k] - tilt for bound in (-self.threshold, self.threshold))
-                mass = log_mass(low, high)
-            else:
-                low, high = (limit - centre) / row[k] - tilt, far
-                mass = log_mass(low, high)
-                if k:  # the error may jump to the other side within the window
-                    other = (-limit - centre) / row[k] - tilt
-                    above, mass = mass, np.logaddexp(mass, log_mass(-far, other))
-                    jumps = rng.random(count) > np.exp(above - mass)
-                    low, high = np.where(jumps, -far, low), np.where(jumps, other, high)
-            z[:, k] = tilt + draw_between(low, high, rng)
-            log_weight += mass + tilt * (tilt / 2 - z[:, k])
+            if k and not k % self.stride:
+                # The error may jump to the other side within the window. The tilt then jumps with it.
+                above, below = (log_ndtr((ahead - limit) / row[k]) for ahead in (centre, -centre))
+                either = np.logaddexp(above, below)
+                side = np.where(rng.random(count) < np.exp(above - either), 1.0, -1.0)
+                log_weight -= np.where(side > 0, above, below) - either
+            bounds = (-self.threshold, self.threshold) if k % self.stride else (limit, np.inf)
+            low, high = ((bound - side * centre) / row[k] - tilts[:, k] for bound in bounds)
+            drawn = tilts[:, k] + draw_between(low, high, rng)
+            z[:, k] = side * drawn
+            log_weight += log_mass(low, high) + tilts[:, k] * (tilts[:, k] / 2 - drawn)
         return sign[:, None] * (z @ self.factor.T), log_weight
 
     def log_terms(self, count: int, rng: np.random.Generator) -> Floats:
@@ -168,7 +165,8 @@ def sample_hazard(
             advance(done, goal, "paths")
         log_terms = np.concatenate(parts)
         terms = np.exp(log_terms - log_terms.max())
-        reached = float(terms.std(ddof=1) / terms.mean() / math.sqrt(goal))
+        # The second part allows for kinds of path too rare to have been drawn.
+        reached = math.hypot(terms.std(ddof=1) / terms.mean() / math.sqrt(goal), 3 / goal)
         even = terms.sum() * _LARGEST_SHARE >= 1
         log_value = log_terms.max() + math.log(terms.mean())
         vanishing = log_value < 2 * math.log(SMALLEST)

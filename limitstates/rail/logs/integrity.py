@@ -21,6 +21,7 @@ from reliab.quantities.sil_bands import SIL_LIMITS
 STATES = ("nominal", "SD", "SU", "DD", "DU")
 NOMINAL, SD, SU, DD, DU = range(5)
 _LISTED = 100
+_BLOCK = 500_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,14 +100,17 @@ def _states(error: Floats, level: Floats, alarm: Flags, limit: float, missing_is
     return state
 
 
-def _worst_rows(time: Floats, state: Ints, hazardous: Flags, known: Flags, unsure: Flags) -> Ints:
-    """For each time, the row that is worst. Rows without an error are left out."""
-    severity = (np.array([0, 1, 3, 2, 4], dtype=np.int8) * 2 + 20 * hazardous.astype(np.int8))[state] + unsure
+def _worst_rows(time: Floats, state: Ints, hazardous: Flags, known: Flags, unsure: Flags) -> Flags:
+    """For each time, the first of the rows that are worst. Rows without an error are left out."""
+    severity = (np.array([0, 2, 6, 4, 8], dtype=np.int8) + 20 * hazardous.astype(np.int8))[state] + unsure
     severity[~known] = -1
-    starts = np.flatnonzero(np.append(True, time[1:] != time[:-1]))
-    worst = np.repeat(np.maximum.reduceat(severity, starts), np.diff(starts, append=len(time)))
-    rows = np.flatnonzero((severity == worst) & known)
-    return rows[np.append(True, np.diff(time[rows]) > 0)]
+    kept, start = np.zeros_like(known), 0
+    while start < len(time):  # in blocks, to spare memory
+        stop = int(np.searchsorted(time, time[min(start + _BLOCK, len(time)) - 1], side="right"))
+        order = start + np.lexsort((-severity[start:stop], time[start:stop]))
+        kept[order[np.append(True, np.diff(time[order]) > 0)]] = True
+        start = stop
+    return kept & known
 
 
 def _misleading(unsure: Flags, error: Floats, level: Floats, limit: float, su_counts: bool) -> Flags:
@@ -191,19 +195,20 @@ def judge_log(
     number("time_to_alert", time_to_alert_s, least=0)
     missing_is_alarm = choice("missing_level", missing_level or "alarm", ("alarm", "no_alarm")) == "alarm"
     rows = len(time := checked_times(time_s))
-    error = np.abs(column("error_m", error_m, rows))
+    error = column("error_m", error_m, rows)
     level = np.full(rows, limit) if protection_level_m is None else column("level_m", protection_level_m, rows)
     alarms = np.zeros(rows, dtype=bool) if alarm is None else column("alarm", alarm, rows) > 0
     if not (known := ~np.isnan(error)).any():
         raise InputError("no row has an error, so nothing was observed. Check the columns.")
     if not ((level > 0) & known).any() and missing_level is None:
         raise InputError("no row has a protection level. Check the columns, or state missing_level.")
-    state = _states(error, level, alarms, limit, missing_is_alarm)
+    state = _states(np.abs(error), level, alarms, limit, missing_is_alarm)
     unsure = ~(level > 0) & ~alarms & (missing_level is None)
 
     warnings, (order, backwards) = [], time_order(time)
     if order is not None:
         warnings.append(Notice("unsorted_times", f"Time runs backwards at {backwards:,} rows. The rows were sorted."))
+        order = order.astype(np.min_scalar_type(rows))
         time, state, known, unsure = time[order], state[order], known[order], unsure[order]
     period = usual_period(time, period_s)
     repeats, unknown = int(np.count_nonzero(time[1:] == time[:-1])), rows - int(np.count_nonzero(known))
@@ -217,11 +222,10 @@ def judge_log(
         warnings.append(Notice("missing_errors", f"{unknown:,} rows have no error. They count as gaps."))
     if repeats or unknown:
         kept = _worst_rows(time, state, counted, known, unsure)
-        time, state, unsure, order = time[kept], state[kept], unsure[kept], kept if order is None else order[kept]
-    if order is not None:
-        error = error[order]
-        level = level[order]
-        del order
+        time, state, unsure = time[kept], state[kept], unsure[kept]
+        order = np.flatnonzero(kept) if order is None else order[kept]
+    error = np.abs(error if order is None else error[order])
+    level = level if order is None else level[order]
 
     timeline, run, flags = Timeline(time, period), epochs_to_alert(time_to_alert_s, period), counted[state]
     found, hours = find_episodes(timeline, flags, run), timeline.observed_h

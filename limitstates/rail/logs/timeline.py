@@ -47,7 +47,8 @@ def usual_period(time_s: Floats, stated_s: float | None = None) -> float:
     if stated_s is not None:
         return number("period", stated_s, above=0)
     steps = np.diff(time_s)
-    if not len(steps := steps[steps > 0]):
+    steps = steps[steps > 0]
+    if not len(steps):
         raise InputError("the log has only one time, so its period is unknown. State the period.")
     median = np.quantile(steps, 0.5, method="lower", overwrite_input=True)
     steps = steps[(steps > median / 2) & (steps <= GAP_PERIODS * median)]

@@ -32,8 +32,10 @@ _HEADINGS = {
 def _format(path: Path) -> str:
     with open(path, "rb") as stream:
         start = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    if start[:1] in (b"{", b"<"):
-        return "geojson" if start[:1] == b"{" else "gpx"
+    if start[:1] == b"<" or path.suffix.lower() == ".gpx":
+        return "gpx"
+    if start[:1] == b"{" or path.suffix.lower().endswith("json"):
+        return "geojson"
     return "receiver" if re.search(rb"\A%|\$G[A-Z]{4},", start) else "table"
 
 

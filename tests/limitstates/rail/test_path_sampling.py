@@ -31,6 +31,13 @@ def test_processes_with_one_correlation_time_add_up_to_one(tau):
     assert abs(result.probability.value - exact.probability.value) < 4 * result.std_error
 
 
+def test_an_error_that_changes_sides_within_a_long_window():
+    shared = {"period_s": 60, "alert_limit_m": 5, "time_to_alert_s": 1500}
+    result = sample_hazard(ErrorModel(processes=[GaussMarkov(1, 20)], **shared))
+    exact = hazard_rate(sigma_m=1, correlation_time_s=20, **shared).probability.value
+    assert abs(result.probability.value - exact) < 4 * result.std_error < 0.1 * exact
+
+
 @pytest.mark.parametrize("monitor", [None, ReferenceMonitor(threshold_m=16, error=GaussMarkov(3, 5))])
 @pytest.mark.parametrize("fault", [{"bias_m": -14}, {"ramp_m_s": 0.6}])
 def test_faults_and_monitors_agree_with_plain_simulation(fault, monitor):
