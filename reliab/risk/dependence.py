@@ -14,6 +14,7 @@ from reliab.margins import Margin
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Flags, Floats
 from reliab.risk import joint_sample
+from reliab.risk.continuation import CommonNumbers
 from reliab.risk.effort import widened
 from reliab.risk.hazard import Hazard
 from reliab.risk.hazard_states import JointSpace, distinct
@@ -95,8 +96,8 @@ class JointTree:
         return min(hazard.cov for hazard in self.hazards.values())
 
     @property
-    def budget(self) -> int:
-        return min(hazard.max_calls or DEFAULT_BUDGET for hazard in self.hazards.values())
+    def max_calls(self) -> int | None:
+        return min(filter(None, (hazard.max_calls for hazard in self.hazards.values())), default=None)
 
     def _changes(self, state: Flags) -> Changes:
         return {i: value * is_on for i, value, is_on in zip(self.variables, self._failed, state.tolist(), strict=True)}
@@ -113,11 +114,19 @@ class JointTree:
         """Of `values`; with demands on the tree the rate is a multiple of the mean probability."""
         return self.rows.index(1 if measure == "rate" and self.pace is not None else _MEASURES.index(measure))
 
-    def solve(self, alone: Sequence[LimitStateResult], rng: np.random.Generator, precision: float = 1.0) -> JointSample:
+    def solve(
+        self,
+        alone: Sequence[LimitStateResult],
+        rng: np.random.Generator,
+        precision: float = 1.0,
+        earlier: Sequence[JointSample] = (),
+    ) -> JointSample:
+        common = CommonNumbers(rng)
         polarities = [self.structure.polarity.get(i) for i in self.variables]
         signs = np.array([1.0 if each == POSITIVE else -1.0 if each == NEGATIVE else 0.0 for each in polarities])
-        start = joint_sample.explore(self.space, self.values, signs, alone, rng, self.budget)
-        return joint_sample.draw(self.space, self.values, start, self.cov * precision, rng, self.budget - start.calls)
+        start = joint_sample.explore(self.space, self.values, signs, alone, rng, self.max_calls, earlier)
+        left = DEFAULT_BUDGET if self.max_calls is None else self.max_calls - start.calls
+        return joint_sample.draw(self.space, self.values, start, self.cov * precision, common, left)
 
     def sharpen(self, sample: JointSample, rng: np.random.Generator) -> JointSample | None:
         """A larger, fresh sample; None if the calls that are left would not narrow the interval."""

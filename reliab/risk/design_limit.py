@@ -130,7 +130,8 @@ def design(
         message = f"The value is safe, but may lie {gap:.1%} short of the true limit. Raise max_calls to narrow that."
         warnings.append(Notice("coarse_limit", message))
     # A limit rests on its confirmation, and any other outcome on the whole scan.
-    basis = [cited, *(reading for reading in scan if outcome != "limit" or reading.passes)]
+    doubted = [reading for reading in scan if reading.result.trust == Trust.UNRELIABLE and reading.passes]
+    basis = [cited, *(doubted if outcome == "limit" else scan)]
     return DesignResult(
         trust=cited.result.trust if outcome == "limit" else Trust.worst(*(r.result.trust for r in basis)),
         warnings=(*warnings, *first_warnings((show(reading.at), reading.result) for reading in basis)),

@@ -1,11 +1,12 @@
 """Evenly spread draws of uncertain parameters, and what a sample of results says."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import bdtr, betaincinv
 
 from reliab.quantities import Estimate
 from reliab.quantities.arrays import Floats
@@ -60,14 +61,13 @@ class Draws:
 
     def quantile(self, level: float) -> Estimate:
         """With the order statistics that hold it with 95 %; a bound beyond the sample is unknown."""
-        from scipy.stats import binom
-
         lows, values, highs = self._sorted
         count, place = len(values), level * len(values) - 0.5
         value = float(np.interp(place, np.arange(count), values))
         if self.lows is None:
             return Estimate(value)
-        first, last = (int(rank) for rank in binom.ppf([0.025, 0.975], count, level))
+        ranks = range(count + 1)
+        first, last = (bisect_left(ranks, chance, key=lambda k: bdtr(k, count, level)) for chance in (0.025, 0.975))
         low = min(float(lows[first - 1]), value) if first else 0.0
         return Estimate(value, low, max(float(highs[last]), value) if last < count else None)
 

@@ -1,10 +1,11 @@
 """Several limit states in one standard normal space, and sets of their joint states as margins."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from reliab.margins import Margin, Values
+from reliab.inputs import Inputs
+from reliab.margins import Margin
 from reliab.quantities.arrays import Flags, Floats, Ints
 from reliab.risk.hazard import Hazard
 from reliab.solvers.limit_state import LimitState
@@ -13,15 +14,16 @@ from reliab.solvers.mixture import Gaussian, Mixture
 _FAR = 1e100
 
 
-class _AllInputs(Margin):
-    def __init__(self, margins: Sequence[Margin]) -> None:
-        self.margins = margins
+class _Within(LimitState):
+    """A limit state in the standard normal space of more inputs than its own. Its margin still sees only those."""
 
-    def input_names(self, available: Collection[str]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for margin in self.margins for name in margin.input_names(available)))
+    def __init__(self, margin: Margin, whole: Inputs) -> None:
+        super().__init__(margin, whole)
+        self._names, self.inputs, self.dimension = self.inputs.names, whole, len(whole.laws)
 
-    def evaluate(self, values: Values, count: int) -> Floats:
-        return np.min([margin.evaluate(values, count) for margin in self.margins], axis=0)
+    def values(self, u: Floats) -> dict[str, Floats]:
+        values = super().values(u)
+        return {name: values[name] for name in self._names}
 
 
 class JointSpace:
@@ -29,17 +31,20 @@ class JointSpace:
 
     def __init__(self, hazards: Sequence[Hazard]) -> None:
         self.hazards, self.calls = hazards, 0
-        whole = LimitState(_AllInputs([hazard.margin for hazard in hazards]), hazards[0].inputs)
-        self.inputs, self.dimension = whole.inputs, whole.dimension
-        self.parts = [whole.of(hazard.margin) for hazard in hazards]
+        inputs = hazards[0].inputs
+        self.inputs = inputs.only({name for hazard in hazards for name in hazard.margin.input_names(inputs.names)})
+        self.dimension = len(self.inputs.laws)
+        self.parts = [_Within(hazard.margin, self.inputs) for hazard in hazards]
+
+    def margin(self, index: int, u: Floats) -> Floats:
+        """NaN is left only where `on_nan` makes it an error."""
+        g, rule = self.parts[index](u, trial=True), self.hazards[index].settings.get("on_nan", "error")
+        return np.where(np.isnan(g), {"fail": -_FAR, "safe": _FAR, "error": np.nan}[rule], g.clip(-_FAR, _FAR))
 
     def margins(self, u: Floats) -> Floats:
-        """A column for each limit state. NaN is left only where `on_nan` makes it an error."""
+        """A column for each limit state."""
         self.calls += len(u)
-        g = np.column_stack([part(u, trial=True) for part in self.parts])
-        rules = [hazard.settings.get("on_nan", "error") for hazard in self.hazards]
-        undefined = np.array([{"fail": -_FAR, "safe": _FAR, "error": np.nan}[rule] for rule in rules])
-        return np.where(np.isnan(g), undefined, g.clip(-_FAR, _FAR))
+        return np.column_stack([self.margin(index, u) for index in range(len(self.parts))])
 
     def scales(self, rng: np.random.Generator) -> Floats:
         """The spread of each margin, by which margins in different units can be compared."""

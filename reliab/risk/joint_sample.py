@@ -12,12 +12,13 @@ import numpy as np
 
 from reliab.errors import AnalysisError, Cancelled
 from reliab.quantities.arrays import Flags, Floats
+from reliab.risk.continuation import follow_regions
 from reliab.risk.hazard_states import JointSpace, distinct, margin_of_set
 from reliab.solvers import LimitStateResult
 from reliab.solvers.auto import explore_and_sample
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, Mixture
-from reliab.solvers.tally import batch_size
+from reliab.solvers.tally import DEFAULT_BUDGET, batch_size, interval
 
 # The measures, in columns, of joint states in rows.
 Values = Callable[[Flags], Floats]
@@ -37,6 +38,8 @@ class Level:
     highest: Flags
     # The events that have failed in all of them, as far as they are known.
     needed: Flags
+    # Which of the known states it holds; the same set has the same key at any constants.
+    key: bytes
     probability: float = 0.0
     low: float = 0.0
     high: float = 1.0
@@ -116,9 +119,13 @@ def explore(
     signs: Floats,
     alone: Sequence[LimitStateResult],
     rng: np.random.Generator,
-    budget: int,
+    max_calls: int | None,
+    earlier: Sequence[JointSample] = (),
 ) -> JointSample:
-    """An empty sample with its proposal. `alone` holds the result of each limit state by itself."""
+    """An empty sample with its proposal. `alone` holds the result of each limit state by itself.
+
+    The search starts from the regions of `earlier` samples, taken at nearby constants.
+    """
     known = _known_states(len(signs))
     table = values(known)
     base = int((table / np.maximum(table.max(axis=0), 1e-300)).sum(axis=1).argmin())
@@ -137,9 +144,16 @@ def explore(
             level.measure
         ]:
             continue
-        key = (table[:, level.measure] >= level.threshold).tobytes()
-        if key not in solved:
-            solved[key] = _explored(level, space, values, signs, scales, rng, (budget - space.calls) // 2)
+        if (key := level.key) not in solved:
+            near = [
+                own.proposal
+                for sample in earlier
+                for own in sample.levels
+                if own.key == key and own.proposal and not own.doubt
+            ]
+            margin = _margin_of(level, space, values, signs, scales)
+            calls = None if max_calls is None else max((max_calls - space.calls) // 2, 1)
+            solved[key] = _explored(level, LimitState.of_function(margin, space.dimension, max_calls=calls), near, rng)
         levels.append(replace(solved[key], measure=level.measure, threshold=level.threshold, highest=level.highest))
         totals[level.measure] = max(totals[level.measure], gain * levels[-1].probability)
     totals = np.maximum(totals, 1e-300)
@@ -229,23 +243,28 @@ def _levels(known: Flags, table: Floats, floor: Floats) -> Iterator[Level]:
             highest = int(np.where(left, gains, -np.inf).argmax())
             inside = (gains * _LEVEL_RATIO >= gains[highest]) & (gains > 0)
             threshold = floor[measure] + gains[inside].min() * (1 - 1e-6)
-            yield Level(measure, float(threshold), known[highest], known[inside].all(axis=0))
+            yield Level(measure, float(threshold), known[highest], known[inside].all(axis=0), inside.tobytes())
             left &= ~inside
 
 
-def _explored(
-    level: Level, space: JointSpace, values: Values, signs: Floats, scales: Floats, rng: np.random.Generator, calls: int
-) -> Level:
+def _margin_of(
+    level: Level, space: JointSpace, values: Values, signs: Floats, scales: Floats
+) -> Callable[[Floats], Floats]:
     def holds(states: Flags) -> Flags:
         return values(states)[:, level.measure] >= level.threshold
 
-    def margin(u: Floats) -> Floats:
-        return margin_of_set(np.nan_to_num(space.margins(u), nan=-1.0) / scales, holds, signs)
+    return lambda u: margin_of_set(np.nan_to_num(space.margins(u), nan=-1.0) / scales, holds, signs)
 
+
+def _explored(level: Level, limit_state: LimitState, near: Sequence[Mixture], rng: np.random.Generator) -> Level:
+    calls = limit_state.calls_left(DEFAULT_BUDGET)
     try:
-        found = explore_and_sample(
-            LimitState.of_function(margin, space.dimension, max_calls=max(calls, 1)), cov=0.1, rng=rng
-        )
+        if near and calls >= _IN_VAIN and (followed := follow_regions(limit_state, near, 0.025, rng)):
+            pilot = interval(followed.pilot_value, followed.pilot_error, 3)
+            if followed.pilot_error < 0.2 and followed.bears_out(pilot):
+                low, high = pilot.low or 0.0, pilot.high or 1.0
+                return replace(level, probability=pilot.value, low=low, high=high, proposal=followed.proposal)
+        found = explore_and_sample(limit_state, cov=0.1, rng=rng)
     except Cancelled:
         raise
     except AnalysisError:

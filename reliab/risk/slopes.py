@@ -5,7 +5,7 @@ The derivative is the weight that changes sides within |t| < h, per 2h. It needs
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from reliab.errors import AnalysisError
 from reliab.inputs import Inputs
-from reliab.margins import Margin
+from reliab.margins import Formula, Margin
 from reliab.quantities import Estimate, Result
 from reliab.quantities.arrays import Floats
 from reliab.risk.dependence import DependentTreeResult
@@ -23,7 +23,7 @@ from reliab.solvers import LimitStateResult
 from reliab.solvers.mixture import Gaussian, Mixture
 
 STEP = 1e-3
-_CHEAP_POINTS, _OTHER_POINTS, _MOST_NUMBERS = 120_000, 8000, 4_000_000
+_FORMULA_POINTS, _MODEL_POINTS, _OTHER_POINTS, _MOST_NUMBERS = 160_000, 40_000, 8000, 4_000_000
 _SHARE_MOVED, _WIDEST_BAND, _BIAS = 0.2, 0.15, 0.005
 
 
@@ -60,6 +60,12 @@ def boundary_flux(g: Floats, moved: Floats, weights: Floats, step: float) -> tup
     return value, math.sqrt(terms @ terms + (typical / 2 / band) ** 2 + (_BIAS * value) ** 2)
 
 
+def _points_for(hazard: Hazard) -> int:
+    if isinstance(hazard.margin, Formula):
+        return _FORMULA_POINTS
+    return _MODEL_POINTS if hazard.margin.is_cheap() or hazard.max_calls else _OTHER_POINTS
+
+
 class SlopeSample:
     """One sample of one or more limit states, against which they are evaluated again at each changed parameter."""
 
@@ -68,7 +74,7 @@ class SlopeSample:
     ) -> None:
         space = JointSpace(hazards)
         proposal = proposal or Mixture.of([(Gaussian.round(np.zeros(space.dimension)), 1.0)])
-        count = _CHEAP_POINTS if all(hazard.margin.is_cheap() for hazard in hazards) else _OTHER_POINTS
+        count = min(map(_points_for, hazards))
         allowed = min((hazard.max_calls or math.inf) / (steps + 1) for hazard in hazards)
         count = max(int(min(count, allowed, _MOST_NUMBERS // space.dimension)), 1)
         self.u = proposal.sample(count, rng)
@@ -107,14 +113,18 @@ class SlopeSample:
         sample.total = float(floor + sample.weights @ (own - floor))
         return sample
 
-    def slope(self, moved: Sequence[Hazard], step: float) -> Slope:
-        """`moved` are the limit states after `step` in ln θ."""
+    def slope(self, moved: Sequence[Hazard], step: float, acted_on: Collection[int] | None = None) -> Slope:
+        """`moved` are the limit states after `step` in ln θ, of which only those `acted_on` can have changed."""
         if not self.total > 0:
             raise AnalysisError("No failure was drawn, so there is no slope to tell. Raise max_calls.")
-        g = np.nan_to_num(JointSpace(moved).margins(self.u), nan=-1e100)
-        self.calls += len(g)
-        terms = [boundary_flux(self.g[:, k], g[:, k], self.weights * self.gains[:, k], step) for k in range(len(moved))]
-        return Slope(sum(value for value, _ in terms) / self.total, sum(error for _, error in terms) / self.total)
+        space, value, error = JointSpace(moved), 0.0, 0.0
+        for k in range(len(moved)) if acted_on is None else acted_on:
+            weights = self.weights * self.gains[:, k]
+            rows = weights != 0
+            g = np.nan_to_num(space.margin(k, self.u[rows]), nan=-1e100)
+            flux, own_error = boundary_flux(self.g[rows, k], g, weights[rows], step)
+            value, error, self.calls = value + flux, error + own_error, self.calls + len(g)
+        return Slope(value / self.total, error / self.total)
 
 
 @dataclass(frozen=True, kw_only=True)

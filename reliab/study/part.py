@@ -9,7 +9,9 @@ from reliab.errors import AnalysisError, InputError, KeyPath
 from reliab.quantities import Estimate, Result, Trust
 from reliab.quantities.units import parse_unit
 from reliab.quantities.wording import number_text
+from reliab.risk.dependence import DependentTreeResult
 from reliab.risk.deviates import with_deviates_drawn
+from reliab.risk.joint_sample import JointSample
 from reliab.risk.trial import MEASURES, Trial, calls_of
 from reliab.safety import Judgement, judge
 from reliab.solvers import LimitStateResult
@@ -60,7 +62,8 @@ class PartResult(Result):
     availability: Estimate | None
     rate_if_continued: Estimate | None
     judgements: dict[str, Judgement]
-    limit_states: dict[str, LimitStateResult]
+    # Where each sampled analysis found its failures, for runs at nearby constants to start from.
+    regions: dict[str, LimitStateResult | JointSample]
     calls: int
 
 
@@ -113,7 +116,7 @@ class Part:
             "precision": trial.precision,
             "edit": partial(with_deviates_drawn, deviates) if self.draws_deviates else None,
         }
-        earlier = [own.limit_states for own in trial.earlier if isinstance(own, PartResult)]
+        earlier = [own.regions for own in trial.earlier if isinstance(own, PartResult)]
         results: dict[str, Result] = {}
         try:
             for name in plan.scope.tasks:
@@ -131,14 +134,16 @@ class Part:
             trust=result.trust,
             warnings=tuple(warning for own in (result, *doubted) for warning in own.warnings),
             judgements=judgements,
-            limit_states={
-                name: replace(own, failures=None, history=())
-                for name, own in results.items()
-                if isinstance(own, LimitStateResult)
-            },
+            regions={name: found for name, own in results.items() if (found := _regions(own))},
             calls=calls_of(results.values()),
             **measures,
         )
+
+
+def _regions(result: Result) -> LimitStateResult | JointSample | None:
+    if isinstance(result, LimitStateResult):
+        return replace(result, failures=None, history=())
+    return result.sample if isinstance(result, DependentTreeResult) else None
 
 
 def _replaced(data: Any, path: KeyPath, value: Any) -> Any:

@@ -32,6 +32,8 @@ def target_row(judgement: Judgement) -> TargetRow:
 def measure_rows(result: Result) -> list[tuple[str, str, str]]:
     """Name, value and interval of each estimate; a result that has none shows its plain numbers."""
     stored = result._fields()
+    if isinstance(text := stored.get("text"), str):  # a value with its unit, as of a design limit
+        return [("value", text, "")]
     rows = [
         (name, estimate_text(e), interval_text(e.low, e.high)) for name, e in stored.items() if isinstance(e, Estimate)
     ]

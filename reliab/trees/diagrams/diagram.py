@@ -14,6 +14,7 @@ from reliab.trees.diagrams.running import interprets, run, run_compiled
 from reliab.trees.diagrams.store import BOTTOM, Ordered
 
 _VALUES_AT_ONCE = 2**22
+_LANES = 32
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,11 @@ class Diagram:
                 part = slice(start, start + width) if vectors > 1 else 0
                 for column, found in enumerate(self._interpret(p[:, part], q[:, part], slopes)):
                     out[part, column] = found
+        elif not slopes and vectors >= 8 * _LANES and nodes * _LANES <= _VALUES_AT_ONCE:
+            lanes = np.zeros((2 * nodes, _LANES))
+            lanes[1] = 1
+            p, q = np.array(p, order="C"), np.array(q, order="C")
+            run_compiled(kernels.probability_in_lanes, table, root, p, q, lanes, out)
         else:
             values, found = np.empty(2 * nodes), np.empty(nodes)
             values[:2] = 0, 1

@@ -283,3 +283,22 @@ def evaluate_many(table: Row, root: int, p: Row, q: Row, values: Row, found: Row
             slopes(table, values, found)
             for i in range(p.shape[1]):
                 out[vector, 2 + i] = found[1 + i]
+
+
+def probability_in_lanes(table: Row, root: int, p: Row, q: Row, values: Row, out: Row) -> None:
+    """As `evaluate_many` without slopes, for columns of p and q. `values` holds several side by side, for SIMD."""
+    first, lanes = 2 * p.shape[0] + 2, values.shape[1]
+    for start in range(0, p.shape[1], lanes):
+        width = min(lanes, p.shape[1] - start)
+        for i in range(p.shape[0]):
+            for k in range(width):
+                values[2 * i + 2, k], values[2 * i + 3, k] = p[i, start + k], q[i, start + k]
+        for row in range(len(table) // 3):
+            test, low, high = table[3 * row], table[3 * row + 1], table[3 * row + 2]
+            on, off = values[test], values[test ^ 1]
+            for side in range(2):
+                target, if_on, if_off = values[first + 2 * row + side], values[high ^ side], values[low ^ side]
+                for k in range(len(target)):
+                    target[k] = on[k] * if_on[k] + off[k] * if_off[k]
+        for k in range(width):
+            out[start + k, 0], out[start + k, 1] = values[root, k], values[root ^ 1, k]

@@ -102,7 +102,9 @@ def test_an_event_tree_does_not_pass_dependence_over(run):
 def test_from_python(both_beyond):
     inputs = reliab.Inputs({name: reliab.Normal(mean=0, std=1) for name in "xy"})
     tree = FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(0), "b": Enabler(0)})
-    result = quantify_dependent(tree, {"a": "4 - x", "b": lambda x, y: 4 - 0.6 * x - 0.8 * y}, inputs, demands_per_h=2)
+    result = quantify_dependent(
+        tree, {"a": lambda x: 4 - x, "b": lambda x, y: 4 - 0.6 * x - 0.8 * y}, inputs, demands_per_h=2
+    )
     holds(result.rate, 2 * both_beyond(4, 4, 0.6))
     with pytest.raises(reliab.InputError, match='no enabler or initiator called "z"'):
         quantify_dependent(tree, {"z": "4 - x"}, inputs)

@@ -126,7 +126,7 @@ class FaultTreeKind(ModelKeys):
             pace = self.fixes if self.demands is None else self.demands
             joint = JointTree(tree, independent, hazards, pace_per_h=pace, max_nodes=int(self.max_nodes))
             alone: list[Any] = [results[linked.links[event]] for event in hazards]
-            sample = sample or joint.solve(alone, run.rng, run.precision)
+            sample = sample or joint.solve(alone, run.rng, run.precision, run.earlier)
             return joint.result(sample, run.precision)
 
         solve = partial(

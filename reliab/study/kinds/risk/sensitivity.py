@@ -130,8 +130,11 @@ class _Chain:
                 self.samples[name] = SlopeSample.of_limit_state(hazard, result, self.count, self.run.rng)
             elif name not in self.samples:
                 self.samples[name] = SlopeSample.of_tree(result, self.measure, self.count, self.run.rng)
-            moved: list[Any] = [tasks[own].hazard for own in ([name] if hazard else self.joint)]
-            slopes[name] = self.samples[name].slope(moved, step)
+            members = [name] if hazard else self.joint
+            moved: list[Any] = [tasks[own].hazard for own in members]
+            slopes[name] = self.samples[name].slope(
+                moved, step, [k for k, own in enumerate(members) if own in acted_on]
+            )
         return slopes
 
     def _difference(self, parameter: Parameter, plan: Plan, step: float, slopes: dict[str, float]) -> float:
