@@ -30,6 +30,7 @@ class Spelling:
     point_is_usual: bool
     day_first: bool | None
     are_dates: bool | None = None
+    are_seconds: bool = False
 
     def learn(self, cells: Sequence[str]) -> None:
         self.decimal = self.decimal or decimal_mark(cells[:200]) or decimal_mark(cells)
@@ -149,7 +150,8 @@ class Times(Column):
 
     def _from_numbers(self, cells: Sequence[str], spelling: Spelling) -> NDArray[Any]:
         values = Numbers(self.name, "s").convert(cells, spelling)
-        if not spelling.unit and ((values > 30_000) & (values < 60_000)).all():
+        spelling.are_seconds |= not ((values > 30_000) & (values < 60_000)).all()
+        if not spelling.unit and not spelling.are_seconds:
             # A spreadsheet saves an unformatted date as days since 1900: whole seconds, but no whole milli-units.
             as_days, as_seconds = (np.abs(x - x.round()).max() for x in (values * 86400, values * 1000))
             if as_days < 0.01 < as_seconds or (len(values) > 9 and 0 < np.median(np.abs(np.diff(values))) < 5e-4):

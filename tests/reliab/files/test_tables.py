@@ -97,3 +97,8 @@ def test_more_spaced_headings_than_cells_are_refused(tmp_path):
     (tmp_path / "log.txt").write_text("gps time error level\n1 10 12\n2 20 12\n")
     with pytest.raises(InputError, match=r"log\.txt:1: has 4 headings"):
         read_table(tmp_path / "log.txt", expect=["time", "error"])
+
+
+def test_seconds_stay_seconds_when_a_long_log_reaches_a_spreadsheet_s_days(tmp_path):
+    (tmp_path / "log.csv").write_text("time,x\n" + "".join(f"{29_000 + k / 3},1\n" for k in range(21_000)))
+    assert_allclose(read_table(tmp_path / "log.csv").read(Times("time"))[0][-1], 29_000 + 20_999 / 3)
