@@ -127,7 +127,7 @@ def design(
     if len({reading.excess for reading in scan}) == 1:
         warnings.append(Notice("flat_response", f"The result is the same {whole}. Check what the constant acts on."))
     if chosen and (gap := search.gaps.get(chosen.at, 0)) > 0.01:
-        message = f"The value is safe, but may lie {gap:.1%} short of the true limit. Raise max_calls to narrow that."
+        message = f"The value is safe, but may lie {gap:.1%} short of the true limit. Raise max_calls or samples."
         warnings.append(Notice("coarse_limit", message))
     # A limit rests on its confirmation, and any other outcome on the whole scan.
     doubted = [reading for reading in scan if reading.result.trust == Trust.UNRELIABLE and reading.passes]
@@ -242,10 +242,14 @@ class _Search:
             middle = self.read(good.at + share * (bad.at - good.at))
             good, bad = (middle, bad) if middle.passes else (good, middle)
             sides.append(middle.passes if share != 0.5 or sides[-1] != sides[-2] else not sides[-1])
-        confirmed = self.read(good.at, fresh=True) if good.spread else good
+        # One more bracket's width leaves room for the tolerance of a result that is called exact.
+        back = math.copysign(_BRACKET * self._size(good.at), good.at - bad.at)
+        confirmed = self.read(self._within(good.at + back), fresh=True)
         if confirmed.is_met:
             return confirmed
-        return self._polish(confirmed, *first) if good.spread else None
+        if not good.spread:
+            return good if good.is_met else None
+        return self._polish(confirmed, *first)
 
     def _polish(self, start: _Reading, good: _Reading, bad: _Reading) -> _Reading | None:
         """Newton steps on sharp, fresh samples, to where the interval just clears the limit."""
@@ -260,7 +264,7 @@ class _Search:
         best = None
         if 0 < slope * towards_bad < math.inf:
             wanted = _HALF_WIDTH * self._size(start.at) * abs(slope)
-            precision = min(max(wanted / start.spread, 0.02), 1.0)
+            precision = min(max(wanted / max(start.spread, 1e-12), 0.02), 1.0)
             last = self.read(start.at, fresh=True, precision=precision)
             for _ in range(_CONFIRMATIONS):
                 if not math.isfinite(last.excess):

@@ -21,6 +21,7 @@ from reliab.solvers.solution import Stage
 E = TypeVar("E", bound=Estimate)
 
 _FURTHER_RISK = 0.005
+_LEAST_CALLS = 3000
 _SAMPLING_WARNINGS = ("cov_not_reached", "uneven_weights")
 
 
@@ -44,7 +45,12 @@ def sharpen(hazard: Hazard, result: LimitStateResult, look: int, rng: np.random.
     before = result.probability
     spent_first = result.calls - sum(stage.calls for stage in result.stages if stage.name.startswith("look "))
     left = hazard.budget(spent_first) - result.calls
-    if result.trust != Trust.ESTIMATED or not before.value or before.high is None or left < 2 * result.calls:
+    if (
+        result.trust != Trust.ESTIMATED
+        or not before.value
+        or before.high is None
+        or left < max(2 * result.calls, _LEAST_CALLS)
+    ):
         return None
     if (cov := min(math.log(before.high / before.value) / 2 / stretch(look - 1) / 3, 0.1)) <= 0:
         return None

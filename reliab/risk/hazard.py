@@ -89,7 +89,8 @@ class Hazard:
         """An estimate on fresh samples, from the earlier proposal where the method left one."""
         if earlier.proposal is not None and self.method in ("auto", "importance", "cross_entropy"):
             return self._sample(earlier.proposal, rng, cov, max_calls)
-        return self.solve(rng, cov=cov, max_calls=max_calls, cross_check=None)
+        # A third of the error takes nine times the calls; a surrogate would take all that it is offered.
+        return self.solve(rng, cov=cov, max_calls=min(max_calls, 12 * earlier.calls), cross_check=None)
 
     def _sample(self, proposal: Any, rng: np.random.Generator, cov: float, max_calls: int) -> LimitStateResult:
         on_nan = self.settings.get("on_nan", "error")

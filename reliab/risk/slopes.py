@@ -23,6 +23,8 @@ from reliab.solvers import LimitStateResult
 from reliab.solvers.mixture import Gaussian, Mixture
 
 STEP = 1e-3
+# A relative change of the result within one step that counts as a jump.
+_JUMP = 0.03
 _FORMULA_POINTS, _MODEL_POINTS, _OTHER_POINTS, _MOST_NUMBERS = 160_000, 40_000, 8000, 4_000_000
 _SHARE_MOVED, _WIDEST_BAND, _BIAS = 0.2, 0.15, 0.005
 
@@ -140,7 +142,9 @@ def elasticity(differences: Sequence[float], error: float) -> tuple[Estimate, bo
     """From the one-sided differences and a standard error; and whether the two sides disagree, as at a kink."""
     low, high = min(differences), max(differences)
     size = min(abs(low), abs(high))
-    value = (low + high) / 2 if high - low < 3 * size + 0.5 else min(differences, key=abs)  # else one side jumps
+    value = (
+        (low + high) / 2 if high - low < 3 * size + _JUMP / STEP else min(differences, key=abs)
+    )  # else one side jumps
     return Estimate(value, low - 2 * error, high + 2 * error), high - low > 0.05 * size + 0.01
 
 

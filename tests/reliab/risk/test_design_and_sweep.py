@@ -56,7 +56,7 @@ def barrier(between, **target):
 def test_an_exact_limit_in_seconds(run):
     result = run(**barrier(["1 h", "1 year"], probability=1e-3)).analyses["X"]
     truth = 3600 * 1e-3 / (1 - 1e-3) / 1e-5
-    assert (1 - 1e-6) * truth < result.value <= truth * (1 + 1e-11)
+    assert (1 - 1e-6) * truth < result.value < truth
     assert (result.unit, result.trust, result.text) == ("s", "exact", "100.1 h")
 
 

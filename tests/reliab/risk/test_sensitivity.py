@@ -78,6 +78,15 @@ def test_a_scale_of_the_margin_has_no_effect():
     assert result.elasticities["k"].value == 0
 
 
+@pytest.mark.parametrize(("measure", "truth"), [("probability_mean", 1), ("probability", -11)])
+def test_a_mission_that_ends_at_a_test(run, measure, truth):
+    """The mean has a kink there. The last probability jumps on one side, and on the other 11 tests come later."""
+    tree = {"kind": "fault_tree", "events": {"e": {"rate": "1e-7 /h", "test_interval": "730 h"}}}
+    result = run(analyses={"T": tree, "E": {"kind": "sensitivity", "of": "T", "measure": measure}}).analyses["E"]
+    assert_allclose(values(result)["T.events.e.test_interval"], truth, rtol=0.01)
+    assert [warning.code for warning in result.warnings] == ["not_smooth"]
+
+
 def test_events_of_a_file(run, tmp_path):
     (path := tmp_path / "events.csv").write_text("name,probability\na,0.01\nb,0.03\n")
     tree = {"kind": "fault_tree", "gates": {"top": {"or": ["a", "b"]}}, "event_table": {"file": str(path)}}

@@ -1,5 +1,7 @@
 """Uncertain parameters, against lognormal and normal closed forms."""
 
+import importlib
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 import reliab
 from reliab.risk import propagate_deviates
-from reliab.trees import read_open_psa
+from reliab.trees import CompiledTree, Enabler, FaultTree, Gate, read_open_psa
 
 Z = ndtri([0.05, 0.5, 0.95])
 SIGMAS = np.log([3, 5]) / Z[2]
@@ -89,6 +91,15 @@ def test_open_psa_deviates(run, deviates):
     assert_allclose(quantiles(result), SQUARED, rtol=0.005)
     assert result.indices["p"]["first_order"] > 0.8
     assert_allclose(quantiles(propagate_deviates(read_open_psa(path).fault_tree(), samples=10_000)), SQUARED, rtol=0.01)
+
+
+def test_many_columns_side_by_side_agree_with_the_closed_form():
+    tree = FaultTree({"top": Gate("atleast", ("a", "b", "c"), 2)}, dict.fromkeys("abc", Enabler(0)))
+    a, b, c = p = np.random.default_rng(0).random((3, 70_001))
+    importlib.import_module(
+        "reliab.trees.diagrams.compiled_kernels"
+    )  # once loaded, the compiled kernel is the one used
+    assert_allclose(CompiledTree(tree).probability(p), a * b + a * c + b * c - 2 * a * b * c, rtol=1e-12)
 
 
 def test_deviates_inside_a_law_of_time_reach_the_rate(run, deviates):

@@ -46,7 +46,7 @@ def draw_curve(
     estimates: Sequence[Estimate],
     measure: str,
     limits: Mapping[str, float],
-    mark: float | None = None,
+    mark: tuple[float, str] | None = None,
 ) -> None:
     axes, x = figure.subplots(), along.in_unit(np.array(at))
     lows, values, highs = np.array([(e.low, e.value, e.high) for e in estimates], float).T
@@ -62,7 +62,7 @@ def draw_curve(
     for (name, limit), style in zip(limits.items(), ("--", "-.", ":") * len(limits), strict=False):
         axes.axhline(limit, color=RED, linestyle=style, linewidth=1, label=f"Target {short(name)}")
     if mark is not None:
-        axes.axvline(along.in_unit(mark), color=INK, linewidth=1, label=along.text(mark))
+        axes.axvline(along.in_unit(mark[0]), color=INK, linewidth=1, label=mark[1])
     axes.set(yscale="log", ylim=(low, high), xlabel=short(along.label, 70), ylabel=measure_label(measure))
     if _is_geometric(at):
         axes.set_xscale("log")
@@ -112,9 +112,10 @@ def draw_map(
             set_scale("log")
 
 
-def draw_tornado(figure: Figure, *, bars: Mapping[str, Estimate], label: str) -> None:
+def draw_tornado(figure: Figure, *, bars: Mapping[str, Estimate], label: str, rising: str = BLUE) -> None:
+    """`rising` is the colour of bars above 0."""
     axes, values = figure.subplots(), [own.value for own in bars.values()]
-    drawn = axes.barh(range(len(bars)), values, color=[RED if value > 0 else BLUE for value in values])
+    drawn = axes.barh(range(len(bars)), values, color=[rising if value > 0 else BLUE for value in values])
     axes.set_yticks(range(len(bars)), [short(name) for name in bars])
     axes.bar_label(drawn, [number_text(value, digits=3) for value in values], padding=3)
     axes.axvline(0, color=INK, linewidth=0.8)

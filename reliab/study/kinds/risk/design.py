@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from reliab.errors import Problems, quoted, suggest, under
-from reliab.quantities import Estimate
+from reliab.quantities import Estimate, Trust
 from reliab.quantities.wording import interval_text, number_text
 from reliab.risk.design_limit import DesignResult, design
 from reliab.study.kind import Kind, Run, Scope, Task
@@ -71,19 +71,22 @@ def _safe_text(result: DesignResult, varied: Constant) -> str | None:
 def _describe(result: DesignResult, *, varied: Constant, target: str) -> Iterator[Block]:
     if result.confirmed is not None and result.met != "throughout":
         row, side = target_row(result.confirmed), "up to" if result.met == "below" else "from"
-        interval = f" ({row.interval})" if row.interval else ""
-        yield Text(f"{target} is met {side} {varied.name} = {result.text}. There the result is {row.value}{interval}.")
+        there = (
+            f" On fresh samples, the result there is {row.value} ({row.interval})."
+            if row.interval and result.confirmed.trust == Trust.ESTIMATED
+            else ""
+        )
+        yield Text(f"{target} is met {side} {varied.name} = {result.text}.{there}")
     measure, limit, estimates = result.measure, result.scan[0].limit, [point.estimate for point in result.scan]
     if measure == "availability":
         measure, limit = "unavailability", 1 - limit
         estimates = [Estimate(1 - e.value, *(None if b is None else 1 - b for b in (e.high, e.low))) for e in estimates]
     at = [point.at for point in result.scan]
     limits = {target: limit} if len({point.limit for point in result.scan}) == 1 else {}
+    mark = None if result.value is None else (result.value, result.text or "")
     yield Plot(
         f"{measure_label(measure)} against {varied.name}",
-        partial(
-            draw_curve, along=varied, at=at, estimates=estimates, measure=measure, limits=limits, mark=result.value
-        ),
+        partial(draw_curve, along=varied, at=at, estimates=estimates, measure=measure, limits=limits, mark=mark),
     )
     if len(at) < 20:
         rows = [

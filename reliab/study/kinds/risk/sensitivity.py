@@ -21,7 +21,7 @@ from reliab.study.kinds.risk.parameters import Parameter, written_parameters
 from reliab.study.kinds.risk.varied import OfAnalysis
 from reliab.study.part import Part
 from reliab.study.plan import Plan
-from reliab.study.section import Block, Plot, Table
+from reliab.study.section import RED, Block, Plot, Table
 from reliab.study.tasks import run_task
 from reliab.trees import House, quantify
 
@@ -180,7 +180,9 @@ def _describe(result: SensitivityResult) -> Iterator[Block]:
     acting = [(name, own) for name, own in result.elasticities.items() if abs(own.value) > 1e-9]
     if bars := dict(acting[:_MOST_BARS]):
         title = f"Elasticity: the change of the {result.measure.replace('_', ' ')} in %, for 1 % more of each number"
-        yield Plot(title, partial(draw_tornado, bars=bars, label="Elasticity"), (7.0, 0.9 + 0.24 * len(bars)))
+        yield Plot(
+            title, partial(draw_tornado, bars=bars, label="Elasticity", rising=RED), (7.0, 0.9 + 0.24 * len(bars))
+        )
     rows = [(name, own.value, interval_text(own.low, own.high)) for name, own in result.elasticities.items()]
     title = f"Elasticities ({min(len(rows), _MOST_ROWS)} of {len(rows):,})"
     yield Table(title, ("Number", "Elasticity", "Interval"), rows[:_MOST_ROWS])

@@ -22,7 +22,7 @@ from reliab.study.part import Constant, Part
 from reliab.study.plan import Plan
 from reliab.study.section import Block, Plot, Table
 
-_MOST_POINTS, _MOST_ROWS = 10_000, 60
+_MOST_POINTS, _MOST_ROWS = 10_000, 40
 
 
 class AxisKeys(Keys):
