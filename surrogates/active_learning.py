@@ -50,8 +50,12 @@ class ActiveLearning:
 
     def solve(self, *, cov: float, correct: bool, scouts: int | None, tolerance: float) -> Solution:
         corrects = correct and self.left >= _LEAST_TO_CORRECT
+        scouts = min(_SCOUTS, self.left // 4) * corrects if scouts is None else scouts
         with self.limit_state.nan_as("fail") as undefined:
-            self._explore(min(_SCOUTS, self.left // 4) * corrects if scouts is None else scouts)
+            self._first_design()
+            if undefined and not undefined[0][0].any():  # at the median, which cannot be far out
+                raise self.limit_state.nan_error(undefined[0][0])
+            self._scout(scouts)
             converged = self._learn(tolerance, cov if corrects else None, self.left // 2 if corrects else self.left - 1)
             if self.population is None or not self.runs.failed.any():
                 solution = self._unlearnt(cov)
@@ -75,7 +79,7 @@ class ActiveLearning:
         self.stages.append(Stage(name, self.limit_state.calls - self._staged, outcome))
         self._staged = self.limit_state.calls
 
-    def _explore(self, scouts: int) -> None:
+    def _first_design(self) -> None:
         dimension = self.limit_state.dimension
         # The points lie about five deviations beyond the bulk of the inputs' law.
         half_width = min(5.0, math.sqrt(3 + 75 / dimension))
@@ -83,8 +87,10 @@ class ActiveLearning:
         around = half_width * latin_hypercube(max(count - 1, 1), dimension, rng=self.rng)
         g = self.runs.call(np.vstack([np.zeros(dimension), around])[:count])
         self._note("first design", f"{(g <= 0).sum()} of {len(g)} failed")
+
+    def _scout(self, scouts: int) -> None:
         if scouts := min(scouts, self.left // 2):
-            recorded = LimitState.of_function(lambda u: self.runs.call(u, teach=False), dimension)
+            recorded = LimitState.of_function(lambda u: self.runs.call(u, teach=False), self.limit_state.dimension)
             self.sighting = scout(recorded, scouts, self.rng)
             self._note("widened sample", f"{len(self.sighting.failed)} of {scouts} failed")
 

@@ -38,7 +38,7 @@ def response_surface(
     runs, offsets = Runs(limit_state), _design(design, limit_state.dimension, spheres, rng)
     centre, reach = np.zeros(limit_state.dimension), radius
     point: Found | None = None
-    trace = []
+    trace, moved, longest = [], np.zeros(limit_state.dimension), _LONGEST_MOVE
     for iteration in range(1, max_iterations + 1):  # noqa: B007
         u = centre + reach * offsets
         # Only a search that has overshot is let off a NaN.
@@ -52,10 +52,14 @@ def response_surface(
         fit = fit_quadratic(u, g, centre, reach)
         last, (point, is_root) = point, _design_point(fit, rng)
         trace.append((limit_state.calls, second_order(point.beta, np.empty(0))))
-        if is_root and last is not None and np.linalg.norm(point.u - last.u) < tolerance:
-            break
         move = (point.u if variant == "sr1" else _SAFE_SIDE * point.u) - centre
-        centre = centre + move * min(1.0, _LONGEST_MOVE / max(float(np.linalg.norm(move)), 1e-300))
+        length = float(np.linalg.norm(move))
+        if is_root and last is not None and np.linalg.norm(point.u - last.u) < tolerance and length < 10 * tolerance:
+            break
+        if move @ moved < -0.5 * moved @ moved:  # it swings to and fro
+            longest = float(np.linalg.norm(moved)) / 2
+        moved = move * min(1.0, longest / max(length, 1e-300))
+        centre, longest = centre + moved, min(1.3 * longest, _LONGEST_MOVE)
         reach = radius if variant == "sr1" else min(radius, max(0.09 * abs(point.beta), 1e-6))
     else:
         raise NoDesignPoint(
@@ -66,6 +70,9 @@ def response_surface(
     if not runs.failed.any() and (runs.call(np.outer([1.02, 1.1], point.u)) > 0).all():
         message = 'No call failed, not even beyond the design point of the fit. Use the method "kriging".'
         warnings, trust = (*warnings, Notice("no_failure_seen", message)), Trust.UNRELIABLE
+    if (np.linalg.norm(runs.u[runs.failed], axis=1) < point.beta - radius).any():
+        message = 'A call failed nearer the median than the design point of the fit. Use the method "kriging".'
+        warnings, trust = (*warnings, Notice("missed_region", message)), Trust.UNRELIABLE
     if point.beta < 0 and not limit_state.mostly_fails(rng):
         trust = Trust.UNRELIABLE
     return Solution(

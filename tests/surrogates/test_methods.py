@@ -170,3 +170,9 @@ def test_sr2_copes_with_a_margin_that_sticks_at_0():
 def test_a_response_surface_without_a_design_point_is_an_error(g):
     with pytest.raises(AnalysisError, match="Use the method"):
         reliab.solve(g, ONE, method="response_surface")
+
+
+def test_a_response_surface_settles_where_its_fits_overshoot():
+    inputs = reliab.Inputs({"x": reliab.Uniform(low=0, high=1)})
+    result = reliab.solve("0.9999 - x", inputs, method="response_surface")
+    assert_allclose(result.probability.value, 1e-4, rtol=0.01)
