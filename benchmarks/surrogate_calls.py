@@ -67,8 +67,8 @@ def openturns_run(g, inputs, truth, seed, wide):
     design = ot.LHSExperiment(ot.JointDistribution([ot.Uniform(-5, 5)] * size) if wide else law, 12).generate()
     kernel, basis = ot.MaternModel([1.0] * size, 2.5), ot.ConstantBasisFactory(size).build()
     simulation = ot.ProbabilitySimulationAlgorithm(event, ot.MonteCarloExperiment())
-    # Enough for a coefficient of variation of about 5 %; its time grows in proportion.
-    simulation.setMaximumOuterSampling(int(0.4 / truth))
+    # Enough for a coefficient of variation of 5 %, but at most 40,000 draws: its time grows in proportion.
+    simulation.setMaximumOuterSampling(min(int(0.4 / truth), 40))
     simulation.setBlockSize(1000)
     simulation.setMaximumCoefficientOfVariation(0.0)
     fitter = ot.GaussianProcessFitter(design, function(design), kernel, basis)
@@ -78,7 +78,7 @@ def openturns_run(g, inputs, truth, seed, wide):
     return algorithm.getResult().getProbabilityEstimate() / truth, h.calls, False, False
 
 
-def peer(path, name=None, seeds="3"):
+def peer(path, name=None, seeds="1"):
     problems = by_name(path)
     for each in [name] if name else ["four-branch", "oscillator"]:
         for wide in (False, True):
@@ -92,9 +92,9 @@ def budget(path):
         timed(f"seed {seed}", (ours(*problem, max_calls=1000, rng=100 * seed + i) for i, problem in problems))
 
 
-def coverage(path):
+def coverage(path, *methods):
     problems = by_name(path)
-    for method in ("kriging", "svm"):
+    for method in methods or ("kriging", "svm"):
         cases = enumerate(10 * COVERED)
         timed(method, (ours(*problems[name], method=method, cov=0.05, rng=2000 + i) for i, name in cases))
 
