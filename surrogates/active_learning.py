@@ -222,8 +222,8 @@ class ActiveLearning:
             if self.limit_state.calls > self._staged:
                 self._note("tracing other failed runs", f"{len(self.missed)} led to a further region")
         if not self.missed:
-            return self.learner.score
-        score = with_half_spaces(self.learner.score, np.array(self.missed))
+            return self.learner.wary_score()
+        score = with_half_spaces(self.learner.wary_score(), np.array(self.missed))
         for _ in range(2):
             self.inner.populate(score, np.vstack([self._below_level(), *self.missed]))
         return score

@@ -12,7 +12,7 @@ from reliab.quantities.arrays import Floats
 from surrogates.classifier import DEGREE, PENALTY, Classifier, Kernel, cross_validated, fit_classifier
 from surrogates.distances import farthest, gaps
 from surrogates.gaussian_process import GaussianProcess, fit_process
-from surrogates.population import Population
+from surrogates.population import Population, Score
 from surrogates.runs import Runs
 
 _SUREST = 1e4
@@ -50,6 +50,10 @@ class Learner(ABC):
     @abstractmethod
     def score(self, u: Floats) -> Floats:
         """The predicted margin in its own standard deviations."""
+
+    def wary_score(self) -> Score:
+        """For the correction: `score`, allowing for errors that more runs would not remove."""
+        return self.score
 
     @abstractmethod
     def choose(self, population: Population, count: int, rng: np.random.Generator) -> Floats: ...
@@ -187,6 +191,8 @@ class SvmLearner(Learner):
             u, below, kernel=self._kernel, gamma=self._gamma, degree=self._degree, penalty=self._penalty
         )
         self.model, self._known = replace(model, metric=metric), u
+        if self._kernel == "gaussian" and ((model.margin(u) <= 0) != below).any():  # too stiff for a corner
+            self._gamma = max(min(1.6 * self._gamma, 4 / self.dimension**2), self._gamma)
         return True
 
     def _metric(self) -> Floats:
@@ -207,17 +213,28 @@ class SvmLearner(Learner):
             level = ordered[ordered < level].max(initial=0.0)
         return max(float(level), 0.0)
 
-    def _leeway(self, u: Floats) -> Floats:
-        """The signed distance to the boundary, over the distance to the nearest run."""
+    def _distances(self, u: Floats) -> tuple[Floats, Floats]:
+        """In the model's metric: the signed distance to the boundary, and the distance to the nearest run."""
         u = u @ self.model.metric
         value, gradient = replace(self.model, metric=np.eye(self.dimension)).linearised(u)
-        return value / np.maximum(np.linalg.norm(gradient, axis=1) * gaps(u, self._known), 1e-12)
+        return value / np.maximum(np.linalg.norm(gradient, axis=1), 1e-12), np.maximum(gaps(u, self._known), 1e-12)
 
     def score(self, u: Floats) -> Floats:
-        return np.clip(self._leeway(u) / self._share, -_SUREST, _SUREST)
+        return np.clip(np.divide(*self._distances(u)) / self._share, -_SUREST, _SUREST)
+
+    def wary_score(self) -> Score:
+        """A soft margin rounds off corners, and is then wrong even at its own runs. The worst of them sets a floor."""
+        failed = self.runs.u[self.used][self.runs.failed[self.used]]
+        floor = float(np.clip(self._distances(failed)[0].max(initial=0), 0.03, 0.1))
+
+        def score(u: Floats) -> Floats:
+            distance, gap = self._distances(u)
+            return np.clip(distance / np.hypot(self._share * gap, floor), -_SUREST, _SUREST)
+
+        return score
 
     def calibrate(self, u: Floats, g: Floats) -> None:
-        agreements = np.where(g <= self.level, -1, 1) * self._leeway(u)
+        agreements = np.where(g <= self.level, -1, 1) * np.divide(*self._distances(u))
         self._agreements = np.r_[self._agreements, agreements][-max(60, 2 * len(u)) :]
         likelihoods = np.log(0.005 + ndtr(self._agreements / self._SHARES[:, None])).sum(axis=1)
         self._share = float(self._SHARES[(likelihoods - np.log(self._SHARES / self._share) ** 2 * 2).argmax()])

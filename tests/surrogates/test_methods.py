@@ -176,3 +176,8 @@ def test_a_response_surface_settles_where_its_fits_overshoot():
     inputs = reliab.Inputs({"x": reliab.Uniform(low=0, high=1)})
     result = reliab.solve("0.9999 - x", inputs, method="response_surface")
     assert_allclose(result.probability.value, 1e-4, rtol=0.01)
+
+
+def test_the_tip_of_a_corner_is_not_lost_to_the_soft_margin():
+    runs = [reliab.solve("max(2.5 - x1, 3 - x2)", TWO, method="svm", cov=0.05, rng=seed) for seed in range(3)]
+    assert_allclose(np.mean([run.probability.value for run in runs]), ndtr(-2.5) * ndtr(-3), rtol=0.08)
