@@ -51,7 +51,7 @@ def test_a_methods_surrogate_keeps_its_laws_and_correlation(method, tmp_path):
     inputs = reliab.Inputs(LAWS, correlation=[["R", "S", 0.4, "normal"]])
     beta = 0.9 / np.sqrt(0.2**2 + 0.25**2 - 2 * 0.4 * 0.2 * 0.25)
     reliab.solve("R - S", inputs, method=method).attachment.save(tmp_path / "saved.json")
-    again = reliab.solve(reliab.model("surrogate", file=tmp_path / "saved.json"), inputs, method="form")
+    again = reliab.solve(reliab.model("surrogate", file=tmp_path / "saved.json"), inputs)
     assert_allclose(again.beta, beta, rtol=0.02)
 
 
