@@ -17,7 +17,7 @@ from reliab.quantities.arrays import Floats
 
 
 def jackknife_demand(lateral_force_n: Floats, vertical_force_n: Floats, articulation_rad: Floats) -> Floats:
-    """The peak of |ΣF_y|/(cos ψ ΣF_z) over the driven wheels, equation (2.2); infinite where they carry nothing."""
+    """The peak of abs(ΣF_y)/(cos ψ ΣF_z) over the driven wheels, equation (2.2); infinite where they carry nothing."""
     carried = np.maximum(np.cos(articulation_rad), 0.0) * np.maximum(vertical_force_n, 0.0)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(carried == 0, np.inf, np.abs(lateral_force_n) / carried).max(axis=-1)

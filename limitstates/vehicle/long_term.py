@@ -23,7 +23,7 @@ class BetaByThreshold(Result):
 
 
 def beta_by_threshold(model: Rollover, inputs: Inputs, *, thresholds: Sequence[float] = THRESHOLDS) -> BetaByThreshold:
-    """β of max |LTR| ≥ R over the manoeuvre, for each R."""
+    """β of the absolute LTR reaching each threshold during the manoeuvre."""
     if not used_inputs(model, inputs).laws:
         raise InputError("the manoeuvre names no random input, so it has no reliability index.")
     if not all(0 < threshold <= 1 for threshold in thresholds):

@@ -115,7 +115,7 @@ class Predictor:
         )
 
     def risk(self, horizon_s: float = 0.0) -> Index:
-        """β of |LTR| reaching the threshold within `horizon_s`; with 0, of its doing so now."""
+        """β of the absolute LTR reaching the threshold within `horizon_s`; with 0, of its doing so now."""
         if not 0 <= horizon_s < 1e3:
             raise InputError(f"got {horizon_s}. Write a time from 0 to 1000 s.", "horizon_s")
         origin = np.zeros(_DYNAMIC + len(self._inputs.laws))

@@ -15,7 +15,7 @@ from reliab.files import cell_dates
 from reliab.files.cell_numbers import MISSING, decimal_mark, with_decimal_point
 from reliab.quantities.units import UNIT_REQUIRED, Quantity, parse_quantity, parse_unit
 
-_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+Z?", re.ASCII)
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?Z?", re.ASCII)
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "on", "x", "vrai", "wahr", "oui", "ja"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "n", "f", "off", "faux", "falsch", "non", "nein"), False)
 

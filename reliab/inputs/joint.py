@@ -79,7 +79,7 @@ class Inputs:
 
     @property
     def reaches(self) -> list[float]:
-        """For each random input, the largest |z| up to which its map is known to be accurate."""
+        """For each random input, the largest ``|z|`` up to which its map is known to be accurate."""
         coupled = {name for copula in self.copulas for name in copula.inputs}
         return [min(law.reach, OPENTURNS_REACH) if name in coupled else law.reach for name, law in self.laws.items()]
 

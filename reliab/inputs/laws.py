@@ -59,7 +59,11 @@ class Lognormal(Law):
         keys = {"mean": mean, "std": std, "log_mean": log_mean, "log_std": log_std}
         given = chosen_form(keys, MOMENTS, ("log_mean", "log_std"), positive=("mean", "std", "log_std"))
         if "mean" in given:
-            self.log_std = math.sqrt(math.log1p((given["std"] / given["mean"]) ** 2))
+            if not (variation := given["std"] / given["mean"]) < 1e100:
+                raise InputError(
+                    f"std / mean is {variation:g}. Keep it under 1e100, or give log_mean and log_std.", "std"
+                )
+            self.log_std = math.sqrt(math.log1p(variation**2))
             self.log_mean = math.log(given["mean"]) - self.log_std**2 / 2
         else:
             self.log_mean, self.log_std = given["log_mean"], given["log_std"]

@@ -10,7 +10,7 @@ from reliab.margins import Formula
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 
-BLOCK = 8192
+BLOCK = 16_000
 
 
 def applies(limit_state: LimitState) -> bool:
@@ -37,7 +37,7 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
     ]
     states = rng.integers(0, 2**64, (blocks, 4, LANES), dtype=np.uint64)
     counts, undefined = np.zeros(blocks, int), np.zeros(blocks, int)
-    failed: list[Floats] = [np.empty((0, dimension))] * blocks
+    failed: list[Floats] = [np.empty((dimension, 0))] * blocks
     first_undefined = np.zeros((blocks, dimension))
 
     def standard(draws: Floats) -> Floats:
@@ -62,11 +62,11 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
                 rows = rows if limit_state.on_nan == "fail" else rows[~nan]
             counts[block] = len(rows)
             if keep and len(rows):
-                failed[block] = standard(draws[:, rows[: keep // blocks + 1]])
+                failed[block] = draws.take(rows[: keep // blocks + 1], axis=1)
 
     in_threads(work, blocks, least_per_thread=4)
     if undefined.any() and limit_state.on_nan == "error":
         how_often = f"at {undefined.sum()} of {samples} points, first "
         raise limit_state.nan_error(first_undefined[undefined > 0][0], how_often)
     limit_state.nan_calls += int(undefined.sum())
-    return int(counts.sum()), np.vstack(failed)
+    return int(counts.sum()), standard(np.hstack(failed))

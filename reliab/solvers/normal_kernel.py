@@ -59,13 +59,14 @@ def fill_uniform(state: Words, bits: Words, out: Floats) -> None:
 def fill_normal(state: Words, bits: Words, out: Floats) -> None:
     _fill_bits(state, bits)
     spare, used = np.empty(LANES, np.uint64), LANES
-    for i in range(len(out)):  # without a branch, so that it is vectorised
-        layer = bits[i] & np.uint64(_LAYERS - 1)
-        x = (np.int64(bits[i]) >> 11) * _WIDTHS[layer]
-        out[i] = x if abs(x) < _INNER[layer] else np.inf
+    # Scalar and without a branch: vector gathers from the tables are slow, and so is a mispredicted jump.
+    rejected, count = np.empty(len(out), np.uint32), np.uint64(0)
     for i in range(len(out)):
-        if out[i] != np.inf:
-            continue
+        layer = bits[i] & np.uint64(_LAYERS - 1)
+        out[i] = x = (np.int64(bits[i]) >> 11) * _WIDTHS[layer]
+        rejected[count] = i
+        count += np.uint64(abs(x) >= _INNER[layer])
+    for i in rejected[:count]:
         word = bits[i]
         layer = word & np.uint64(_LAYERS - 1)
         x = (np.int64(word) >> 11) * _WIDTHS[layer]

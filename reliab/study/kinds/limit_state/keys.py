@@ -27,7 +27,7 @@ _NOT_SECONDS = re.compile(r"\b(h|hrs?|hours?|d|days?|weeks?|months?|y|yr|years?|
 class LimitStateKind(Kind, SimulatorKeys):
     """The probability that a margin is 0 or less."""
 
-    g: str | None = None
+    g: str | float | None = None
     model: str | None = None
     with_: Annotated[dict[str, Any] | None, Field(alias="with")] = None
     method: str | dict[str, Any] = "auto"
@@ -85,7 +85,7 @@ class LimitStateKind(Kind, SimulatorKeys):
             return self.simulator(scope.names)
         if self.g is not None:
             with under("g"):
-                return Formula(self.g)
+                return Formula(str(self.g))
         with under("model"):
             model = plugins.load("model", self.model)
         with under("with"):
