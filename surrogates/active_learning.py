@@ -40,6 +40,7 @@ class ActiveLearning:
         self.population: Population | None = None
         self.sighting: Sighting | None = None
         self.missed: list[Floats] = []
+        self.untraced = 0
         self.stages: list[Stage] = []
         self.trace: list[tuple[int, float]] = []
         self._staged = self.limit_state.calls
@@ -218,7 +219,10 @@ class ActiveLearning:
         """The surrogate's score, patched where the true model leads to failure that it has missed."""
         if not self.runs.is_flat and not self.learner.level and probability < 0.2:
             centres = np.vstack([self.inner.centres, *self.missed])
-            self.missed += missed_points(self.runs, self.learner.score, centres, probability, self.left // 5)
+            missed, left = missed_points(self.runs, self.learner.score, centres, probability, self.left // 5)
+            self.missed += missed
+            unforeseen = np.isin(left[:, 0], self.runs.u[self.runs.unforeseen, 0])
+            self.untraced = int((unforeseen | (self.learner.score(left) > 0)).sum())
             if self.limit_state.calls > self._staged:
                 self._note("tracing other failed runs", f"{len(self.missed)} led to a further region")
         if not self.missed:
@@ -244,6 +248,9 @@ class ActiveLearning:
         if bound > (correction.estimate.high or 1) or self._overlooked(correction) > 0.25:
             message = "A widened sample shows failures that the surrogate has not learnt. Raise max_calls."
             faults.append(Notice("missed_region", message))
+        if self.untraced > 1:
+            message = f"{self.untraced} failed runs may lie in a further region. Raise max_calls, to follow them."
+            faults.append(Notice("untraced_failures", message))
         if scouts < _LEAST_SCOUTS:
             message = f"{scouts} widened draws are too few to find every region. Raise max_calls or scouts."
             faults.append(Notice("thin_search", message))

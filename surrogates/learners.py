@@ -101,7 +101,9 @@ class KrigingLearner(Learner):
             wrong = spare[(self.model.mean(runs.u[spare]) <= 0) != runs.failed[spare]]
             if not len(wrong) or runs.taught.sum() > 1.2 * self.most_runs:
                 break
-            runs.taught[wrong[np.argsort((runs.u[wrong] ** 2).sum(axis=1))[:10]]] = True
+            wrong = wrong[np.argsort((runs.u[wrong] ** 2).sum(axis=1))[:10]]
+            runs.taught[wrong] = True
+            runs.unforeseen += wrong.tolist()
             self._refit()
         return True
 

@@ -14,6 +14,8 @@ class Runs:
         self.u: Floats = np.empty((0, limit_state.dimension))
         self.g: Floats = np.empty(0)
         self.taught: Flags = np.empty(0, bool)
+        # The tests that the surrogate got wrong, and was then taught.
+        self.unforeseen: list[int] = []
 
     def __len__(self) -> int:
         return len(self.g)

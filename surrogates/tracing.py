@@ -16,8 +16,13 @@ _MOST_TRACES, _MOST_STEPS = 5, 3
 _BLUR = 0.2
 
 
-def missed_points(runs: Runs, score: Score, centres: Floats, probability: float, calls: int) -> list[Floats]:
-    """Design points that matter beside `probability` and that `score` holds safe. `centres` are of known regions."""
+def missed_points(
+    runs: Runs, score: Score, centres: Floats, probability: float, calls: int
+) -> tuple[list[Floats], Floats]:
+    """Design points that matter beside `probability` and that `score` holds safe. `centres` are of known regions.
+
+    With them come the failed runs that the calls did not suffice to follow.
+    """
     dimension, end = runs.u.shape[1], len(runs) + calls
     open_ = runs.failed & np.isfinite(runs.g)
     for centre in centres:
@@ -26,6 +31,8 @@ def missed_points(runs: Runs, score: Score, centres: Floats, probability: float,
     for _ in range(_MOST_TRACES):
         if not len(u):
             break
+        if len(runs) + dimension + 1 > end:
+            return missed, u
         nearest = int((u**2).sum(axis=1).argmin())
         point, value = u[nearest], g[nearest]
         found, last = None, point
@@ -46,7 +53,7 @@ def missed_points(runs: Runs, score: Score, centres: Floats, probability: float,
         left = u @ last < 0.8 * last @ last
         left[nearest] = False
         u, g = u[left], g[left]
-    return missed
+    return missed, u[:0]
 
 
 def _target(runs: Runs, point: Floats, value: float) -> Floats | None:
