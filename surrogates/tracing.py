@@ -27,7 +27,8 @@ def missed_points(
     open_ = runs.failed & np.isfinite(runs.g)
     for centre in centres:
         open_ &= runs.u @ centre < 0.8 * centre @ centre
-    u, g, missed = runs.u[open_], runs.g[open_], []
+    u, g = runs.u[open_], runs.g[open_]
+    missed: list[Floats] = []
     for _ in range(_MOST_TRACES):
         if not len(u):
             break
