@@ -1,6 +1,6 @@
 """Dependent hazards, design limits and verdicts over many seeds; sweeps and uncertainty beside their peers.
 
-python benchmarks/risk.py dependent | design | verdicts | elasticities | sweep | scram BAOBAB1_XML
+python benchmarks/risk.py dependent | design | verdicts | elasticities | quantiles | sweep | scram BAOBAB1_XML
 """
 
 import math
@@ -87,7 +87,7 @@ def verdicts(*chosen, seeds=200):
     cases = {
         "alone": ({"top": link("x")}, ndtr(-4)),
         "counted": ({"top": link("x", g="2 - x", method="monte_carlo", cov=0.1)}, ndtr(-2)),
-        "tree": ({name: link(name) for name in "xyz"} | {"top": tree}, ndtr(-4) ** 3),
+        "tree": ({name: link(name, max_calls=1e5) for name in "xyz"} | {"top": tree}, ndtr(-4) ** 3),
     }
     for name in chosen or cases:
         analyses, truth = cases[name]
@@ -108,6 +108,17 @@ def slopes(seeds=100):
     errors = np.array([[own.value for own in row] for row in found]) / truth - 1
     held = np.mean([[own.low <= e <= own.high for own, e in zip(row, truth, strict=True)] for row in found])
     print(f"mean error {errors.mean():.2%}, worst {abs(errors).max():.1%}, held {held:.0%}")
+
+
+def quantiles(seeds=10):
+    law = {"dist": "lognormal", "median": 1e-4, "error_factor": 10, "uncertain": True}
+    events = {"a": {"probability": "p"}, "b": {"probability": "q"}}
+    tree = {"kind": "fault_tree", "gates": {"top": {"and": ["a", "b"]}}, "events": events}
+    analyses = {"tree": tree, "U": {"kind": "uncertainty", "of": "tree"}}
+    truth = 1e-8 * 10 ** (math.sqrt(2) * np.array([-1, 0, 1]))
+    found = [run(seed, inputs={"p": law, "q": law}, analyses=analyses).analyses["U"] for seed in range(seeds)]
+    errors = np.array([[own.value for own in result.quantiles.values()] for result in found]) / truth - 1
+    print(f"worst error of the 5, 50 and 95 % quantiles: {abs(errors).max():.2%}")
 
 
 def sweep():
@@ -155,5 +166,7 @@ def scram(path, samples=10_000):
 
 
 if __name__ == "__main__":
-    parts = {own.__name__: own for own in (dependent, design, verdicts, sweep, scram)} | {"elasticities": slopes}
+    parts = {own.__name__: own for own in (dependent, design, verdicts, quantiles, sweep, scram)} | {
+        "elasticities": slopes
+    }
     parts[sys.argv[1]](*sys.argv[2:])

@@ -14,12 +14,14 @@ analyses:
   wheel_lift:
     kind: limit_state
     model: vehicle.rollover
-    with: {speed: speed, cg_above_roll_axis: load_height, steer: 3 deg, ramp_time: 1 s, dynamics: reduced}
+    with: {speed: speed, cg_above_roll_axis: load_height, steer: 3 deg,
+           ramp_time: 1 s, horizon: 4 s, dynamics: reduced}
     cov: 0.05
   skid:
     kind: limit_state
     model: vehicle.skid
-    with: {speed: speed, adhesion: grip, steer: 3 deg, ramp_time: 1 s, dynamics: reduced}
+    with: {speed: speed, adhesion: grip, steer: 3 deg,
+           ramp_time: 1 s, horizon: 4 s, dynamics: reduced}
     cov: 0.05
   loss_of_control:
     kind: fault_tree
