@@ -1,6 +1,7 @@
 """Turns every way in which a command can end into its exit status. A crash never looks like a verdict."""
 
 import json
+import os
 import sys
 import traceback
 from collections.abc import Iterable
@@ -49,6 +50,9 @@ class Commands(click.Group):
             kind, message = "analysis", str(error)
         except KeyboardInterrupt as interrupt:
             kind, message = "interrupted", f"Interrupted. {interrupt}".strip()
+        except BrokenPipeError:  # the reader of our output has gone, as with `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(COULD_NOT_FINISH)
         except (Exception, SystemExit):
             kind, message = "crash", f"{traceback.format_exc()}The program failed, so there is no verdict."
         say(message, err=True)

@@ -64,13 +64,16 @@ def search(
     for iteration in range(1, max_iterations + 1):
         gradient = probe.gradient(u, value) if gradient is None else gradient
         slope = math.hypot(*gradient.tolist())
-        if not (0 < slope < math.inf and math.isfinite(value)):
+        if not (0 < slope < math.inf and abs(value) < 1e100 * slope):
             raise NoDesignPoint(f"The search met a point where g has no slope (g = {value:.3g}).")
         normal = gradient / slope
         beta = value / slope - float(u @ normal)
         target = -beta * normal if planes is None else _cut(planes, u, normal, beta)
         move = target - u
         length = math.sqrt(move @ move)
+        if length < tolerance and planes and abs(value) > 100 * tolerance * slope:
+            planes.clear()  # the old planes hold u in place, away from the surface
+            continue
         if length < tolerance:
             beta = math.copysign(math.sqrt(target @ target), beta)
             return Found(target, beta, -slope / beta * target if planes and beta else gradient, iteration)

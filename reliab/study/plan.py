@@ -235,7 +235,11 @@ def _read_targets(keys: StudyKeys, scope: Scope, problems: Problems) -> dict[str
                     f"a confidence level needs an analysis of the kind uncertainty. {advice}", "confidence"
                 )
             if (task := scope.tasks.get(written.of)) and target.measure not in task.gives:
-                advice = " A probability becomes a rate only with demands." if target.measure == "rate" else ""
+                advice = ""
+                if target.measure == "rate" and "probability" in task.gives:
+                    advice = " A probability becomes a rate only with demands."
+                elif target.measure == "rate" and task.feeds == "course":
+                    advice = " A chain that ends in an absorbing state has a rate only over a mission_time."
                 raise InputError(
                     f"this target judges the {target.measure}, but {quoted(written.of)} gives "
                     f"{', '.join(sorted(task.gives)) or 'nothing to judge'}.{advice}"

@@ -165,6 +165,14 @@ def test_bad_chains_are_refused_with_their_place(change, message):
         reliab.run(study(a=CHANNEL | change))
 
 
+def test_a_chain_that_stays_failed_needs_a_mission_in_a_tree():
+    chain, tree = CHANNEL | {"transitions": [[0, 1, "1e-5 /h"]]}, {"kind": "fault_tree", "events": {"a": {"from": "a"}}}
+    with pytest.raises(reliab.InputError, match="mission_time"):
+        reliab.run(study(a=chain, t=tree))
+    result = reliab.run(study(a=chain | {"mission_time": "1e5 h"}, t=tree)).analyses["t"]
+    assert_allclose(result.probability.value, -math.expm1(-1), rtol=1e-9)
+
+
 def test_an_unreachable_state_gets_one_warning():
     result = reliab.run(study(a=CHANNEL | {"transitions": [*CHANNEL["transitions"], ["spare", 0, "1 /h"]]}))
     assert [warning.code for warning in result.analyses["a"].warnings] == ["unreachable_state"]

@@ -1,6 +1,7 @@
 """Study keys of chains, statecharts and observed rates."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
@@ -40,6 +41,12 @@ _Transition = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class ChainOverMission:
+    chain: Chain
+    mission_time_h: float | None
+
+
 def _exact_task(chain: Chain, mission_time_h: float | None, describe: Callable[[Any], Iterable[Block]]) -> Task:
     gives = {"rate", "probability"} if mission_time_h else {"rate"} if chain.keeps_failing else set()
     # A task's warnings show in `check`, and join the result's later.
@@ -50,7 +57,7 @@ def _exact_task(chain: Chain, mission_time_h: float | None, describe: Callable[[
         feeds="course",
         describe=describe,
         warnings=known,
-        subject=chain,
+        subject=ChainOverMission(chain, mission_time_h),
     )
 
 

@@ -12,7 +12,8 @@ from reliab.quantities import Estimate, Notice, Result, Trust
 from reliab.risk.hazard import Hazard
 from reliab.safety.exact_course import SafetyCourse
 from reliab.study.kind import Scope
-from reliab.trees import Enabler, Event, FaultTree, Gate, House, Initiator, Repairable, to_open_psa
+from reliab.study.kinds.availability.keys import ChainOverMission
+from reliab.trees import Enabler, Event, FaultTree, Gate, House, Initiator, Repairable, Unrepaired, to_open_psa
 from reliab.trees.logic import free_name
 
 # They stand for results while a study is checked, before any has run.
@@ -68,12 +69,16 @@ class LinkedTree:
                 joining.events[event] = (
                     task.subject if isinstance(task.subject, SafetyCourse) else _STAND_INS[task.feeds]
                 )
+                if isinstance(task.subject, ChainOverMission):
+                    inner_times[analysis] = task.subject.mission_time_h
+                    if not task.subject.chain.keeps_failing:  # it stays failed, so the tree needs a mission
+                        joining.events[event] = Unrepaired(1)
                 joining.links[event] = analysis
                 joining.stand_for(name, event)
         stated = {analysis: time_h for analysis, time_h in inner_times.items() if time_h is not None}
         if mission_time_h is None and len(set(stated.values())) > 1:
             times = ", ".join(f"{analysis} {time_h:g} h" for analysis, time_h in stated.items())
-            raise InputError(f"the linked trees have different missions ({times}). Give this one a mission_time.")
+            raise InputError(f"the linked analyses have different missions ({times}). Give this one a mission_time.")
         time_h = next(iter(stated.values()), None) if mission_time_h is None else mission_time_h
         warnings = tuple(
             Notice(
