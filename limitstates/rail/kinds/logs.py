@@ -118,7 +118,7 @@ def _describe_log(result: LogIntegrity) -> Iterator[Block]:
 class ErrorFitKind(Kind, TableKeys):
     """Sigma and correlation time of a logged error, with checks of its tail and its memory."""
 
-    columns: ErrorColumns = ErrorColumns()
+    columns: ErrorColumns = Field(default_factory=ErrorColumns)
     alert_limit: Length | None = None
     time_to_alert: Delay = 0.0
     period: Duration | None = None

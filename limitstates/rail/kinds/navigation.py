@@ -65,7 +65,7 @@ class GnssInsKind(Kind):
     period: Annotated[float, Measure("s", least=1e-3, most=1)] = 0.2
     settling: Delay = 100.0
     satellites: Annotated[list[DirectionKeys], Field(min_length=1, max_length=100)] | None = None
-    imu: ImuKeys = ImuKeys()
+    imu: ImuKeys = Field(default_factory=ImuKeys)
     range_sigma: Length = 2.5
     range_correlation_time: Delay = 0.0
     rate_sigma: _Speed = 0.1

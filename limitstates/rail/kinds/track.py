@@ -24,7 +24,7 @@ class PositionColumns(Keys):
 
 
 class PositionKeys(TableKeys):
-    columns: PositionColumns = PositionColumns()
+    columns: PositionColumns = Field(default_factory=PositionColumns)
     crs: str | None = None
 
     def keywords(self) -> dict[str, Any]:

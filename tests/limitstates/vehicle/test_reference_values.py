@@ -114,8 +114,8 @@ def test_the_cost_of_the_thesis_methods(agree, random_truck, group, speed):
     model, inputs = random_truck(), speed_and_height(speed)
     plain = reliab.solve(model, inputs, method="form", algorithm="hlrf", step=0.1, starts=1)
     agree(group, iterations_published=plain.calls / 5)
-    sampled = reliab.solve(model, inputs, method="importance", cov=0.01)
-    cov = (sampled.probability.high - sampled.probability.low) / (2 * 1.96 * sampled.probability.value)
+    sampled = reliab.solve(model, inputs, method="importance", cov=0.01, scouts=0)
+    cov = sampled.checks["cov"]
     agree(group, sampling_runs_published=sampled.calls * (cov / 0.025) ** 2)  # the runs that 2.5 % needs
     for formula, name in (("breitung", "pf_breitung"), ("hohenbichler", "pf_hohenbichler")):
         agree(group, **{name: reliab.solve(model, inputs, method="sorm", formula=formula).probability.value})

@@ -32,7 +32,7 @@ def test_functions_that_share_an_event_and_success_branches():
     assert_allclose(found, [0.9 * 0.7, 0.9 * 0.8 * 0.3, 0.1 + 0.9 * 0.2 * 0.3], rtol=1e-13)
     assert_allclose([result.rate.value, study.analyses["after"].rate.value], [1.54e-4, 0.77e-4], rtol=1e-13)
     assert result.probability.given == "fire"
-    assert "What follows fire" in render_report(study)
+    assert "What follows fire" in render_report(study, "")
 
 
 def test_without_sequences_every_combination_is_one():

@@ -73,4 +73,4 @@ def test_the_command_gives_every_top_sequence_and_phase(cli, shared, tmp_path):
     text = cli("tree", folder / "TwoTrain/two_train_alignment.xml", "--importance", "--cut-sets", "2").stdout
     assert all(value in text for value in ("0.0622587", "0.0333694", "0.0621004"))
     included = json.loads(cli("tree", folder / "TransTest/trans_one.xml", "--json").stdout)
-    assert len(included["provenance"]["sha256"]) == 3
+    assert len(included["provenance"]["sha256"]) == 4  # the study that the flags stand for, and three files
