@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from reliab.errors import InputError, quoted
 from reliab.files import cell_dates
 from reliab.files.cell_numbers import MISSING, decimal_mark, with_decimal_point
+from reliab.files.encodings import OTHER_CODE_PAGE, WESTERN, find_garbled
 from reliab.quantities.units import UNIT_REQUIRED, Quantity, parse_quantity, parse_unit
 
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?Z?", re.ASCII)
@@ -29,6 +30,7 @@ class Spelling:
     table_decimal: str | None
     point_is_usual: bool
     day_first: bool | None
+    encoding: str | None
     are_dates: bool | None = None
     are_seconds: bool = False
 
@@ -39,8 +41,13 @@ class Spelling:
         if cell.strip().lower() in MISSING:
             return None
         written = with_decimal_point(cell, self.decimal or self.table_decimal, point_is_usual=self.point_is_usual)
+        if not re.match(r"[-+]?\.?\d", written):
+            raise InputError(f"expected a number, got {quoted(cell.strip())}. Correct the cell.")
         quantity = parse_quantity(written)
-        return quantity if quantity.unit or not self.unit else parse_quantity(f"{written} {self.unit}")
+        if quantity.unit or not self.unit:
+            return quantity
+        parse_unit(self.unit)
+        return Quantity(quantity.number, self.unit)
 
 
 def _each(convert: Callable[[str], Any], cells: Sequence[str]) -> list[Any]:
@@ -61,7 +68,12 @@ class Column:
     name: str | int
 
     def convert(self, cells: Sequence[str], spelling: Spelling) -> NDArray[Any]:
-        return np.array([" ".join(cell.split()) for cell in cells], dtype=object)
+        def text(cell: str) -> str:
+            if spelling.encoding == WESTERN and find_garbled(cell):
+                raise InputError(f"the file {OTHER_CODE_PAGE}")
+            return " ".join(cell.replace("\0", "").split())
+
+        return np.array(_each(text, cells), dtype=object)
 
     def finish(self, values: NDArray[Any]) -> NDArray[Any]:
         return values

@@ -12,12 +12,12 @@ LIMITS = {
     "fault_modes": (100_000, "combinations of faults for ARAIM to monitor"),
     "file_bytes": (2**31, "bytes in a file"),
     "formula_nodes": (20_000, "terms in a formula"),
-    "model_bytes": (2**27, "bytes in an Open-PSA file"),
-    "model_elements": (3_000_000, "elements in a tree model, with its includes, votes and groups expanded"),
     "gnss_draws": (10**8, "simulated windows"),
     "gnss_geometries": (10**10, "geometries in an availability map"),
     "gnss_sites": (10**6, "sites in an availability map"),
     "kriging_runs": (5000, "runs in a kriging surrogate"),
+    "model_bytes": (2**27, "bytes in an Open-PSA file"),
+    "model_elements": (3_000_000, "elements in a tree model, with its includes, votes and groups expanded"),
     "nesting": (100, "levels of nesting"),
     "rail_epochs": (5_000_000, "simulated epochs"),
     "rail_nodes": (200_000, "quadrature nodes for this correlation time and period"),
@@ -26,6 +26,7 @@ LIMITS = {
     "run_events": (2_000_000, "events in one simulated run"),
     "study_bytes": (2**25, "bytes in a study file"),
     "study_values": (2_000_000, "values in a study, with its aliases expanded"),
+    "text_lines": (20_000_000, "lines in a GNSS file"),
 }
 
 

@@ -1,6 +1,5 @@
 """Streams the rows of delimited text or of a workbook, as (line, cells)."""
 
-import codecs
 import csv
 import datetime
 import warnings
@@ -9,8 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from reliab.errors import InputError, Problem, quoted, suggest
+from reliab.files.encodings import BLOCK_BYTES, NOT_TEXT, STRAY_BYTES, find_encoding
 from reliab.files.limits import check_limit
-from reliab.files.text import NOT_TEXT, marked_encoding, reading
+from reliab.files.text import reading
 
 Row = tuple[int, list[str]]
 
@@ -29,24 +29,13 @@ def is_workbook(path: Path) -> bool:
 
 
 def text_encoding(path: Path) -> str:
-    """As `decode` chooses it, without holding the file in memory."""
     with reading(path), open(path, "rb") as stream:
-        if marked := marked_encoding(stream.read(200)):
-            return marked
-        stream.seek(0)
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            while block := stream.read(2**22):
-                decoder.decode(block)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return "cp1252"
-    return "utf-8"
+        return find_encoding(iter(lambda: stream.read(BLOCK_BYTES), b""))
 
 
 def text_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
     """A space as `separator` stands for any run of white space; an empty one leaves lines whole."""
-    with reading(path), open(path, encoding=encoding, newline="") as stream:
+    with reading(path), open(path, encoding=encoding, errors=STRAY_BYTES, newline="") as stream:
         lines = (line.replace("\x1a", "") for line in stream)
         try:
             if separator in ("", " "):

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -12,10 +12,10 @@ from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.files.cell_numbers import looks_numeric
 from reliab.files.rows import Row, is_workbook, sheet_names, text_encoding, text_rows, workbook_rows
 from reliab.files.text import reading
-from reliab.quantities.units import parse_unit
+from reliab.quantities.units import is_unit, parse_unit
 
 _SAMPLE_ROWS = 500
-_WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_WITH_UNIT = re.compile(r"(.*?)\s*[(\[（]([^()\[\]]*)[)\]）]", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Layout:
     headings: tuple[str, ...]
     last_heading_line: int
     sample: list[Row]
+    encoding: str | None = None
 
     def matches(self, name: str) -> list[int]:
         return _matches(self.headings, name)
@@ -36,6 +37,14 @@ def split_heading(heading: str) -> tuple[str, str]:
     """The name, and what follows it in brackets."""
     match = _WITH_UNIT.fullmatch(heading.strip())
     return (match[1], match[2].strip()) if match else (heading.strip(), "")
+
+
+def heading_unit(heading: str) -> str:
+    """A heading may have been put in capitals, unit and all."""
+    name, unit = split_heading(heading)
+    unit = "" if unit == "-" else unit.removeprefix("in ")
+    is_capitalised = name[:1].isupper() and not is_unit(unit) and is_unit(unit.lower()) and unit != "Mm"
+    return unit.lower() if is_capitalised else unit
 
 
 def _plain(name: str) -> str:
@@ -59,7 +68,8 @@ def filled(cells: Sequence[str]) -> list[str]:
 def find_layout(path: Path, expect: Sequence[str], separator: str | None, sheet: str | None) -> Layout:
     if is_workbook(path):
         names = sheet_names(path) if sheet is None else [sheet]
-        by_sheet = {name: _layout(partial(workbook_rows, path, name), None, expect) for name in names}
+        with reading(path):
+            by_sheet = {name: _layout(partial(workbook_rows, path, name), None, expect) for name in names}
         layouts = [layout for layout in by_sheet.values() if layout.sample]
         if len(fitting := [layout for layout in layouts if all(map(layout.matches, expect))]) > 1:
             raise InputError(Problem(f"has several sheets. Set the key sheet. {suggest('', names)}", file=str(path)))
@@ -74,7 +84,7 @@ def find_layout(path: Path, expect: Sequence[str], separator: str | None, sheet:
                 refusals.append(refusal)
                 continue
             if layout.sample and (separator or not candidate or _splits_evenly(layout, expect)):
-                layouts.append(layout)
+                layouts.append(replace(layout, encoding=encoding))
         if refusals and not (layouts and layouts[0].separator):
             with reading(path):
                 raise refusals[0]
@@ -130,7 +140,7 @@ def _layout(rows: Callable[[], Iterator[Row]], separator: str | None, expect: Se
     if at + 1 < len(sample) and _is_unit_row(units := sample[at + 1][1]):
         at += 1
         for i, unit in enumerate(units[: len(headings)]):
-            headings[i] += f" ({unit.strip('()[] ')})" if unit.strip("()[]- ") else ""
+            headings[i] = _with_unit(headings[i], unit.strip("()[] "), sample[at][0])
     return Layout(rows, separator, tuple(headings), sample[at][0], sample[at + 1 :])
 
 
@@ -153,7 +163,16 @@ def _spaced_headings(words: list[str], data: list[Row], line: int, has_columns: 
 
 def _is_unit_row(cells: Sequence[str]) -> bool:
     units = [unit for cell in cells if (unit := cell.strip("()[]- "))]
-    try:
-        return bool([parse_unit(unit) for unit in units]) and not any(map(str.isdigit, units))
-    except InputError:
-        return False
+    has_a_value = any(re.match(r"\d(?!/)", cell.strip()) for cell in cells)
+    return not has_a_value and not any(map(str.isdigit, units)) and all(map(is_unit, units))
+
+
+def _with_unit(heading: str, unit: str, line: int) -> str:
+    """The heading with what the row of units says of it."""
+    if not unit.strip("- "):
+        return heading
+    if not (own := heading_unit(heading)) or not is_unit(own):
+        return f"{heading} ({unit})"
+    if parse_unit(own) != parse_unit(unit):
+        raise InputError(Problem(f"{quoted(heading)} has the unit {quoted(unit)} below it. Remove one.", line=line))
+    return heading

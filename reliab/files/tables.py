@@ -20,7 +20,7 @@ from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.files.cell_numbers import decimal_mark
 from reliab.files.columns import Column, Numbers, Quantities, Spelling, Times, Truths
 from reliab.files.rows import Row
-from reliab.files.table_layout import Layout, filled, find_layout, split_heading
+from reliab.files.table_layout import Layout, filled, find_layout, heading_unit, split_heading
 
 __all__ = ["Column", "DataTable", "Numbers", "Quantities", "Times", "Truths", "read_table"]
 
@@ -44,8 +44,7 @@ class DataTable:
 
     def unit(self, column: str | int) -> str:
         """What the heading has in brackets, as in ``speed (km/h)``."""
-        unit = split_heading(self._layout.headings[self.index(column)])[1]
-        return "" if unit == "-" else unit
+        return heading_unit(self._layout.headings[self.index(column)])
 
     def first_cell(self, column: str | int) -> str:
         """The column's first cell that holds something, as it is written."""
@@ -70,10 +69,8 @@ class DataTable:
         layout = self._layout
         indices = [self.index(column.name) for column in columns]
         in_table = decimal_mark(cell for _, cells in layout.sample for cell in cells)
-        spellings = [
-            Spelling(self.unit(column.name), self._decimal, in_table, layout.separator != ";", self._day_first)
-            for column in columns
-        ]
+        shared = (self._decimal, in_table, layout.separator != ";", self._day_first, layout.encoding)
+        spellings = [Spelling(self.unit(column.name), *shared) for column in columns]
         blocks: list[list[NDArray[Any]]] = [[] for _ in columns]
         rows, done = self._rows(), 0
         try:

@@ -54,15 +54,40 @@ def read_keys(schema: type[K], data: object, names: Names) -> K:
     try:
         return schema.model_validate(data, context={"names": names, "known_keys": known_keys})
     except ValidationError as error:
+        if whole := [own for own in error.errors() if own["type"] == "int_type" and _is_whole(own["input"])]:
+            changed = copy.deepcopy(data)
+            if sum(_make_whole(changed, own["loc"]) for own in whole):
+                return read_keys(schema, changed, names)
         found = [problem for details in error.errors() for problem in _problems(details, data, known_keys)]
+        fitted = [_follow(data, own["loc"])[0] for own in error.errors() if _lies_in_a_file(own)]
     # Each branch of a union reports for itself; the one that got deepest is the one that the user meant.
     parents = {problem.path[:depth] for problem in found if problem.on_key for depth in range(len(problem.path))}
+    parents |= {path[:depth] for path in fitted for depth in range(len(path) + 1)}
     first: dict[tuple[KeyPath, str], Problem] = {}
     for problem in found:
         is_mismatch = problem.message.startswith("expected")
-        if not (is_mismatch and problem.path in parents):
+        if problem.file:
+            first.setdefault(((), str(problem)), problem)
+        elif not (is_mismatch and problem.path in parents):
             first.setdefault((problem.path, "" if is_mismatch else problem.message), problem)
     raise InputError(first.values())
+
+
+def _lies_in_a_file(details: ErrorDetails) -> bool:
+    return details["type"] == "reliab" and any(problem.file for problem in details["ctx"]["problems"])
+
+
+def _is_whole(value: object) -> bool:
+    return type(value) is float and value.is_integer() and abs(value) <= 2**53
+
+
+def _make_whole(data: Any, location: KeyPath) -> bool:
+    """YAML reads a count such as 1e6 as a float."""
+    path, value = _follow(data, location)
+    if path and _is_whole(value):
+        _follow(data, path[:-1])[1][path[-1]] = int(value)
+        return True
+    return False
 
 
 def salvage_keys(schema: type[K], data: object, names: Names, error: InputError) -> K | None:

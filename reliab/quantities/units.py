@@ -7,6 +7,7 @@ import math
 import numbers
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -60,7 +61,14 @@ UNIT_REQUIRED = {TIME: ("h", "s"), RATE: ("/h", "FIT"), ANGLE: ("deg", "rad"), S
 
 _HOUR = 3600
 _SCALES: dict[Dimension, dict[str, Fraction | int | str]] = {
-    NUMBER: {"1": 1, "%": "1/100", "ppm": "1e-6"},
+    NUMBER: {
+        "1 failure failures event events demand demands": 1,
+        "%": "1/100",
+        "‰": "1e-3",
+        "ppm": "1e-6",
+        "million": 10**6,
+        "billion": 10**9,
+    },
     LENGTH: {"m": 1, "mm": "1e-3", "cm": "1e-2", "km": 1000, "ft": "0.3048", "NM nmi": 1852},
     MASS: {"kg": 1, "t tonne": 1000},
     TIME: {
@@ -69,15 +77,22 @@ _SCALES: dict[Dimension, dict[str, Fraction | int | str]] = {
         "us µs μs": "1e-6",
         "ns": "1e-9",
         "min minute minutes": 60,
-        "h hr hrs hour hours": _HOUR,
+        "h H hr hrs hour hours": _HOUR,
         "d day days": 24 * _HOUR,
         "week weeks": 168 * _HOUR,
         "month months": 730 * _HOUR,
-        "y yr year years": 8760 * _HOUR,
+        "y yr yrs year years a annum": 8760 * _HOUR,
     },
-    RATE: {"Hz": 1, "kHz": 1000, "MHz": 10**6, "GHz": 10**9, "FIT FITs fit": Fraction(1, 10**9 * _HOUR)},
-    ANGLE: {"rad": 1, "mrad": "1e-3", "deg ° degree degrees": Fraction(math.pi) / 180},
-    SPEED: {"mph": "0.44704", "kph": "5/18", "kt knot knots": Fraction(1852, _HOUR)},
+    RATE: {
+        "Hz": 1,
+        "kHz": 1000,
+        "MHz": 10**6,
+        "GHz": 10**9,
+        "FIT FITs": Fraction(1, 10**9 * _HOUR),
+        "FPMH": Fraction(1, 10**6 * _HOUR),
+    },
+    ANGLE: {"rad": 1, "mrad": "1e-3", "deg ° º ˚ degree degrees": Fraction(math.pi) / 180},
+    SPEED: {"mph": "0.44704", "kph kmh": "5/18", "kt knot knots": Fraction(1852, _HOUR)},
     Dimension(m=1, kg=1, s=-2): {"N": 1, "daN": 10, "kN": 1000, "MN": 10**6},
     Dimension(m=2, kg=1, s=-2): {"J Nm": 1, "kJ kNm": 1000},
     Dimension(m=2, kg=1, s=-3): {"W": 1, "kW": 1000},
@@ -89,30 +104,64 @@ _UNITS = {
     for spellings, scale in scales.items()
     for name in spellings.split()
 }
+# Letter case matters only in single letters, and where it tells milli from mega or a nautical mile from a torque.
+_ANY_CASE = {name.lower(): name for name in _UNITS if not re.fullmatch(r"(?i).|m(m|s|n|pa|hz|rad)|nm", name)}
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:(?:[eE]|\s*[×x*·]\s*10\^)([-+]?\d{1,4}))?\s*(.*)", re.ASCII)
+# A superscript that was pasted as plain text is still clear if it has a minus.
+_TIMES_TEN = r"\s*[×xX*·⋅]\s*10\s*(?:\^|\*\*|(?=-))"
+_QUANTITY = re.compile(rf"([-+]?(?:\d+\.?\d*|\.\d+))(?:(?:\s?[eE]|{_TIMES_TEN})([-+]?\d{{1,4}}))?\s*(.*)", re.ASCII)
+_POWER_OF_TEN = re.compile(r"[×x]?(?:10\^|1?[eE])([-+]?\d{1,2})", re.ASCII)
 _FACTOR = re.compile(r"([^\d^-]+|1)(?:\^?(-?\d))?", re.ASCII)
+
+
+def _as_typed(text: str) -> str:
+    """Typeset minus signs, superscripts and spaces as a keyboard writes them."""
+    text = " ".join(re.sub("[−–‑]", "-", text).replace("\u200b", "").split())
+    return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda found: "^" + found[0].translate(_SUPERSCRIPTS), text)
+
+
+def _factor(written: str) -> tuple[Fraction, Dimension]:
+    if power := _POWER_OF_TEN.fullmatch(written):
+        return Fraction(10) ** int(power[1]), NUMBER
+    if re.fullmatch("10{3,12}", written):
+        return Fraction(written), NUMBER
+    match = _FACTOR.fullmatch(written)
+    name = match and (match[1] if match[1] in _UNITS else _ANY_CASE.get(match[1].lower()))
+    if not match or not name:
+        raise InputError(f"unknown unit {quoted(written)}. {suggest(written, _UNITS)}")
+    (size, base), exponent = _UNITS[name], int(match[2] or 1)
+    return size**exponent, base.power(exponent)
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(unit: str) -> tuple[Fraction, Dimension]:
-    """The SI size and dimension of a unit such as ``km/h`` or ``N m s/rad``. All after a slash divides."""
+    """The SI size and dimension of a unit such as ``km/h`` or ``per 10^6 h``. All after a slash divides."""
     scale, dimension = Fraction(1), NUMBER
-    parts = re.split(r"/|\bper\b", unit)
+    parts = re.split(r"(?i)/|\bper\b", re.sub(r"(?<=\d)(?=[hHy])", " ", _as_typed(unit)))
     for index, part in enumerate(parts):
-        factors = re.findall(r"[^\s*·.()]+", part.replace("**", "^"))
+        factors = re.findall(r"[^\s*·⋅×.()]+", part.replace("**", "^"))
         if index and not factors:
             raise InputError(f'the unit {quoted(unit)} has nothing after its slash. Write for example "/h".')
-        for factor in factors:
-            match = _FACTOR.fullmatch(factor)
-            if not match or match[1] not in _UNITS:
-                raise InputError(f"unknown unit {quoted(factor)}. {suggest(factor, _UNITS)}")
-            exponent = int(match[2] or 1) * (-1 if index else 1)
-            size, base = _UNITS[match[1]]
-            scale *= size**exponent
-            dimension = Dimension(*(a + b for a, b in zip(dimension, base.power(exponent), strict=True)))
+        for size, base in map(_factor, factors):
+            sign = -1 if index else 1
+            scale *= size**sign
+            dimension = Dimension(*(a + b for a, b in zip(dimension, base.power(sign), strict=True)))
     return scale, dimension
+
+
+def is_unit(text: str) -> bool:
+    try:
+        parse_unit(text)
+    except InputError:
+        return False
+    return True
+
+
+def counts_hours(unit: str) -> bool:
+    """Whether a time or a rate is written in hours or more, while its SI value counts seconds."""
+    scale, dimension = parse_unit(unit)
+    return dimension in (TIME, RATE) and scale**dimension.s >= _HOUR
 
 
 @dataclass(frozen=True)
@@ -121,6 +170,9 @@ class Quantity:
 
     number: Fraction
     unit: str = ""
+
+    def __str__(self) -> str:
+        return f"{Decimal(self.number.numerator) / self.number.denominator:g} {self.unit}".strip()
 
     @property
     def dimension(self) -> Dimension:
@@ -150,8 +202,7 @@ def parse_quantity(written: object) -> Quantity:
         return Quantity(Fraction(repr(float(written))))
     match = None
     if isinstance(written, str) and len(written) <= 200:
-        text = " ".join(re.sub("[−–‑]", "-", written).split())
-        match = _QUANTITY.fullmatch(re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text))
+        match = _QUANTITY.fullmatch(re.sub(r"^10(?:\^|\*\*)(?=[-+]?\d)", "1e", _as_typed(written)))
     if not match:
         raise InputError(f'expected a number with its unit, got {quoted(written)}. Write for example "1.5 m".')
     mantissa, exponent, unit = match.groups()

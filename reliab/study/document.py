@@ -12,13 +12,14 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
 from reliab.errors import InputError, KeyPath, Problem, quoted
-from reliab.files import check_limit, decode, read_bytes
+from reliab.files import check_limit, decode_prose, read_bytes
 from reliab.quantities import to_plain
 
 Place = tuple[int, int]
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}  # type: ignore[dict-item]
+_PASTED_SPACES = re.compile(r"(?m)(?:^|(?<=[:,{\[-]))[ \xa0]+")
 _INTEGER = re.compile(r"[-+]?\d{1,100}", re.ASCII)
 _FLOAT = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
@@ -61,7 +62,8 @@ def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document) -> Docume
         raise InputError(f"expected the path of a study file or a dict, got {quoted(study)}.")
     content = read_bytes(study, size_limit="study_bytes")
     document = Document(None, Path(study), content)
-    text = decode(content, str(study))
+    # Text from a web page has no-break spaces where YAML needs plain ones.
+    text = _PASTED_SPACES.sub(lambda found: " " * len(found[0]), decode_prose(content, str(study)))
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented by tabs, and holds none inside its strings
     builder = _Builder(document, YAML(typ="safe", pure=True).parse(text))
@@ -146,6 +148,7 @@ class _Builder:
 
     def _mapping(self, path: KeyPath) -> dict[str, Any]:
         own: dict[str, Any] = {}
+        last_line = 0
         while not isinstance(event := self._next(), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise InputError("a key must be plain text.")
@@ -155,7 +158,13 @@ class _Builder:
                 message = f"duplicate key {quoted(key)}, first given on line {first_line}. Remove or rename one."
                 self.document.faults.append(Problem(message, (*path, key), str(self.document.path), *self.place))
             self.document.places[(*path, key), True] = self.place
+            place = self.place
             own[key] = self._value(self._next(), (*path, key))
+            if own[key] is None and key[:1].isdigit() and place[0] == last_line:
+                message = f"a comma cuts off {quoted(key)}. Write a decimal point, and no thousands separator."
+                self.document.faults.append(Problem(message, path, str(self.document.path), *place))
+                del own[key]
+            last_line = self.place[0]
         merged = own.pop("<<", [])
         for base in merged if isinstance(merged, list) else [merged]:
             if not isinstance(base, dict):

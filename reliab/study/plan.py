@@ -129,7 +129,7 @@ def _read_top_level(data: Any, names: Names, problems: Problems) -> StudyKeys:
         raise InputError(
             f"this is format version {version}, and this reliab reads {FORMAT_VERSION}. {advice}", "reliab"
         )
-    optional = ("inputs", "correlation", "copulas", "targets")
+    optional = ("title", "inputs", "correlation", "copulas", "targets")
     data = {key: value for key, value in data.items() if value is not None or key not in optional}
     if "reliab" not in data:
         problems.add(f'the format version is missing. Add the line "reliab: {FORMAT_VERSION}".')

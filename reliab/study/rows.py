@@ -7,6 +7,7 @@ from reliab.quantities.wording import estimate_text, interval_text, number_text
 from reliab.safety import SIL_LIMITS, Judgement, Verdict
 
 VERDICT_WORDS = {Verdict.MET: "met", Verdict.UNDECIDED: "undecided", Verdict.NOT_MET: "not met", None: "no target"}
+_PARTS = ("nan_probability", "outside_probability")
 
 
 class TargetRow(NamedTuple):
@@ -34,8 +35,13 @@ def measure_rows(result: Result) -> list[tuple[str, str, str]]:
     stored = result._fields()
     if isinstance(text := stored.get("text"), str):  # a value with its unit, as of a design limit
         return [("value", text, "")]
+    estimates = {name: found for name, found in stored.items() if isinstance(found, Estimate)}
+    # A part of the probability that cannot show in its digits stays in the report's section and in result.json.
+    floor = 1e-4 * estimates["probability"].value if "probability" in estimates else 0.0
     rows = [
-        (name, estimate_text(e), interval_text(e.low, e.high)) for name, e in stored.items() if isinstance(e, Estimate)
+        (name, estimate_text(found), interval_text(found.low, found.high))
+        for name, found in estimates.items()
+        if name not in _PARTS or (found.high or found.value) >= floor
     ]
     return rows or [(name, number_text(value), "") for name, value in stored.items() if isinstance(value, float)]
 

@@ -15,7 +15,7 @@ from limitstates.gnss.files.position_log import PositionLog
 from limitstates.gnss.files.source import FilePath, extra, in_file, unpacked_bytes
 from limitstates.gnss.gps_time import DAY_S, calendar, gps_seconds
 from reliab.errors import InputError, Problem
-from reliab.files.text import marked_encoding
+from reliab.files.encodings import marked_encoding
 
 _SENTENCE = re.compile(r"\$(?!P)[A-Z]{2}(GGA|GST|RMC|ZDA),[ -#%-)+-~]*(\*[0-9A-Fa-f]{2})?")
 # Measured fixes; 6 is dead reckoning, 7 a manual entry and 8 a simulation.

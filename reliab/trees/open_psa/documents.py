@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from reliab.errors import InputError, Problem, quoted, suggest
-from reliab.files import check_limit, decode, read_bytes
+from reliab.files import check_limit, decode_prose, read_bytes
 
 # An lxml element. lxml is imported only when a file is read.
 Element = Any
@@ -157,8 +157,8 @@ def _parse(data: bytes, name: str) -> Element:
     except etree.XMLSyntaxError as error:
         problem = Problem(f"is not XML: {error.msg}.", file=name, line=error.lineno)
     try:  # an editor may have changed the encoding, or put blank lines first, without changing the declaration
-        return parse(re.sub(r"<\?xml [^>\n]*\?>", "", decode(data, name), count=1).encode())
-    except (etree.XMLSyntaxError, InputError):
+        return parse(re.sub(r"<\?xml [^>\n]*\?>", "", decode_prose(data, name), count=1).encode())
+    except etree.XMLSyntaxError:
         raise InputError(problem) from None
 
 

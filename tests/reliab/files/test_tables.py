@@ -14,6 +14,7 @@ FORMS = {
     "semicolons": "Time;SPEED;Alarm\r\n13.04.2024 14:30:00;1,5;no\r\n13.04.2024 14:30:01;1.250;yes\r\n",
     "titled": 'Run, été,,\n\n time , speed ,alarm\n4/13/2024 2:30 PM,1.5,FALSE\n,,\n4/13/2024 2:30:01 PM,"1,250",TRUE',
     "tabs": "time\tspeed (km/h)\talarm\r13 Apr 2024 14:30\t5.4\t0\r2024-04-13 16:30:01+02:00\t4500\t1\r",
+    "capitals": "TIME,SPEED (KM/H),ALARM\n-,-,-\n2024-04-13T14:30:00,5.4,0\n2024-04-13T14:30:01,4500,1\n",
     "unit row": "time|speed|alarm\n-|[km/h]|-\n2024/04/13 14:30|5,4|\n2024/04/13 14:30:01|1250 m/s|x",
 }
 

@@ -2,12 +2,13 @@
 
 import math
 
+import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
 import reliab
 from reliab.quantities import Probability
-from reliab.trees import Enabler, FaultTree, Gate, Initiator, Repairable, quantify
+from reliab.trees import Enabler, FaultTree, Gate, Initiator, Repairable, quantify, to_open_psa
 
 BOTH = {"top": {"and": ["a", "b"]}}
 TENTH = {"probability": 0.1}
@@ -78,6 +79,10 @@ def test_a_conditional_risk_needs_its_condition_under_the_same_and():
         "Event,Failure rate (FIT),MTTR (h),Probability\na,100000,10,\nb,,,0.5\n",
         "Plant data\n\nID;Description;Lambda;Repair time;Probability (%)\na;Pump;1,0e-4 /h;600 min;\nb;Valve;;;50\n",
         "name\tMTTF [h]\trepair_time [h]\tprobability\na\t10000\t10\t\nb\t\t\t0.5\n",
+        "name,rate_per_h,MTTR in hours,probability\na,1e-4,10,\nb,,,0.5\n",
+        "NAME,FAILURE RATE (1E-6/H),MTTR (H),PROBABILITY\n,,h,-\na,100,10,\nb,,,0.5\n",
+        "Tag,Failure rate,Unit,MTTR (h),Probability\na,100,FPMH,10,\nb,,%,,50\n",
+        "name,rate,repair time,probability\na,1e-4/h,10h,\nb,,,0.5\n",
     ],
 )
 def test_a_table_of_failure_data(study, tmp_path, text):
@@ -93,6 +98,8 @@ def test_a_table_of_failure_data(study, tmp_path, text):
         ("name,probability\na,0.1\nb,2\n", r"data.csv:3:2: .*at most 1"),
         ("name,probability\na,0.1\na,0.2\n", r"data.csv:3:1: .*twice"),
         ("name,probability,rate (/h)\na,0.1,1\n", r"data.csv:2: got probability and rate"),
+        ("name,rate (FIT),unit\na,1,FPMH\n", r"data.csv:2:2: .*FIT.*FPMH"),
+        ("name,rate (FIT)\n,/h\na,1\n", r"data.csv:2: .*below it"),
         ("part,value\na,0.1\n", "needs a column"),
     ],
 )
@@ -100,6 +107,23 @@ def test_a_bad_table_is_refused_at_its_cell(study, tmp_path, text, words):
     (tmp_path / "data.csv").write_text(text)
     with pytest.raises(reliab.InputError, match=words):
         study(BOTH, {}, event_table={"file": str(tmp_path / "data.csv")})
+
+
+def test_a_row_that_overrides_nothing_gets_a_warning(study, tmp_path):
+    model = to_open_psa(FaultTree({"top": Gate("or", ("pump",))}, {"pump": Enabler(1e-6)}))
+    (tmp_path / "m.xml").write_text(model)
+    (tmp_path / "data.csv").write_text("name,probability\nPump,0.1\n")
+    result = study({}, {}, files=[str(tmp_path / "m.xml")], event_table={"file": str(tmp_path / "data.csv")})
+    assert [warning.code for warning in result.warnings] == ["row_not_used"]
+
+
+def test_a_workbook_of_failure_data(study, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Plant"], ["ID", "λ (FIT)", "MTTR", "Probability"], ["a", 1e5, "10 h"], [], ["b", None, None, 0.5]):
+        book.active.append(row)
+    book.save(tmp_path / "data.xlsx")
+    result = study(BOTH, {}, event_table={"file": str(tmp_path / "data.xlsx")})
+    assert_allclose(result.probability.value, 0.5 * 1e-4 / 0.1001, rtol=1e-12)
 
 
 def test_a_chain_acts_as_the_event_that_it_describes(study):

@@ -9,11 +9,12 @@ from reliab.errors import InputError, Problems, quoted
 from reliab.files.tables import Column, DataTable, Quantities
 from reliab.keys import Measure, Names
 from reliab.keys.table import TableKeys
+from reliab.quantities.units import Quantity, is_unit, parse_unit
 from reliab.study.kinds.fault_tree.logic_keys import event_from
 from reliab.trees import Event
 
 Role = Literal[
-    "name", "label", "probability", "rate", "mttf", "repair_time", "test_interval", "first_test", "frequency"
+    "name", "label", "probability", "rate", "mttf", "repair_time", "test_interval", "first_test", "frequency", "unit"
 ]
 
 # The headings that are understood without being told.
@@ -21,12 +22,13 @@ _HEADINGS: dict[Role, tuple[str, ...]] = {
     "name": ("name", "event", "basic event", "event name", "id", "event id", "tag", "component"),
     "label": ("label", "description"),
     "probability": ("probability", "failure probability", "unavailability"),
-    "rate": ("rate", "failure rate", "lambda", "λ"),
-    "mttf": ("mttf",),
-    "repair_time": ("repair time", "mttr"),
+    "rate": ("rate", "failure rate", "lambda", "λ", "failure rate λ"),
+    "mttf": ("mttf", "mean time to failure"),
+    "repair_time": ("repair time", "mttr", "mean time to repair"),
     "test_interval": ("test interval", "proof test interval"),
     "first_test": ("first test",),
     "frequency": ("frequency",),
+    "unit": ("unit", "units", "rate unit"),
 }
 _TIME, _RATE = Measure("h", above=0), Measure("/h", least=0)
 _MEASURES = {"probability": Measure(least=0, most=1), "rate": _RATE, "mttf": _TIME, "repair_time": _TIME}
@@ -44,19 +46,21 @@ class EventTableKeys(TableKeys):
         """The events, their labels, and the headings that look like failure data but were not read."""
         table = self.table(list(self.columns.values()))
         headings = self._headings(table)
-        texts = ("name", "label")
+        texts = ("name", "label", "unit")
+        units = {role: _unit_after_name(heading, role) for role, heading in headings.items()}
         cells = table.read(*((Column if role in texts else Quantities)(name) for role, name in headings.items()))
         events: dict[str, Event] = {}
         labels, problems = {}, Problems()
         for row, values in enumerate(zip(*cells, strict=True)):
             written = dict(zip(headings, values, strict=True))
             name, label = written.pop("name"), written.pop("label", "")
+            row_unit = written.pop("unit", "")
             try:
                 if not name or name in events:
                     raise InputError(
                         f"{quoted(name)} stands twice. Remove one." if name else "the name is missing.", "name"
                     )
-                events[name] = _event(written)
+                events[name] = _event(written, units, row_unit)
             except InputError as error:
                 column = next((heading for role, heading in headings.items() if role in error.problems[0].path), None)
                 problems += table.error(error.problems[0].message, row=row, column=column).problems
@@ -72,7 +76,8 @@ class EventTableKeys(TableKeys):
         headings: dict[Role, str] = {}
         told = {table.index(heading) for heading in self.columns.values()}
         for role, usual in _HEADINGS.items():
-            found = [heading for heading in usual if table.has(heading) and table.index(heading) not in told]
+            named = [*filter(table.has, usual), *(name for name in table.names if _unit_after_name(name, role))]
+            found = [heading for heading in named if table.index(heading) not in told]
             if role in self.columns or found:
                 headings[role] = self.columns.get(role) or found[0]
             if role not in self.columns and role in _MEASURES and len(found) > 1:
@@ -85,12 +90,32 @@ class EventTableKeys(TableKeys):
         return headings
 
 
-def _event(written: dict[Role, Any]) -> Event:
+def _fits(unit: str, role: Role) -> bool:
+    return bool(unit) and is_unit(unit) and parse_unit(unit)[1] == parse_unit(_MEASURES[role].unit)[1]
+
+
+def _unit_after_name(heading: str, role: Role) -> str:
+    """The unit of a heading without brackets, as in ``rate_per_h`` or ``MTTR in hours``."""
+    words = heading.replace("_", " ").strip()
+    for usual in _HEADINGS[role] if role in _MEASURES else ():
+        match = re.fullmatch(rf"(?i){usual}(?:,? in |, ?| |(?=/))(.+)", words)
+        if match and _fits(match[1], role):
+            return match[1]
+    return ""
+
+
+def _event(written: dict[Role, Any], units: dict[Role, str], row_unit: str) -> Event:
+    """`units` are those of the headings, and `row_unit` that of the row."""
     given: dict[str, float] = {}
     for role, quantity in written.items():
         if quantity is not None:
             try:
-                given[role] = _MEASURES[role].read(f"{float(quantity.number)!r} {quantity.unit}".strip(), Names())
+                unit = quantity.unit or units[role]
+                if _fits(row_unit, role):
+                    if unit and parse_unit(unit) != parse_unit(row_unit):
+                        raise InputError(f"the row gives the units {quoted(unit)} and {quoted(row_unit)}. Remove one.")
+                    unit = row_unit
+                given[role] = _MEASURES[role].read(Quantity(quantity.number, unit), Names())
             except InputError as error:
                 advice = " It may stand in the heading, in brackets." if "no unit" in str(error) else ""
                 raise InputError(f"{error}{advice}", role) from None

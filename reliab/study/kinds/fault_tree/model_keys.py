@@ -94,11 +94,17 @@ class ModelKeys(Kind):
         if self.gates or self.events or tabled:
             with problems.under():
                 check_names(gates, events)
+        advice = "If it holds failure data, name it under columns."
+        warnings = [Notice("column_not_read", f"The column {quoted(name)} was not read. {advice}") for name in unread]
         if self.files and not read.initiating_events:
             used = {*also_used, *read.events, *(name for gate in gates.values() for name in gate.names())}
             for name in (name for name in self.events if name not in used and name not in gates):
                 message = f"the files have no event {quoted(name)} to override. {suggest(name, read.events)}"
                 problems.add(message, "events", name, on_key=True)
+            if idle := [name for name in tabled if name not in used]:
+                message = f"No event of the files has the name of these rows: {', '.join(map(quoted, idle[:10]))}"
+                more = f" and {len(idle) - 10} more" * (len(idle) > 10)
+                warnings.append(Notice("row_not_used", f"{message}{more}. They override nothing; check the spelling."))
         problems.raise_any()
         for name, group in self.common_causes.items():
             with problems.under("common_causes", name):
@@ -111,7 +117,6 @@ class ModelKeys(Kind):
                 return self.event_table.file.resolve()
             return None if name in changed else read.file_of(name)
 
-        advice = "If it holds failure data, name it under columns."
         return replace(
             read,
             gates=gates,
@@ -120,9 +125,6 @@ class ModelKeys(Kind):
             imported={name: expression for name, expression in read.imported.items() if name not in changed},
             tops=[] if self.gates else read.tops,
             members=read.members.union(*(group.members for group in self.common_causes.values())),
-            warnings=[
-                *read.warnings,
-                *(Notice("column_not_read", f"The column {quoted(name)} was not read. {advice}") for name in unread),
-            ],
+            warnings=[*read.warnings, *warnings],
             file_of=file_of,
         )

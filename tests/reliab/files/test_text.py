@@ -1,0 +1,50 @@
+import pytest
+
+import reliab
+from reliab.files import decode
+from reliab.files.tables import Column, Numbers, read_table
+
+STUDY = """reliab: 1
+title: Été, 3° étage
+inputs:
+  x: {dist: normal, mean: 3°, std: 1°}
+analyses:
+  a: {kind: limit_state, g: 0.1 - x, method: form, max_calls: 1e3}
+"""
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        STUDY.encode("utf-8-sig"),
+        STUDY.replace("\n", "\r\n").encode("utf-16"),
+        STUDY.replace("\n", "\r").encode("cp1252"),
+        STUDY.encode() + "# révisé".encode("cp1252"),
+        STUDY.replace(": ", ":\xa0").replace("  ", "\xa0\xa0").encode(),
+    ],
+)
+def test_every_form_of_a_study_gives_the_same_result(tmp_path, content):
+    (tmp_path / "clean.yaml").write_bytes(STUDY.encode())
+    (tmp_path / "s.yaml").write_bytes(content)
+    found, clean = (reliab.run(tmp_path / name) for name in ("s.yaml", "clean.yaml"))
+    assert (found.title, found.to_dict()["analyses"]) == ("Été, 3° étage", clean.to_dict()["analyses"])
+
+
+def test_windows_1252_that_happens_to_hold_a_utf_8_pair_stays_windows_1252():
+    assert decode("É° à l'été".encode("cp1252"), "t") == "É° à l'été"
+
+
+def test_another_code_page_is_refused_where_its_words_would_be_shown(tmp_path):
+    (study := tmp_path / "s.yaml").write_bytes(STUDY.replace("Été, 3° étage", "Насос").encode("cp1251"))
+    with pytest.raises(reliab.InputError, match=r"s\.yaml:2: .*code page"):
+        reliab.run(study)
+    (table := tmp_path / "t.csv").write_bytes("note,x\nНасос,2\n".encode("cp1251"))
+    assert read_table(table).read(Numbers("x"))[0][0] == 2
+    with pytest.raises(reliab.InputError, match=r"t\.csv:2:1: .*code page"):
+        read_table(table).read(Column("note"))
+
+
+def test_a_decimal_comma_between_braces_gets_its_hint(tmp_path):
+    (study := tmp_path / "s.yaml").write_text(STUDY.replace("mean: 3°", "mean: 3,5"), encoding="utf-8")
+    with pytest.raises(reliab.InputError, match="decimal point"):
+        reliab.run(study)
