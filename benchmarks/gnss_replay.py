@@ -11,6 +11,7 @@ import hatanaka
 import numpy as np
 
 from limitstates import gnss
+from limitstates.gnss.files.rtklib_pos import read_pos
 from limitstates.gnss.orbits import errors_enu
 
 TRUTH = {"ESBC": [3582104.922, 532590.181, 5232755.363], "NYA1": [1202433.613, 252632.407, 6237772.78]}
@@ -39,7 +40,7 @@ def compare(station, folder, scratch):
     (scratch / "options").write_text("".join(f"pos1-{option}\n" for option in OPTIONS.split()))
     command = ["rnx2rtkp", "-k", scratch / "options", "-o", scratch / "out.pos", *files]
     peer_s, _ = timed(subprocess.run, command, check=True, capture_output=True)
-    peer = gnss.score_log(gnss.read_pos(scratch / "out.pos"), truth)
+    peer = gnss.score_log(read_pos(scratch / "out.pos"), truth)
     ours_s, ours = timed(gnss.replay, files[0], files[1:], truth_ecef_m=truth)
     packed_s, _ = timed(gnss.replay, packed[0], packed[1:], truth_ecef_m=truth)
     print(f"{station}: {ours.solved_epochs} of {ours.epochs} solved, {ours.detections} detections")
@@ -52,8 +53,8 @@ def compare(station, folder, scratch):
         print(f"  {name} {a:.2f} against {b:.2f}, ratio {a / b:.2f}")
     for satellite in ("G08", "E13"):
         faulty = gnss.replay(files[0], files[1:], faults=[gnss.RangeFault(satellite=satellite, bias_m=50)])
-        in_view = ours.track.used[:, ours.satellites.index(satellite)].sum()
-        worst = np.linalg.norm(errors_enu(faulty.track.ecef_m, truth), axis=1).max()
+        in_view = ours.trajectory.used[:, ours.satellites.index(satellite)].sum()
+        worst = np.linalg.norm(errors_enu(faulty.trajectory.ecef_m, truth), axis=1).max()
         print(f"  50 m on {satellite}, in view {in_view} times: excluded {faulty.excluded}, worst error {worst:.1f} m")
 
 

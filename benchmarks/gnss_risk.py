@@ -5,6 +5,7 @@ import numpy as np
 import reliab
 from limitstates import gnss
 from limitstates.gnss.coverage.availability import plan_survey
+from limitstates.gnss.monitors.faults import worst_fault
 from limitstates.gnss.skies import SYSTEMS
 from reliab.margins import model
 
@@ -24,7 +25,7 @@ def sampled_geometries(constellations):
 
 
 def predicted_risk(geometry, monitor):
-    return gnss.worst_fault(geometry, gnss.protection_levels(geometry, monitor).vpl_m, monitor, axis="vertical").risk
+    return worst_fault(geometry, gnss.protection_levels(geometry, monitor).vpl_m, monitor, axis="vertical").risk
 
 
 def solved_risk(geometry, monitor):

@@ -9,8 +9,8 @@ analyses:
     duration: 20 min
     alert_limit: 40 m
     faults:
-      - {satellite: 2, start: 300 s, bias: 30 m, duration: 20 s}
-      - {satellite: 4, start: 600 s, ramp: 0.1 m/s, duration: 300 s}
+      - {satellite: 1, start: 300 s, bias: 30 m, duration: 20 s}
+      - {satellite: 3, start: 600 s, ramp: 0.1 m/s, duration: 300 s}
   as_in_the_thesis:        # no fault, and yet the ramp test alarms about 150 times an hour
     kind: rail.gnss_ins
     duration: 20 min

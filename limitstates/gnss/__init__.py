@@ -2,20 +2,16 @@
 
 from limitstates.gnss.budget.range_errors import RangeErrors
 from limitstates.gnss.constellations import Constellation, nominal_constellation
-from limitstates.gnss.coverage.availability import AvailabilityResult, availabilities, availability
-from limitstates.gnss.demonstrations import inject_faults, tone_interference
+from limitstates.gnss.coverage.availability import AvailabilityResult, availability
+from limitstates.gnss.demonstrations import FaultInjectionResult, ToneResult, inject_faults, tone_interference
 from limitstates.gnss.files.almanac import read_almanac
-from limitstates.gnss.files.nmea import read_nmea
 from limitstates.gnss.files.position_log import PositionLog
-from limitstates.gnss.files.rinex_navigation import read_navigation
-from limitstates.gnss.files.rinex_observations import read_observations
-from limitstates.gnss.files.rtklib_pos import read_pos
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.gps_time import gps_seconds
-from limitstates.gnss.logs import score_log
-from limitstates.gnss.monitors.detection import detect
-from limitstates.gnss.monitors.faults import critical_biases, worst_fault
-from limitstates.gnss.monitors.glr import Glr
+from limitstates.gnss.logs import LogResult, read_positions, score_log
+from limitstates.gnss.monitors.detection import Detection, detect
+from limitstates.gnss.monitors.faults import critical_biases
+from limitstates.gnss.monitors.glr import Glr, GlrScores, GlrThreshold
 from limitstates.gnss.monitors.levels import ProtectionLevels, protection_levels
 from limitstates.gnss.monitors.monitor import AraimBudget, Monitor
 from limitstates.gnss.receiver.replay import RangeFault, ReplayResult, replay
@@ -27,8 +23,13 @@ __all__ = [
     "AraimBudget",
     "AvailabilityResult",
     "Constellation",
+    "Detection",
+    "FaultInjectionResult",
     "Geometry",
     "Glr",
+    "GlrScores",
+    "GlrThreshold",
+    "LogResult",
     "Monitor",
     "Operation",
     "PositionLog",
@@ -37,7 +38,7 @@ __all__ = [
     "RangeFault",
     "ReplayResult",
     "Stanford",
-    "availabilities",
+    "ToneResult",
     "availability",
     "critical_biases",
     "detect",
@@ -48,13 +49,9 @@ __all__ = [
     "nominal_constellation",
     "protection_levels",
     "read_almanac",
-    "read_navigation",
-    "read_nmea",
-    "read_observations",
-    "read_pos",
+    "read_positions",
     "replay",
     "score_log",
     "stanford",
     "tone_interference",
-    "worst_fault",
 ]

@@ -8,7 +8,7 @@ from datetime import date, datetime
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, number, numbers
+from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.gps_time import DAY_S, WEEK_S, gps_seconds, nearest_week
 from limitstates.gnss.orbits import EARTH_RATE_RAD_S, GM_M3_S2, anomalies, earth_fixed
 from reliab.errors import InputError

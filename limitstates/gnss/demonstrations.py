@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import betaincinv
 
-from limitstates.gnss.arguments import choice, number, numbers
-from limitstates.gnss.budget import SIGNALS, RangeErrors, iono_free_coefficients, smoothed_sigma, tone_envelope
+from limitstates.arguments import choice, number, numbers
+from limitstates.gnss.budget import SIGNALS, iono_free_coefficients, smoothed_sigma_m, tone_envelope_m
+from limitstates.gnss.budget.range_errors import RangeErrors
 from limitstates.gnss.budget.signals import LIGHT_M_S
 from limitstates.gnss.constellations import NOMINAL, Fleet
 from limitstates.gnss.geometry import Geometry
@@ -19,6 +19,7 @@ from limitstates.gnss.orbits import local_axes, to_ecef
 from reliab.errors import AnalysisError
 from reliab.quantities import UNSTORED, Estimate, Result, Trust
 from reliab.quantities.arrays import Flags, Floats
+from reliab.solvers.monte_carlo import binomial_estimate
 
 _LOSS_OF_LOCK_M = 40.0
 # The signal that the tone falls on, its partner, and its least received power in dBW.
@@ -39,6 +40,8 @@ class Injection:
 
 @dataclass(frozen=True, kw_only=True)
 class FaultInjectionResult(Result):
+    """`satellite`, counted from 0, has the smallest critical bias and carries the fault."""
+
     satellite: int
     critical_bias_m: float
     injections: tuple[Injection, ...]
@@ -46,12 +49,7 @@ class FaultInjectionResult(Result):
 
 
 def _share(events: Flags) -> Estimate:
-    """With the Clopper-Pearson interval, which is one-sided where all outcomes were alike."""
-    k, n = int(events.sum()), len(events)
-    tail = 0.05 if k in (0, n) else 0.025
-    return Estimate(
-        k / n, betaincinv(k, n - k + 1, tail) if k else 0, betaincinv(k + 1, n - k, 1 - tail) if k < n else 1
-    )
+    return binomial_estimate(int(events.sum()), len(events))
 
 
 def inject_faults(
@@ -60,7 +58,7 @@ def inject_faults(
     *,
     multiples: Sequence[float] = (0, 0.1, 0.5, 1),
     draws: int = 1000,
-    rng: int | np.random.Generator,
+    rng: int | np.random.Generator = 0,
 ) -> FaultInjectionResult:
     """Add multiples of the smallest critical bias to its range, and run the three tests at the monitor's Pfa."""
     monitor = replace(monitor or Monitor(), algorithm="mss_classical").allocated(len(geometry))
@@ -110,6 +108,8 @@ class ToneEffect:
 
 @dataclass(frozen=True, kw_only=True)
 class ToneResult(Result):
+    """One effect without a tone, then one for each power."""
+
     ranges: int
     effects: tuple[ToneEffect, ...]
     elevation_deg: Floats = field(metadata=UNSTORED, repr=False, compare=False)
@@ -138,11 +138,11 @@ def tone_interference(
     elevation = np.degrees(np.arcsin(np.clip(apart @ local_axes(*place)[2] / distance, -1, 1)))
     seen = elevation >= fleet.mask_deg
     doppler = (distance - np.linalg.norm(later, axis=-1))[seen] * signal.carrier_hz / LIGHT_M_S
-    nominal = RangeErrors(ura_m=ura_m).sigma_m(elevation[seen], system)
-    passed = smoothed_sigma(iono_free_coefficients(signal.carrier_hz, SIGNALS[partner].carrier_hz)[0])
+    nominal = RangeErrors(ura_m=ura_m).sigma_m(elevation[seen], system=system)
+    passed = smoothed_sigma_m(iono_free_coefficients(signal.carrier_hz, SIGNALS[partner].carrier_hz)[0])
     uere = [nominal]
     for tone_dbw in powers_dbw:
-        envelope = tone_envelope(signal, offset_hz - doppler, tone_dbw - power, line_amplitude=line_amplitude)
+        envelope = tone_envelope_m(signal, offset_hz - doppler, tone_dbw - power, line_amplitude=line_amplitude)
         uere.append(np.where(envelope > _LOSS_OF_LOCK_M, np.inf, np.sqrt(nominal**2 + (passed * envelope) ** 2 / 2)))
     effects = []
     for tone, values in zip([None, *powers_dbw], uere, strict=True):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, numbers
+from limitstates.arguments import choice, numbers
 from limitstates.gnss.skies import DEFECTS, SYSTEMS, Fit, Skies
 from reliab.errors import AnalysisError, InputError
 from reliab.quantities.arrays import Floats

@@ -12,7 +12,7 @@ _LEAPS = "81-7 82-7 83-7 85-7 88-1 90-1 91-1 92-7 93-7 94-7 96-1 97-7 99-1 06-1 
 _LEAP_DATES = [datetime.strptime(month, "%y-%m") for month in _LEAPS.split()]
 
 
-def gps_seconds(when: datetime | date | str, scale: Literal["GPST", "UTC"] = "GPST") -> float:
+def gps_seconds(when: datetime | date | str, *, scale: Literal["GPST", "UTC"] = "GPST") -> float:
     """A date on this time scale as GPS seconds. A date with a time zone is civil time, whatever `scale` says."""
     if isinstance(when, str):
         try:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from datetime import date as Date
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,8 @@ from reliab.quantities.arrays import Floats
 
 @dataclass(frozen=True, kw_only=True)
 class LogResult(Result):
+    """The errors are None without a truth, and `stanford` is None without levels too."""
+
     epochs: int
     fixes: int
     horizontal_p95_m: float | None
@@ -31,10 +34,16 @@ class LogResult(Result):
     error_enu_m: Floats | None = field(metadata=UNSTORED, repr=False, compare=False)
 
 
-def read_positions(path: FilePath, *, geoid_height_m: float | None = None) -> PositionLog:
-    """An NMEA log or an RTKLIB .pos file, told apart by the content."""
+def read_positions(
+    path: FilePath, *, date: Date | str | None = None, geoid_height_m: float | None = None
+) -> PositionLog:
+    """An NMEA log or an RTKLIB .pos file, told apart by the content.
+
+    `date` is that of the first epoch, for an NMEA log that states none. `geoid_height_m`, above the ellipsoid, is
+    needed for a .pos file whose heights are geodetic.
+    """
     is_nmea = re.search(rb"\$G[A-Z]{4},", unpacked_bytes(path)[: 2**20].replace(b"\0", b""))
-    return read_nmea(path) if is_nmea else read_pos(path, geoid_height_m=geoid_height_m)
+    return read_nmea(path, date=date) if is_nmea else read_pos(path, geoid_height_m=geoid_height_m)
 
 
 def score_log(

@@ -7,7 +7,7 @@ from typing import Literal
 
 from scipy.special import bdtrc
 
-from limitstates.gnss.arguments import choice, number
+from limitstates.arguments import choice, number
 from reliab.errors import InputError
 
 # Three major failures a year among 24 satellites, each lasting an hour (5-4).

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import numbers
+from limitstates.arguments import numbers
 from limitstates.gnss.requirements import Operation
 from limitstates.gnss.stanford_regions import Stanford, stanford
 from reliab.errors import InputError

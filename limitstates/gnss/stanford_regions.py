@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from reliab.errors import InputError
 from reliab.quantities import UNSTORED, Notice
 from reliab.quantities.arrays import Floats

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.rate import APPROACH_S
 from reliab.errors import InputError
@@ -28,7 +28,7 @@ def size_spacing(
     *,
     train_length_m: float,
     speed_m_s: float = 300 / 3.6,
-    braking_m: float = 3212.0,
+    braking_m: float | None = None,
     data_age_s: float = 18.0,
     report_cycle_s: float = 5.0,
     position_lead_s: float = 1.0,
@@ -40,9 +40,15 @@ def size_spacing(
     """The limits for two trains that follow each other. The defaults are those of the thesis.
 
     Each train's odometry may err by `odometry_offset_m` + `odometry_slope` * `distance_since_reset_m`. A position must
-    be `position_lead_s` older than its report.
+    be `position_lead_s` older than its report. Up to 300 km/h, `braking_m` defaults to the 3212 m of that speed.
     """
     speed, cycle = number("speed", speed_m_s, above=0), number("report_cycle", report_cycle_s, above=0)
+    if braking_m is None:
+        if speed > 300 / 3.6 * (1 + 1e-9):
+            raise InputError(
+                "is above the 300 km/h for which the default braking distance holds. Give braking.", "speed"
+            )
+        braking_m = 3212.0
     if number("position_lead", position_lead_s, least=0) >= cycle:
         raise InputError(f"leaves no time to alert in a cycle of {cycle:g} s. Write a shorter time.", "position_lead")
     slope = number("odometry_slope", odometry_slope, least=0, most=1)

@@ -16,7 +16,7 @@ _STEP, _TOLERANCE, _MOST_ITERATIONS = 0.1, 2e-3, 60
 
 
 @dataclass(frozen=True)
-class Index:
+class ReliabilityIndex:
     """A reliability index. `capped` means that |β| is at least 8; `beta` is None if the search did not converge."""
 
     beta: float | None
@@ -24,7 +24,7 @@ class Index:
     iterations: int
 
 
-def search(margin: Callable[[Floats], Floats], start: Floats) -> tuple[Index, Floats]:
+def search(margin: Callable[[Floats], Floats], start: Floats) -> tuple[ReliabilityIndex, Floats]:
     """HLRF from `start`. Its step is halved whenever it turns back."""
     offsets = _STEP * np.vstack([np.zeros(len(start)), np.eye(len(start)), -np.eye(len(start))])
     u, last_move, damping = start, np.zeros_like(start), 1.0
@@ -41,7 +41,7 @@ def search(margin: Callable[[Floats], Floats], start: Floats) -> tuple[Index, Fl
         move = -held * gradient / slope - u
         # Along the surface, β changes only with the square of the move.
         if np.linalg.norm(move) ** 2 < _TOLERANCE and (held != beta or abs(g[0]) / slope < _TOLERANCE):
-            return Index(held, "converged" if held == beta else "capped", iteration), u + move
+            return ReliabilityIndex(held, "converged" if held == beta else "capped", iteration), u + move
         damping = damping / 2 if move @ last_move < 0 else min(1.0, 1.2 * damping)
         u, last_move = u + damping * move, move
-    return Index(None, "not_converged", iteration), np.zeros(len(start))
+    return ReliabilityIndex(None, "not_converged", iteration), np.zeros(len(start))

@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from limitstates.vehicle.capped_search import Index
+from limitstates.vehicle.capped_search import ReliabilityIndex
 from limitstates.vehicle.forecast import autoregressive_forecast
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.prediction import MEASUREMENT_STD, PERIOD_S, Estimated, NoiseForm, Predictor
+from limitstates.vehicle.prediction import PERIOD_S, MeasurementStd, NoiseForm, Predictor, StateEstimate
 from limitstates.vehicle.simulation import simulate
 from reliab import progress
 from reliab.errors import InputError
@@ -23,7 +23,7 @@ _HEADING_BASE_M = 30.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Drive:
+class Measurements:
     """Measurements at rising times. `steer_rad` is the angle of the road wheels."""
 
     time_s: Floats
@@ -70,29 +70,29 @@ def simulate_drive(
     model: Rollover,
     inputs: Inputs | None = None,
     *,
-    measurement_std: Sequence[float] = MEASUREMENT_STD,
+    measurement_std: MeasurementStd | None = None,
     rng: int | np.random.Generator = 0,
-) -> Drive:
+) -> Measurements:
     """The model's manoeuvre at the inputs' means, measured at 20 Hz with white noise."""
     signals, generator = simulate(model, inputs).signals, np.random.default_rng(rng)
     time_s = np.arange(0, signals["time_s"][-1] + 1e-9, PERIOD_S)
     columns = {name: np.interp(time_s, signals["time_s"], signals[name]) for name in (*_MEASUREMENTS, "steer_rad")}
-    for name, std in zip(_MEASUREMENTS, measurement_std, strict=True):
+    for name, std in zip(_MEASUREMENTS, (measurement_std or MeasurementStd()).by_measurement(), strict=True):
         columns[name] += std * generator.standard_normal(len(time_s))
-    return Drive(time_s=time_s, **columns, is_simulated=True)
+    return Measurements(time_s=time_s, **columns, is_simulated=True)
 
 
 def predict(
     model: Rollover,
     inputs: Inputs | None,
-    drive: Drive,
+    drive: Measurements,
     *,
     horizons_s: Sequence[float] = (0.0, 1.0, 3.0),
     period_s: float = 0.1,
     warning_beta: float = 6.0,
     forecast_s: float | None = None,
     noise: NoiseForm = "additive",
-    measurement_std: Sequence[float] = MEASUREMENT_STD,
+    measurement_std: MeasurementStd | None = None,
     warm_start: bool = True,
 ) -> DrivePrediction:
     """Run a `Predictor` over a drive, and take β every `period_s` for each horizon; 0 is detection."""
@@ -102,7 +102,7 @@ def predict(
     predictor = Predictor(
         model, inputs, noise=noise, measurement_std=measurement_std, initial_heading_rad=heading, warm_start=warm_start
     )
-    estimates: list[Estimated] = []
+    estimates: list[StateEstimate] = []
     indices, innovations = [], []
     for i, time_s in enumerate(drive.time_s):
         progress.advance(i, len(drive.time_s), "measurements")
@@ -112,7 +112,7 @@ def predict(
         innovations.append(estimate.innovation)
         if not estimates or time_s - estimates[-1].time_s > period_s - 1e-6:
             estimates.append(estimate)
-            indices.append([predictor.risk(horizon) for horizon in horizons_s])
+            indices.append([predictor.risk(horizon_s=horizon) for horizon in horizons_s])
     times = tuple(estimate.time_s for estimate in estimates)
     outlooks = tuple(_outlook(h, [row[k] for row in indices], times, warning_beta) for k, h in enumerate(horizons_s))
     warnings = [*model.caveats(), *(_convergence_warning(outlook) for outlook in outlooks if outlook.not_converged)]
@@ -144,7 +144,7 @@ def predict(
     )
 
 
-def _initial_heading(drive: Drive) -> float:
+def _initial_heading(drive: Measurements) -> float:
     """The turn that lays the first metres, as the yaw rate draws them, onto the measured positions."""
     position = np.asarray(drive.x_m) + 1j * np.asarray(drive.y_m)
     count = int(np.append(np.abs(position - position[0]) > _HEADING_BASE_M, True).argmax()) + 1
@@ -153,7 +153,9 @@ def _initial_heading(drive: Drive) -> float:
     return float(np.nan_to_num(np.angle(np.vdot(drawn - drawn.mean(), position[:count]))))
 
 
-def _outlook(horizon_s: float, indices: list[Index], time_s: Sequence[float], warning_beta: float) -> Outlook:
+def _outlook(
+    horizon_s: float, indices: list[ReliabilityIndex], time_s: Sequence[float], warning_beta: float
+) -> Outlook:
     known = {time: index.beta for time, index in zip(time_s, indices, strict=True) if index.beta is not None}
     return Outlook(
         horizon_s=horizon_s,
@@ -173,7 +175,7 @@ def _convergence_warning(outlook: Outlook) -> Notice:
     )
 
 
-def _misfit_warning(innovations: list[float], drive: Drive) -> tuple[Notice, ...]:
+def _misfit_warning(innovations: list[float], drive: Measurements) -> tuple[Notice, ...]:
     means = np.convolve(innovations, np.ones(_INNOVATION_WINDOW) / _INNOVATION_WINDOW)[: len(innovations)]
     if means.max() <= _MOST_INNOVATION:
         return ()

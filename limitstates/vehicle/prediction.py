@@ -1,14 +1,14 @@
 """Rollover risk on the move: detection and short-term prediction (Sellami 2008, sections V.3 and V.4)."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
 
+from limitstates.arguments import number
 from limitstates.vehicle import layout
-from limitstates.vehicle.capped_search import Index, search
+from limitstates.vehicle.capped_search import ReliabilityIndex, search
 from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.manoeuvre import Batch
 from limitstates.vehicle.path import centre_line
@@ -23,7 +23,6 @@ NoiseForm = Literal["additive", "augmented"]
 # The filter's state is (v_x, v_y, r, p, φ, X, Y, ψ), of which (X, Y, φ, r) is measured. SI units.
 _FILTERED = [layout.V_X, layout.V_Y, layout.YAW_RATE, layout.ROLL_RATE, layout.ROLL, layout.X, layout.Y, layout.HEADING]
 _MEASURED, _DYNAMIC = [5, 6, 4, 2], 5
-MEASUREMENT_STD = (0.5, 0.5, 0.005, 0.005)
 PERIOD_S = 0.05
 _PROCESS_STD_PER_PERIOD = np.array([0.02, 0.02, 0.002, 0.005, 0.0005, 0.01, 0.01, 0.0005])
 _INITIAL_STD = np.array([0.5, 0.1, 0.01, 0.01, 0.01, 1.0, 1.0, 0.02])
@@ -33,7 +32,23 @@ _NEAR_M = np.linspace(-5, 5, 101)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Estimated:
+class MeasurementStd:
+    """The standard deviations of the sensors; that of the position holds for each axis."""
+
+    position_m: float = 0.5
+    roll_rad: float = 0.005
+    yaw_rate_rad_s: float = 0.005
+
+    def __post_init__(self) -> None:
+        for part in fields(self):
+            number(part.name, getattr(self, part.name), above=0)
+
+    def by_measurement(self) -> Floats:
+        return np.array([self.position_m, self.position_m, self.roll_rad, self.yaw_rate_rad_s], dtype=float)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateEstimate:
     """The filter's view after one measurement. `innovation` averages 1 if the model and the noise levels fit."""
 
     time_s: float
@@ -55,8 +70,6 @@ class Predictor:
         Its random inputs. The filter runs at their means.
     noise : {"additive", "augmented"}
         Whether process noise is added after each step, or passes through the dynamics.
-    measurement_std : four floats
-        Of x and y in m, roll in rad and yaw rate in rad/s.
     """
 
     def __init__(
@@ -65,17 +78,15 @@ class Predictor:
         inputs: Inputs | None = None,
         *,
         noise: NoiseForm = "additive",
-        measurement_std: Sequence[float] = MEASUREMENT_STD,
+        measurement_std: MeasurementStd | None = None,
         initial_heading_rad: float = 0.0,
         warm_start: bool = True,
     ) -> None:
         self._model, self._inputs = model, used_inputs(model, inputs)
         if noise not in ("additive", "augmented"):
             raise InputError('write "additive" or "augmented".', "noise")
-        if len(measurement_std) != len(_MEASURED) or not all(0 < std < math.inf for std in measurement_std):
-            raise InputError("give four standard deviations above 0: of x, y, roll and yaw rate.", "measurement_std")
         self._means = at_means(model, self._inputs)
-        self._measurement_covariance = np.diag(np.square(measurement_std))
+        self._measurement_covariance = np.diag((measurement_std or MeasurementStd()).by_measurement() ** 2)
         start = model.batch(self._means, 1, model.ltr).states[0]
         start[layout.HEADING] = initial_heading_rad
         self._filter = UnscentedFilter(start[_FILTERED], np.diag(_INITIAL_STD**2), augmented=noise == "augmented")
@@ -87,7 +98,7 @@ class Predictor:
 
     def update(
         self, time_s: float, *, x_m: float, y_m: float, roll_rad: float, yaw_rate_rad_s: float, steer_rad: float
-    ) -> Estimated:
+    ) -> StateEstimate:
         """Take one measurement. `steer_rad` is the angle of the road wheels."""
         measured = np.array([x_m, y_m, roll_rad, yaw_rate_rad_s], dtype=float)
         if not np.isfinite([time_s, steer_rad, *measured]).all():
@@ -106,7 +117,7 @@ class Predictor:
         if self._model.follows_path:
             self._find_place_on_path()
         ltr = self._ahead(np.zeros((1, _DYNAMIC + len(self._inputs.laws))), 0.0, at_means=True)[0][0, 0]
-        return Estimated(
+        return StateEstimate(
             time_s=time_s,
             distance_m=float(self._distance),
             speed_m_s=float(self._filter.mean[0]),
@@ -114,7 +125,7 @@ class Predictor:
             innovation=surprise / len(_MEASURED),
         )
 
-    def risk(self, horizon_s: float = 0.0) -> Index:
+    def risk(self, *, horizon_s: float = 0.0) -> ReliabilityIndex:
         """β of the absolute LTR reaching the threshold within `horizon_s`; with 0, of its doing so now."""
         if not 0 <= horizon_s < 1e3:
             raise InputError(f"got {horizon_s}. Write a time from 0 to 1000 s.", "horizon_s")

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, number, numbers
+from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.budget.signals import CARRIERS_HZ
 from reliab.errors import InputError
 from reliab.quantities.arrays import Floats
@@ -26,7 +26,7 @@ def iono_free_coefficients(first_hz: float, second_hz: float) -> tuple[float, fl
     return k1, 1 - k1
 
 
-def smoothed_sigma(sigma_m: float, *, smoothing_s: float = 100.0) -> float:
+def smoothed_sigma_m(sigma_m: float, *, smoothing_s: float = 100.0) -> float:
     """White noise at 1 Hz after carrier smoothing (3-19)."""
     return number("sigma_m", sigma_m, least=0) / math.sqrt(2 * number("smoothing_s", smoothing_s, least=0.5))
 
@@ -89,7 +89,8 @@ class RangeErrors:
             return (gain * airborne_sigma(elevation_deg)) ** 2
         return (0.16 if on_e5b else 0.32) ** 2 + (gain * airborne_multipath(elevation_deg)) ** 2  # Table 7
 
-    def sigma_m(self, elevation_deg: ArrayLike, system: str = "GPS", *, accuracy: bool = False) -> Floats:
+    def sigma_m(self, elevation_deg: ArrayLike, *, system: str = "GPS", accuracy: bool = False) -> Floats:
+        """For integrity, or with `accuracy` from the URE."""
         elevation = numbers("elevation_deg", elevation_deg, least=0, most=90)
         local = (0.12 * troposphere_mapping(elevation)) ** 2 + self.user_variance(elevation, system)
         return np.sqrt(self.signal_in_space_m[accuracy] ** 2 + local)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, number, numbers
+from limitstates.arguments import choice, number, numbers
 from reliab.errors import InputError
 from reliab.quantities.arrays import Floats
 
@@ -17,7 +17,7 @@ BASE_RATE_HZ = 1.023e6
 CARRIERS_HZ = {"1": 1575.42e6, "2": 1227.60e6, "5": 1176.45e6, "7": 1207.14e6}
 
 
-def bpsk(frequency_hz: ArrayLike, q: float = 1) -> Floats:
+def bpsk(frequency_hz: ArrayLike, *, q: float = 1) -> Floats:
     """BPSK(q) and QPSK(q) (3-3)."""
     chip = 1 / (number("q", q, above=0) * BASE_RATE_HZ)
     return chip * np.sinc(numbers("frequency_hz", frequency_hz) * chip) ** 2
@@ -35,7 +35,7 @@ def _alternating_sum(angle: Floats, n: int) -> Floats:
     return np.abs(np.polyval((-1.0) ** np.arange(n), np.exp(2j * angle))) ** 2
 
 
-def boc(frequency_hz: ArrayLike, p: float = 1, q: float = 1) -> Floats:
+def boc(frequency_hz: ArrayLike, *, p: float = 1, q: float = 1) -> Floats:
     """Sine-phased BOC(p, q) (3-4)."""
     n, chip = _half_periods(p, q), 1 / (q * BASE_RATE_HZ)
     x = numbers("frequency_hz", frequency_hz) * chip / n
@@ -44,10 +44,10 @@ def boc(frequency_hz: ArrayLike, p: float = 1, q: float = 1) -> Floats:
 
 def mboc(frequency_hz: ArrayLike) -> Floats:
     """MBOC(6, 1, 1/11), as TMBOC or CBOC (3-2)."""
-    return (10 * boc(frequency_hz, 1, 1) + boc(frequency_hz, 6, 1)) / 11
+    return (10 * boc(frequency_hz) + boc(frequency_hz, p=6)) / 11
 
 
-def altboc(frequency_hz: ArrayLike, p: float = 15, q: float = 10) -> Floats:
+def altboc(frequency_hz: ArrayLike, *, p: float = 15, q: float = 10) -> Floats:
     """Constant-envelope AltBOC(p, q) with 2p/q odd: equation 3-6, divided by the 8 that it integrates to."""
     if (n := _half_periods(p, q)) % 2 == 0:
         raise InputError(f"2p/q is {n}. The spectrum holds for odd values.")
@@ -81,8 +81,9 @@ class Signal:
         choice("tracked_as", self.tracked_as, ("bpsk", "boc"))
 
     def spectrum(self, frequency_hz: ArrayLike) -> Floats:
+        """Per hertz from the carrier, with unit power."""
         q = self.chip_rate_hz / BASE_RATE_HZ
-        return bpsk(frequency_hz, q) if self.tracked_as == "bpsk" else boc(frequency_hz, q, q)
+        return bpsk(frequency_hz, q=q) if self.tracked_as == "bpsk" else boc(frequency_hz, p=q, q=q)
 
 
 def _signal(band: str, q: int, length: int, width_mhz: float, cn0: float, time_s: float, *, as_boc: bool) -> Signal:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from limitstates.gnss.budget.range_errors import RangeErrors, troposphere_mapping
 from reliab.quantities.arrays import Floats
 
@@ -30,7 +30,7 @@ def range_error_series(
     errors: RangeErrors | None = None,
     system: str = "GPS",
     step_s: float = 1.0,
-    rng: int | np.random.Generator,
+    rng: int | np.random.Generator = 0,
 ) -> Floats:
     """Noise and multipath, troposphere, and clock and orbit, correlated over 120 s, 1800 s and 3600 s."""
     elevation, errors = numbers("elevation_deg", elevation_deg, least=0, most=90), errors or RangeErrors()

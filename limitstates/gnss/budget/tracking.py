@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, number, numbers
+from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.budget.signals import LIGHT_M_S, Signal
 from reliab.errors import InputError
 from reliab.quantities.arrays import Floats
@@ -29,7 +29,7 @@ class _Loop:
         self.scale = LIGHT_M_S**2 * bandwidth / j**2
 
 
-def tracking_sigma(signal: Signal, *, discriminator: Literal["emlp", "dp"] = "emlp", discrete: bool = False) -> float:
+def tracking_sigma_m(signal: Signal, *, discriminator: Literal["emlp", "dp"] = "emlp", discrete: bool = False) -> float:
     """In metres, for early-minus-late power or dot product. `discrete` is for a loop designed in discrete time."""
     loop, cn0 = _Loop(signal, discrete), 10 ** (signal.cn0_db_hz / 10)
     if choice("discriminator", discriminator, ("emlp", "dp")) == "emlp":
@@ -40,11 +40,11 @@ def tracking_sigma(signal: Signal, *, discriminator: Literal["emlp", "dp"] = "em
     return math.sqrt(coherent * (1 + squaring / (cn0 * signal.integration_s)))
 
 
-def wideband_sigma(signal: Signal, interference: Callable[[Floats], ArrayLike], *, discrete: bool = False) -> float:
+def wideband_sigma_m(signal: Signal, interference: Callable[[Floats], ArrayLike], *, discrete: bool = False) -> float:
     """In metres, for early-minus-late power.
 
     `interference` maps hertz from the carrier to its density, as a multiple of the thermal noise's. The band is
-    resolved in 65,536 steps; for anything narrower use `tone_envelope`.
+    resolved in 65,536 steps; for anything narrower use `tone_envelope_m`.
     """
     loop = _Loop(signal, discrete)
     density = 1 + numbers("interference", interference(loop.f), count=_STEPS, least=0)
@@ -63,7 +63,7 @@ def code_line_amplitudes(signal: Signal, chips: ArrayLike, lines: ArrayLike) -> 
     return np.abs(np.fft.fft(code))[k % len(code)] / len(code) * pulse
 
 
-def tone_envelope(
+def tone_envelope_m(
     signal: Signal, offset_hz: ArrayLike, tone_to_signal_db: float, *, line_amplitude: ArrayLike | None = None
 ) -> Floats:
     """The largest tracking error in metres; its variance is half the square.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from limitstates.gnss.budget.range_errors import RangeErrors
 from limitstates.gnss.constellations import Constellation, Fleet
 from limitstates.gnss.coverage.survey import Survey, Tally
@@ -75,7 +75,7 @@ def plan_survey(
     duration_s: float = 86_400.0,
     levels: bool | None = None,
 ) -> Survey:
-    """Check the options of `availability`."""
+    """Check the options of `availability`. Several monitors share the work on each geometry."""
     fleet = Fleet.of(constellations, start=start, mask_deg=mask_deg)
     if not monitors:
         raise InputError("is empty. Give at least one.", "monitors")
@@ -129,7 +129,21 @@ def run_survey(survey: Survey) -> tuple[AvailabilityResult, ...]:
     return tuple(summarise(survey, total, index) for index in range(len(survey.monitors)))
 
 
-def availability(constellations: Constellations, monitor: Monitor | None = None, **options: Any) -> AvailabilityResult:
+def availability(
+    constellations: Constellations,
+    monitor: Monitor | None = None,
+    *,
+    errors: RangeErrors | None = None,
+    unknowns: int | None = None,
+    mask_deg: float | None = None,
+    grid_deg: float = 5.0,
+    latitudes_deg: ArrayLike | None = None,
+    longitudes_deg: ArrayLike | None = None,
+    start: date | str | None = None,
+    step_s: float = 300.0,
+    duration_s: float = 86_400.0,
+    levels: bool | None = None,
+) -> AvailabilityResult:
     """How often the monitor supports its operation, for users at sea level.
 
     Parameters
@@ -151,14 +165,21 @@ def availability(constellations: Constellations, monitor: Monitor | None = None,
     levels : bool, optional
         Whether to gather statistics of the levels. By default only where they need no search.
     """
-    return availabilities(constellations, [monitor or Monitor()], **options)[0]
-
-
-def availabilities(
-    constellations: Constellations, monitors: Sequence[Monitor], **options: Any
-) -> tuple[AvailabilityResult, ...]:
-    """`availability` for several monitors, which share the work on each geometry."""
-    return run_survey(plan_survey(constellations, monitors, **options))
+    survey = plan_survey(
+        constellations,
+        [monitor or Monitor()],
+        errors=errors,
+        unknowns=unknowns,
+        mask_deg=mask_deg,
+        grid_deg=grid_deg,
+        latitudes_deg=latitudes_deg,
+        longitudes_deg=longitudes_deg,
+        start=start,
+        step_s=step_s,
+        duration_s=duration_s,
+        levels=levels,
+    )
+    return run_survey(survey)[0]
 
 
 def summarise(survey: Survey, tally: Tally, index: int) -> AvailabilityResult:

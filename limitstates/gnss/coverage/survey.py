@@ -69,7 +69,7 @@ class Survey:
     @cached_property
     def _variances(self) -> Floats:
         elevation = np.degrees(np.arcsin(np.minimum(np.arange(_SINE_STEPS + 2) / _SINE_STEPS, 1)))
-        return np.array([self.errors.sigma_m(elevation, system) ** 2 for system in SYSTEMS])
+        return np.array([self.errors.sigma_m(elevation, system=system) ** 2 for system in SYSTEMS])
 
     def skies(self, part: range) -> Skies:
         from limitstates.gnss.coverage.sky_kernel import fill_skies

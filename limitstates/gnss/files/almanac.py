@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from limitstates.gnss.arguments import choice
+from limitstates.arguments import choice
 from limitstates.gnss.constellations import Constellation
 from limitstates.gnss.files.source import FilePath, Source
 from limitstates.gnss.gps_time import WEEK_S, gps_seconds, nearest_week

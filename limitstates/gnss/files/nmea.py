@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from limitstates.gnss.files.position_log import PositionLog
-from limitstates.gnss.files.source import FilePath, extra, in_file, unpacked_bytes
+from limitstates.gnss.files.source import FilePath, extra, unpacked_bytes
 from limitstates.gnss.gps_time import DAY_S, calendar, gps_seconds
 from reliab.errors import InputError, Problem
 from reliab.files.encodings import marked_encoding
+from reliab.files.text import reading
 
 _SENTENCE = re.compile(r"\$(?!P)[A-Z]{2}(GGA|GST|RMC|ZDA),[ -#%-)+-~]*(\*[0-9A-Fa-f]{2})?")
 # Measured fixes; 6 is dead reckoning, 7 a manual entry and 8 a simulation.
@@ -58,7 +59,7 @@ def read_nmea(path: FilePath, *, date: Date | str | None = None) -> PositionLog:
     # Seconds from the first midnight, and the date of that midnight as the sentence there has it.
     origins: list[tuple[float, float]] = []
     latest = math.nan
-    with in_file(path):
+    with reading(path):
         for line, sentence in _sentences(path, skipped):
             seconds, clock = math.nan, getattr(sentence, "time", None)
             if isinstance(clock, Time):
@@ -82,7 +83,7 @@ def read_nmea(path: FilePath, *, date: Date | str | None = None) -> PositionLog:
     if origins:
         since, midnight = np.array(origins).T
         time_s += midnight[np.maximum(np.searchsorted(np.maximum.accumulate(since), time_s, "right") - 1, 0)]
-        time_s = np.array([t if math.isnan(t) else gps_seconds(calendar(t), "UTC") for t in time_s])
+        time_s = np.array([t if math.isnan(t) else gps_seconds(calendar(t), scale="UTC") for t in time_s])
     covariance = np.full((len(epochs), 3, 3), np.nan)
     covariance[:, range(3), range(3)] = np.square([sigmas.get(epoch.seconds, [math.nan] * 3) for epoch in epochs])
     latitude, longitude, height = np.array([epoch.place for epoch in epochs]).T

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.gnss.orbits import to_ecef
 from reliab.errors import InputError, Problem
 from reliab.quantities.arrays import Flags, Floats, Ints
@@ -35,6 +35,7 @@ class PositionLog:
 
     @property
     def ecef_m(self) -> Floats:
+        """Earth-fixed positions, of shape (epochs, 3)."""
         return to_ecef(self.latitude_deg, self.longitude_deg, self.height_m)
 
     def levels_m(self, sigma_multiplier: float) -> Floats:

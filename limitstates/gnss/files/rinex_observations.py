@@ -118,7 +118,7 @@ class _Reader:
 
     def to_gps(self, seconds: float) -> float:
         if self.time_system in ("GLO", "UTC"):
-            return gps_seconds(calendar(seconds), "UTC")
+            return gps_seconds(calendar(seconds), scale="UTC")
         return seconds + 14 if self.time_system == "BDT" else seconds
 
     def column(self, characters: np.ndarray, place: int, rows: tuple[int, ...]) -> Floats:

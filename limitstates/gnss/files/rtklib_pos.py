@@ -33,7 +33,7 @@ def _time(source: Source, index: int, words: list[str], scale: str) -> float:
         when = calendar(seconds - _AHEAD_OF_UTC_S[scale])
     except (ValueError, OverflowError):
         raise source.error(index, "expected a date and a time, or a week and seconds.") from None
-    return seconds if scale == "GPST" else gps_seconds(when, "UTC")
+    return seconds if scale == "GPST" else gps_seconds(when, scale="UTC")
 
 
 def _base(source: Source, comments: list[int]) -> Floats:

@@ -10,13 +10,12 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from reliab.errors import InputError, Problem, quoted
 from reliab.files import check_limit, decode, limit, read_bytes
+from reliab.files.text import reading
 
 FilePath = str | os.PathLike[str]
 
@@ -26,15 +25,6 @@ def extra(package: str, purpose: str) -> Any:
         return importlib.import_module(package)
     except ImportError:
         raise InputError(f'{purpose} needs the package {package}. Install it: pip install "reliab[gnss]".') from None
-
-
-@contextmanager
-def in_file(path: FilePath) -> Iterator[None]:
-    """Give the file's name to the problems raised in the block."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(p if p.file else replace(p, file=str(path)) for p in error.problems) from None
 
 
 class _Pump:
@@ -101,7 +91,7 @@ def _expand_hatanaka(text: str) -> str:
 
 
 def unpacked_bytes(path: FilePath) -> bytes:
-    with in_file(path):
+    with reading(path):
         return _unpack(read_bytes(path))
 
 
@@ -115,7 +105,7 @@ class Source:
 
     @classmethod
     def read(cls, path: FilePath) -> "Source":
-        with in_file(path):
+        with reading(path):
             text = decode(unpacked_bytes(path), str(path))
             if "COMPACT RINEX" in text[:80]:
                 text = _expand_hatanaka(text).replace("\r\n", "\n")

@@ -11,7 +11,7 @@ from limitstates.gnss.files.almanac import read_almanac
 from limitstates.gnss.gps_time import gps_seconds
 from limitstates.gnss.kinds.keys import Degrees, Latitude, Mask, MonitorKeys, RangeErrorKeys, Seconds, System
 from limitstates.gnss.monitors.monitor import Exclusion
-from limitstates.gnss.plots import plot_world
+from limitstates.gnss.plots.world import plot_world
 from reliab.errors import Problems
 from reliab.keys import InputFile, Keys, Measure
 from reliab.quantities.arrays import Floats

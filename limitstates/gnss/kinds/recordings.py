@@ -14,7 +14,8 @@ from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.kinds.keys import Coordinate, Mask, MonitorKeys, OperationKeys, RangeErrorKeys, Seconds
 from limitstates.gnss.logs import LogResult, read_positions, score_log
 from limitstates.gnss.monitors.levels import require_levels
-from limitstates.gnss.plots import plot_in_time, plot_sky, plot_stanford
+from limitstates.gnss.plots.integrity import plot_in_time, plot_stanford
+from limitstates.gnss.plots.sky import plot_sky
 from limitstates.gnss.receiver.ranges import code_priority
 from limitstates.gnss.receiver.recording import Frequencies
 from limitstates.gnss.receiver.replay import RangeFault, ReplayResult, replay
@@ -150,19 +151,19 @@ def _describe_replay(result: ReplayResult, *, limits: Operation) -> Iterator[Blo
     yield _counts(counts | {f"With {name} excluded": count for name, count in result.excluded.items()})
     if result.stanford:
         yield Plot("Stanford diagrams", partial(_draw_stanford, diagrams=result.stanford), size=(7.6, 3.3))
-    track = result.track
+    trajectory = result.trajectory
     draw = partial(
         _draw_in_time,
-        time_s=track.time_s,
+        time_s=trajectory.time_s,
         error=result.error_enu_m,
-        levels=[track.hpl_m, track.vpl_m],
+        levels=[trajectory.hpl_m, trajectory.vpl_m],
         limits=limits,
-        detected=track.detected,
+        detected=trajectory.detected,
     )
     yield Plot("Errors and protection levels in time", draw, size=(7.0, 4.2))
-    seen = np.flatnonzero(np.isfinite(track.sight[..., 0]).any(axis=0))
+    seen = np.flatnonzero(np.isfinite(trajectory.sight[..., 0]).any(axis=0))
     if len(seen):
-        sight, names = track.sight[:: max(result.epochs // 300, 1), seen], [result.satellites[j] for j in seen]
+        sight, names = trajectory.sight[:: max(result.epochs // 300, 1), seen], [result.satellites[j] for j in seen]
         systems = ["GPS" if name[0] == "G" else "GAL" for name in names]
         yield Plot("The satellites' tracks", lambda figure: plot_sky(figure.subplots(), sight, names, systems))
 

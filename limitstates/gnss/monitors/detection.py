@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import numbers
+from limitstates.arguments import numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors import nominal_bias, thresholds
 from limitstates.gnss.monitors.araim import separate

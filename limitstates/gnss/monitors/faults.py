@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from limitstates.gnss.arguments import choice, number
+from limitstates.arguments import choice, number
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors import thresholds
 from limitstates.gnss.monitors.monitor import Monitor

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, number, numbers
+from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors.faults import critical_biases
 from limitstates.gnss.monitors.monitor import Monitor
@@ -37,6 +37,8 @@ class GlrScores:
 
 @dataclass(frozen=True, kw_only=True)
 class GlrThreshold:
+    """The threshold on the statistic, and the largest chance of missing a critical bias."""
+
     threshold: float
     predicted_pmd: float
 
@@ -51,8 +53,8 @@ class Glr:
     epochs, correlation : int and float
         The window's length, and the correlation of each range error from one epoch to the next.
     fault : {"step", "ramp"}
-        A ramp is a step plus a drift. It counts as a fault if it is critical at the first epoch or at `horizon`.
-    horizon : float, optional
+        A ramp is a step plus a drift. It counts as a fault if it is critical at the first epoch or at `horizon_epochs`.
+    horizon_epochs : float, optional
         In epochs from the first; by default the window plus the time to alert, at one epoch a second.
     """
 
@@ -65,7 +67,7 @@ class Glr:
         epochs: int = 1,
         correlation: float = 0.0,
         fault: Literal["step", "ramp"] = "step",
-        horizon: float | None = None,
+        horizon_epochs: float | None = None,
     ) -> None:
         monitor = monitor or Monitor(algorithm="glr")
         self._geometry, self._pfa = geometry, monitor.pfa or monitor.limits.pfa
@@ -75,7 +77,7 @@ class Glr:
         self._correlation = a = number("correlation", correlation, least=0, below=1)
         self._is_ramp = choice("fault", fault, ("step", "ramp")) == "ramp" and n > 1
         default_horizon = max(n - 1 + monitor.limits.time_to_alert_s, 1)
-        self._horizon = number("horizon", default_horizon if horizon is None else horizon, above=0)
+        self._horizon = number("horizon_epochs", default_horizon if horizon_epochs is None else horizon_epochs, above=0)
         self._precision = geometry.skies.fit.redundancy[0] / geometry.sigma_m**2
         # Whitened step and drift; their products give kappa and the coefficients of (D-3).
         self._shapes = self._whiten(np.column_stack([np.ones(n), np.arange(n)]), a)
@@ -149,7 +151,11 @@ class Glr:
         return GlrThreshold(threshold=h, predicted_pmd=glr_kernel.predicted_pmd(betas, h))
 
     def calibrate(
-        self, *, rng: int | np.random.Generator, on: Literal["statistic", "margin"] = "statistic", draws: int = 0
+        self,
+        *,
+        on: Literal["statistic", "margin"] = "statistic",
+        draws: int | None = None,
+        rng: int | np.random.Generator = 0,
     ) -> float:
         """A threshold that meets Pfa with 95 % confidence, whichever one range carries the nominal bias.
 

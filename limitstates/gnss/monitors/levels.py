@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors.araim import Separations, mode_table, separate
 from limitstates.gnss.monitors.assessment import assess

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Literal, Self, get_args
 
-from limitstates.gnss.arguments import choice, number
+from limitstates.arguments import choice, number
 from limitstates.gnss.requirements import MAJOR_FAILURE, OPERATIONS, Operation, missed_detection_allocation
 from limitstates.gnss.skies import SYSTEMS
 from reliab.errors import InputError, under

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitstates.gnss.arguments import choice
+from limitstates.arguments import choice
 from limitstates.gnss.budget.range_errors import iono_free_coefficients
 from limitstates.gnss.budget.signals import CARRIERS_HZ, LIGHT_M_S
 from limitstates.gnss.files.rinex_observations import Observations

@@ -9,7 +9,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, number
+from limitstates.arguments import choice, number
 from limitstates.gnss.budget.range_errors import RangeErrors
 from limitstates.gnss.budget.time_series import fault_profile
 from limitstates.gnss.files.rinex_header import LETTERS
@@ -49,7 +49,7 @@ class RangeFault:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Track:
+class Trajectory:
     """By epoch, and the last three by satellite too. Positions are NaN where `solved` is false."""
 
     time_s: Floats  # GPS seconds
@@ -84,7 +84,7 @@ class ReplayResult(Result):
     unhealthy: dict[str, int]
     skipped: dict[str, int]
     satellites: tuple[str, ...] = field(metadata=UNSTORED, repr=False)
-    track: Track = field(metadata=UNSTORED, repr=False, compare=False)
+    trajectory: Trajectory = field(metadata=UNSTORED, repr=False, compare=False)
     error_enu_m: Floats | None = field(metadata=UNSTORED, repr=False, compare=False)
 
 
@@ -147,7 +147,9 @@ def replay(
         block = Block(recording, epochs, mask_deg=mask, one_clock=one_clock, errors=errors)
         parts.append(_monitor_block(block, recording.time_s[epochs], len(recording.satellites), monitor))
         advance(min(epochs.stop, count), count, "epochs")
-    track = Track(**{f.name: np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Track)})
+    trajectory = Trajectory(
+        **{f.name: np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Trajectory)}
+    )
     signals = " and ".join(f"{system} {'/'.join(used)}" for system, used in recording.signals.items())
     ionosphere = "iono-free" if recording.klobuchar is None else "with the broadcast ionosphere"
     settings = (
@@ -155,7 +157,7 @@ def replay(
         errors.assumption() if errors else "Range errors: the broadcast accuracy, with airborne noise and multipath.",
         *map(str, faults),
     )
-    return _summarise(recording, track, monitor, truth, settings)
+    return _summarise(recording, trajectory, monitor, truth, settings)
 
 
 def _with_faults(recording: Recording, faults: Sequence[RangeFault]) -> Recording:
@@ -171,7 +173,7 @@ def _with_faults(recording: Recording, faults: Sequence[RangeFault]) -> Recordin
     return replace(recording, range_m=ranges)
 
 
-def _monitor_block(block: Block, time_s: Floats, satellites: int, monitor: Monitor) -> Track:
+def _monitor_block(block: Block, time_s: Floats, satellites: int, monitor: Monitor) -> Trajectory:
     def refit(rows: Ints, removed: Flags) -> tuple[Skies, Floats]:
         again = block.solve(rows, removed)
         return again.skies.without(~again.converged[:, None]), again.misfit_m
@@ -190,7 +192,7 @@ def _monitor_block(block: Block, time_s: Floats, satellites: int, monitor: Monit
         after = block.solve(cleared, found.excluded[cleared])
         ecef[cleared], solved[cleared], used[cleared] = after.ecef_m, after.converged, after.skies.present
     hpl, vpl = np.where(solved, found.levels, np.inf)
-    return Track(
+    return Trajectory(
         time_s=time_s,
         solved=solved,
         ecef_m=np.where(solved[:, None], ecef, np.nan),
@@ -206,40 +208,43 @@ def _monitor_block(block: Block, time_s: Floats, satellites: int, monitor: Monit
 
 
 def _summarise(
-    recording: Recording, track: Track, monitor: Monitor, truth: Floats | None, settings: tuple[str, ...]
+    recording: Recording, trajectory: Trajectory, monitor: Monitor, truth: Floats | None, settings: tuple[str, ...]
 ) -> ReplayResult:
-    error_enu = None if truth is None else errors_enu(track.ecef_m, truth)
-    scored, count = score(error_enu, np.array([track.hpl_m, track.vpl_m]), monitor.limits), len(track.time_s)
+    error_enu = None if truth is None else errors_enu(trajectory.ecef_m, truth)
+    scored, count = (
+        score(error_enu, np.array([trajectory.hpl_m, trajectory.vpl_m]), monitor.limits),
+        len(trajectory.time_s),
+    )
     warnings = [*monitor.warnings(), *scored.warnings, *skipped_warnings(recording.skipped)]
     if recording.unhealthy:
         listed = ", ".join(f"{name} at {epochs} epochs" for name, epochs in recording.unhealthy.items())
         warnings.append(Notice("unhealthy_satellites", f"Left out as unhealthy: {listed}."))
-    if unsolved := int((~track.solved).sum()):
+    if unsolved := int((~trajectory.solved).sum()):
         message = f"{unsolved} of {count} epochs have no position: too few usable satellites, or ranges that fit none."
         warnings.append(Notice("unsolved_epochs", message))
-    if bare := int((track.solved & ~track.alarm & np.isinf(track.hpl_m)).sum()):
+    if bare := int((trajectory.solved & ~trajectory.alarm & np.isinf(trajectory.hpl_m)).sum()):
         cause = "too few satellites" + (", or a p_const that needs a second system" * (monitor.algorithm == "araim"))
         warnings.append(Notice("no_protection_level", f"{bare} of {count} epochs have infinite levels: {cause}."))
     if monitor.exclusion and monitor.algorithm != "araim":
         settings += ("After an exclusion the levels are those of the satellites that are left, at the same Pmd.",)
-    times_excluded = zip(recording.satellites, track.excluded.sum(axis=0).tolist(), strict=True)
+    times_excluded = zip(recording.satellites, trajectory.excluded.sum(axis=0).tolist(), strict=True)
     return ReplayResult(
         algorithm=monitor.algorithm,
         epochs=count,
         solved_epochs=count - unsolved,
-        available_epochs=int(track.available.sum()),
-        detections=int(track.detected.sum()),
-        alarms=int(track.alarm.sum()),
+        available_epochs=int(trajectory.available.sum()),
+        detections=int(trajectory.detected.sum()),
+        alarms=int(trajectory.alarm.sum()),
         horizontal_p95_m=scored.horizontal_p95_m,
         vertical_p95_m=scored.vertical_p95_m,
-        median_hpl_m=float(np.median(track.hpl_m)),
-        median_vpl_m=float(np.median(track.vpl_m)),
+        median_hpl_m=float(np.median(trajectory.hpl_m)),
+        median_vpl_m=float(np.median(trajectory.vpl_m)),
         stanford=scored.stanford,
         excluded={name: epochs for name, epochs in times_excluded if epochs},
         unhealthy=recording.unhealthy,
         skipped=recording.skipped,
         satellites=recording.satellites,
-        track=track,
+        trajectory=trajectory,
         error_enu_m=error_enu,
         trust=monitor.trust(),
         warnings=tuple(warnings),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from scipy.special import ndtr
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import epochs_within
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.hazard.rate import SMALLEST

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import logsumexp, ndtr
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.barbu.system_levels import hourly_bounds
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.rate import APPROACH_S, SMALLEST, limit_in_sigmas
@@ -46,13 +46,6 @@ def _result(risk: float, slide: float, period_s: float, notes: tuple[str, ...], 
     )
 
 
-def voted_risk(p_fix: float, p_doppler: float, *, common_cause: float) -> float:
-    """Per fix, that both channels fail, if the share `common_cause` of failures hits both. The slides take it as 0."""
-    p, q = number("p_fix", p_fix, least=0, most=1), number("p_doppler", p_doppler, least=0, most=1)
-    beta = number("common_cause", common_cause, least=0, most=1)
-    return beta * min(p, q) + (1 - beta) ** 2 * p * q
-
-
 def doppler_voting(
     *,
     sigma_m: float,
@@ -87,7 +80,7 @@ def doppler_voting(
     )
     return _result(
         beta * unchecked + (1 - beta) * missed,
-        voted_risk(unchecked, unchecked, common_cause=0),
+        beta * unchecked + ((1 - beta) * unchecked) ** 2,
         period,
         (note,),
         unchecked=unchecked,

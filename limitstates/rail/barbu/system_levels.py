@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.rail.epochs import HOUR_S, epochs_within
 from limitstates.rail.hazard.rate import APPROACH_S, SMALLEST

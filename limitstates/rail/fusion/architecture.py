@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
 
-from limitstates.gnss.arguments import choice, number
+from limitstates.arguments import choice, number
 from limitstates.rail.fusion.sensors import Accelerometer, Gps, Odometer, Sensor
 from reliab.errors import InputError, quoted
 from reliab.quantities.arrays import Flags, Floats
@@ -21,13 +21,14 @@ class Architecture:
     """
 
     sensors: Sequence[Sensor]
+    _: KW_ONLY
     fusion: Literal["weighted_mean", "kalman"] = "weighted_mean"
-    acceleration_noise_m_s2: float = 0.2
+    process_noise_m_s2: float = 0.2
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sensors", tuple(self.sensors))
         choice("fusion", self.fusion, ("weighted_mean", "kalman"))
-        number("acceleration_noise", self.acceleration_noise_m_s2, above=0)
+        number("process_noise", self.process_noise_m_s2, above=0)
         if not self.sensors or not all(isinstance(sensor, Sensor) for sensor in self.sensors):
             raise InputError("expected at least one accelerometer, odometer or GPS, and nothing else.", "sensors")
         if self.fusion == "kalman" and self._are(Accelerometer).all():
@@ -53,7 +54,7 @@ class Architecture:
         # Independent measurements of one position act as their weighted mean.
         measured, variance = weight[~driving] @ positions[~driving] / weight[~driving].sum(), 1 / weight[~driving].sum()
         inputs = weight[driving] @ readings[driving] / (weight[driving].sum() or 1.0)
-        return _filtered(measured, inputs, float(variance), self.acceleration_noise_m_s2**2, period_s)
+        return _filtered(measured, inputs, float(variance), self.process_noise_m_s2**2, period_s)
 
 
 def _filtered(measured: Floats, acceleration: Floats, r: float, q: float, t: float) -> Floats:
@@ -75,4 +76,4 @@ def thesis_architecture(index: int) -> Architecture:
         raise InputError(f"got {quoted(index)}. Write 1, 2, 3 or 4.", "architecture")
     accelerometers, odometers = ((1, 1), (1, 2), (1, 1), (3, 2))[index - 1]
     sensors: list[Sensor] = [*[Accelerometer()] * accelerometers, *[Odometer()] * odometers, Gps()]
-    return Architecture(sensors, "kalman" if index == 3 else "weighted_mean")
+    return Architecture(sensors, fusion="kalman" if index == 3 else "weighted_mean")

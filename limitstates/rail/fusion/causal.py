@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S, epochs_within
 from limitstates.rail.fusion.architecture import Architecture
 from limitstates.rail.fusion.journey import Journey, SimulatedRun, simulate_run

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from limitstates.rail.epochs import HOUR_S, epochs_within
 from limitstates.rail.fusion.architecture import Architecture
 from limitstates.rail.fusion.sensors import Accelerometer, Gps, Odometer, Sensor

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import epochs_within
 from limitstates.rail.fusion.architecture import Architecture
 from limitstates.rail.fusion.sensors import Accelerometer, Odometer

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from reliab.quantities.arrays import Floats
 
 _SPREAD = np.array([[-2.0], [2.0]])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.rate import event_text, limit_in_sigmas, window
 from reliab.errors import InputError

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.error_model import ErrorModel, GaussMarkov
 from limitstates.rail.hazard.rate import APPROACH_S, SMALLEST, NaiveFigures, window_warnings

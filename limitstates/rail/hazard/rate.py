@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scipy.special import ndtr
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S, epochs_to_alert, epochs_within
 from limitstates.rail.hazard.continuous import continuous_exceedance
 from limitstates.rail.hazard.exceedance import exceedance

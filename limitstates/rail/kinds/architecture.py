@@ -10,7 +10,7 @@ from limitstates.rail.fusion.causal import CausalAnalysis, analyse_architecture
 from limitstates.rail.fusion.journey import Journey
 from limitstates.rail.fusion.sensors import Accelerometer, Gps, Odometer, Sensor
 from limitstates.rail.kinds.keys import Delay, Distance, Duration, Length, Offset, Period
-from limitstates.rail.plots import plot_run
+from limitstates.rail.plots.runs import plot_run
 from reliab.errors import InputError, Problems, under
 from reliab.files import check_limit
 from reliab.keys import Keys, Measure, PerHour
@@ -102,13 +102,15 @@ class ArchitectureKind(Kind):
             raise InputError("give either architecture, 1 to 4, or your own sensors.")
         if self.architecture:
             named = thesis_architecture(self.architecture)
-            return Architecture(named.sensors, self.fusion or named.fusion, self.process_noise)
+            return Architecture(
+                named.sensors, fusion=self.fusion or named.fusion, process_noise_m_s2=self.process_noise
+            )
         problems, sensors = Problems(), []
         for index, keys in enumerate(self.sensors or ()):
             with problems.under("sensors", index):
                 sensors += keys.sensors()
         problems.raise_any()
-        return Architecture(sensors, self.fusion or "weighted_mean", self.process_noise)
+        return Architecture(sensors, fusion=self.fusion or "weighted_mean", process_noise_m_s2=self.process_noise)
 
     def prepare(self, scope: Scope) -> Task:
         architecture = self._architecture()

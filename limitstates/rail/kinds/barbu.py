@@ -12,7 +12,7 @@ from limitstates.rail.barbu.cross_checks import CheckedFix, doppler_voting, rout
 from limitstates.rail.barbu.system_levels import EgnosLevels, GalileoRisk, egnos_levels, galileo_risk
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.kinds.keys import Delay, Distance, Duration, Length, Offset, Period, Risk
-from limitstates.rail.plots import plot_awakening
+from limitstates.rail.plots.risk import plot_awakening
 from reliab.errors import Problems
 from reliab.keys import Chance, Keys, Measure
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task

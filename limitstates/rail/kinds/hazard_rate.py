@@ -8,7 +8,7 @@ from pydantic import Field
 from limitstates.rail.hazard.path_sampling import SampledHazard, sample_hazard
 from limitstates.rail.hazard.rate import HazardRate, hazard_rate
 from limitstates.rail.kinds.error_keys import ErrorKeys
-from limitstates.rail.plots import plot_rate_against_limit
+from limitstates.rail.plots.risk import plot_rate_against_limit
 from reliab.errors import InputError, under
 from reliab.files import check_limit
 from reliab.keys import Measure

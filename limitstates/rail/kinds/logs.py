@@ -12,7 +12,7 @@ from limitstates.rail.hazard.fitting import ErrorFit, fit_error
 from limitstates.rail.kinds.keys import Delay, Duration, Length
 from limitstates.rail.logs.integrity import LogIntegrity, hazardous_states, judge_log
 from limitstates.rail.logs.reading import log_columns
-from limitstates.rail.plots import plot_fit, plot_log_stanford, plot_states
+from limitstates.rail.plots.logs import plot_fit, plot_log_stanford, plot_states
 from reliab.errors import InputError, under
 from reliab.files.text import reading
 from reliab.keys import Keys

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import fields
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -16,7 +17,7 @@ from limitstates.rail.navigation.filtering import Tuning
 from limitstates.rail.navigation.imu import Imu
 from limitstates.rail.navigation.monitoring import Detectors
 from limitstates.rail.navigation.trial import Trial, check_settling, run_trial
-from limitstates.rail.plots import plot_statistic
+from limitstates.rail.plots.runs import plot_statistic
 from reliab.keys import Keys, Measure
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
 
@@ -37,6 +38,11 @@ class ImuKeys(Keys):
     gyro_noise: _Density | None = None
     accelerometer_quantum: Annotated[float, Measure("m/s^2", least=0)] | None = None
     gyro_quantum: Annotated[float, Measure("rad/s", least=0)] | None = None
+
+    def imu(self) -> Imu:
+        """Each key is an argument of `Imu` without its unit."""
+        given = {key: value for key, value in self if value is not None}
+        return Imu(**{part.name: given[key] for part in fields(Imu) for key in given if part.name.startswith(key)})
 
 
 class FaultKeys(Keys):
@@ -80,12 +86,11 @@ class GnssInsKind(Kind):
     time_to_alert: Delay = 4.0
 
     def prepare(self, scope: Scope) -> Task:
-        imu: dict[str, Any] = {key: value for key, value in self.imu if value is not None}
         drive = Drive(
             duration_s=self.duration,
             period_s=self.period,
             satellites_deg=[(one.azimuth, one.elevation) for one in self.satellites or ()] or EIGHT_SATELLITES,
-            imu=Imu(**imu),
+            imu=self.imu.imu(),
             range_error=GaussMarkov(self.range_sigma, self.range_correlation_time),
             rate_sigma_m_s=self.rate_sigma,
             faults=[keys.fault() for keys in self.faults],
@@ -104,8 +109,8 @@ class GnssInsKind(Kind):
         def run(run: Run) -> Trial:
             return run_trial(
                 drive,
-                detectors,
-                Tuning(range_sigma=self.range_sigma, rate_sigma=self.rate_sigma),
+                detectors=detectors,
+                tuning=Tuning(range_sigma_m=self.range_sigma, rate_sigma_m_s=self.rate_sigma),
                 alert_limit_m=self.alert_limit,
                 time_to_alert_s=self.time_to_alert,
                 settling_s=self.settling,

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from limitstates.rail.kinds.keys import Delay, Distance, Duration
 from limitstates.rail.sizing import Sizing, size_spacing
-from reliab.errors import InputError
 from reliab.keys import Chance, Measure
 from reliab.study import Block, Kind, Scope, Table, Task
 
@@ -15,7 +14,7 @@ class SizingKind(Kind):
 
     train_length: Distance
     speed: Annotated[float, Measure("m/s", above=0, most=1000)] = 300 / 3.6
-    braking: Distance = 3212.0
+    braking: Distance | None = None
     data_age: Delay = 18.0
     report_cycle: Duration = 5.0
     position_lead: Delay = 1.0
@@ -25,10 +24,6 @@ class SizingKind(Kind):
     distance_since_reset: Distance = 0.0
 
     def prepare(self, scope: Scope) -> Task:
-        if self.speed > 300 / 3.6 * (1 + 1e-9) and "braking" not in self.model_fields_set:
-            raise InputError(
-                "is above the 300 km/h for which the default braking distance holds. Give braking.", "speed"
-            )
         result = size_spacing(
             train_length_m=self.train_length,
             speed_m_s=self.speed,

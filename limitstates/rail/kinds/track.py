@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from limitstates.rail.kinds.keys import Length
-from limitstates.rail.plots import plot_on_track
+from limitstates.rail.plots.tracks import plot_on_track
 from limitstates.rail.tracks.files import read_fixes, read_track
 from limitstates.rail.tracks.projection import Projection, project
 from reliab.errors import under

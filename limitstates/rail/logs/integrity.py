@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, number
+from limitstates.arguments import choice, number
 from limitstates.rail.epochs import HOUR_S, epochs_to_alert
 from limitstates.rail.logs.episodes import Episodes, find_episodes
 from limitstates.rail.logs.timeline import Timeline, checked_times, column, time_order, usual_period

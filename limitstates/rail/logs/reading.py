@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -74,12 +74,22 @@ def read_log(
     error: Name | Sequence[Name] = "error",
     protection_level: Name | None = "protection_level",
     alarm: Name | None = None,
-    **layout: Any,
+    separator: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    day_first: bool | None = None,
+    sheet: str | None = None,
 ) -> Log:
     """Columns go by heading, or by position from 1. Several `error` columns are the axes of one error.
 
-    `layout` takes ``separator``, ``decimal``, ``day_first`` and ``sheet``, for a file that is ambiguous.
+    The keywords from `separator` on are needed only where the file is ambiguous.
     """
     names = [time, *([error] if isinstance(error, str | int) else error), protection_level, alarm]
-    table = read_table(path, expect=[name for name in names if name is not None], **layout)
+    table = read_table(
+        path,
+        expect=[name for name in names if name is not None],
+        separator=separator,
+        decimal=decimal,
+        day_first=day_first,
+        sheet=sheet,
+    )
     return log_columns(table, time, error, protection_level, alarm)

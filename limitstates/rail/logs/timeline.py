@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S
 from reliab.errors import InputError
 from reliab.quantities import Notice

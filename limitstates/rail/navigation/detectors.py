@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtr, gammaln, ndtri
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.gnss.monitors import thresholds
 from reliab.quantities.arrays import Floats
 

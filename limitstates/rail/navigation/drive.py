@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from limitstates.rail.epochs import epochs_within
 from limitstates.rail.fusion.journey import Spell, spell_values
 from limitstates.rail.hazard.error_model import GaussMarkov
@@ -22,7 +22,7 @@ _ORBIT_M = 20_200e3
 
 @dataclass(frozen=True, kw_only=True)
 class SatelliteFault:
-    """On the range of one satellite, counted from 1. An `outage` loses it instead."""
+    """On the range of one satellite, counted from 0. An `outage` loses it instead."""
 
     satellite: int
     start_s: float
@@ -59,8 +59,8 @@ class Drive:
             raise InputError("expected an azimuth and an elevation for each satellite.", "satellites")
         check_limit("rail_epochs", self.epochs * len(self.satellites_deg))
         for index, fault in enumerate(self.faults):
-            if fault.satellite not in range(1, len(self.satellites_deg) + 1):
-                message = f"got {fault.satellite}. Write a number from 1 to {len(self.satellites_deg)}."
+            if fault.satellite not in range(len(self.satellites_deg)):
+                message = f"got {fault.satellite}. Write a number from 0 to {len(self.satellites_deg) - 1}."
                 raise InputError(message, "faults", index, "satellite")
             if not 0 <= fault.start_s < self.duration_s:
                 raise InputError(f"lies outside the drive of {self.duration_s:g} s.", "faults", index, "start")
@@ -96,8 +96,8 @@ def simulate_drive(drive: Drive, *, rng: int | np.random.Generator = 0) -> tuple
     satellites = _ORBIT_M * np.column_stack([flat * np.cos(azimuth), flat * np.sin(azimuth), -np.sin(elevation)])
     apart = satellites - position[:, None]
     distance, clock = np.linalg.norm(apart, axis=2), Tuning()
-    drift = np.cumsum(generator.normal(0, math.sqrt(clock.clock_frequency_density * period), len(time)))
-    phase = generator.normal(0, math.sqrt(clock.clock_phase_density * period), len(time))
+    drift = np.cumsum(generator.normal(0, math.sqrt(clock.clock_frequency_density_m2_s3 * period), len(time)))
+    phase = generator.normal(0, math.sqrt(clock.clock_phase_density_m2_s * period), len(time))
     ranges = distance + np.cumsum(period * np.append(0, drift[:-1]) + phase)[:, None]
     ranges += drive.range_error.paths(generator.standard_normal(distance.shape[::-1]), period).T
     rates = drift[:, None] - np.einsum("ksa,ka->ks", apart, velocity) / distance
@@ -105,7 +105,7 @@ def simulate_drive(drive: Drive, *, rng: int | np.random.Generator = 0) -> tuple
     for fault in drive.faults:
         since = time - fault.start_s
         during = (since > -1e-9) & (since < fault.duration_s - 1e-9)
-        ranges[during, fault.satellite - 1] += np.nan if fault.outage else fault.bias_m + fault.ramp_m_s * since[during]
+        ranges[during, fault.satellite] += np.nan if fault.outage else fault.bias_m + fault.ramp_m_s * since[during]
     read_force, read_turn = drive.imu.measure(force, turn, period, generator)
     measurements = Measurements(
         period_s=period,

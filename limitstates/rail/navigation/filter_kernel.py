@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
+from limitstates.rail.navigation.imu import GRAVITY_M_S2
 from reliab.compiled import kernel
 from reliab.quantities.arrays import Floats
 
-_GRAVITY = 9.80665
 _EARTH_RADIUS = 6378137.0
 
 
@@ -95,7 +95,7 @@ def filter_epochs(
     for k in range(len(force)):
         _rotation(t * (turn[k, 0] - state[12]), t * (turn[k, 1] - state[13]), t * (turn[k, 2] - state[14]), rotation)
         _product(c, rotation, turned)
-        gravity = _GRAVITY * (1 + 2 * state[8] / _EARTH_RADIUS)
+        gravity = GRAVITY_M_S2 * (1 + 2 * state[8] / _EARTH_RADIUS)
         for i in range(3):
             f[i], before = 0.0, 0.0
             for j in range(3):

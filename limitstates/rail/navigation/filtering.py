@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from limitstates.rail.navigation.imu import DEG_PER_H, DEG_PER_ROOT_H, MICRO_G
 from reliab.errors import AnalysisError, InputError
 from reliab.progress import advance
@@ -20,35 +20,40 @@ _STATES = (3, 3, 3, 3, 3, 1, 1)
 class Tuning:
     """What the filter believes, in SI units: initial sigmas, spectral densities, and the sigmas of measurements."""
 
-    attitude_sigma: float = math.radians(1)
-    velocity_sigma: float = 0.1
-    position_sigma: float = 10.0
-    accelerometer_bias_sigma: float = 1000 * MICRO_G
-    gyro_bias_sigma: float = 10 * DEG_PER_H
-    clock_sigma: float = 10.0
-    drift_sigma: float = 0.1
-    gyro_density: float = (0.02 * DEG_PER_ROOT_H) ** 2
-    accelerometer_density: float = (200 * MICRO_G) ** 2
-    accelerometer_bias_density: float = 1e-7
-    gyro_bias_density: float = 2e-12
-    clock_phase_density: float = 0.01
-    clock_frequency_density: float = 0.04
-    range_sigma: float = 2.5
-    rate_sigma: float = 0.1
+    attitude_sigma_rad: float = math.radians(1)
+    velocity_sigma_m_s: float = 0.1
+    position_sigma_m: float = 10.0
+    accelerometer_bias_sigma_m_s2: float = 1000 * MICRO_G
+    gyro_bias_sigma_rad_s: float = 10 * DEG_PER_H
+    clock_sigma_m: float = 10.0
+    drift_sigma_m_s: float = 0.1
+    gyro_density_rad2_s: float = (0.02 * DEG_PER_ROOT_H) ** 2
+    accelerometer_density_m2_s3: float = (200 * MICRO_G) ** 2
+    accelerometer_bias_density_m2_s5: float = 1e-7
+    gyro_bias_density_rad2_s3: float = 2e-12
+    clock_phase_density_m2_s: float = 0.01
+    clock_frequency_density_m2_s3: float = 0.04
+    range_sigma_m: float = 2.5
+    rate_sigma_m_s: float = 0.1
 
     def __post_init__(self) -> None:
         for part in fields(self):
             number(part.name, getattr(self, part.name), above=0)
 
     def covariance(self) -> Floats:
-        motion = (self.attitude_sigma, self.velocity_sigma, self.position_sigma)
-        biases = (self.accelerometer_bias_sigma, self.gyro_bias_sigma, self.clock_sigma, self.drift_sigma)
+        motion = (self.attitude_sigma_rad, self.velocity_sigma_m_s, self.position_sigma_m)
+        biases = (
+            self.accelerometer_bias_sigma_m_s2,
+            self.gyro_bias_sigma_rad_s,
+            self.clock_sigma_m,
+            self.drift_sigma_m_s,
+        )
         return np.diag(np.repeat([*motion, *biases], _STATES) ** 2)
 
     def densities(self) -> Floats:
-        motion = (self.gyro_density, self.accelerometer_density, 0.0)
-        biases = (self.accelerometer_bias_density, self.gyro_bias_density)
-        return np.repeat([*motion, *biases, self.clock_phase_density, self.clock_frequency_density], _STATES)
+        motion = (self.gyro_density_rad2_s, self.accelerometer_density_m2_s3, 0.0)
+        biases = (self.accelerometer_bias_density_m2_s5, self.gyro_bias_density_rad2_s3)
+        return np.repeat([*motion, *biases, self.clock_phase_density_m2_s, self.clock_frequency_density_m2_s3], _STATES)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -120,7 +125,7 @@ def run_filter(data: Measurements, tuning: Tuning | None = None) -> Navigation:
     state[3:6] = numbers("initial_velocity_m_s", data.initial_velocity_m_s, count=3)
     state[6:9] = numbers("initial_position_m", data.initial_position_m, count=3)
     out, sight, innovations = np.empty((len(ranges), 8)), np.zeros((*ranges.shape, 3)), np.full(ranges.shape, np.nan)
-    variances = (float(tuning.range_sigma**2), float(tuning.rate_sigma**2))
+    variances = (float(tuning.range_sigma_m**2), float(tuning.rate_sigma_m_s**2))
     for start in range(0, len(out), _BLOCK):
         rows = slice(start, start + _BLOCK)
         force, turn, satellites, velocities, *measured = (np.array(array[rows], order="C") for array in arrays)
@@ -135,7 +140,7 @@ def run_filter(data: Measurements, tuning: Tuning | None = None) -> Navigation:
     tracked = ~np.isnan(ranges)
     return Navigation(
         period_s=period,
-        range_sigma_m=tuning.range_sigma,
+        range_sigma_m=tuning.range_sigma_m,
         velocity_m_s=out[:, :3],
         position_m=out[:, 3:6],
         nsse=out[:, 6],

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import number, numbers
+from limitstates.arguments import number, numbers
 from reliab.errors import InputError
 from reliab.quantities.arrays import Floats
 
@@ -32,15 +32,15 @@ class Imu:
     The defaults are the tactical-grade unit of annex C, without its quantisation (0.01 m/s² and 2e-4 rad/s).
     """
 
-    accelerometer_bias: ArrayLike = (900 * MICRO_G, -1300 * MICRO_G, 800 * MICRO_G)
-    gyro_bias: ArrayLike = (-9 * DEG_PER_H, 13 * DEG_PER_H, -8 * DEG_PER_H)
+    accelerometer_bias_m_s2: ArrayLike = (900 * MICRO_G, -1300 * MICRO_G, 800 * MICRO_G)
+    gyro_bias_rad_s: ArrayLike = (-9 * DEG_PER_H, 13 * DEG_PER_H, -8 * DEG_PER_H)
     accelerometer_coupling: ArrayLike = _ACCELEROMETER_COUPLING
     gyro_coupling: ArrayLike = _GYRO_COUPLING
-    gyro_per_force: ArrayLike = _GYRO_PER_FORCE
-    accelerometer_noise: float = 100 * MICRO_G
-    gyro_noise: float = 0.01 * DEG_PER_ROOT_H
-    accelerometer_quantum: float = 0.0
-    gyro_quantum: float = 0.0
+    gyro_per_force_rad_s_per_m_s2: ArrayLike = _GYRO_PER_FORCE
+    accelerometer_noise_m_s_per_root_s: float = 100 * MICRO_G
+    gyro_noise_rad_per_root_s: float = 0.01 * DEG_PER_ROOT_H
+    accelerometer_quantum_m_s2: float = 0.0
+    gyro_quantum_rad_s: float = 0.0
 
     def __post_init__(self) -> None:
         for part in fields(self):
@@ -53,11 +53,20 @@ class Imu:
     def measure(self, force: Floats, turn: Floats, period_s: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """What it reads for the true specific force and angular rate, each of the shape (epochs, 3)."""
         noise = rng.standard_normal((2, *force.shape)) / math.sqrt(period_s)
-        read_force = force + force @ np.transpose(self.accelerometer_coupling) + np.asarray(self.accelerometer_bias)
-        read_turn = turn + turn @ np.transpose(self.gyro_coupling) + force @ np.transpose(self.gyro_per_force)
+        read_force = (
+            force + force @ np.transpose(self.accelerometer_coupling) + np.asarray(self.accelerometer_bias_m_s2)
+        )
+        read_turn = (
+            turn + turn @ np.transpose(self.gyro_coupling) + force @ np.transpose(self.gyro_per_force_rad_s_per_m_s2)
+        )
         return (
-            _quantised(read_force + self.accelerometer_noise * noise[0], self.accelerometer_quantum),
-            _quantised(read_turn + np.asarray(self.gyro_bias) + self.gyro_noise * noise[1], self.gyro_quantum),
+            _quantised(
+                read_force + self.accelerometer_noise_m_s_per_root_s * noise[0], self.accelerometer_quantum_m_s2
+            ),
+            _quantised(
+                read_turn + np.asarray(self.gyro_bias_rad_s) + self.gyro_noise_rad_per_root_s * noise[1],
+                self.gyro_quantum_rad_s,
+            ),
         )
 
 

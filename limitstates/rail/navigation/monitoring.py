@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from limitstates.gnss.arguments import choice, number, numbers
+from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.skies import Skies
 from limitstates.rail.barbu.system_levels import semi_major_m
@@ -80,6 +80,7 @@ class Monitoring:
 
     @property
     def alarm(self) -> Flags:
+        """Whether either test fired."""
         return self.bias_alarm | (self.ramp_class > 0)
 
 

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitstates.gnss.arguments import choice, numbers
+from limitstates.arguments import choice, numbers
+from limitstates.gnss.budget.signals import LIGHT_M_S
 from limitstates.gnss.monitors.detection import require_live_exclusion, screen
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.orbits import EARTH_RATE_RAD_S, local_axes, to_geodetic
 from limitstates.gnss.skies import SYSTEMS, Skies
 from reliab.errors import InputError
 from reliab.quantities.arrays import Flags, Floats
-
-_LIGHT_M_S = 299_792_458.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -31,8 +30,9 @@ def monitor_ranges(
     range_m: ArrayLike,
     satellite_ecef_m: ArrayLike,
     sigma_m: ArrayLike,
-    system: ArrayLike = "GPS",
     monitor: Monitor | None = None,
+    *,
+    system: ArrayLike = "GPS",
 ) -> Snapshots:
     """Weighted least squares and RAIM at each time, with one clock per system.
 
@@ -70,7 +70,7 @@ def monitor_ranges(
             distance = np.linalg.norm(apart, axis=2)
             turned = orbit[..., 0] * position[:, [1]] - orbit[..., 1] * position[:, [0]]
             skies = Skies(apart @ axes.transpose(0, 2, 1) / distance[..., None], variance, systems, variance)
-            shift, residuals = skies.estimate(ranges - distance - EARTH_RATE_RAD_S / _LIGHT_M_S * turned)
+            shift, residuals = skies.estimate(ranges - distance - EARTH_RATE_RAD_S / LIGHT_M_S * turned)
             position = position + np.einsum("ga,gab->gb", shift, axes)
         settled = skies.fit.solved & (np.linalg.norm(shift, axis=1) < 0.01)
         return np.where(settled[:, None], position, np.nan), skies, residuals

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.logs.integrity import LogIntegrity, judge_log
 from limitstates.rail.navigation.detectors import BiasTest, RampTest
@@ -56,9 +56,9 @@ def check_settling(drive: Drive, settling_s: float) -> None:
 
 def run_trial(
     drive: Drive | None = None,
+    *,
     detectors: Detectors | None = None,
     tuning: Tuning | None = None,
-    *,
     alert_limit_m: float = 20.0,
     time_to_alert_s: float = 4.0,
     settling_s: float = 100.0,

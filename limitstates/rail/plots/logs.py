@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from limitstates.gnss.plots import plot_stanford
+from limitstates.gnss.plots.integrity import plot_stanford
 from limitstates.gnss.stanford_regions import stanford
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.hazard.fitting import ErrorFit

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -127,7 +127,7 @@ def _table(path: Path, columns: Columns, crs: str | None, layout: dict[str, Any]
     if crs:
         known = np.isfinite(xy).all(axis=1)
         xy[known] = from_grid(xy[known], crs)
-    return Places(xy, on_grid and not crs, labels[0] if labels else None)
+    return Places(xy, on_grid=on_grid and not crs, labels=labels[0] if labels else None)
 
 
 def read_track(
@@ -136,21 +136,30 @@ def read_track(
     pieces: Sequence[str | int] | None = None,
     columns: Columns | None = None,
     crs: str | None = None,
-    **layout: Any,
+    separator: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    sheet: str | None = None,
 ) -> Track:
     """A centre-line. Of a network, `pieces` names the route: by id or name, or by the column ``label`` of a table.
 
     `columns` maps ``longitude`` and ``latitude``, or ``x`` and ``y``, to a table's headings. `crs` is the grid of x and
-    y, such as ``"EPSG:31370"``; it is not needed if the fixes are on the same grid. `layout` is as for `read_log`.
+    y, such as ``"EPSG:31370"``; it is not needed if the fixes are on the same grid. The rest is as for `read_log`.
     """
     with reading(path):
         if (form := _format(Path(path))) in ("geojson", "gpx"):
             found = _geojson(Path(path), crs, points=False) if form == "geojson" else _gpx(Path(path))
         else:
-            rows = _table(Path(path), columns or {}, crs, layout, missing=False)
+            rows = _table(
+                Path(path),
+                columns or {},
+                crs,
+                {"separator": separator, "decimal": decimal, "sheet": sheet},
+                missing=False,
+            )
             labels = np.full(len(rows.xy), "1") if rows.labels is None else rows.labels
             found = [
-                ({name}, str(name), Places(rows.xy[labels == name], rows.on_grid)) for name in dict.fromkeys(labels)
+                ({name}, str(name), Places(rows.xy[labels == name], on_grid=rows.on_grid))
+                for name in dict.fromkeys(labels)
             ]
         if not found:
             raise InputError("holds no line.")
@@ -163,11 +172,25 @@ def read_track(
         return join_pieces([one[2] for one in found], [one[1] for one in found], in_order=len(pieces or ()) > 1)
 
 
-def read_fixes(path: FilePath, *, columns: Columns | None = None, crs: str | None = None, **layout: Any) -> Places:
+def read_fixes(
+    path: FilePath,
+    *,
+    columns: Columns | None = None,
+    crs: str | None = None,
+    separator: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    sheet: str | None = None,
+) -> Places:
     """Positions in the order of the file. The keywords are those of `read_track`; ``label`` groups the fixes."""
     with reading(path):
         if (form := _format(Path(path))) == "table":
-            return _table(Path(path), columns or {}, crs, layout, missing=True)
+            return _table(
+                Path(path),
+                columns or {},
+                crs,
+                {"separator": separator, "decimal": decimal, "sheet": sheet},
+                missing=True,
+            )
         if form == "receiver":
             log = read_positions(path)
             return Places(np.column_stack([log.longitude_deg, log.latitude_deg]), labels=log.quality.astype(str))

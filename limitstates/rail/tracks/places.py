@@ -1,6 +1,6 @@
 """Positions as longitude and latitude, or on a flat grid."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class Places:
     """
 
     xy: Floats
+    _: KW_ONLY
     on_grid: bool = False
     labels: np.ndarray | None = None
 

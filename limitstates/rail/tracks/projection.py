@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from limitstates.gnss.arguments import number
+from limitstates.arguments import number
 from limitstates.rail.tracks.centre_line import Track
 from limitstates.rail.tracks.places import Places
 from reliab.errors import InputError
@@ -35,6 +35,7 @@ class Projection(Result):
 
     @property
     def distance_m(self) -> Floats:
+        """From the track, on either side."""
         return np.abs(self.cross_track_m)
 
 
@@ -79,7 +80,7 @@ def _refuse_far(segments: _Segments, fixes: Places, distance_m: float) -> None:
     advice = "The axes may be swapped (GeoJSON has the longitude first), or the datum, the grid or the route differs."
     swapped = fixes.xy[np.isfinite(fixes.xy).all(axis=1), ::-1]
     could_be = fixes.on_grid or np.abs(swapped[:, 1]).max() <= 90
-    if could_be and segments.median_distance(Places(swapped, fixes.on_grid).points()) < _TOO_FAR_M:
+    if could_be and segments.median_distance(Places(swapped, on_grid=fixes.on_grid).points()) < _TOO_FAR_M:
         advice = (
             "With their axes swapped they lie on it, so one file has them in the wrong order. This is no datum shift."
         )
@@ -95,7 +96,7 @@ def project(track: Track, fixes: Places, *, tolerance_m: float = 5.0) -> Project
     if not known.any():
         raise InputError("no row holds a position.")
     points, segments = np.full((len(known), 3), np.nan), _Segments(track)
-    points[known] = Places(fixes.xy[known], fixes.on_grid).points()
+    points[known] = Places(fixes.xy[known], on_grid=fixes.on_grid).points()
     if (rough := segments.median_distance(points[known])) > _TOO_FAR_M + segments.spacing:
         _refuse_far(segments, fixes, rough)
     segment = segments.nearest(points[known])

@@ -11,9 +11,9 @@ import numpy as np
 from pydantic import Field
 
 from limitstates.vehicle.capped_search import BETA_CAP
-from limitstates.vehicle.drive import Drive, DrivePrediction, predict, simulate_drive
+from limitstates.vehicle.drive import DrivePrediction, Measurements, predict, simulate_drive
 from limitstates.vehicle.kinds.on_truck import LINE_STYLES, OnTruck
-from limitstates.vehicle.prediction import MEASUREMENT_STD, NoiseForm
+from limitstates.vehicle.prediction import MeasurementStd, NoiseForm
 from reliab.files.tables import Numbers, Times
 from reliab.keys import Keys, Measure
 from reliab.keys.table import TableKeys
@@ -24,19 +24,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class MeasurementStd(Keys):
+class MeasurementStdKeys(Keys):
     """The standard deviations of the sensors."""
 
-    position: Annotated[float, Measure("m", above=0)] = MEASUREMENT_STD[0]
-    roll: Annotated[float, Measure("rad", above=0)] = MEASUREMENT_STD[2]
-    yaw_rate: Annotated[float, Measure("rad/s", above=0)] = MEASUREMENT_STD[3]
+    position: Annotated[float, Measure("m", above=0)] = MeasurementStd.position_m
+    roll: Annotated[float, Measure("rad", above=0)] = MeasurementStd.roll_rad
+    yaw_rate: Annotated[float, Measure("rad/s", above=0)] = MeasurementStd.yaw_rate_rad_s
 
 
 class PredictionKind(OnTruck):
     """β along a drive: now, and over the seconds ahead. Without `measurements` the drive is simulated."""
 
     measurements: TableKeys | None = None
-    measurement_std: MeasurementStd = Field(default_factory=MeasurementStd)
+    measurement_std: MeasurementStdKeys = Field(default_factory=MeasurementStdKeys)
     horizons: list[Annotated[float, Measure("s", least=0, below=1e3)]] = Field(default=[0.0, 1.0, 3.0], min_length=1)
     period: Annotated[float, Measure("s", above=0)] = 0.1
     warning_beta: Annotated[float, Measure(below=BETA_CAP)] = 6.0
@@ -46,7 +46,7 @@ class PredictionKind(OnTruck):
 
     def prepare(self, scope: Scope) -> Task:
         inputs, sensors = self.inputs(scope), self.measurement_std
-        std = (sensors.position, sensors.position, sensors.roll, sensors.yaw_rate)
+        std = MeasurementStd(position_m=sensors.position, roll_rad=sensors.roll, yaw_rate_rad_s=sensors.yaw_rate)
         measured = _read_drive(self.measurements) if self.measurements else None
 
         def run(run: Run) -> DrivePrediction:
@@ -66,7 +66,7 @@ class PredictionKind(OnTruck):
         return Task(run=run, describe=_describe)
 
 
-def _read_drive(keys: TableKeys) -> Drive:
+def _read_drive(keys: TableKeys) -> Measurements:
     table = keys.table(["time", "x", "y", "roll", "yaw_rate", "steer"])
     angles = (Numbers("roll", "rad", bare=False), Numbers("yaw_rate", "rad/s"), Numbers("steer", "rad", bare=False))
     time, x, y, roll, yaw_rate, steer = table.read(Times("time"), Numbers("x", "m"), Numbers("y", "m"), *angles)
@@ -74,7 +74,7 @@ def _read_drive(keys: TableKeys) -> Drive:
         raise table.error("must rise from row to row. Sort the rows.", row=backwards[0] + 1, column="time")
     if len(sharp := np.flatnonzero(np.abs(steer) > 1.2)):
         raise table.error("is too large for road wheels. Divide by the steering ratio.", row=sharp[0], column="steer")
-    return Drive(time_s=time - time[0], x_m=x, y_m=y, roll_rad=roll, yaw_rate_rad_s=yaw_rate, steer_rad=steer)
+    return Measurements(time_s=time - time[0], x_m=x, y_m=y, roll_rad=roll, yaw_rate_rad_s=yaw_rate, steer_rad=steer)
 
 
 def _describe(result: DrivePrediction) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import reliab
 from limitstates import gnss
-from limitstates.gnss.coverage.availability import plan_survey
+from limitstates.gnss.coverage.availability import plan_survey, run_survey
 
 MONITORS = {
     name: {"algorithm": name} for name in ("lsr_sigma_max", "mss_proposed", "mss_classical", "glr", "lsr_weighted")
@@ -32,7 +32,9 @@ def test_coarse_grids_match_the_reference(reference, agrees, run, constellations
     expected, operation = reference("raim")["grid_runs"][run], run.split("_")[-3]
     names = ["mss_classical"] if "dual" in run else MONITORS
     monitors = [gnss.Monitor(operation=operation, **MONITORS[name]) for name in names]
-    for name, result in zip(names, gnss.availabilities(constellations, monitors, grid_deg=10, **options), strict=True):
+    for name, result in zip(
+        names, run_survey(plan_survey(constellations, monitors, grid_deg=10, **options)), strict=True
+    ):
         agrees(100 * result.availability.value, expected["availability"], name)
     result = gnss.availability(constellations, gnss.Monitor(operation=operation), grid_deg=10, **options)
     agrees(result.geometries, expected["geometries"])

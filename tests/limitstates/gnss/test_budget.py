@@ -5,21 +5,22 @@ from numpy.testing import assert_allclose
 import reliab
 from limitstates import gnss
 from limitstates.gnss import budget
+from limitstates.gnss.budget.time_series import correlated_errors
 
 
 def test_tracking_noise_and_uere_match_the_thesis(reference, agrees):
     values = reference("raim")
     for name in ("L1", "L5", "E1", "E5b"):
-        found = [budget.tracking_sigma(budget.SIGNALS[name], discriminator=kind) for kind in ("emlp", "dp")]
+        found = [budget.tracking_sigma_m(budget.SIGNALS[name], discriminator=kind) for kind in ("emlp", "dp")]
         agrees(found, values["code_tracking_sigma_m"][f"{name}_emlp_dp"])
     pairs = [(budget.SIGNALS[a], budget.SIGNALS[b]) for a, b in (("L1", "L5"), ("E1", "E5b"))]
     k = np.array([budget.iono_free_coefficients(a.carrier_hz, b.carrier_hz) for a, b in pairs])
     agrees(k.ravel(), values["iono_free_coefficients"])
-    raw = np.hypot(*(k * [[budget.tracking_sigma(signal) for signal in pair] for pair in pairs]).T)
-    agrees([budget.smoothed_sigma(sigma) for sigma in raw], values["smoothed_noise_gps_galileo_m"])
+    raw = np.hypot(*(k * [[budget.tracking_sigma_m(signal) for signal in pair] for pair in pairs]).T)
+    agrees([budget.smoothed_sigma_m(sigma) for sigma in raw], values["smoothed_noise_gps_galileo_m"])
     for name, system in (("gps", "GPS"), ("galileo", "GAL")):
         for ura in (1, 0.85):
-            found = gnss.RangeErrors(ura_m=ura).sigma_m(values["uere_m"]["elevation_deg"]["value"], system)
+            found = gnss.RangeErrors(ura_m=ura).sigma_m(values["uere_m"]["elevation_deg"]["value"], system=system)
             agrees(found, values["uere_m"][f"{name}_ura_{ura}"])
 
 
@@ -49,7 +50,7 @@ def test_white_interference_is_a_loss_of_cn0():
 
     signal = budget.SIGNALS["E1"]
     weaker = replace(signal, cn0_db_hz=signal.cn0_db_hz - 10)
-    assert_allclose(budget.wideband_sigma(signal, lambda f: 9.0), budget.tracking_sigma(weaker), rtol=1e-9)
+    assert_allclose(budget.wideband_sigma_m(signal, lambda f: 9.0), budget.tracking_sigma_m(weaker), rtol=1e-9)
 
 
 def test_code_lines_hold_all_power():
@@ -59,7 +60,7 @@ def test_code_lines_hold_all_power():
 
 
 def test_errors_in_time():
-    series = budget.correlated_errors(np.full(20_000, 2.0), 13, correlation_time_s=120, step_s=10, rng=0)
+    series = correlated_errors(np.full(20_000, 2.0), 13, correlation_time_s=120, step_s=10, rng=0)
     assert_allclose([series[-1].std(), np.corrcoef(series[0], series[-1])[0, 1]], [2, np.exp(-1)], rtol=0.05)
     total = budget.range_error_series(np.full(20_000, 5.0), 2, rng=0)
     assert_allclose(total.std(), 1.923, rtol=0.02)  # Martineau, Table 10

@@ -9,6 +9,10 @@ from numpy.testing import assert_allclose
 
 from limitstates import gnss
 from limitstates.gnss.constellations import Fleet
+from limitstates.gnss.files.nmea import read_nmea
+from limitstates.gnss.files.rinex_navigation import read_navigation
+from limitstates.gnss.files.rinex_observations import read_observations
+from limitstates.gnss.files.rtklib_pos import read_pos
 from limitstates.gnss.receiver import broadcast
 from limitstates.gnss.receiver.ranges import choose_bands, code_priority
 from reliab import InputError
@@ -100,19 +104,19 @@ def test_an_unhealthy_satellite_is_named(write):
 
 @pytest.mark.parametrize("sixth_ends", ["", " " * 19, f"{0:19.12E}"])
 def test_a_blank_spare_field_moves_nothing(write, sixth_ends):
-    (record,) = gnss.read_navigation(write(header("3.04", "N") + ephemeris("E11", sixth_ends=sixth_ends))).records
+    (record,) = read_navigation(write(header("3.04", "N") + ephemeris("E11", sixth_ends=sixth_ends))).records
     assert (record["accuracy"], record["health"]) == (3.12, 0)
 
 
 def test_two_records_of_one_time_keep_their_own_delays(write):
     text = header("3.04", "N") + ephemeris("E11", source=517) + ephemeris("E11", source=258, delays=(5e-9, 0))
-    records = gnss.read_navigation(write(text)).records
+    records = read_navigation(write(text)).records
     chosen = records[broadcast.choose_records(records, "E11", records["toc"][:1], "5")]
     assert (len(records), chosen["source"][0], broadcast.group_delay_s(chosen, None)[0]) == (2, 258, 5e-9)
 
 
 def test_no_phantom_ephemeris(write):
-    records = gnss.read_navigation(
+    records = read_navigation(
         write(header("3.04", "N") + ephemeris("G01") + ephemeris("G02") + ephemeris("G01", 2))
     ).records
     assert (records["toc"] - gnss.gps_seconds("2022-06-01")).tolist() == [0, 0, 7200]
@@ -120,13 +124,13 @@ def test_no_phantom_ephemeris(write):
 
 def test_version_4_counts_other_records(write):
     other = f"> ION E01 IFNV\n    2022 06 01 00 00 00{0:19.12E}\n    {0:19.12E}\n"
-    navigation = gnss.read_navigation(write(header("4.00", "N") + other + "> EPH G01 LNAV\n" + ephemeris("G01")))
+    navigation = read_navigation(write(header("4.00", "N") + other + "> EPH G01 LNAV\n" + ephemeris("G01")))
     assert (len(navigation.records), sum(navigation.skipped.values())) == (1, 1)
 
 
 def test_broadcast_orbits_match_rtklib(reference, data):
     for group in reference("gnss-data")["satellite_positions"]["sets"]:
-        records = gnss.read_navigation(data(group["nav"])).records
+        records = read_navigation(data(group["nav"])).records
         for entry in group["values"]:
             time = np.array([gnss.gps_seconds(entry["gpst"])])
             chosen = records[broadcast.choose_records(records, entry["sv"], time, "5")]
@@ -138,7 +142,7 @@ def test_broadcast_orbits_match_rtklib(reference, data):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress])
 def test_an_event_is_no_epoch_and_codes_have_a_priority(write, pack):
     event = f">{'':30}4  2\n" + f"{'':60}COMMENT\n" * 2
-    found = gnss.read_observations(write(pack((OBSERVATIONS + epoch(0, 30) + event + epoch(1, 0)).encode())))
+    found = read_observations(write(pack((OBSERVATIONS + epoch(0, 30) + event + epoch(1, 0)).encode())))
     assert (found.time_s - gnss.gps_seconds("2022-06-01")).tolist() == [30, 60]
     for codes, expected in ((None, 2.1e7), ({"GPS": ["C1W", "C1C"]}, 2e7)):
         assert choose_bands(found, np.array([True]), code_priority(codes)["GPS"])[0].code[0, 0] == expected
@@ -148,17 +152,17 @@ def test_version_2_wraps_satellites_and_values(write):
     names = "".join(f"G{n:2}" for n in range(1, 14))
     text = header("2", "O", ("     6    L1    L2    S1    S2    P2    C1", "# / TYPES OF OBSERV"))
     text += f" 99  6  1  0  0  0.0000000  0 13{names[:36]}\n{'':32}{names[36:]}\n"
-    found = gnss.read_observations(write(text + "".join(f"\n{n:14.3f}\n" for n in range(13))))
+    found = read_observations(write(text + "".join(f"\n{n:14.3f}\n" for n in range(13))))
     assert_allclose(found.values["C1C"][0], [np.nan, *range(1, 13)])
     assert found.time_s[0] == gnss.gps_seconds("1999-06-01")
 
 
 SAMPLES = [
     (gnss.read_almanac, yuma(1) + yuma(2)),
-    (gnss.read_navigation, header("3.04", "N") + ephemeris("G01")),
-    (gnss.read_observations, OBSERVATIONS + epoch(0, 0)),
-    (gnss.read_pos, pos("GPST", "2212 0")),
-    (gnss.read_nmea, sentence("GNGGA,235959.00,4830.0000,S,00415.0000,W,1,08,1.0,100.0,M,47.0,M,,")),
+    (read_navigation, header("3.04", "N") + ephemeris("G01")),
+    (read_observations, OBSERVATIONS + epoch(0, 0)),
+    (read_pos, pos("GPST", "2212 0")),
+    (read_nmea, sentence("GNGGA,235959.00,4830.0000,S,00415.0000,W,1,08,1.0,100.0,M,47.0,M,,")),
 ]
 
 
@@ -179,7 +183,7 @@ def test_truncation_names_its_line(write):
     text = OBSERVATIONS + epoch(0, 0)
     for content, line in ((text[:-5], 5), (text[: text.rindex("G01")], 4), (gzip.compress(text.encode())[:-8], 6)):
         with pytest.raises(InputError, match=f"file:{line}: .*truncated"):
-            gnss.read_observations(write(content))
+            read_observations(write(content))
 
 
 def test_hatanaka_inside_dot_z(write, monkeypatch):
@@ -187,23 +191,23 @@ def test_hatanaka_inside_dot_z(write, monkeypatch):
     import ncompress
 
     packed = write(ncompress.compress(hatanaka.rnx2crx((OBSERVATIONS + epoch(0, 0)).encode())))
-    assert gnss.read_observations(packed).values["C1C"][0, 0] == 2.1e7
+    assert read_observations(packed).values["C1C"][0, 0] == 2.1e7
     with monkeypatch.context() as patch:
         patch.setenv("RELIAB_MAX_DECOMPRESSED_BYTES", "100")
         with pytest.raises(InputError, match="after decompression"):
-            gnss.read_observations(packed)
+            read_observations(packed)
     monkeypatch.setitem(sys.modules, "hatanaka", None)
     with pytest.raises(InputError, match=r"reliab\[gnss\]"):
-        gnss.read_observations(packed)
+        read_observations(packed)
 
 
 def test_time_scales_and_forms_of_pos(write):
-    utc = gnss.read_pos(write(pos("UTC", "2022/06/01 12:00:00.000")))
-    gpst = gnss.read_pos(write(pos("GPST", "2212 302418.000", "latitude(d'\")", "-0 30 0 4 0 36 100")))
+    utc = read_pos(write(pos("UTC", "2022/06/01 12:00:00.000")))
+    gpst = read_pos(write(pos("GPST", "2212 302418.000", "latitude(d'\")", "-0 30 0 4 0 36 100")))
     assert utc.gps_time_s[0] == gpst.gps_time_s[0]
     assert_allclose([gpst.latitude_deg[0], gpst.longitude_deg[0]], [-0.5, 4.01])
     assert utc.covariance[0].tolist() == [[9, -1, 0], [-1, 4, 0], [0, 0, 16]]
-    ecef = gnss.read_pos(write(pos("GPST", "2212 0", "x-ecef(m)", "6378137 0 0")))
+    ecef = read_pos(write(pos("GPST", "2212 0", "x-ecef(m)", "6378137 0 0")))
     assert_allclose(np.diag(ecef.covariance[0]), [9, 16, 4])
 
 
@@ -214,7 +218,7 @@ def test_nmea_empty_fix_hemisphere_height_and_midnight(write):
         + sentence(fix.format("235959.00"))
         + sentence(fix.format("000000.00"))
     )
-    log = gnss.read_nmea(write(b"\xb5b\0\1" + text.encode() + b"$GNGGA,0000"))
+    log = read_nmea(write(b"\xb5b\0\1" + text.encode() + b"$GNGGA,0000"))
     assert (log.has_fix.tolist(), log.time_s[2] - log.time_s[1], sum(log.skipped.values())) == (
         [False, True, True],
         1,
@@ -226,9 +230,9 @@ def test_nmea_empty_fix_hemisphere_height_and_midnight(write):
 
 
 def test_real_logs_and_sigmas_that_are_no_bounds(data):
-    assert np.bincount(gnss.read_pos(data("solutions/car_f9p_ppk.pos")).quality).tolist() == [0, 4449, 72]
-    assert not gnss.read_nmea(data("solutions/ublox_no_fix.nmea")).has_fix.any()
-    log = gnss.read_nmea(data("solutions/ublox_f9p.nmea"))
+    assert np.bincount(read_pos(data("solutions/car_f9p_ppk.pos")).quality).tolist() == [0, 4449, 72]
+    assert not read_nmea(data("solutions/ublox_no_fix.nmea")).has_fix.any()
+    log = read_nmea(data("solutions/ublox_f9p.nmea"))
     assert (len(log.time_s), log.gps_time_s[0]) == (29, gnss.gps_seconds("2019-04-12T00:39:56Z"))
     assert_allclose(
         [log.latitude_deg[0], log.height_m[0], *np.diag(log.covariance[0]) ** 0.5], [-45.877567167, 16, 3.5, 2.3, 4]

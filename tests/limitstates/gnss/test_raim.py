@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 import reliab
 from limitstates import gnss
+from limitstates.gnss.monitors.faults import worst_fault
 
 
 @pytest.fixture(params=["G1", "G2", "G3"])
@@ -43,7 +44,7 @@ def test_levels_match_the_reference(case, agrees):
         values["fde_thesis_sigma_max_hel_vel_m"],
     )
     agrees(levels(geometry, monitor, algorithm="lsr_weighted", exclusion=True), values["fde_worst_weighted_hel_vel_m"])
-    worst = gnss.worst_fault(
+    worst = worst_fault(
         geometry,
         values["lsr_weighted_hpl_vpl_m"]["value"][1],
         replace(monitor, algorithm="lsr_weighted"),
@@ -112,7 +113,7 @@ def test_exact_levels_spend_their_pmd_on_random_skies(algorithm):
     for n in (5, 6, 7, 9, 12):
         geometry = gnss.Geometry(rng.uniform(0, 360, n), rng.uniform(5, 90, n), rng.uniform(0.5, 3, n))
         for axis, level in zip(("horizontal", "vertical"), levels(geometry, monitor), strict=True):
-            assert_allclose(gnss.worst_fault(geometry, level, monitor, axis=axis).risk, 1e-4, rtol=2e-3)
+            assert_allclose(worst_fault(geometry, level, monitor, axis=axis).risk, 1e-4, rtol=2e-3)
 
 
 def test_separation_with_nominal_biases_equals_solving_each_subset(sky):

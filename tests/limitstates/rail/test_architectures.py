@@ -4,6 +4,9 @@ from numpy.testing import assert_allclose
 
 import reliab
 from limitstates import rail
+from limitstates.rail.fusion.causal import critical_combinations
+from limitstates.rail.fusion.journey import simulate_run
+from limitstates.rail.fusion.sensitivity import sensitivities
 
 # Means of 200 runs of an independent implementation, and one run's standard deviation: N without faults; N, DA, I with.
 SCENARIO = {
@@ -27,21 +30,21 @@ def test_the_four_architectures(index):
 
 def test_persistence_of_legrand_s_table_2_8():
     rows = np.array([[0, 1, 1, 1], [0, 1, 1, 1], [1, 1, 2, 1], [1, 1, 2, 1], [1, 1, 2, 2]])
-    [found] = rail.critical_combinations(rows.T[:3], rows.T[3], period_s=1)
+    [found] = critical_combinations(rows.T[:3], rows.T[3], period_s=1)
     assert (found.classes, found.occurrences, found.longest_s) == (("DA", "DA", "I"), 1, 2)
 
 
 def test_sensitivity():
-    found = {one.parameter: one for one in rail.sensitivities(rail.thesis_architecture(1))}
+    found = {one.parameter: one for one in sensitivities(rail.thesis_architecture(1))}
     values = [found[name].normalised for name in ("gain", "resolution", "radius", "bias")] + [found["error"].worst]
     assert_allclose(values, [0.314598921, 0.348007656, 0.348007656, -0.0106142335, 0.065072393], rtol=1e-7)
 
 
 def test_outputs_lie_mostly_within_their_bounds():
-    run = rail.simulate_run(rail.thesis_architecture(1), faults=False)
+    run = simulate_run(rail.thesis_architecture(1), faults=False)
     low, high = run.sensor_bounds_m.transpose(1, 0, 2)
     assert (((low <= run.sensor_errors_m) & (run.sensor_errors_m <= high)).mean(axis=1) > 0.9).all()
-    middle = rail.simulate_run(rail.thesis_architecture(1), faults=False, midpoints=True)
+    middle = simulate_run(rail.thesis_architecture(1), faults=False, midpoints=True)
     assert_allclose(middle.sensor_errors_m, (low + high) / 2, atol=1e-6)
 
 

@@ -37,7 +37,10 @@ def test_voting_gains_almost_nothing_against_a_slow_error():
     found = run("doppler_voting", sigma=SIGMA, correlation_time="60 s", alert_limit=20, doppler_sigma="0.01 m/s")
     figures = [found["probability"]["value"], found["threshold_m"], found["slide_per_fix"], found["slide_times_24"]]
     assert_allclose(figures, [2.484946e-7, 2.11529562, 6.25e-14, 1.5e-12], rtol=1e-5)
-    assert_allclose(rail.voted_risk(2.5e-7, 2.5e-7, common_cause=0.1), 2.5e-8 + (0.9 * 2.5e-7) ** 2, rtol=1e-12)
+    shared = run(
+        "doppler_voting", sigma=SIGMA, correlation_time="0 s", alert_limit=20, doppler_sigma="0 m/s", common_cause=0.1
+    )
+    assert_allclose(shared["slide_per_fix"], 2.5e-8 + (0.9 * 2.5e-7) ** 2, rtol=1e-5)
 
 
 def test_voting_agrees_with_simulation():

@@ -8,6 +8,7 @@ import reliab
 from benchmarks.rail_plain import filtered
 from limitstates import rail
 from limitstates.gnss import Geometry
+from limitstates.rail.navigation.detectors import bias_test, ramp_test
 from limitstates.rail.navigation.drive import EIGHT_SATELLITES
 from limitstates.rail.navigation.filtering import attitude_matrix
 
@@ -39,13 +40,13 @@ def test_false_alarms_are_as_designed(hours, statistic, freedom, tolerance):
     found = [rail.monitor_navigation(run, rail.Detectors(statistic=statistic, pfa=1e-3)) for _, run in hours]
     values = np.concatenate([one.statistic[500:] for one in found])
     assert_allclose(values.mean(), freedom, atol=tolerance)
-    assert_allclose(np.mean(values > rail.bias_test(freedom, pfa=1e-2).threshold), 1e-2, rtol=0.15)
+    assert_allclose(np.mean(values > bias_test(freedom, pfa=1e-2).threshold), 1e-2, rtol=0.15)
     assert_allclose(np.mean([one.bias_alarm[500:] for one in found]), 1e-3, rtol=0.3)
     assert_allclose(np.mean([one.ramp_class[500:] > 0 for one in found]), 1e-3, rtol=0.3)
 
 
 def test_the_thesis_ramp_rule_alarms_far_more_often_than_meant(hours):
-    test = rail.ramp_test(16, as_in_thesis=True)
+    test = ramp_test(16, as_in_thesis=True)
     figures = [test.sigma_difference, test.threshold, test.pfa_one, test.pfa_all_three, test.pfa_any, test.pfa_rule]
     assert_allclose(
         figures, [0.991921571, 2.58043004, 4.65055461e-3, 2.25019538e-4, 1.20796139e-2, 8.60208607e-3], 1e-5
@@ -53,7 +54,7 @@ def test_the_thesis_ramp_rule_alarms_far_more_often_than_meant(hours):
     assert_allclose(test.threshold / test.sigma_difference, 2.61, atol=0.01)
     found = [rail.monitor_navigation(run, rail.Detectors(ramp_threshold="thesis")) for _, run in hours[:2]]
     assert_allclose(np.mean([one.ramp_class[500:] > 0 for one in found]), 8.6e-3, rtol=0.15)
-    assert_allclose(rail.ramp_test(16).pfa_rule, 1e-7, rtol=1e-6)
+    assert_allclose(ramp_test(16).pfa_rule, 1e-7, rtol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +66,7 @@ def test_the_thesis_ramp_rule_alarms_far_more_often_than_meant(hours):
     ],
 )
 def test_bias_thresholds(freedom, expected):
-    test = rail.bias_test(freedom)
+    test = bias_test(freedom)
     assert_allclose([test.threshold, test.noncentrality, test.p_bias_m], expected, rtol=1e-7)
 
 
@@ -73,7 +74,7 @@ def test_bias_thresholds(freedom, expected):
     ("fault", "delay", "tolerance"), [({"bias_m": 30}, 0, 0), ({"ramp_m_s": 1}, 16.6, 2), ({"ramp_m_s": 0.1}, 168, 25)]
 )
 def test_detection_delays(fault, delay, tolerance):
-    drive = rail.Drive(duration_s=550, faults=[rail.SatelliteFault(satellite=2, start_s=300, **fault)])
+    drive = rail.Drive(duration_s=550, faults=[rail.SatelliteFault(satellite=1, start_s=300, **fault)])
     delays = [rail.run_trial(drive, rng=seed).detections[0].bias_delay_s for seed in range(20)]
     assert_allclose(np.median(delays), delay, atol=tolerance)
 
@@ -91,8 +92,8 @@ def test_protection_levels():
 @pytest.mark.parametrize("statistic", ["innovation", "snapshot"])
 @pytest.mark.parametrize("lost", [2, 4, 8])
 def test_lost_satellites_raise_no_alarm_and_too_few_give_no_level(lost, statistic):
-    outages = [rail.SatelliteFault(satellite=j + 1, start_s=150, duration_s=20, outage=True) for j in range(lost)]
-    trial = rail.run_trial(rail.Drive(duration_s=200, faults=outages), rail.Detectors(statistic=statistic))
+    outages = [rail.SatelliteFault(satellite=j, start_s=150, duration_s=20, outage=True) for j in range(lost)]
+    trial = rail.run_trial(rail.Drive(duration_s=200, faults=outages), detectors=rail.Detectors(statistic=statistic))
     assert not trial.monitoring.alarm.any()
     assert np.isinf(trial.monitoring.level_m).sum() == (100 if lost > 3 else 0)
 
@@ -105,7 +106,7 @@ def test_correlated_range_errors_expose_the_filter():
 def test_quantisation_loses_nothing_in_the_sum():
     force = np.full((1000, 3), 0.0123)
     plain, stepped = (
-        rail.Imu(accelerometer_quantum=step).measure(force, force, 0.2, np.random.default_rng(0))[0]
+        rail.Imu(accelerometer_quantum_m_s2=step).measure(force, force, 0.2, np.random.default_rng(0))[0]
         for step in (0, 0.01)
     )
     assert_allclose(stepped * 100, np.rint(stepped * 100), atol=1e-9)
@@ -113,8 +114,8 @@ def test_quantisation_loses_nothing_in_the_sum():
 
 
 def test_bad_input():
-    with pytest.raises(reliab.InputError, match="from 1 to 8"):
-        rail.Drive(faults=[rail.SatelliteFault(satellite=0, start_s=1)])
+    with pytest.raises(reliab.InputError, match="from 0 to 7"):
+        rail.Drive(faults=[rail.SatelliteFault(satellite=8, start_s=1)])
     data = rail.simulate_drive(rail.Drive(duration_s=2))[0]
     with pytest.raises(reliab.InputError, match="10 rows"):
         rail.run_filter(replace(data, force_m_s2=data.force_m_s2[:5]))

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import chi2
 
 import reliab
-from limitstates.rail import judge_log, read_log, thesis_arithmetic
+from limitstates.rail import judge_log, read_log
+from limitstates.rail.logs.integrity import thesis_arithmetic
 from reliab.quantities.sil_bands import sil_band
 
 SEGMENTS = [(4, 3, 12, 0), (4, 15, 12, 0), (3, 25, 12, 0), (2, 25, 12, 1), (2, 5, 25, 0), (2, 25, 12, 0), (3, 3, 12, 0)]

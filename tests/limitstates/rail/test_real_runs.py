@@ -43,7 +43,7 @@ def berlin(shared):
     def solve(sigma, monitor=None):
         systems = np.where(rows[:, 7] == 1, "GPS", "GLO")
         found = rail.monitor_ranges(
-            rows[:, 0], rows[:, 1], rows[:, 3:6], sigma(rows[:, 2], rows[:, 8]), systems, monitor
+            rows[:, 0], rows[:, 1], rows[:, 3:6], sigma(rows[:, 2], rows[:, 8]), monitor, system=systems
         )
         return np.hypot(*errors_enu(found.ecef_m, truth[:, 1:4]).T[:2]), found
 
