@@ -25,23 +25,27 @@ _MOST_SUBSTEPS = 10_000
 
 
 @inner
+def _repeating(table: Floats, row: int, place: float) -> float:
+    """A row of a table that repeats without end, at a place counted in columns."""
+    share, i = place - math.floor(place), math.floor(place) % table.shape[1]
+    return table[row, i] + share * (table[row, (i + 1) % table.shape[1]] - table[row, i])
+
+
+@inner
 def _slopes(
-    run: Run, settings: Settings, path: Floats, knots: Floats, road: Floats, time: float, state: State
+    run: Run, settings: Settings, path: Floats, knots: Floats, road: Floats, noise: Floats, time: float, state: State
 ) -> tuple[State, Motion, float]:
     steer, (progress, forward, sideways, turning, error) = steering(run, settings, path, time, state)
     distance, bank, wanted, tilt = state[layout.DISTANCE], run.bank, 0.0, (0.0, 0.0)
+    if noise.shape[1]:
+        steer += run.noise_std * _repeating(noise, 0, (time + run.noise_start) / settings.noise_spacing)
     if path.shape[1] > 1:
         bank += along(path, layout.PATH_BANK, distance)[0]
     if settings.speed_mode == layout.TRACKING:
         wanted = wanted_acceleration(path, knots, state, progress)
     if road.shape[1] and abs(distance) < 1e12:
         place = (distance + run.road_start) / settings.road_spacing
-        share, i = place - math.floor(place), math.floor(place) % road.shape[1]
-        j = (i + 1) % road.shape[1]
-        tilt = (
-            road[0, i] + share * (road[0, j] - road[0, i]),
-            (road[1, i] + share * (road[1, j] - road[1, i])) * progress,
-        )
+        tilt = (_repeating(road, 0, place), _repeating(road, 1, place) * progress)
     now = motion(run, settings, state, steer, bank, tilt, wanted)
     slopes = (now.dv_x, now.dv_y, now.dr, now.dp, state[layout.ROLL_RATE], progress, forward, sideways, turning, error)
     return slopes, now, steer
@@ -83,7 +87,7 @@ def _record(row: Floats, run: Run, value: float, state: State, now: Motion, stee
 
 @inner
 def _manoeuvre(
-    run: Run, settings: Settings, path: Floats, knots: Floats, road: Floats, start: Floats, trace: Floats
+    run: Run, settings: Settings, path: Floats, knots: Floats, road: Floats, noise: Floats, start: Floats, trace: Floats
 ) -> tuple[float, float, float]:
     """The lowest and highest value of the signal, and the time at which the truck left the model, if it did."""
     state: State = (start[0], start[1], start[2], start[3], start[4], start[5], start[6], start[7], start[8], start[9])
@@ -99,7 +103,7 @@ def _manoeuvre(
         total = point = state
         stage_time, step = time, 0.0
         for stage in range(4):
-            slopes, now, steer = _slopes(run, settings, path, knots, road, stage_time, point)
+            slopes, now, steer = _slopes(run, settings, path, knots, road, noise, stage_time, point)
             if stage == 0:
                 value = measure(run, settings.signal, state, now)
                 if math.isnan(value):
@@ -148,6 +152,7 @@ def integrate(
     path: Floats,
     knots: Floats,
     road: Floats,
+    noise: Floats,
     states: Floats,
     traces: Floats,
     extremes: Floats,
@@ -155,5 +160,5 @@ def integrate(
     """Run each record from its row of `states`, which becomes its final state. `traces` may have no samples."""
     for i in range(len(runs)):
         extremes[i, 0], extremes[i, 1], extremes[i, 2] = _manoeuvre(
-            runs[i], settings, path, knots[i], road, states[i], traces[i]
+            runs[i], settings, path, knots[i], road, noise, states[i], traces[i]
         )

@@ -6,6 +6,9 @@ import numpy as np
 
 GRAVITY = 9.81
 LOWEST_SPEED_M_S = 1.0
+# No road wheel turns further, in rad. A larger angle is that of the steering wheel.
+STEER_LOCK = 1.2
+STEEPEST_BANK = 0.8
 
 # One record per run, in SI units and with the symbols of Sellami (2008), Table III.1.
 RUN = np.dtype(
@@ -13,7 +16,7 @@ RUN = np.dtype(
         (name, float)
         for names in (
             "l_f l_r track h_r h m m_2 j_x j_y j_z j_1z c_f c_r mu c d",
-            "steer ramp horizon bank curvature_factor road_start start_time",
+            "steer ramp horizon bank curvature_factor road_start noise_std noise_start start_time",
         )
         for name in names.split()
     ]
@@ -65,3 +68,4 @@ class Settings(NamedTuple):
     preview: float
     largest_curvature: float
     road_spacing: float
+    noise_spacing: float

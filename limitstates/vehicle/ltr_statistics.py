@@ -80,14 +80,23 @@ def peaks(extremes: Floats) -> Floats:
     return np.maximum(np.maximum(-lowest, highest), np.isfinite(lost_at))
 
 
-def check_statistics(model: Rollover, inputs: Inputs, runs: int, times_s: Sequence[float]) -> None:
-    at_means(model, inputs)
-    if runs < 2:
-        raise InputError(f"got {runs}. Write at least 2.", "runs")
+def common_horizon_s(model: Rollover, inputs: Inputs) -> float:
+    """Statistics in time need one for all runs. Unless it is given, the longest within 4 sigmas of any one input."""
     if isinstance(model.horizon, str):
         raise InputError("statistics in time need a fixed horizon.", "with", "horizon")
-    if any(not 0 <= time <= model.horizon for time in times_s):
-        raise InputError(f"every time must lie within the horizon of {model.horizon:g} s.", "times")
+    axes = np.eye(len(inputs.laws))
+    points = np.vstack([np.zeros(len(axes)), 4 * axes, -4 * axes])
+    values = inputs.from_standard(points) | constant_columns(inputs, len(points))
+    horizons = model.columns(*inside_domain(model, values, len(points)))["horizon"]
+    return float(horizons.max(initial=model.columns(at_means(model, inputs), 1)["horizon"][0]))
+
+
+def check_statistics(model: Rollover, inputs: Inputs, runs: int, times_s: Sequence[float]) -> None:
+    horizon_s = common_horizon_s(model, inputs)
+    if runs < 2:
+        raise InputError(f"got {runs}. Write at least 2.", "runs")
+    if any(not 0 <= time <= horizon_s for time in times_s):
+        raise InputError(f"every time must lie within the horizon of {horizon_s:g} s.", "times")
 
 
 def ltr_statistics(
@@ -103,6 +112,7 @@ def ltr_statistics(
     """Simulate `runs` manoeuvres. Draws outside the model count as failures, and stay out of the laws."""
     inputs, generator = used_inputs(model, inputs), np.random.default_rng(rng)
     check_statistics(model, inputs, runs, times_s)
+    assumptions, model = model.assumptions(), model.model_copy(update={"horizon": common_horizon_s(model, inputs)})
     time_s = model.batch(at_means(model, inputs), 1, model.ltr).sample_times()
     times_s = tuple(times_s) or tuple(t for t in (1.0, 3.0, 5.0, 10.0) if t <= time_s[-1])
     places = np.interp(times_s, time_s, np.arange(len(time_s)))
@@ -148,7 +158,7 @@ def ltr_statistics(
     return LtrStatistics(
         trust=Trust.APPROXIMATE if model.caveats() else Trust.ESTIMATED,
         warnings=warnings,
-        assumptions=model.assumptions(),
+        assumptions=assumptions,
         probability=Probability(failing.value, failing.low, failing.high),
         outside_domain=binomial_estimate(outside, runs),
         runs=runs,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Literal
@@ -11,6 +10,8 @@ import numpy as np
 from pydantic import Field
 
 from limitstates.vehicle import layout, road
+from limitstates.vehicle.batch import Batch
+from limitstates.vehicle.disturbances import NOISE_SPACING_S, Roughness, SteeringNoise
 from limitstates.vehicle.path import PathKeys, PathTable, path_table
 from limitstates.vehicle.truck import Columns, Positive, Speed, Truck
 from reliab.errors import Problems
@@ -41,9 +42,11 @@ _SYMBOLS = {
     "bank": "bank",
     "curvature_factor": "curvature_factor",
 }
-# A ramp is smooth between its corners. The corners of a path, and a rough road, fall between the steps.
+# A ramp is smooth between its corners. The corners of a path, a rough road and noise fall between the steps.
 _SMOOTH_STEP_S, _ROUGH_STEP_S = 0.05, 0.01
 _LONGEST_HORIZON_S = 1e5
+# Without a horizon, a run lasts the thesis' 10 s, or until the truck has settled after the ramp or the path.
+_USUAL_HORIZON_S, _SETTLING_S = 10.0, 3.0
 
 
 class Pacejka(Keys):
@@ -61,63 +64,17 @@ class SpeedKnot(Keys):
     speed: Speed
 
 
-class Roughness(Keys):
-    """One simulated road of an ISO 8608 class. `start` is where on it the run begins."""
-
-    iso_class: road.IsoClass
-    length: Annotated[float, Measure("m", least=200, most=1e6)] = 5000.0
-    seed: Annotated[int, Field(ge=0)] = 0
-    start: Annotated[Variable, Measure("m", random=True)] = 0.0
-
-
-@dataclass
-class Batch:
-    """Runs as the kernel takes them. `states` holds their initial states, and after `run` their final ones."""
-
-    runs: Any
-    settings: layout.Settings
-    path: Floats
-    knots: Floats
-    road: Floats
-    states: Floats
-
-    def run(self, samples: int = 0, width: int = 1) -> tuple[Floats, Floats]:
-        """Each run's lowest value, highest value and time of leaving the model; and `samples` rows of its trace."""
-        from limitstates.vehicle.integration import integrate
-        from reliab.compiled import in_threads
-
-        count = len(self.runs)
-        extremes, traces = np.empty((count, 3)), np.full((count, samples, width), np.nan)
-
-        def work(part: slice) -> None:
-            fixed = (self.settings, self.path, self.knots[part], self.road)
-            integrate(self.runs[part], *fixed, self.states[part], traces[part], extremes[part])
-
-        in_threads(work, count, least_per_thread=64)
-        return extremes, traces
-
-    def start_without_a_jolt(self, steer_rad: float) -> None:
-        """Give the PID driver the integral with which it starts at this steer angle, since nothing measures it."""
-        now = replace(self, runs=self.runs.copy(), states=self.states.copy())
-        now.runs["horizon"] = 0.0
-        excess = now.run(1, layout.TRACE_WIDTH)[1][:, 0, layout.STEER] - steer_rad
-        self.states[:, layout.ERROR_INTEGRAL] += excess / layout.PID_INTEGRAL_GAIN
-
-    def sample_times(self) -> Floats:
-        """The instants of a trace over the longest horizon."""
-        horizon, period = self.runs["horizon"].max(), self.settings.sample_period
-        return np.minimum(period * np.arange(math.ceil((horizon - 1e-9) / period) + 1), horizon)
-
-
 class Manoeuvre(Truck):
     """A truck that starts in straight running, and is steered by a ramp or along a path."""
 
     speed: Speed | None = None
     speed_profile: Annotated[list[SpeedKnot], Field(min_length=1)] | None = None
     speed_control: bool = True
-    steer: Annotated[Variable, Measure("rad", random=True)] = math.radians(3)
+    steer: Annotated[Variable, Measure("rad", above=-layout.STEER_LOCK, below=layout.STEER_LOCK, random=True)] = (
+        math.radians(3)
+    )
     ramp_time: Annotated[Variable, Measure("s", least=0, random=True)] = 1.0
-    horizon: Annotated[Variable, Measure("s", above=0, below=_LONGEST_HORIZON_S, random=True)] = 10.0
+    horizon: Annotated[Variable, Measure("s", above=0, below=_LONGEST_HORIZON_S, random=True)] | None = None
     path: PathKeys | None = None
     curvature_factor: Positive = 1.0
     driver: Literal["curvature", "geometric", "pid"] | None = None
@@ -125,6 +82,7 @@ class Manoeuvre(Truck):
     dynamics: Literal["reduced", "full"] = "full"
     tyres: Literal["linear", "pacejka"] | Pacejka = "linear"
     road: Roughness | None = None
+    steering_noise: SteeringNoise | None = None
     step: Annotated[float, Measure("s", least=1e-4, most=_SMOOTH_STEP_S)] | None = None
 
     @property
@@ -146,10 +104,30 @@ class Manoeuvre(Truck):
         track = self.track if isinstance(self.track, float) else Truck.model_fields["track"].default
         return road.cross_level(self.road.iso_class, self.road.length, track, self.road.seed)
 
+    @cached_property
+    def _noise_table(self) -> Floats:
+        return self.steering_noise.record() if self.steering_noise else np.empty((1, 0))
+
+    def columns(self, values: Values, count: int) -> Columns:
+        x = super().columns(values, count)
+        if "horizon" not in x:
+            x["horizon"] = np.maximum(self._steering_time_s(x, values, count) + _SETTLING_S, _USUAL_HORIZON_S)
+        return x
+
+    def _steering_time_s(self, x: Columns, values: Values, count: int) -> Floats:
+        """To the end of the ramp; or at most to the end of the path, where a coasting truck keeps half its speed."""
+        if self.path is None:
+            return x["ramp_time"]
+        distance, speed = self.path_table[[layout.PATH_DISTANCE, layout.PATH_SPEED]]
+        weight = self._speed_knots(x, values, count)[:, 1].min(axis=1) * (1.0 if self.speed_control else 0.5)
+        at_path_speed = np.sum(np.diff(distance) / np.minimum(speed[1:], speed[:-1]))
+        return at_path_speed / np.maximum(weight, layout.LOWEST_SPEED_M_S / speed.max())
+
     def variables(self) -> Iterator[Any]:
         yield from super().variables()
         yield from (knot.speed for knot in self.speed_profile or ())
         yield self.road and self.road.start
+        yield from (self.steering_noise.std, self.steering_noise.start) if self.steering_noise else ()
 
     def faults(self, values: Values, count: int) -> Iterator[tuple[str, str, Flags]]:
         yield from super().faults(values, count)
@@ -157,7 +135,10 @@ class Manoeuvre(Truck):
             yield "speed_profile", "is too slow", self.column(knot.speed, values, count) < layout.LOWEST_SPEED_M_S
 
     def idle_keys(self) -> set[str]:
-        """The keys that have no effect on this manoeuvre."""
+        beyond_reduced = {"pitch_inertia", "speed_control", "bank"} if self.dynamics == "reduced" else set()
+        return self._keys_of_other_drivers() | beyond_reduced
+
+    def _keys_of_other_drivers(self) -> set[str]:
         used = {"ramp": {"steer", "ramp_time"}, "curvature": {"steer"}, "geometric": {"preview"}, "pid": set()}
         on_path = {"driver", "curvature_factor"} if self.path is None else set()
         return {"steer", "ramp_time", "preview"} - used[self.steering] | on_path
@@ -166,7 +147,7 @@ class Manoeuvre(Truck):
         problems = Problems()
         with problems.under():
             super().check()
-        for key in sorted(self.idle_keys() & self.model_fields_set):
+        for key in sorted(self._keys_of_other_drivers() & self.model_fields_set):
             how = "without a path" if self.path is None else f"with the {self.steering} driver"
             problems.add(f"has no effect {how}. Remove it.", key, on_key=True)
         path_has_speed = isinstance(self.path, PathTable) and self.path.columns[3] is not None
@@ -196,6 +177,8 @@ class Manoeuvre(Truck):
         for symbol, key in _SYMBOLS.items():
             runs[symbol] = x[key]
         runs["road_start"] = self.column(self.road.start if self.road else 0.0, values, count)
+        if noise := self.steering_noise:
+            runs["noise_std"], runs["noise_start"] = (self.column(v, values, count) for v in (noise.std, noise.start))
         path, knots = self.path_table, self._speed_knots(x, values, count)
         states = np.zeros((count, layout.STATE_SIZE))
         states[:, layout.DISTANCE] = start = path[layout.PATH_DISTANCE, 0]
@@ -207,7 +190,7 @@ class Manoeuvre(Truck):
             speed_mode=layout.TRACKING if self.speed_control else layout.COASTING,
             signal=layout.SIGNALS[signal],
             track_pose=track_pose or self.follows_path,
-            sample_period=self.step or (_ROUGH_STEP_S if self.path or self.road else _SMOOTH_STEP_S),
+            sample_period=self.step or (_ROUGH_STEP_S if self.path or self.road or noise else _SMOOTH_STEP_S),
             pacejka=self.tyres != "linear",
             tyre_shape=tyres.shape,
             tyre_curvature=tyres.curvature,
@@ -215,8 +198,9 @@ class Manoeuvre(Truck):
             preview=self.preview,
             largest_curvature=float(np.abs(path[layout.PATH_CURVATURE]).max()),
             road_spacing=road.CROSS_LEVEL_SPACING_M,
+            noise_spacing=NOISE_SPACING_S,
         )
-        return Batch(runs, settings, path, knots, self._road_table, states)
+        return Batch(runs, settings, path, knots, self._road_table, self._noise_table, states)
 
     def _speed_knots(self, x: Columns, values: Values, count: int) -> Floats:
         """For each run, distances and the weights that turn the path's speed into the wanted one there."""
@@ -231,11 +215,19 @@ class Manoeuvre(Truck):
     def assumptions(self) -> tuple[str, ...]:
         tyres = "linear" if self.tyres == "linear" else "Pacejka"
         steered = "a steering ramp" if self.path is None else f"the {self.steering} driver"
-        rough = [f"The road is simulated, of ISO 8608 class {self.road.iso_class}."] if self.road else []
+        notes = []
+        if self.path is not None and self.horizon is not None:
+            notes.append("The run ends at the horizon. What lies further along the path plays no part.")
+        if isinstance(self.path, PathTable) and not self.path_table[layout.PATH_BANK].any():
+            notes.append("The path's table gives no bank.")
+        if self.road:
+            notes.append(f"The road is one simulated stretch of ISO 8608 class {self.road.iso_class}.")
+        if self.steering_noise:
+            notes.append(f"The steering noise is one simulated record, white up to {self.steering_noise.band:g} Hz.")
         return (
             f"A rigid truck with {self.dynamics} dynamics, {tyres} tyres and {steered}.",
             "A run in which the truck spins or falls on its side counts as failure.",
-            *rough,
+            *notes,
             *super().assumptions(),
         )
 

@@ -1,5 +1,6 @@
 """Paths of straights, clothoids and arcs, or from a table of curvature and bank."""
 
+import re
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -7,16 +8,20 @@ import numpy as np
 from pydantic import Field
 
 from limitstates.vehicle import layout
-from reliab.errors import InputError
+from reliab.errors import InputError, quoted
 from reliab.files.tables import Numbers
 from reliab.keys import Keys, Measure
 from reliab.keys.table import TableKeys
 from reliab.quantities.arrays import Floats
-from reliab.quantities.units import ANGLE, parse_unit
 
 _Length = Annotated[float, Measure("m", above=0)]
 # An arc that follows a straight without a clothoid gains its curvature and bank over this length.
 _JOIN_M = 1e-3
+# Left unread, such a column would make a banked road flat, or a varying speed constant.
+_LOOK_ALIKES = {
+    "bank": (r"bank|super.?elev|camber|cross.?(slope|fall)|^cant\b", "bank (deg)"),
+    "speed": (r"speed|velocity", "speed (km/h)"),
+}
 
 
 class Segment(Keys):
@@ -26,7 +31,7 @@ class Segment(Keys):
     clothoid: _Length | None = None
     arc: _Length | None = None
     radius: Annotated[float, Measure("m")] | None = None
-    bank: Annotated[float, Measure("rad", above=-0.8, below=0.8)] | None = None
+    bank: Annotated[float, Measure("rad", above=-layout.STEEPEST_BANK, below=layout.STEEPEST_BANK)] | None = None
 
     def check(self) -> None:
         if sum(length is not None for length in (self.straight, self.clothoid, self.arc)) != 1:
@@ -50,13 +55,15 @@ class PathTable(TableKeys):
         if len(backwards := np.flatnonzero(np.diff(distance) <= 0)):
             raise table.error("must rise from row to row. Sort the rows.", row=backwards[0] + 1, column="distance")
         bank, speed = np.zeros_like(distance), None
+        for role, (pattern, example) in _LOOK_ALIKES.items():
+            if not table.has(role) and (like := next(filter(re.compile(pattern, re.I).search, table.names), None)):
+                raise table.error(f'{quoted(like)} would not be read as the {role}. Head it "{example}", or remove it.')
         if table.has("bank"):
-            if table.unit("bank") == "%":
-                bank = np.arctan(table.read(Numbers("bank", ""))[0])
-            elif table.unit("bank") and parse_unit(table.unit("bank"))[1] == ANGLE:
-                [bank] = table.read(Numbers("bank", "rad"))
-            else:
-                raise table.error('the bank needs its unit. Head the column "bank (deg)" or "bank (%)".')
+            in_percent = "%" in table.unit("bank") + table.first_cell("bank")
+            [bank] = table.read(Numbers("bank", "") if in_percent else Numbers("bank", "rad", bare=False))
+            bank = np.arctan(bank) if in_percent else bank
+            if len(steep := np.flatnonzero(np.abs(bank) >= layout.STEEPEST_BANK)):
+                raise table.error("is steeper than any road. Check its unit.", row=steep[0], column="bank")
         if table.has("speed"):
             [speed] = table.read(Numbers("speed", "m/s", bare=False))
             if len(slow := np.flatnonzero(speed < layout.LOWEST_SPEED_M_S)):
@@ -93,6 +100,12 @@ def _corners(segments: list[Segment]) -> Floats:
     if corners[-1][0] < start:
         corners.append((start, 0.0, 0.0))
     return np.array(corners).T
+
+
+def last_bend_m(path: Floats) -> float:
+    """The distance of the last point that has a curvature or a bank."""
+    bent = path[[layout.PATH_CURVATURE, layout.PATH_BANK]].any(axis=0)
+    return float(path[layout.PATH_DISTANCE, bent].max(initial=-np.inf))
 
 
 def centre_line(path: Floats, distance: Floats, curvature_factor: float = 1.0) -> tuple[Floats, Floats, Floats]:

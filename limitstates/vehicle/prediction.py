@@ -8,9 +8,9 @@ import numpy as np
 
 from limitstates.arguments import number
 from limitstates.vehicle import layout
+from limitstates.vehicle.batch import Batch
 from limitstates.vehicle.capped_search import ReliabilityIndex, search
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.manoeuvre import Batch
 from limitstates.vehicle.path import centre_line
 from limitstates.vehicle.simulation import at_means, constant_columns, used_inputs
 from limitstates.vehicle.unscented import UnscentedFilter, root
@@ -157,6 +157,7 @@ class Predictor:
 
     def _start(self, batch: Batch, horizon_s: float, held_steer: float | None) -> None:
         batch.runs["horizon"], batch.runs["start_time"] = horizon_s, self._time
+        batch.runs["noise_std"] = 0.0  # the measured steer holds the noise so far, and what is to come is unknown
         batch.states[:, layout.DISTANCE] = self._distance
         batch.settings = batch.settings._replace(sample_period=self._model.step or _PREDICTION_STEP_S)
         if held_steer is not None:

@@ -89,11 +89,11 @@ def model_spectrum(roughness: str | RoadSpectrum) -> Spectrum:
     return lambda n: level * (np.maximum(n, low) / REFERENCE_WAVE_NUMBER) ** exponent * ((n >= low) & (n <= high))
 
 
-def _profile(spectrum: Spectrum, points: int, spacing_m: float, rng: np.random.Generator) -> Floats:
+def random_phase_series(spectrum: Spectrum, points: int, spacing: float, rng: np.random.Generator) -> Floats:
     """Equations (4.8) to (4.10): random phases and one FFT. For even `points` it repeats with its sign reversed."""
     j = np.arange(points)
-    n = np.abs((j + 0.5) / points - 0.5) / spacing_m
-    waves = np.sqrt(spectrum(n) / (points * spacing_m)) * np.exp(2j * np.pi * rng.random(points))
+    n = np.abs((j + 0.5) / points - 0.5) / spacing
+    waves = np.sqrt(spectrum(n) / (points * spacing)) * np.exp(2j * np.pi * rng.random(points))
     return (np.exp(-1j * np.pi * (points - 1) * j / points) * np.fft.ifft(waves, norm="forward")).real
 
 
@@ -101,8 +101,8 @@ def _tracks(
     spectrum: Spectrum, points: int, spacing_m: float, track_m: float, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """The mean and the difference of two tracks whose coherence is exp(-4 T n)."""
-    mean = _profile(lambda n: spectrum(n) * (1 + np.exp(-4 * track_m * n)) / 2, points, spacing_m, rng)
-    return mean, _profile(lambda n: -2 * spectrum(n) * np.expm1(-4 * track_m * n), points, spacing_m, rng)
+    mean = random_phase_series(lambda n: spectrum(n) * (1 + np.exp(-4 * track_m * n)) / 2, points, spacing_m, rng)
+    return mean, random_phase_series(lambda n: -2 * spectrum(n) * np.expm1(-4 * track_m * n), points, spacing_m, rng)
 
 
 def simulate_profile(

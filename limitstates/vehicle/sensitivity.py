@@ -87,7 +87,6 @@ def _constant_keys(model: Rollover, means: Columns) -> dict[str, float]:
     for pair in (("cg_to_front_axle", "cg_to_rear_axle"), ("sprung_mass", "mass")):
         if any(getattr(model, key) is not None for key in pair):  # then the other follows from it
             passed_over |= {key for key in pair if getattr(model, key) is None}
-    passed_over |= {"pitch_inertia"} if model.dynamics == "reduced" else set()
     return {
         name: float(column[0])
         for name, column in model.columns(means, 1).items()

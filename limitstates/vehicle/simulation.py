@@ -7,7 +7,7 @@ import numpy as np
 
 from limitstates.vehicle import layout, steady
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.path import centre_line
+from limitstates.vehicle.path import centre_line, last_bend_m
 from limitstates.vehicle.truck import Columns
 from reliab.errors import AnalysisError, InputError, quoted
 from reliab.inputs import Inputs
@@ -103,7 +103,7 @@ def simulate(model: Rollover, inputs: Inputs | None = None) -> ManoeuvreResult:
             signals["x_m"] = signals["path_x_m"] - offset * np.sin(heading)
             signals["y_m"] = signals["path_y_m"] + offset * np.cos(heading)
             signals["heading_rad"] = signals["heading_rad"] + heading
-    peak, size = max(-lowest, highest), np.abs(signals["ltr"])
+    peak, size = max(abs(lowest), abs(highest)), np.abs(signals["ltr"])
     warnings = list(model.caveats())
     if peak >= 1:
         warnings.append(Notice("wheel_lift", "A wheel lifts. The model does not hold beyond that instant."))
@@ -111,9 +111,13 @@ def simulate(model: Rollover, inputs: Inputs | None = None) -> ManoeuvreResult:
         warnings.append(
             Notice("control_lost", f"The truck spins or falls over at {lost_at:.2f} s, where the run ends.")
         )
+    trust = Trust.APPROXIMATE if warnings else Trust.EXACT
+    if np.isinf(lost_at) and (left_m := last_bend_m(batch.path) - signals["distance_m"][-1]) > 1:
+        message = f"The run ends {left_m:.0f} m before the path's last bend does. Leave horizon out to drive all of it."
+        warnings.append(Notice("path_not_finished", message))
     threshold, roll = steady.rollover_threshold(x, 1.0 if highest >= -lowest else -1.0)
     return ManoeuvreResult(
-        trust=Trust.APPROXIMATE if warnings else Trust.EXACT,
+        trust=trust,
         warnings=tuple(warnings),
         assumptions=(*model.assumptions(), *(["Random inputs stand at their means."] if values else [])),
         peak_ltr=float(peak),

@@ -66,6 +66,10 @@ class StaticRollover(Truck):
         if self.radius == 0:
             raise InputError("got 0. Write a radius: positive to the left, negative to the right.", "radius")
 
+    def idle_keys(self) -> set[str]:
+        used = {"track", "roll_axis_height", "cg_above_roll_axis", "mass", "sprung_mass", "roll_stiffness", "bank"}
+        return set(Truck.model_fields) - used
+
     def evaluate(self, values: Values, count: int) -> Floats:
         x = self.columns(values, count)
         side, demand = np.sign(x["radius"]), x["speed"] ** 2 / (GRAVITY * np.abs(x["radius"]))
@@ -83,6 +87,11 @@ class OffTracking(Truck):
     radius: Length = 400.0
     speed: Speed = 100 / 3.6
     regime: Literal["high_speed", "low_speed"] = "high_speed"
+
+    def idle_keys(self) -> set[str]:
+        idle = {*Truck.model_fields, "speed"} - {"cg_to_front_axle", "cg_to_rear_axle"}
+        at_speed = {"speed", "mass", "bank", "adhesion", "rear_cornering_stiffness"}
+        return idle - at_speed if self.regime == "high_speed" else idle
 
     def evaluate(self, values: Values, count: int) -> Floats:
         x = self.columns(values, count)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from limitstates.vehicle.layout import GRAVITY
+from limitstates.vehicle.layout import GRAVITY, STEEPEST_BANK
 from reliab.errors import Problems
 from reliab.keys import Keys, Measure, Variable
 from reliab.margins import Model, Values
@@ -24,7 +24,6 @@ Columns = dict[str, Floats]
 _WHEELBASE, _FRONT_ARM, _HEIGHT, _UNSPRUNG_MASS, _SPRUNG_MASS = 3.49, 1.95, 1.15, 1813.0, 12487.0
 _INERTIAS = {"roll_inertia": 24201.0, "pitch_inertia": 30000.0, "yaw_inertia": 30490.0}
 _ROLL_STIFFNESS, _ROLL_DAMPING = 457e3, 100e3
-_STEEPEST_BANK = 0.8
 
 
 class AxleSuspension(Keys):
@@ -68,7 +67,7 @@ class Truck(Model):
     roll_stiffness: Annotated[Variable, Measure("N m/rad", above=0, random=True)] | None = None
     roll_damping: Annotated[Variable, Measure("N m s/rad", least=0, random=True)] | None = None
     suspension: list[AxleSuspension] | None = None
-    bank: Annotated[Variable, Measure("rad", above=-_STEEPEST_BANK, below=_STEEPEST_BANK, random=True)] | None = None
+    bank: Annotated[Variable, Measure("rad", above=-STEEPEST_BANK, below=STEEPEST_BANK, random=True)] | None = None
     cross_slope: Annotated[Variable, Measure(above=-1, below=1, random=True)] | None = None
 
     def variables(self) -> Iterator[Any]:
@@ -109,7 +108,8 @@ class Truck(Model):
             if name not in ("threshold", "cross_slope"):
                 measure = self.measures()[name]
                 wrong = (column < measure.least) | (column <= measure.above) | (column >= measure.below)
-                yield name, "is out of range, given the other keys", wrong
+                given = getattr(self, name) is not None
+                yield name, "is out of range" if given else "follows from the other keys, and is out of range", wrong
         yield "sprung_mass", "exceeds the whole mass", x["sprung_mass"] > x["mass"]
         topples = x["roll_stiffness"] <= GRAVITY * x["sprung_mass"] * x["cg_above_roll_axis"]
         yield (
@@ -132,15 +132,21 @@ class Truck(Model):
                 problems.add(f"{name} {fault}. Correct the truck.", *([name] if name in self.model_fields_set else []))
         problems.raise_any()
 
+    def idle_keys(self) -> set[str]:
+        """The keys that have no effect on this margin."""
+        return set()
+
     def assumptions(self) -> tuple[str, ...]:
         x = self.columns(self._unknown_inputs(), 1)
-        left_out = [name for name in x if getattr(self, name) is None]
+        idle = self.idle_keys()
+        left_out = [name for name in x if getattr(self, name) is None and name not in idle]
         filled = [
             f"{name} = {x[name][0]:g} {self.measures()[name].unit}" if np.isfinite(x[name][0]) else f"{name} varies"
             for name in left_out
         ]
         return (
-            *super().assumptions(),
+            # Keys that count as given are not listed as defaults.
+            *Model.assumptions(self.model_copy(update={name: getattr(self, name) for name in idle})),
             *([f"From the truck of Sellami (2008) and the keys given: {', '.join(filled)}."] if filled else []),
             "A draw outside the model (a speed under 1 m/s, a size below 0, toppling at rest) counts as failure.",
         )
