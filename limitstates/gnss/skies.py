@@ -22,6 +22,11 @@ DEFECTS = (
 TOO_FEW, SINGULAR, UNCHECKED, UNMONITORED = 1, 2, 3, 4
 
 
+def widest_variance(ee: Floats, en: Floats, nn: Floats) -> Floats:
+    """Along the major axis of a horizontal covariance."""
+    return (ee + nn) / 2 + np.hypot((ee - nn) / 2, en)
+
+
 @dataclass(frozen=True)
 class Skies:
     """Arrays of shape (geometries, slots). A slot of infinite variance is empty."""

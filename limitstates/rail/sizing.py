@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from limitstates.arguments import number
-from limitstates.rail.epochs import HOUR_S
-from limitstates.rail.hazard.rate import APPROACH_S
+from limitstates.rail.hazard.rate import APPROACHES_PER_H
 from reliab.errors import InputError
 from reliab.quantities import Notice, Result, Trust
 
@@ -78,5 +77,5 @@ def size_spacing(
         train_length_m=train_length_m,
         spacing_m=spacing,
         headway_s=spacing / speed,
-        thesis_integrity_risk_per_h=2e-7 * HOUR_S / APPROACH_S,
+        thesis_integrity_risk_per_h=2e-7 * APPROACHES_PER_H,
     )

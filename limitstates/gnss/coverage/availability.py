@@ -16,6 +16,7 @@ from limitstates.gnss.constellations import Constellation, Fleet
 from limitstates.gnss.coverage.survey import Survey, Tally
 from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.monitors.assessment import SEARCHED
+from limitstates.gnss.monitors.fault_free import noise_warning
 from limitstates.gnss.monitors.monitor import Monitor
 from reliab import workers
 from reliab.errors import InputError
@@ -199,6 +200,8 @@ def summarise(survey: Survey, tally: Tally, index: int) -> AvailabilityResult:
             statistics[f"mean_{name}"] = float(sums.sum() / finite.sum()) if finite.any() else math.inf
             maps[axis] = np.where(finite > 0, sums / np.maximum(finite, 1), np.inf).reshape(shape)
     warnings = [*monitor.warnings(), *survey.fleet.warnings()]
+    if noisy := int(tally.noisy[index]):
+        warnings.append(noise_warning(f"In {noisy:,} of the {good:,} available geometries", monitor))
     if not good:
         message = "No geometry is available. Run gnss.protection_levels on one to see why."
         if monitor.algorithm == "araim" and len(set(survey.fleet.systems)) <= 1 + bool(monitor.exclusion):

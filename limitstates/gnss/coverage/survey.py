@@ -8,6 +8,7 @@ import numpy as np
 from limitstates.gnss.budget.range_errors import RangeErrors
 from limitstates.gnss.constellations import Fleet
 from limitstates.gnss.monitors.assessment import assess
+from limitstates.gnss.monitors.fault_free import too_noisy
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.orbits import local_axes, to_ecef
 from limitstates.gnss.skies import SYSTEMS, Skies
@@ -25,6 +26,7 @@ class Tally:
 
     in_view: Ints  # by user
     available: Ints  # by monitor and user
+    noisy: Ints  # by monitor
     accurate: Ints
     finite: Ints
     level_sums: Floats  # by monitor, axis and user
@@ -93,6 +95,7 @@ class Survey:
         users, monitors, kept = len(self._users), len(self.monitors), len(chunk) if self.with_levels else 0
         in_view, levels = np.empty(len(chunk), dtype=int), np.empty((monitors, 2, kept))
         available, accurate = np.empty((2, monitors, len(chunk)), dtype=bool)
+        noisy = np.zeros(monitors, dtype=int)
         for first in range(0, len(chunk), _BATCH):
             part = slice(first, first + _BATCH)
             skies = self.skies(chunk[part])
@@ -100,6 +103,7 @@ class Survey:
             for index, monitor in enumerate(self.monitors):
                 found = assess(skies, monitor, verdict_only=not self.with_levels)
                 available[index, part] = found.available
+                noisy[index] += too_noisy(skies, monitor, found.available).sum()
                 if self.with_levels:
                     levels[index, :, part], accurate[index, part] = found.levels, _is_accurate(skies, monitor)
 
@@ -111,12 +115,13 @@ class Survey:
 
         if not self.with_levels:
             nothing = np.empty(0, dtype=int)
-            return Tally(by_user(in_view), by_user(available), nothing, nothing, np.empty(0), nothing)
+            return Tally(by_user(in_view), by_user(available), noisy, nothing, nothing, np.empty(0), nothing)
         finite = np.isfinite(levels[:, 0])
         bins = np.minimum(np.log(np.maximum(levels / _LOWEST_M, 1)) / _BIN, _BINS - 1).astype(int)
         return Tally(
             by_user(in_view),
             by_user(available),
+            noisy,
             by_user(accurate),
             by_user(finite),
             by_user(np.where(finite[:, None], levels, 0.0)),

@@ -15,6 +15,7 @@ from limitstates.gnss.files.position_log import PositionLog
 from limitstates.gnss.files.source import FilePath, extra, unpacked_bytes
 from limitstates.gnss.gps_time import DAY_S, calendar, gps_seconds
 from reliab.errors import InputError, Problem
+from reliab.files import check_limit
 from reliab.files.encodings import marked_encoding
 from reliab.files.text import reading
 
@@ -38,6 +39,7 @@ def _sentences(path: FilePath, skipped: Counter[str]) -> Iterator[tuple[int, Any
     library, data = extra("pynmeagps", "reading NMEA"), unpacked_bytes(path)
     # Receivers mix binary messages in, so the file need not be text.
     text = data.decode(marked_encoding(data) or "latin-1", "replace")
+    check_limit("text_lines", max(text.count("\n"), text.count("\r")))
     faults = (library.NMEAParseError, library.NMEATypeError, library.NMEAMessageError, ValueError, OverflowError)
     first_bad, count = 0, 0
     for line, written in enumerate(re.split(r"\r\n|\r|\n", text), 1):

@@ -6,6 +6,7 @@ import numpy as np
 
 from limitstates.arguments import number
 from limitstates.gnss.orbits import to_ecef
+from limitstates.gnss.skies import widest_variance
 from reliab.errors import InputError, Problem
 from reliab.quantities.arrays import Flags, Floats, Ints
 
@@ -45,6 +46,6 @@ class PositionLog:
         """
         ee, en, nn, uu = self.covariance[:, [0, 0, 1, 2], [0, 1, 1, 2]].T
         # An unknown correlation may be total.
-        widest = np.where(np.isnan(en), ee + nn, (ee + nn) / 2 + np.hypot((ee - nn) / 2, en))
+        widest = np.where(np.isnan(en), ee + nn, widest_variance(ee, en, nn))
         levels = number("sigma_multiplier", sigma_multiplier, above=0) * np.sqrt(np.abs([widest, uu]))
         return np.where(self.has_fix & (levels > 0), levels, np.inf)

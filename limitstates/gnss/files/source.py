@@ -80,14 +80,19 @@ def _expand_hatanaka(text: str) -> str:
     starts = (found.start() - 60 for found in re.finditer("SYS / # / OBS TYPES|# / TYPES OF OBSERV", text))
     types = max((int(count) for at in starts for count in re.findall("[0-9]+", text[at + 1 : at + 6])), default=0)
     check_limit("decompressed_bytes", text.count("\n") * (17 * types + 4))
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("error", "crx2rnx")
-            return hatanaka.crx2rnx(text.encode("ascii", "replace")).decode("ascii", "replace")
-    except (hatanaka.HatanakaException, UserWarning) as error:
-        said = " ".join(str(error).split())[:200]
-        line = int(found[1]) if (found := re.search(r"line (\d+)", said)) else text.count("\n") + 1
-        raise InputError(Problem(f"the Hatanaka data is truncated or damaged here: {said}", line=line)) from None
+    if text[text.rfind("\n") + 1 :].strip():
+        message = "the last line has no end, so its number may be truncated. If the file is whole, add a line break."
+        raise InputError(Problem(message, line=text.count("\n") + 1))
+    # An empty line is a record in this format, but an editor may have added some at the end.
+    for form in dict.fromkeys((text, text.rstrip() + "\n")):
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("error", "crx2rnx")
+                return hatanaka.crx2rnx(form.encode("ascii", "replace")).decode("ascii", "replace")
+        except (hatanaka.HatanakaException, UserWarning) as error:
+            said = " ".join(str(error).split())[:200]
+    line = int(found[1]) if (found := re.search(r"line (\d+)", said)) else text.count("\n") + 1
+    raise InputError(Problem(f"the Hatanaka data is truncated or damaged here: {said}", line=line))
 
 
 def unpacked_bytes(path: FilePath) -> bytes:
@@ -107,6 +112,8 @@ class Source:
     def read(cls, path: FilePath) -> "Source":
         with reading(path):
             text = decode(unpacked_bytes(path), str(path))
+            check_limit("text_lines", text.count("\n"))
+            text = text.replace("\xa0", " ")
             if "COMPACT RINEX" in text[:80]:
                 text = _expand_hatanaka(text).replace("\r\n", "\n")
             if not text or text.isspace():

@@ -11,6 +11,7 @@ from limitstates.arguments import number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors.araim import Separations, mode_table, separate
 from limitstates.gnss.monitors.assessment import assess
+from limitstates.gnss.monitors.fault_free import fault_free_risks, noise_warning, too_noisy
 from limitstates.gnss.monitors.fault_modes import ModeTable
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.skies import DEFECTS, UNMONITORED
@@ -112,7 +113,20 @@ def protection_levels(
         biases = numbers("nominal_bias_m", bias, count=count, least=0)
         found = separate(geometry.skies, monitor, bias=biases, modes=table)
         result = _with_araim(result, found, table, order.tolist(), monitor)
-    return result if math.isfinite(result.hpl_m) else _with_reason(result, geometry, monitor)
+    if math.isinf(result.hpl_m):
+        return _with_reason(result, geometry, monitor)
+    return result if is_araim else _with_fault_free_risk(result, geometry, monitor)
+
+
+def _with_fault_free_risk(result: ProtectionLevels, geometry: Geometry, monitor: Monitor) -> ProtectionLevels:
+    horizontal, vertical = (risk[0] for risk in fault_free_risks(geometry.skies, result.hpl_m, result.vpl_m))
+    note = (
+        f"Without a fault or a bias, the error passes the VPL with a probability of {vertical:.2g} per fix, and the "
+        f"HPL with at most {horizontal:.2g}."
+    )
+    is_noisy = too_noisy(geometry.skies, monitor, np.array([result.available]))[0]
+    warnings = (noise_warning("In this geometry", monitor),) if is_noisy else ()
+    return replace(result, assumptions=(*result.assumptions, note), warnings=(*result.warnings, *warnings))
 
 
 def _listed_modes(modes: list[tuple[Sequence[int], float]], p_unmonitored: float, order: list[int]) -> ModeTable:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from limitstates.gnss.monitors import thresholds
-from limitstates.gnss.skies import Skies
+from limitstates.gnss.skies import Skies, widest_variance
 from reliab.quantities.arrays import Floats
 
 
@@ -18,8 +18,7 @@ def _sizes(vectors: Floats) -> Floats:
 def _noise_margins(covariance: Floats, pmd: float) -> Floats:
     """What a zero-mean error exceeds with at most `pmd`, horizontally and vertically."""
     ee, en, nn, uu = np.moveaxis(np.where(np.isfinite(covariance), covariance, 0.0), -1, 0)
-    widest = (ee + nn) / 2 + np.hypot((ee - nn) / 2, en)
-    return np.array([np.sqrt(-2 * math.log(pmd) * widest), -ndtri(pmd / 2) * np.sqrt(uu)])
+    return np.array([np.sqrt(-2 * math.log(pmd) * widest_variance(ee, en, nn)), -ndtri(pmd / 2) * np.sqrt(uu)])
 
 
 def residual_shift(skies: Skies, a0: float) -> Floats:

@@ -23,6 +23,14 @@ class Fixes:
     misfit_m: Floats  # measured less predicted ranges, with the receiver's clocks still in
 
 
+def look(satellites: Floats, ranges: Floats, ecef: Floats) -> tuple[Floats, Floats]:
+    """Earth-fixed lines of sight, and ranges less distances. The Earth turns while a signal travels."""
+    apart = satellites - ecef[:, None]
+    distance = np.sqrt(np.einsum("gsa,gsa->gs", apart, apart))
+    turned = (satellites[..., 0] * ecef[:, 1:2] - satellites[..., 1] * ecef[:, :1]) * EARTH_RATE_RAD_S / LIGHT_M_S
+    return apart / distance[..., None], ranges - distance - turned
+
+
 class Block:
     """Some epochs of a recording, with each one's usable satellites moved to its first slots."""
 
@@ -40,12 +48,7 @@ class Block:
         self._sine_of_mask, self._one_clock, self._errors = np.sin(np.radians(mask_deg)), one_clock, errors
 
     def _look(self, rows: Ints, ecef: Floats) -> tuple[Floats, Floats]:
-        """Earth-fixed lines of sight, and ranges less distances. The Earth turns while a signal travels."""
-        position = self._position[rows]
-        apart = position - ecef[:, None]
-        distance = np.sqrt(np.einsum("gsa,gsa->gs", apart, apart))
-        turned = (position[..., 0] * ecef[:, 1:2] - position[..., 1] * ecef[:, :1]) * EARTH_RATE_RAD_S / LIGHT_M_S
-        return apart / distance[..., None], self._range[rows] - distance - turned
+        return look(self._position[rows], self._range[rows], ecef)
 
     def _rough(self, rows: Ints, present: Flags) -> Floats:
         """From the centre of the Earth, with equal weights and no atmosphere: headers' positions mislead."""

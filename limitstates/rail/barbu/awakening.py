@@ -4,12 +4,10 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from scipy.special import ndtr
-
 from limitstates.arguments import number
 from limitstates.rail.epochs import epochs_within
 from limitstates.rail.hazard.error_model import GaussMarkov
-from limitstates.rail.hazard.rate import SMALLEST
+from limitstates.rail.hazard.rate import SMALLEST, beyond
 from reliab.quantities import Notice, Probability, Result, Trust
 
 _MOST_SAMPLES = 10**15
@@ -44,8 +42,7 @@ def sigma_of_mean(process: GaussMarkov, samples: int, period_s: float) -> float:
 
 
 def mean_risk(process: GaussMarkov, samples: int, *, period_s: float, limit_m: float, bias_m: float = 0.0) -> float:
-    sigma = sigma_of_mean(process, samples, period_s)
-    return float(ndtr((bias_m - limit_m) / sigma) + ndtr((-bias_m - limit_m) / sigma))
+    return beyond(limit_m, bias_m, sigma_of_mean(process, samples, period_s))
 
 
 def static_awakening(

@@ -9,8 +9,7 @@ from scipy.special import logsumexp, ndtr
 
 from limitstates.arguments import number
 from limitstates.rail.barbu.system_levels import hourly_bounds
-from limitstates.rail.epochs import HOUR_S
-from limitstates.rail.hazard.rate import APPROACH_S, SMALLEST, limit_in_sigmas
+from limitstates.rail.hazard.rate import APPROACHES_PER_H, SMALLEST, limit_in_sigmas
 from limitstates.rail.hazard.truncated import log_mass
 from reliab.quantities import Probability, Rate, Result, Trust
 
@@ -41,7 +40,7 @@ def _result(risk: float, slide: float, period_s: float, notes: tuple[str, ...], 
         probability=probability,
         rate=hourly_bounds(probability, period_s),
         slide_per_fix=slide,
-        slide_times_24=HOUR_S / APPROACH_S * slide,
+        slide_times_24=APPROACHES_PER_H * slide,
         **more,
     )
 

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from limitstates.arguments import number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.rail.epochs import HOUR_S, epochs_within
-from limitstates.rail.hazard.rate import APPROACH_S, SMALLEST
+from limitstates.rail.hazard.rate import APPROACHES_PER_H, SMALLEST
 from reliab.quantities import Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
 
@@ -92,7 +92,7 @@ def galileo_risk(
         probability=probability,
         rate=hourly_bounds(probability, period_s),
         alarm=None if allocated_risk is None else risk > number("allocated_risk", allocated_risk, above=0, most=1),
-        naive_times_24=HOUR_S / APPROACH_S * risk,
+        naive_times_24=APPROACHES_PER_H * risk,
         **terms,
     )
 

@@ -10,12 +10,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtr
+from scipy.special import log_ndtr, logsumexp
 
 from limitstates.arguments import number
-from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.error_model import ErrorModel, GaussMarkov
-from limitstates.rail.hazard.rate import APPROACH_S, SMALLEST, NaiveFigures, window_warnings
+from limitstates.rail.hazard.rate import (
+    BELOW_SMALLEST,
+    SMALLEST,
+    NaiveFigures,
+    beyond,
+    naive_figures,
+    window_warnings,
+)
 from limitstates.rail.hazard.truncated import draw_between, log_mass, minimax_tilt
 from reliab.errors import AnalysisError
 from reliab.files import check_limit
@@ -178,7 +184,7 @@ def sample_hazard(
     estimate = (value, max(value * (1 - 1.96 * reached), 0), min(value * (1 + 1.96 * reached), 1))
     if value < SMALLEST and (even or vanishing):
         estimate = (SMALLEST, 0, SMALLEST)
-        warnings += (Notice("below_smallest", f"The probability is below {SMALLEST:g}, which is given as its bound."),)
+        warnings += (BELOW_SMALLEST,)
     elif not even or reached > 0.2:
         trust = Trust.UNRELIABLE
         warnings += (Notice("uneven_weights", "A few paths hold much of the estimate. Raise max_paths."),)
@@ -189,12 +195,9 @@ def sample_hazard(
         warnings += (Notice("near_certain", "A hazard within the hour is near certain, so the rate has no bound."),)
     false_alarm = naive = None
     if monitor := model.monitor:
-        false_alarm = _beyond(monitor.threshold_m, model.bias_m, math.hypot(model.sigma_m, monitor.error.sigma_m))
+        false_alarm = beyond(monitor.threshold_m, model.bias_m, math.hypot(model.sigma_m, monitor.error.sigma_m))
     elif not model.fault:
-        per_fix = _beyond(model.alert_limit_m, model.bias_m, model.sigma_m)
-        naive = NaiveFigures(
-            per_fix=per_fix, times_24=HOUR_S / APPROACH_S * per_fix, times_fixes=model.samples * per_fix
-        )
+        naive = naive_figures(beyond(model.alert_limit_m, model.bias_m, model.sigma_m), model.samples)
     return SampledHazard(
         trust=trust,
         warnings=warnings,
@@ -208,7 +211,3 @@ def sample_hazard(
         false_alarm_per_fix=false_alarm,
         naive=naive,
     )
-
-
-def _beyond(limit: float, mean: float, sigma: float) -> float:
-    return float(ndtr((mean - limit) / sigma) + ndtr((-mean - limit) / sigma))

@@ -12,8 +12,9 @@ from limitstates.rail.hazard.exceedance import exceedance
 from reliab.errors import InputError, Problems
 from reliab.quantities import Notice, Probability, Rate, Result, Trust
 
-APPROACH_S = 150.0
+APPROACHES_PER_H = 24.0  # of 150 s each
 SMALLEST = 1e-290
+BELOW_SMALLEST = Notice("below_smallest", f"The probability is below {SMALLEST:g}, which is given as its bound.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,15 @@ class NaiveFigures:
     per_fix: float
     times_24: float
     times_fixes: float
+
+
+def naive_figures(per_fix: float, samples: int) -> NaiveFigures:
+    return NaiveFigures(per_fix=per_fix, times_24=APPROACHES_PER_H * per_fix, times_fixes=samples * per_fix)
+
+
+def beyond(limit: float, mean: float, sigma: float) -> float:
+    """The probability that a normal value lies outside ±`limit`."""
+    return float(ndtr((mean - limit) / sigma) + ndtr((-mean - limit) / sigma))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +120,7 @@ def hazard_rate(
     else:
         trust, probability = Trust.BOUNDED, Probability(SMALLEST, 0, SMALLEST, basis="hour")
         rate = Rate(SMALLEST, 0, SMALLEST)
-        warnings += (Notice("below_smallest", f"The probability is below {SMALLEST:g}, which is given as its bound."),)
+        warnings += (BELOW_SMALLEST,)
     return HazardRate(
         trust=trust,
         warnings=warnings,
@@ -125,5 +135,5 @@ def hazard_rate(
         consecutive=run,
         episodes_per_h=found.runs_per_sample * HOUR_S / period_s if found else 0.0,
         continuous_once=continuous_exceedance(b, HOUR_S / tau) if found and tau > 1e-9 else None,
-        naive=NaiveFigures(per_fix=per_fix, times_24=HOUR_S / APPROACH_S * per_fix, times_fixes=samples * per_fix),
+        naive=naive_figures(per_fix, samples),
     )

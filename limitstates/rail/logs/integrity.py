@@ -131,7 +131,7 @@ def _windows(timeline: Timeline, flags: Flags, run: int) -> int:
     return int(np.maximum(last - first + 2 - run, 0).sum())
 
 
-def _episode_warnings(found: Episodes, timeline: Timeline, time_to_alert_s: float) -> list[Notice]:
+def _episode_warnings(found: Episodes, timeline: Timeline) -> list[Notice]:
     warnings, count = [], len(found.first)
     if count > found.certain:
         message = f"{count - found.certain:,} of the episodes count because they may have lasted on in a gap."
@@ -145,12 +145,6 @@ def _episode_warnings(found: Episodes, timeline: Timeline, time_to_alert_s: floa
     if count >= 10 and np.median(np.diff(timeline.time_s[found.first])) < 0.05 * timeline.observed_h * HOUR_S / count:
         message = "The episodes come in clusters, so the Poisson interval is too narrow. Look for their common cause."
         warnings.append(Notice("clustered_episodes", message))
-    if 0 < time_to_alert_s < timeline.period_s:
-        message = (
-            f"The rows are {timeline.period_s:.6g} s apart, longer than the time to alert. If the system makes fixes "
-            "between them, episodes are missed. Check the unit of the times too."
-        )
-        warnings.append(Notice("coarse_log", message))
     return warnings
 
 
@@ -239,7 +233,14 @@ def judge_log(
                 most = otherwise
                 message += f" If not, there are {most:,} episodes, as the upper bound allows. State missing_level."
         warnings.append(Notice("missing_levels", message))
-    warnings += timeline.warnings() + _episode_warnings(found, timeline, time_to_alert_s)
+    warnings += timeline.warnings() + _episode_warnings(found, timeline)
+    if is_coarse := 0 < time_to_alert_s < period:
+        message = (
+            f"The rows are {period:.6g} s apart, longer than the time to alert. If the system makes fixes between "
+            "them, episodes are missed."
+        )
+        advice = " Check the unit of the times; if the system is that slow, state the period."
+        warnings.append(Notice("coarse_log", message + advice * (period_s is None)))
     rate = Rate(count / hours, poisson_rate(found.certain, hours).low, high := poisson_rate(most, hours).high)
 
     windows: dict[str, int] = {}
@@ -249,7 +250,7 @@ def judge_log(
         windows |= dict(zip(names, (*pure, mixed), strict=True))
     ir_ext = _windows(timeline, flags, run) / len(time)
     return LogIntegrity(
-        trust=Trust.ESTIMATED,
+        trust=Trust.UNRELIABLE if is_coarse and period_s is None else Trust.ESTIMATED,
         warnings=tuple(warnings),
         assumptions=(
             f"An episode is a run of at least {run} epochs, {period:.6g} s apart, in the states "

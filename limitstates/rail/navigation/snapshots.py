@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from limitstates.arguments import choice, numbers
-from limitstates.gnss.budget.signals import LIGHT_M_S
 from limitstates.gnss.monitors.detection import require_live_exclusion, screen
 from limitstates.gnss.monitors.monitor import Monitor
-from limitstates.gnss.orbits import EARTH_RATE_RAD_S, local_axes, to_geodetic
+from limitstates.gnss.orbits import local_axes, to_geodetic
+from limitstates.gnss.receiver.positioning import look
 from limitstates.gnss.skies import SYSTEMS, Skies
 from reliab.errors import InputError
 from reliab.quantities.arrays import Flags, Floats
@@ -66,11 +66,9 @@ def monitor_ranges(
     def solve(variance: Floats) -> tuple[Floats, Skies, Floats]:
         position = np.zeros((len(times), 3))
         for _ in range(8):
-            axes, apart = local_axes(*to_geodetic(position)[:2]), orbit - position[:, None]
-            distance = np.linalg.norm(apart, axis=2)
-            turned = orbit[..., 0] * position[:, [1]] - orbit[..., 1] * position[:, [0]]
-            skies = Skies(apart @ axes.transpose(0, 2, 1) / distance[..., None], variance, systems, variance)
-            shift, residuals = skies.estimate(ranges - distance - EARTH_RATE_RAD_S / LIGHT_M_S * turned)
+            axes, (sight, misfit) = local_axes(*to_geodetic(position)[:2]), look(orbit, ranges, position)
+            skies = Skies(sight @ axes.transpose(0, 2, 1), variance, systems, variance)
+            shift, residuals = skies.estimate(misfit)
             position = position + np.einsum("ga,gab->gb", shift, axes)
         settled = skies.fit.solved & (np.linalg.norm(shift, axis=1) < 0.01)
         return np.where(settled[:, None], position, np.nan), skies, residuals

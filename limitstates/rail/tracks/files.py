@@ -1,7 +1,6 @@
 """Reads centre-lines and fixes from GeoJSON, GPX and tables, and fixes from NMEA and RTKLIB files too."""
 
 import json
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -9,15 +8,16 @@ from typing import Any, Literal
 
 import numpy as np
 
+from limitstates.gnss.files.source import FilePath
 from limitstates.gnss.logs import read_positions
+from limitstates.logged_columns import in_metres
 from limitstates.rail.tracks.centre_line import Track, join_pieces
-from limitstates.rail.tracks.places import Places, from_grid
+from limitstates.rail.tracks.places import Places, from_grid, no_place
 from reliab.errors import InputError, Problem, quoted, suggest
-from reliab.files import read_text
+from reliab.files import decode_prose, read_bytes
 from reliab.files.tables import Column, DataTable, Numbers, read_table
 from reliab.files.text import reading
 
-FilePath = str | os.PathLike[str]
 Columns = Mapping[str, str | int]
 Piece = tuple[set[str], str, Places]  # all that it may be called, its name, its points
 
@@ -29,6 +29,10 @@ _HEADINGS = {
 }
 
 
+def _text(path: Path) -> str:
+    return decode_prose(read_bytes(path), str(path))
+
+
 def _format(path: Path) -> str:
     with open(path, "rb") as stream:
         start = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
@@ -36,7 +40,9 @@ def _format(path: Path) -> str:
         return "gpx"
     if start[:1] == b"{" or path.suffix.lower().endswith("json"):
         return "geojson"
-    return "receiver" if re.search(rb"\A%|\$G[A-Z]{4},", start) else "table"
+    # A table's heading may start with % too. Of all formats, only a receiver's files are read compressed.
+    is_log = re.search(rb"(?m)^%\s*(program|GPST|UTC|JST)\b|\$G[A-Z]{4},|\A(\x1f[\x8b\x9d]|BZh\d1AY)", start)
+    return "receiver" if is_log else "table"
 
 
 def _geometries(node: Any, properties: dict[str, Any]) -> Iterator[tuple[str, Any, dict[str, Any]]]:
@@ -52,7 +58,7 @@ def _geometries(node: Any, properties: dict[str, Any]) -> Iterator[tuple[str, An
 def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
     """The lines; with `points`, the points instead if there are any."""
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(_text(path))
         stated = str(((document.get("crs") or {}).get("properties") or {}).get("name", ""))
         crs = crs or (None if re.search(r"^$|CRS84|\b4326$", stated) else stated)
         found = list(_geometries(document, {}))
@@ -78,7 +84,7 @@ def _gpx(path: Path) -> list[Piece]:
 
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
     try:
-        root = etree.fromstring(re.sub(r"<\?xml [^>\n]*\?>", "", read_text(path), count=1).encode(), parser)
+        root = etree.fromstring(re.sub(r"<\?xml [^>\n]*\?>", "", _text(path), count=1).encode(), parser)
     except etree.XMLSyntaxError as error:
         raise InputError(Problem(f"is not XML: {error.msg}.", file=str(path), line=error.lineno)) from None
     pieces: list[Piece] = []
@@ -121,6 +127,10 @@ def _table(path: Path, columns: Columns, crs: str | None, layout: dict[str, Any]
     axes, on_grid = _axes(table, columns, crs)
     wanted: list[Column] = [Numbers(name, "m" if on_grid else "deg", missing=missing) for name in axes]
     x, y, *labels = table.read(*wanted, *([Column(columns["label"])] if "label" in columns else []))
+    if on_grid:
+        x, y = in_metres(table, axes[0], x), in_metres(table, axes[1], y)
+    elif len(wrong := np.flatnonzero((np.abs(x) > 360) | (np.abs(y) > 90))):
+        raise table.error(no_place(x[wrong[0]], y[wrong[0]], on_grid=False), row=wrong[0])
     xy = np.column_stack([x, y])
     if missing:
         xy[(x == 0) & (y == 0) & (bool(crs) or not on_grid)] = np.nan  # how receivers write "no fix"
@@ -192,7 +202,7 @@ def read_fixes(
                 missing=True,
             )
         if form == "receiver":
-            log = read_positions(path)
+            log = read_positions(path, geoid_height_m=0.0)  # heights play no part
             return Places(np.column_stack([log.longitude_deg, log.latitude_deg]), labels=log.quality.astype(str))
         if not (found := _geojson(Path(path), crs, points=True) if form == "geojson" else _gpx(Path(path))):
             raise InputError("holds no positions.")

@@ -9,6 +9,11 @@ from reliab.errors import InputError, quoted
 from reliab.quantities.arrays import Floats
 
 
+def no_place(x: float, y: float, *, on_grid: bool) -> str:
+    advice = "Check the order of the axes, or state the crs of a national grid."
+    return f"{x:g}, {y:g} is no {'place' if on_grid else 'longitude and latitude'}. {advice}"
+
+
 @dataclass(frozen=True, eq=False)
 class Places:
     """Rows of longitude and latitude in degrees on WGS 84; or, with `on_grid`, of easting and northing in metres.
@@ -29,9 +34,7 @@ class Places:
         if xy.ndim != 2 or xy.shape[1] != 2 or (self.labels is not None and len(self.labels) != len(xy)):
             raise InputError(f"expected rows of two numbers, and a label for each if any; got the shape {xy.shape}.")
         if (wrong := (np.abs(xy) > (1e9 if self.on_grid else (360, 90))).any(axis=1)).any():
-            x, y = xy[wrong][0]
-            advice = "Check the order of the axes, or state the crs of a national grid."
-            raise InputError(f"{x:g}, {y:g} is no {'place' if self.on_grid else 'longitude and latitude'}. {advice}")
+            raise InputError(no_place(*xy[wrong][0], on_grid=self.on_grid))
         object.__setattr__(self, "xy", xy)
 
     def points(self) -> Floats:

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
+from limitstates.logged_columns import in_seconds
 from limitstates.vehicle.capped_search import BETA_CAP
 from limitstates.vehicle.drive import DrivePrediction, Measurements, predict, simulate_drive
 from limitstates.vehicle.kinds.on_truck import LINE_STYLES, OnTruck
+from limitstates.vehicle.layout import STEER_LOCK
 from limitstates.vehicle.prediction import MeasurementStd, NoiseForm
 from reliab.files.tables import Numbers, Times
 from reliab.keys import Keys, Measure
@@ -70,9 +72,10 @@ def _read_drive(keys: TableKeys) -> Measurements:
     table = keys.table(["time", "x", "y", "roll", "yaw_rate", "steer"])
     angles = (Numbers("roll", "rad", bare=False), Numbers("yaw_rate", "rad/s"), Numbers("steer", "rad", bare=False))
     time, x, y, roll, yaw_rate, steer = table.read(Times("time"), Numbers("x", "m"), Numbers("y", "m"), *angles)
+    time = in_seconds(table, "time", time)
     if len(backwards := np.flatnonzero(np.diff(time) <= 0)):
         raise table.error("must rise from row to row. Sort the rows.", row=backwards[0] + 1, column="time")
-    if len(sharp := np.flatnonzero(np.abs(steer) > 1.2)):
+    if len(sharp := np.flatnonzero(np.abs(steer) > STEER_LOCK)):
         raise table.error("is too large for road wheels. Divide by the steering ratio.", row=sharp[0], column="steer")
     return Measurements(time_s=time - time[0], x_m=x, y_m=y, roll_rad=roll, yaw_rate_rad_s=yaw_rate, steer_rad=steer)
 

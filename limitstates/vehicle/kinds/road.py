@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from pydantic import Field
 
+from limitstates.logged_columns import in_metres
 from limitstates.vehicle.road import CLASS_LEVELS_M3, REFERENCE_WAVE_NUMBER, RoadSpectrum, estimate_spectrum
 from reliab.files.tables import Numbers
 from reliab.keys import Keys
@@ -36,7 +37,8 @@ class RoadKind(Kind, TableKeys):
         table = self.table([column for _, column in self.columns if column is not None])
         defaults = ("distance", "elevation") if any(table.names) else (1, 2)
         names = (self.columns.distance or defaults[0], self.columns.elevation or defaults[1])
-        distance, elevation = table.read(*(Numbers(name, "m") for name in names))
+        columns = table.read(*(Numbers(name, "m") for name in names))
+        distance, elevation = (in_metres(table, name, values) for name, values in zip(names, columns, strict=True))
         if len(backwards := np.flatnonzero(np.diff(distance) <= 0)):
             raise table.error("the distance must rise from row to row.", row=backwards[0] + 1, column=names[0])
         return Task(run=lambda run: estimate_spectrum(distance, elevation), describe=_describe)

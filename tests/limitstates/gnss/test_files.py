@@ -246,3 +246,19 @@ def test_a_missing_level_is_unavailable():
     assert (found.nominal, found.unavailable, found.misleading, found.total) == (1, 1, 1, 3)
     found = gnss.stanford([25, 40], [10, 30], 20)
     assert (found.hazardous, found.unavailable_misleading) == (1, 1)
+
+
+def test_the_end_of_a_hatanaka_file(write):
+    import hatanaka
+
+    packed = hatanaka.rnx2crx((OBSERVATIONS + epoch(0, 0)).encode())
+    assert read_observations(write(packed + b"\r\n \n")).values["C1C"][0, 0] == 2.1e7
+    with pytest.raises(InputError, match="may be truncated"):
+        read_observations(write(packed[:-2]))
+
+
+@pytest.mark.parametrize(("read", "text"), SAMPLES, ids=[read.__name__ for read, _ in SAMPLES])
+def test_too_many_lines_are_refused(write, monkeypatch, read, text):
+    monkeypatch.setenv("RELIAB_MAX_TEXT_LINES", "100")
+    with pytest.raises(InputError, match="RELIAB_MAX_TEXT_LINES"):
+        read(write(gzip.compress(text.encode() + b"a\n" * 100)))

@@ -173,3 +173,20 @@ def test_a_fault_is_excluded(sky, algorithm):
 def test_bad_settings_are_refused(keys):
     with pytest.raises(reliab.InputError, match=list(keys)[-1].removesuffix("_m")):
         gnss.Monitor(**keys)
+
+
+def test_a_level_that_noise_alone_defeats_is_flagged(sky):
+    sigma = np.sqrt(sky.covariance[2, 2])
+    lax, usual = (
+        gnss.protection_levels(
+            sky, gnss.Monitor(algorithm="mss_exact", operation=gnss.Operation(val_m=k * sigma), pfa=0.1, pmd=0.2)
+        )
+        for k in (5.2, 5.4)  # 2 Q(5.33) is the integrity risk of 1e-7
+    )
+    assert (lax.available, [warning.code for warning in lax.warnings], usual.warnings) == (
+        True,
+        ["fault_free_risk"],
+        (),
+    )
+    monitor = gnss.Monitor(algorithm="mss_exact", operation="CAT1", p_sat=1e-9)
+    assert gnss.availability("gps24", monitor, grid_deg=60, step_s=20_000).warnings[0].code == "fault_free_risk"

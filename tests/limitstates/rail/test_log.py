@@ -136,6 +136,8 @@ def test_a_clean_log_cannot_meet_a_target_that_its_length_does_not_support(tmp_p
         ("Zeit", lambda k: f"23:59:{52 + k}" if k < 8 else f"00:00:{k - 8:02}"),
         ("Zeit (ms)", lambda k: 1_700_000_000_000 + 1000 * k),
         ("Zeit_ms", lambda k: 1000 * k),
+        ("ZEIT_MS", lambda k: 1000 * k),
+        ("zeitMs", lambda k: 1000 * k),
     ],
 )
 @pytest.mark.parametrize("step", [1, -1])
@@ -189,3 +191,17 @@ def test_the_arithmetic_of_legrand_s_table_4_15():
     assert_allclose([f.pfh_as_tabulated for f in found], [1.94e-4, 7.4e-3, 3.4e-3, 1.57e-2, 3.39e-3, 1.29e-3], 0.02)
     assert_allclose([f.f_s_as_tabulated for f in found], [6.62e-5, 5.1e-3, 2.9e-3, 7.8e-3, 1.8e-3, 3.7e-3], 0.02)
     assert sil_band("rate", found[-1].pfh_as_tabulated) == 0
+
+
+@pytest.mark.parametrize("turn_s", [86_400, 604_800])
+def test_a_clock_that_starts_again_hides_no_episode(tmp_path, turn_s):
+    rows = [f"{k % turn_s},{30 if -2 <= k < 2 else 1},10\n" for k in range(-50, 50)]
+    (tmp_path / "log.csv").write_text("time,error,protection_level\n" + "".join(rows))
+    found = study(tmp_path / "log.csv").analyses["log"]
+    assert (found.episodes, found.gaps, found.warnings) == (1, 0, ())
+
+
+def test_milliseconds_taken_for_seconds_meet_no_target():
+    log = (np.arange(0, 100_000, 200), np.ones(500), None)
+    assert judge_log(*log, alert_limit_m=20, time_to_alert_s=4).trust == "unreliable"
+    assert judge_log(*log, alert_limit_m=20, time_to_alert_s=4, period_s=200).trust == "estimated"

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import numpy as np
@@ -76,3 +77,10 @@ def test_far_fixes_suggest_swapped_axes_or_another_datum(tmp_path):
 def test_bad_tracks(tmp_path, pieces, route, message):
     with pytest.raises(reliab.InputError, match=f"t.geojson.*{message}"):
         rail.read_track(write(tmp_path / "t.geojson", pieces), pieces=route)
+
+
+def test_fixes_from_a_packed_receiver_file_and_from_a_table_headed_with_percent(tmp_path):
+    headings = "% (lat/lon/height=WGS84/geodetic)\n%  GPST  latitude(deg) longitude(deg) height(m) Q ns\n"
+    (tmp_path / "f.gz").write_bytes(gzip.compress(f"{headings}2212 0 50 4 100 1 9 2 3 4 -1 0 0 0 0\n".encode()))
+    (tmp_path / "f.txt").write_text("% lat lon\n50 4\n50 4\n")
+    assert [rail.read_fixes(tmp_path / name).xy[0].tolist() for name in ("f.gz", "f.txt")] == [[4, 50]] * 2

@@ -28,3 +28,13 @@ def test_simulated_tracks_have_their_class_variance_and_coherence():
 def test_an_unsorted_profile_is_refused():
     with pytest.raises(reliab.InputError, match="rising"):
         vehicle.estimate_spectrum(np.arange(100.0)[::-1], np.zeros(100))
+
+
+def test_a_unit_at_the_end_of_a_heading_is_applied(tmp_path):
+    distance, left, _ = vehicle.simulate_profile("C", length_m=300, spacing_m=0.25)
+    np.savetxt(
+        tmp_path / "r.csv", np.c_[distance / 1000, left * 1000], delimiter=",", header="pos_km,Z_MM", comments=""
+    )
+    road = {"kind": "vehicle.road", "file": str(tmp_path / "r.csv"), "columns": {"distance": 1, "elevation": 2}}
+    found = reliab.run({"reliab": 1, "analyses": {"road": road}}).analyses["road"]
+    assert_allclose(found.level_m3, vehicle.estimate_spectrum(distance, left).level_m3, rtol=1e-6)
