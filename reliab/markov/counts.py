@@ -11,6 +11,8 @@ from reliab.quantities import Rate, Result, Trust
 
 @dataclass(frozen=True, kw_only=True)
 class ObservedRate(Result):
+    """A rate with its Poisson interval, and the count and exposure that it rests on."""
+
     rate: Rate
     events: int
     exposure_h: float

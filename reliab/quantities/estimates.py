@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from reliab.errors import AnalysisError
+from reliab.quantities.trust import Trust
 
 Basis = Literal["demand", "instant", "hour", "fix"]
 
@@ -26,7 +27,15 @@ class Estimate:
 
     @classmethod
     def exact(cls, value: float, **labels: Any) -> Self:
+        """A value whose bounds equal it."""
         return cls(value, value, value, **labels)
+
+    @property
+    def apparent_trust(self) -> Trust:
+        """As much as the bounds tell, for an estimate that comes without its result."""
+        if self.low is None or self.high is None:
+            return Trust.APPROXIMATE
+        return Trust.EXACT if self.low == self.high else Trust.ESTIMATED
 
 
 @dataclass(frozen=True)

@@ -82,14 +82,16 @@ class Placing:
 
 @dataclass(frozen=True, kw_only=True)
 class RiskMatrixResult(Result):
+    """The highest accepted rate for each severity, and the cell of each hazard."""
+
     tolerable_rates_per_h: dict[str, float]
     hazards: dict[str, Placing]
 
 
 def classify(
-    matrix: RiskMatrix, hazards: Mapping[str, tuple[Rate, str]], trust: Trust = Trust.EXACT
+    matrix: RiskMatrix, hazards: Mapping[str, tuple[Rate, str]], *, trust: Trust | None = None
 ) -> RiskMatrixResult:
-    """Place hazards, each a rate and a severity. `trust` is the worst among their rates."""
+    """Place hazards, each a rate and a severity. `trust` is the worst of their results'; else the bounds tell it."""
     placed = {}
     for name, (rate, severity) in hazards.items():
         row = matrix.row(worst := rate.value if rate.high is None else rate.high)
@@ -98,7 +100,7 @@ def classify(
             rate_per_h=worst, frequency=row, severity=severity, risk=risk, accepted=risk in matrix.accepted
         )
     return RiskMatrixResult(
-        trust=trust,
+        trust=trust or Trust.worst(*(rate.apparent_trust for rate, _ in hazards.values())),
         assumptions=("The matrix and its limits are the study's own.",),
         tolerable_rates_per_h={severity: matrix.tolerable_rate_per_h(severity) for severity in matrix.severities},
         hazards=placed,

@@ -48,10 +48,6 @@ class Plan:
     constants: Mapping[str, Any]
     warnings: tuple[Notice, ...]
 
-    def with_constants(self, constants: Mapping[str, Any]) -> "Plan":
-        """The same study with other values, written as in a study, for some constants."""
-        return make_plan(self.document, constants={**self.constants, **constants}, allow_code=self.scope.allow_code)
-
     def under(self, analysis: str) -> list[str]:
         """The analysis and all that it rests on, in the order of running."""
         found = {analysis}

@@ -38,11 +38,15 @@ def plot_style() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Table:
+    """Rows under the headings `columns`. The report rounds the numbers, and shows None as a dash."""
+
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str | float | None]]

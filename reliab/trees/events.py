@@ -1,24 +1,37 @@
 """The forms that a basic event can take."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from reliab.errors import Problem
-from reliab.quantities import Estimate, Probability, TimeCourse, Trust
+from reliab.errors import InputError, Problem
+from reliab.quantities import Estimate, Probability, Rate, Result, TimeCourse, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.ranges import require
 from reliab.quantities.tested_states import times_of_tests
 
 
-@dataclass(frozen=True)
+def _with_trust(given: float | Estimate | Result, measure: str, trust: Trust | None) -> tuple[Any, Trust]:
+    """The number or the estimate, and the trust that goes with it."""
+    found = getattr(given, measure, None) if isinstance(given, Result) else given
+    if found is None or isinstance(found, Probability if measure == "rate" else Rate):
+        raise InputError(f"this has no {measure}. A probability and a rate convert only through demands.", measure)
+    if isinstance(given, Result):
+        return found, Trust.worst(given.trust, trust or Trust.EXACT)
+    return found, trust or (found.apparent_trust if isinstance(found, Estimate) else Trust.EXACT)
+
+
+@dataclass(frozen=True, init=False)
 class Enabler:
-    """A state that holds or not, and starts nothing. The probability may be another analysis' estimate."""
+    """A state that holds or not, and starts nothing. Given another analysis' result, it keeps interval and trust."""
 
     probability: float | Estimate
-    trust: Trust = Trust.EXACT
+    trust: Trust
 
-    def __post_init__(self) -> None:
+    def __init__(self, probability: float | Estimate | Result, trust: Trust | None = None) -> None:
+        found, trust = _with_trust(probability, "probability", trust)
+        vars(self).update(probability=found, trust=trust)
         require("probability", self.value, most=1)
 
     @property
@@ -38,14 +51,16 @@ class Enabler:
         return self.probability.given if isinstance(self.probability, Probability) else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Initiator:
-    """Happens again and again, and has no duration. The frequency may be another analysis' estimate."""
+    """Happens again and again, and has no duration. Given another analysis' result, it keeps interval and trust."""
 
     frequency_per_h: float | Estimate
-    trust: Trust = Trust.EXACT
+    trust: Trust
 
-    def __post_init__(self) -> None:
+    def __init__(self, frequency_per_h: float | Estimate | Result, trust: Trust | None = None) -> None:
+        found, trust = _with_trust(frequency_per_h, "rate", trust)
+        vars(self).update(frequency_per_h=found, trust=trust)
         require("frequency_per_h", self.value)
 
     @property

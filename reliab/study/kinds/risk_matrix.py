@@ -69,7 +69,8 @@ class RiskMatrixKind(Kind):
                 if rate is None:
                     raise InputError(f"{quoted(own.from_)} gave no rate.", "hazards", name, "from")
                 hazards[name] = rate, own.severity
-            return classify(matrix, hazards, Trust.worst(*(run.results[link.analysis].trust for link in self.links())))
+            trust = Trust.worst(*(run.results[link.analysis].trust for link in self.links()))
+            return classify(matrix, hazards, trust=trust)
 
         return Task(run=run, describe=partial(_describe, matrix=matrix), subject=matrix)
 

@@ -1,5 +1,6 @@
 """Reads Open-PSA files into a model. A construct that is not supported is refused by name, never skipped."""
 
+import gc
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
@@ -28,16 +29,23 @@ _UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit",
 _MOST_PROBLEMS = 100
 
 
-def read_open_psa(
-    *paths: str | os.PathLike[str], mission_time_h: float | None = None, defined_elsewhere: Collection[str] = ()
-) -> OpenPsaModel:
-    """The model that these files define together.
+def read_open_psa(*paths: str | os.PathLike[str], mission_time_h: float | None = None) -> OpenPsaModel:
+    """The model that these files define together. Expressions are checked at `mission_time_h`, by default 8760."""
+    return read_part_of_model([Path(path) for path in paths], mission_time_h, ())
 
-    Expressions are checked at `mission_time_h`, by default 8760. The files may use the names `defined_elsewhere`.
-    """
+
+def read_part_of_model(paths: list[Path], mission_time_h: float | None, elsewhere: Collection[str]) -> OpenPsaModel:
+    """The files may use names that are defined `elsewhere`."""
     reader = _Reader(mission_time_h)
-    reader.names.events.elsewhere = defined_elsewhere
-    return reader.read([Path(path) for path in paths])
+    reader.names.events.elsewhere = elsewhere
+    # Reading makes many objects and no garbage, so the collector's passes would take a third of the time.
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        return reader.read(paths)
+    finally:
+        if collects:
+            gc.enable()
 
 
 class _Reader:

@@ -1,6 +1,7 @@
 """Events that come from other analyses, or from a table."""
 
 import math
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -134,3 +135,17 @@ def test_a_chain_acts_as_the_event_that_it_describes(study):
     linked, written = (study(gates, {"a": a, "b": event}, {"c": chain}) for a in ({"from": "c"}, event))
     assert_allclose(linked.rate.value, written.rate.value, rtol=1e-8)
     assert_allclose(linked.probability_mean.value, written.probability_mean.value, rtol=1e-8)
+
+
+def test_a_result_from_python_brings_its_trust():
+    inputs = reliab.Inputs({"x": reliab.Normal(mean=0, std=1)})
+    form, sampled = (reliab.solve("3 - x", inputs, method=m, demands_per_h=2) for m in ("form", "importance"))
+
+    def trust(event):
+        return quantify(FaultTree({}, {"a": event})).trust
+
+    assert [trust(Enabler(form)), trust(Enabler(form.probability))] == ["approximate"] * 2
+    assert [trust(Initiator(sampled)), trust(Initiator(sampled.rate))] == ["estimated"] * 2
+    assert trust(Enabler(replace(sampled, trust=reliab.Trust.UNRELIABLE))) == "unreliable"
+    with pytest.raises(reliab.InputError, match="no rate"):
+        Initiator(sampled.probability)

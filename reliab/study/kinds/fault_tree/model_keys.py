@@ -16,10 +16,11 @@ from reliab.quantities import Notice
 from reliab.study.kind import Kind, Link, Scope
 from reliab.study.kinds.fault_tree.event_table import EventTableKeys
 from reliab.study.kinds.fault_tree.logic_keys import CommonCauseKeys, EventKeys, GateKeys
-from reliab.trees import Event, Gate, OpenPsaModel, read_open_psa
+from reliab.trees import Event, Gate, OpenPsaModel
 from reliab.trees.diagrams.running import DEFAULT_MAX_NODES
 from reliab.trees.events import Unquantified
 from reliab.trees.logic import check_names
+from reliab.trees.open_psa.reading import read_part_of_model
 
 # Several analyses often name the same files, so the last reading is kept for as long as they stay the same.
 _last_reading: dict[Any, OpenPsaModel] = {}
@@ -32,7 +33,7 @@ def read_files(paths: list[Path], mission_time_h: float | None, elsewhere: froze
         path.is_file() and hashlib.sha256(read_bytes(path)).hexdigest() == digest
         for path, digest in model.files.items()
     ):
-        model = read_open_psa(*paths, mission_time_h=mission_time_h, defined_elsewhere=elsewhere)
+        model = read_part_of_model(paths, mission_time_h, elsewhere)
         _last_reading.clear()
         _last_reading[key] = model
     return model
