@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs floors
 
 demo: $(VENV)/.installed
 	$(BIN)/reliab run studies/exit-ramp-rollover.yaml
@@ -19,6 +19,13 @@ lint: $(VENV)/.installed-dev
 docs: $(VENV)/.installed-dev
 	$(BIN)/python -m sphinx -W -q docs build/manual
 	@echo "Manual: build/manual/index.html"
+
+# The tests, on the lowest version of each dependency that pyproject.toml allows.
+floors:
+	$(PYTHON) -m venv --clear build/floors
+	grep -oE '"[a-z0-9._-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' >build/floors/lowest.txt
+	build/floors/bin/python -m pip install --quiet --constraint build/floors/lowest.txt --editable ".[test]"
+	build/floors/bin/python -m pytest -q -n auto --maxprocesses 4
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,12 +1,38 @@
+import enum
+import inspect
+import sys
+from pathlib import Path
+
 import reliab
+
+sys.path.insert(0, str(Path(__file__).parent))
+import public_api
 
 project = "reliab"
 release = reliab.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
-# Pydantic's and dataclasses' own members would drown ours.
-autodoc_default_options = {"members": True, "exclude-members": "model_config, model_post_init"}
+autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "signature"
 default_role = "literal"
 html_show_copyright = False
 html_theme_options = {"page_width": "1100px"}
+
+
+def hide_internal_members(app, what, name, member, skip, options):
+    module, owner = (app.env.temp_data.get(f"autodoc:{key}") for key in ("module", "class"))
+    cls = getattr(sys.modules.get(module), owner or "", None)
+    if what != "module" and inspect.isclass(cls) and not issubclass(cls, enum.Enum):
+        return name not in (*public_api.methods(cls), *public_api.fields(cls))
+    return None
+
+
+def hide_internal_arguments(app, what, name, thing, options, signature, returned):
+    if what == "class" and (thing.__name__ in public_api.FIELDS or public_api.signature(thing) is None):
+        return str(public_api.signature(thing) or ""), None
+    return None
+
+
+def setup(app):
+    app.connect("autodoc-skip-member", hide_internal_members)
+    app.connect("autodoc-process-signature", hide_internal_arguments)

@@ -15,6 +15,10 @@ from typing import NamedTuple
 from reliab.errors import InputError, quoted, suggest
 
 
+_DERIVED = {"kg m/s^2": "N", "kg m^2/s^2": "N m", "kg m^2/s^3": "W", "kg/m s^2": "Pa", "kg/s^2": "N/m"}
+_DERIVED |= {"kg m/s^2 rad": "N/rad", "kg m^2/s^2 rad": "N m/rad", "kg m^2/s rad": "N m s/rad"}
+
+
 class Dimension(NamedTuple):
     """Exponents of the base units. An angle counts as one, so that degrees are never read as radians."""
 
@@ -32,7 +36,8 @@ class Dimension(NamedTuple):
             powers = [(unit, sign * getattr(self, unit)) for unit in ("kg", "m", "s", "rad")]
             return " ".join(unit if n == 1 else f"{unit}^{n}" for unit, n in powers if n > 0)
 
-        return f"{product(1)}/{product(-1)}" if product(-1) else product(1)
+        spelt_out = f"{product(1)}/{product(-1)}" if product(-1) else product(1)
+        return _DERIVED.get(spelt_out, spelt_out)
 
     @property
     def noun(self) -> str:

@@ -35,7 +35,10 @@ def _draw(figure: Figure, *, judgement: Judgement) -> None:
         if right / left < 1e14:
             axes.text(upper / 10**0.5, 0.82, f"SIL {sil}", ha="center", va="center")
     axes.axvline(max(limit, left), color=RED, linestyle="--", label="limit")
-    axes.plot([max(low, left), min(high, right)], [0.4, 0.4], "|-", color=BLUE, markersize=14)
+    if low != high:
+        axes.plot([max(low, left), min(high, right)], [0.4, 0.4], "|-", color=BLUE, markersize=14)
     marker, note = ("o", "result, with its interval") if value > 0 else ("<", "result is 0, with its upper bound")
+    if judgement.high is None or judgement.low == judgement.high:
+        note = "result" if judgement.high is not None else "result, with no known bound"
     axes.plot(min(max(value, left), right), 0.4, marker, color=BLUE, markersize=5, label=note, clip_on=False)
     figure.legend(loc="outside upper center", ncols=2)

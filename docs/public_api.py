@@ -1,0 +1,86 @@
+"""What is public. The Python reference shows just this, and tests/release pins it."""
+
+import dataclasses
+import inspect
+
+# The names in `__all__` of these modules.
+MODULES = (
+    "reliab",
+    "reliab.trees",
+    "reliab.markov",
+    "reliab.safety",
+    "reliab.risk",
+    "surrogates",
+    "limitstates.vehicle",
+    "limitstates.gnss",
+    "limitstates.rail",
+    "reliab.study",
+    "reliab.keys",
+    "reliab.margins",
+    "reliab.solvers",
+    "reliab.quantities",
+)
+
+# Of a class: its constructor, its stored fields, and these methods and properties, which its subclasses have too.
+METHODS = {
+    "Chain": "from_transitions",
+    "CompiledTree": "events probability birnbaum",
+    "Estimate": "exact",
+    "FaultTree": "sample",
+    "InputError": "problems",
+    "Keys": "check",
+    "Kind": "links prepare",
+    "OpenPsaModel": "fault_tree event_tree",
+    "Probability": "at",
+    "Result": "to_dict",
+    "Statechart": "chain",
+    "StudyResult": "to_dict chain records tables figures",
+    "Target": "for_sil for_asil named for_risk",
+    "TimeCourse": "unavailability frequency repair_frequency jumps",
+}
+
+# These classes have further fields, which only the engine uses.
+FIELDS = {
+    "EventTree": "gates events paths initiating_event",
+    "FaultTree": "gates events top labels",
+    "OpenPsaModel": "tops gates events labels warnings",
+    "Run": "rng results",
+    "Scope": "inputs allow_code",
+    "Target": "measure limit accept_approximate confidence",
+    "Task": "run gives feeds describe random_inputs warnings",
+}
+
+# Fields of results that are public although result.json does not hold them.
+UNSTORED_FIELDS = ("attachment", "course")
+
+# Users are handed these, and build none.
+HANDED = ("Judgement", "OpenPsaModel", "Result", "Run", "Scope", "StudyResult")
+
+
+def methods(cls):
+    return [name for base in cls.__mro__ for name in METHODS.get(base.__name__, "").split()]
+
+
+def _is_shown(field):
+    return field.name in UNSTORED_FIELDS or (field.metadata.get("stored", True) and not field.name.startswith("_"))
+
+
+def fields(cls):
+    if cls.__name__ in FIELDS:
+        return FIELDS[cls.__name__].split()
+    found = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+    return [field.name for field in found if _is_shown(field)]
+
+
+def signature(thing):
+    """Without annotations, and without the engine's own arguments. None for a class that users do not build."""
+    is_class = inspect.isclass(thing)
+    if is_class and any(base.__name__ in HANDED for base in thing.__mro__):
+        return None
+    parameters = inspect.signature(thing.__init__ if is_class else thing).parameters.values()
+    shown = (
+        parameter.replace(annotation=parameter.empty)
+        for parameter in parameters
+        if parameter.name != "self" and (thing.__name__ not in FIELDS or parameter.name in fields(thing))
+    )
+    return inspect.Signature(list(shown))
