@@ -21,11 +21,12 @@ docs: $(VENV)/.installed-dev
 	@echo "Manual: build/manual/index.html"
 
 # The tests, on the lowest version of each dependency that pyproject.toml allows.
+# Three programs that read our exports need later ones, so their tests are left out.
 floors:
 	$(PYTHON) -m venv --clear build/floors
 	grep -oE '"[a-z0-9._-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' >build/floors/lowest.txt
 	build/floors/bin/python -m pip install --quiet --constraint build/floors/lowest.txt --editable ".[test]"
-	build/floors/bin/python -m pytest -q -n auto --maxprocesses 4
+	build/floors/bin/python -m pytest -q -n auto --maxprocesses 4 -k "not (doorstop or sphinx_needs or strictdoc)"
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

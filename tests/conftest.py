@@ -1,4 +1,5 @@
 import json
+import logging
 from pathlib import Path
 
 import pytest
@@ -37,3 +38,12 @@ def cli(tmp_path, monkeypatch):
     """Runs the command line in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return lambda *arguments: CliRunner().invoke(main, [str(argument) for argument in arguments])
+
+
+@pytest.fixture(autouse=True)
+def every_report_is_drawn_whole(caplog):
+    """A report survives a plot that fails, so no other assertion would notice one."""
+    yield
+    assert not [
+        r for r in caplog.get_records("call") if r.name == "reliab" and r.levelno >= logging.WARNING and r.exc_info
+    ]

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 from reliab.errors import InputError, quoted, suggest
 
-
 _DERIVED = {"kg m/s^2": "N", "kg m^2/s^2": "N m", "kg m^2/s^3": "W", "kg/m s^2": "Pa", "kg/s^2": "N/m"}
 _DERIVED |= {"kg m/s^2 rad": "N/rad", "kg m^2/s^2 rad": "N m/rad", "kg m^2/s rad": "N m s/rad"}
 

@@ -149,3 +149,26 @@ def test_a_result_from_python_brings_its_trust():
     assert trust(Enabler(replace(sampled, trust=reliab.Trust.UNRELIABLE))) == "unreliable"
     with pytest.raises(reliab.InputError, match="no rate"):
         Initiator(sampled.probability)
+
+
+def test_the_report_describes_every_form_of_event():
+    events = {
+        "start": {"frequency": "2 /h"},
+        "chance": TENTH,
+        "switch": {"house": True},
+        "worn": {"rate": "1 FIT"},
+        "mended": {"rate": "1 FIT", "repair_time": "8 h"},
+        "checked": {"rate": "1 FIT", "test_interval": "1 month", "repair_time": "8 h"},
+    }
+    analysis = tree({"top": {"and": list(events)}}, events, mission_time="1 year")
+    [listed] = [
+        rows
+        for title, rows in reliab.run({"reliab": 1, "analyses": {"t": analysis}}).tables("t").items()
+        if "Basic" in title
+    ]
+    assert [row["Model"] for row in listed][:4] == [
+        "frequency 2 /h",
+        "probability 0.1",
+        "house event: true",
+        "rate 1e-9 /h",
+    ]

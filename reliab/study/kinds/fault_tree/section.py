@@ -14,7 +14,7 @@ from reliab.study.kinds.fault_tree.links import LinkedTree
 from reliab.study.saw_tooth import saw_tooth
 from reliab.study.section import BLUE, Block, Plot, Table, Text
 from reliab.trees import CutSet, Enabler, FaultTreeResult, House
-from reliab.trees.events import Unquantified
+from reliab.trees.events import Initiator, Unquantified
 from reliab.trees.laws import Curve, Share
 from reliab.trees.mission import Q_HIGH, W_HIGH
 
@@ -101,6 +101,8 @@ def _model_text(event: Any) -> str:
         return f"{number_text(event.factor)} of ({_model_text(event.whole)})"
     if isinstance(event, Enabler):
         return f"probability {number_text(event.value)}"
+    if isinstance(event, Initiator):
+        return f"frequency {number_text(event.value)} /h"
     texts = []
     for own in fields(event):
         if (value := getattr(event, own.name)) != own.default:
