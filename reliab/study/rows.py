@@ -25,9 +25,18 @@ def target_row(judgement: Judgement) -> TargetRow:
         verdict=VERDICT_WORDS[judgement.verdict],
         value=number_text(judgement.value, apart_from=limits) + unit,
         interval=interval_text(judgement.low, judgement.high, apart_from=limits),
-        limit=number_text(judgement.limit, digits=12) + unit,
+        limit=_limit_number(judgement) + unit,
         band="" if judgement.sil is None else f"SIL {judgement.sil}" if judgement.sil else "no SIL",
     )
+
+
+def _limit_number(judgement: Judgement) -> str:
+    """With all the digits that were written; but one that was converted, as from 1e-5 /year, has no end of them."""
+    written = number_text(judgement.limit, digits=12)
+    if written == number_text(judgement.limit, digits=10):
+        return written
+    found = (judgement.value, judgement.low, judgement.high)
+    return number_text(judgement.limit, apart_from=[number for number in found if number is not None])
 
 
 def measure_rows(result: Result) -> list[tuple[str, str, str]]:
