@@ -13,11 +13,13 @@ from reliab import progress, solve
 from reliab.errors import AnalysisError, InputError, Problems, quoted, suggest, under
 from reliab.inputs import Inputs, Uniform
 from reliab.inputs.law import Law
-from reliab.margins import Formula, Function, Margin
+from reliab.margins import Margin
+from reliab.margins.given import GivenMargin, as_margin
 from reliab.quantities import Notice, Result, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.result import UNSTORED
 from reliab.solvers import LimitState
+from reliab.solvers.batch_check import check_batches
 from reliab.solvers.design_point import NoDesignPoint
 from reliab.solvers.limit_state import OnNan
 from surrogates.classifier import DEGREE, PENALTY, Kernel, fit_classifier
@@ -110,7 +112,7 @@ def boundary_state(margin: Margin, box: Box, constants: Mapping[str, float], **s
 
 
 def learn_boundary(
-    g: str | Callable[..., Any] | Margin,
+    g: GivenMargin,
     box: Box,
     *,
     constants: Mapping[str, float] | None = None,
@@ -125,10 +127,10 @@ def learn_boundary(
     """
     from scipy.special import ndtri
 
-    margin = g if isinstance(g, Margin) else Formula(g) if isinstance(g, str) else Function(g)
-    limit_state = boundary_state(margin, box, constants or {}, max_calls=max_calls, on_nan=on_nan)
+    limit_state = boundary_state(as_margin(g), box, constants or {}, max_calls=max_calls, on_nan=on_nan)
+    check_batches(limit_state, rng := np.random.default_rng(rng))
     box = {name: box[name] for name in limit_state.inputs.laws}
-    learnt = _learn(lambda t: limit_state(ndtri((t + 1) / 2)), box, Lessons(**lessons), np.random.default_rng(rng))
+    learnt = _learn(lambda t: limit_state(ndtri((t + 1) / 2)), box, Lessons(**lessons), rng)
     return replace(learnt, constants=dict(limit_state.inputs.constants))
 
 
@@ -175,7 +177,7 @@ def _with_moments(law: Law, moments: Mapping[str, float]) -> Law:
 
 
 def map_risk(
-    g: str | Callable[..., Any] | Margin,
+    g: GivenMargin,
     inputs: Inputs,
     vary: Mapping[str, Box],
     *,

@@ -4,6 +4,7 @@ import math
 from typing import Annotated, Literal
 
 import numpy as np
+from scipy.special import ndtr
 
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
@@ -51,7 +52,7 @@ def response_surface(
             continue
         fit = fit_quadratic(u, g, centre, reach)
         last, (point, is_root) = point, _design_point(fit, rng)
-        trace.append((limit_state.calls, second_order(point.beta, np.empty(0))))
+        trace.append((limit_state.calls, float(ndtr(-point.beta))))
         move = (point.u if variant == "sr1" else _SAFE_SIDE * point.u) - centre
         length = float(np.linalg.norm(move))
         if is_root and last is not None and np.linalg.norm(point.u - last.u) < tolerance and length < 10 * tolerance:

@@ -25,7 +25,7 @@ def read_bounds(truncate: object) -> tuple[float, float]:
 
 def log_normal_mass(low: Floats | float, high: Floats | float) -> Floats:
     """ln(Φ(high) - Φ(low)), from the nearer tail."""
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         mirrored = np.add(low, high) > 0
         large = log_ndtr(np.where(mirrored, np.negative(low), high))
         small = log_ndtr(np.where(mirrored, np.negative(high), low))

@@ -28,31 +28,41 @@ class Function(Margin):
         )
         return tuple(available) if any(p.kind is p.VAR_KEYWORD for p in parameters) else needed
 
+    def note(self, takes_arrays: bool) -> None:
+        self.takes_arrays = takes_arrays
+
     def evaluate(self, values: Values, count: int) -> Floats:
         with np.errstate(all="ignore"):
-            if self.takes_arrays is None and count == 1:
-                # One point cannot tell: an array of one passes for a number, and max(a, b) works on it.
-                with suppress(TypeError, ValueError):
-                    return _checked(np.ravel(self._on_arrays(values)), 1)
-            elif self.takes_arrays:
+            if self.takes_arrays:
                 return _checked(self._on_arrays(values), count)
-            elif self.takes_arrays is None:
-                with suppress(TypeError, ValueError):
-                    if np.ndim(margin := self._on_arrays(values)):
-                        self.takes_arrays = True
-                        return _checked(margin, count)
-                self.takes_arrays = False
+            if self.takes_arrays is None and (margin := self._tried_on_arrays(values, count)) is not None:
+                return _checked(margin, count)
             rows = zip(*(column.tolist() for column in values.values()), strict=True) if values else [()] * count
-            return _checked([self._on_numbers(dict(zip(values, row, strict=True))) for row in rows], count)
+            g = _checked([self._on_numbers(dict(zip(values, row, strict=True))) for row in rows], count)
+        if count > 1:
+            self.takes_arrays = False
+        return g
+
+    def _tried_on_arrays(self, values: Values, count: int) -> Any:
+        try:
+            margin = self._on_arrays(values)
+        except Exception:  # code for numbers can fail on arrays in any way; a fault of its own returns with them
+            return None
+        if count == 1:  # one point cannot tell: an array of one passes for a number, and max(a, b) works on it
+            return np.ravel(margin)
+        if not np.ndim(margin):
+            return None
+        self.takes_arrays = True
+        return margin
 
     def _on_arrays(self, values: Values) -> Any:
         # Copies, since a function that changes its arguments would spoil a second attempt or an error message.
-        return self.function(**{name: column.copy() for name, column in values.items()})
+        return _unmasked(self.function(**{name: column.copy() for name, column in values.items()}))
 
     def _on_numbers(self, point: dict[str, float]) -> Any:
         try:
-            margin = self.function(**point)
-        except OverflowError:
+            margin = self._on_point(point)
+        except (OverflowError, ZeroDivisionError):
             return math.nan
         except ValueError as error:
             if "math domain error" not in str(error) and not str(error).startswith("expected a "):
@@ -61,6 +71,20 @@ class Function(Margin):
         if np.size(margin) != 1:
             raise InputError(f"the function returned shape {np.shape(margin)} for one point. Return one real number.")
         return math.nan if isinstance(margin, complex) else np.ravel(margin)[0]
+
+    def _on_point(self, point: dict[str, float]) -> Any:
+        try:
+            return _unmasked(self.function(**point))
+        except (TypeError, AttributeError, IndexError):
+            with suppress(Exception):  # it may take nothing but arrays
+                return self._on_arrays({name: np.array([x]) for name, x in point.items()})
+            raise
+
+
+def _unmasked(returned: Any) -> Any:
+    """A masked value is undefined; the number under the mask would pass for a margin."""
+    is_masked = np.ma.is_masked(returned) if isinstance(returned, np.ndarray) else False
+    return np.ma.filled(returned.astype(float), np.nan) if is_masked else returned
 
 
 def _checked(returned: Any, count: int) -> Floats:

@@ -1,6 +1,6 @@
 """A limit state with its settings, so that it can be solved again: nearby, more sharply, or jointly with others."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 
 from reliab.errors import AnalysisError, Cancelled
 from reliab.inputs import Inputs
-from reliab.margins import Formula, Function, Margin
+from reliab.margins import Margin
+from reliab.margins.given import GivenMargin, as_margin
 from reliab.risk.continuation import CommonNumbers, follow_regions
 from reliab.solvers import LimitStateResult, solve
+from reliab.solvers.batch_check import check_batches
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.solving import DEFAULT_COV
 from reliab.solvers.tally import DEFAULT_BUDGET
@@ -27,9 +29,8 @@ class Hazard:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, g: str | Callable[..., Any] | Margin, inputs: Inputs, **settings: Any) -> "Hazard":
-        margin = g if isinstance(g, Margin) else Formula(g) if isinstance(g, str) else Function(g)
-        return cls(margin, inputs if isinstance(inputs, Inputs) else Inputs(inputs), settings)
+    def of(cls, g: GivenMargin, inputs: Inputs, **settings: Any) -> "Hazard":
+        return cls(as_margin(g), inputs if isinstance(inputs, Inputs) else Inputs(inputs), settings)
 
     @property
     def method(self) -> str:
@@ -70,9 +71,11 @@ class Hazard:
         if self.method == "auto" and proposals and limit_state.calls_left(DEFAULT_BUDGET) >= _LEAST_TO_FOLLOW:
             common = CommonNumbers(rng)
             try:
+                check_batches(limit_state, rng)
                 if (followed := follow_regions(limit_state, proposals, cov, rng)) is not None:
-                    left = limit_state.calls_left(DEFAULT_BUDGET)
-                    result = self._sample(followed.proposal, common, cov, left)
+                    # Under a budget, a third stays for the full search.
+                    calls = limit_state.calls_left(DEFAULT_BUDGET) - (self.max_calls or 0) // 3
+                    result = self._sample(followed.proposal, common, cov, max(calls, 1))
                     if result.trust.has_interval and followed.bears_out(result.probability):
                         return replace(result, calls=result.calls + limit_state.calls)
                     limit_state.calls += result.calls
@@ -80,7 +83,8 @@ class Hazard:
                 raise
             except AnalysisError:
                 pass  # the full search meets the same fault, or gets past it
-        result = self.solve(rng, cov=cov, cross_check=None)
+        left = None if self.max_calls is None else self.max_calls - limit_state.calls
+        result = self.solve(rng, cov=cov, max_calls=left, cross_check=None)
         return replace(result, calls=result.calls + limit_state.calls)
 
     def solve_again(

@@ -20,6 +20,7 @@ from reliab.risk.dependence import DependentTreeResult
 from reliab.risk.hazard import Hazard
 from reliab.risk.hazard_states import JointSpace
 from reliab.solvers import LimitStateResult
+from reliab.solvers.batch_check import CHECK_CALLS, check_batches
 from reliab.solvers.mixture import Gaussian, Mixture
 
 STEP = 1e-3
@@ -77,7 +78,7 @@ class SlopeSample:
         space = JointSpace(hazards)
         proposal = proposal or Mixture.of([(Gaussian.round(np.zeros(space.dimension)), 1.0)])
         count = min(map(_points_for, hazards))
-        allowed = min((hazard.max_calls or math.inf) / (steps + 1) for hazard in hazards)
+        allowed = min((hazard.max_calls or math.inf) / (steps + 1) - CHECK_CALLS for hazard in hazards)
         count = max(int(min(count, allowed, _MOST_NUMBERS // space.dimension)), 1)
         self.u = proposal.sample(count, rng)
         self.g = np.nan_to_num(space.margins(self.u), nan=-1e100)
@@ -121,11 +122,12 @@ class SlopeSample:
             raise AnalysisError("No failure was drawn, so there is no slope to tell. Raise max_calls.")
         space, value, error = JointSpace(moved), 0.0, 0.0
         for k in range(len(moved)) if acted_on is None else acted_on:
+            check_batches(space.parts[k], np.random.default_rng(0))
             weights = self.weights * self.gains[:, k]
             rows = weights != 0
             g = np.nan_to_num(space.margin(k, self.u[rows]), nan=-1e100)
             flux, own_error = boundary_flux(self.g[rows, k], g, weights[rows], step)
-            value, error, self.calls = value + flux, error + own_error, self.calls + len(g)
+            value, error, self.calls = value + flux, error + own_error, self.calls + space.parts[k].calls
         return Slope(value / self.total, error / self.total)
 
 

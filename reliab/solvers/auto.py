@@ -41,7 +41,12 @@ def explore_and_sample(
     limit_state: LimitState, *, cov: float, rng: np.random.Generator, scouts: int | None = None
 ) -> Solution:
     """`auto` itself, which never hands over: the rare-event sampler for a cheap function such as a surrogate."""
-    found = Exploration(limit_state, rng)
+    return search_and_sample(Exploration(limit_state, rng), cov=cov, scouts=scouts)
+
+
+def search_and_sample(found: Exploration, *, cov: float, scouts: int | None) -> Solution:
+    """`found` keeps what the searches learn."""
+    limit_state = found.limit_state
     with found.stage("plain sample") as outcome:
         u, g = _plain_sample(found, 1)
         outcome.append(f"{(g <= 0).sum()} of {len(g)} failed")

@@ -7,11 +7,11 @@ import numpy as np
 from reliab.errors import AnalysisError
 from reliab.quantities.arrays import Floats
 from reliab.solvers.adaptation import Adaptation, Mode, mode_of
+from reliab.solvers.audit import DEFAULT_SCOUTS, audit
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.mixture import Gaussian, Mixture, squared_norms
 from reliab.solvers.monte_carlo import count_failures
 from reliab.solvers.options import Count, Within
-from reliab.solvers.scouts import DEFAULT_AUDIT, audited, look_out
 from reliab.solvers.solution import Solution
 from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
@@ -25,10 +25,10 @@ def cross_entropy(
     level_probability: Annotated[float, Within(0.05, 0.5)] = 0.1,
     components: int = 4,
     max_levels: int = 40,
-    scouts: Count = DEFAULT_AUDIT,
+    scouts: Count = DEFAULT_SCOUTS,
 ) -> Solution:
     """Fit the mixture to ever lower levels of g, then estimate on fresh samples."""
-    dimension, sighting = limit_state.dimension, look_out(limit_state, scouts, rng)
+    dimension, found = limit_state.dimension, audit(limit_state, scouts, rng)
     samples = samples or min(1000 + 50 * dimension, max(limit_state.calls_left(DEFAULT_BUDGET) // 10, 100))
     proposal = Mixture.of([(Gaussian.round(np.zeros(dimension)), 1.0)])
     for level in range(max_levels):
@@ -40,7 +40,8 @@ def cross_entropy(
         if threshold and threshold >= g.max() and (g < threshold).any():  # a plateau
             threshold = max(float(g[g < threshold].max()), 0.0)
         if not threshold and not level:  # failure is common, and no proposal does better than the inputs' law
-            return count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET, before=(int((g <= 0).sum()), samples))
+            before = int((g <= 0).sum()), samples
+            return found.applied_to(count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET, before=before))
         elite = u[g <= threshold]
         modes = _clustered(elite, proposal.log_weight(elite), components, rng)
         adaptation = Adaptation(limit_state, modes, rng)
@@ -48,7 +49,7 @@ def cross_entropy(
             adaptation.run(cov, limit_state.calls_left(DEFAULT_BUDGET) // 3)
             tally = Tally(adaptation.proposal())
             tally.run(limit_state, cov, rng)
-            return audited(tally.solution(cov), sighting)
+            return found.applied_to(tally.solution(cov))
         # The guards keep the spread of the inputs; the fits alone would shrink before they reach failure.
         proposal = Mixture.of([(part, 1.0) for mode in modes for part in (mode.fitted, mode.guard, mode.guard)])
     raise AnalysisError(

@@ -10,12 +10,12 @@ from scipy.special import log_ndtr
 from reliab.quantities.arrays import Floats
 from reliab.solvers.adaptation import FEW_INPUTS, Adaptation, Mode, mode_of
 from reliab.solvers.form import spread_starts
+from reliab.solvers.levels import Descent, descend_levels
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, Mixture
 from reliab.solvers.regions import Regions
 from reliab.solvers.scouts import WIDENING, Sighting, scout
 from reliab.solvers.solution import Failures, Stage
-from reliab.solvers.subset import Descent, descend_levels
 from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
 _LEVEL_ENDS = {"stalled": "stalled on a plateau", "levels": "ran out of levels", "calls": "ran out of calls"}

@@ -6,14 +6,13 @@ import numpy as np
 
 from reliab.errors import InputError, quoted
 from reliab.quantities.arrays import Floats
+from reliab.solvers.audit import DEFAULT_SCOUTS, Audit, audit
 from reliab.solvers.design_point import NoDesignPoint
 from reliab.solvers.form import spread_starts
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Mixture
 from reliab.solvers.monte_carlo import count_failures
 from reliab.solvers.options import Count
-from reliab.solvers.regions import Regions
-from reliab.solvers.scouts import DEFAULT_AUDIT, Sighting, audited, look_out
 from reliab.solvers.solution import Solution
 from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
@@ -25,18 +24,14 @@ def sample_from(limit_state: LimitState, proposal: Mixture, *, cov: float, rng: 
     return tally.solution(cov)
 
 
-def survey(
-    limit_state: LimitState, starts: int, scouts: int, rng: np.random.Generator
-) -> tuple[list[tuple[Floats, float]], Sighting | None]:
-    """The design points that descent and a widened sample lead to, and that sample."""
-    sighting, regions = look_out(limit_state, scouts, rng), Regions(limit_state, rng)
+def survey(limit_state: LimitState, found: Audit, starts: int, rng: np.random.Generator) -> list[tuple[Floats, float]]:
+    """The design points of the audit's regions, and of those that descent leads to."""
+    regions = found.regions
     with limit_state.nan_as("safe"):
         regions.descend_from(
             spread_starts(limit_state.dimension, starts, rng), limit_state.calls_left(DEFAULT_BUDGET) // 3
         )
-        if sighting is not None and sighting.share < 1:
-            regions.explain(sighting.failed, limit_state.calls_left(DEFAULT_BUDGET) // 4)
-        return regions.design_points(limit_state.calls_left(DEFAULT_BUDGET) // 10, most=len(regions)), sighting
+        return regions.design_points(limit_state.calls_left(DEFAULT_BUDGET) // 10, most=len(regions))
 
 
 def importance(
@@ -45,7 +40,7 @@ def importance(
     cov: float,
     rng: np.random.Generator,
     starts: int = 5,
-    scouts: Count = DEFAULT_AUDIT,
+    scouts: Count = DEFAULT_SCOUTS,
     proposal: Mixture | None = None,
 ) -> Solution:
     """Sample from unit normals at every design point found, or from the `proposal` of an earlier result."""
@@ -54,14 +49,13 @@ def importance(
             raise InputError(
                 f"expected the proposal of a result over the same inputs, got {quoted(proposal)}.", "proposal"
             )
-        sighting = look_out(limit_state, scouts, rng)
-        return audited(sample_from(limit_state, proposal, cov=cov, rng=rng), sighting)
-    points, sighting = survey(limit_state, starts, scouts, rng)
-    if not points and not (sighting and sighting.share == 1):
+        return audit(limit_state, scouts, rng).applied_to(sample_from(limit_state, proposal, cov=cov, rng=rng))
+    points = survey(limit_state, found := audit(limit_state, scouts, rng), starts, rng)
+    if not points and not found.is_common:
         raise NoDesignPoint('No failure point was found to sample around. Raise max_calls, or use the method "auto".')
-    if not points or points[0][1] <= 0:  # the median fails, so no shift is known to help
+    if found.is_common or points[0][1] <= 0:  # no shift is known to help
         solution = count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET)
     else:
         solution = sample_from(limit_state, Mixture.around(np.array([u for u, _ in points])), cov=cov, rng=rng)
     solution = replace(solution, design_points=tuple(u for u, _ in points), betas=tuple(beta for _, beta in points))
-    return audited(solution, sighting)
+    return found.applied_to(solution)

@@ -12,13 +12,13 @@ from reliab.errors import AnalysisError
 from reliab.inputs.truncation import log_normal_mass
 from reliab.quantities import Notice, Trust
 from reliab.quantities.arrays import Floats, Ints
+from reliab.solvers.audit import DEFAULT_SCOUTS, audit
 from reliab.solvers.design_point import NoDesignPoint
 from reliab.solvers.importance import survey
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.mixture import effective_count
 from reliab.solvers.monte_carlo import count_failures
 from reliab.solvers.options import Count, Within
-from reliab.solvers.scouts import DEFAULT_AUDIT, audited, look_out
 from reliab.solvers.solution import Checkpoint, Solution
 from reliab.solvers.tally import DEFAULT_BUDGET, budget_notices, interval
 
@@ -132,16 +132,16 @@ def line(
     rng: np.random.Generator,
     starts: int = 5,
     step: Step = 0.5,
-    scouts: Count = DEFAULT_AUDIT,
+    scouts: Count = DEFAULT_SCOUTS,
 ) -> Solution:
     """Lines parallel to each design point's direction: Koutsourelakis, Pradlwarter and Schuëller (2004).
 
     Each direction counts only the points that are nearer to it than to the others, so no failure counts twice.
     """
-    points, sighting = survey(limit_state, starts, scouts, rng)
-    points = [(u, beta) for u, beta in points if beta]
-    if not points and sighting is not None and sighting.share == 1:
-        return count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET)
+    found = audit(limit_state, scouts, rng)
+    points = [(u, beta) for u, beta in survey(limit_state, found, starts, rng) if beta]
+    if not points and found.is_common:
+        return found.applied_to(count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET))
     if not points:
         raise NoDesignPoint('No failure point was found to give the lines a direction. Use the method "auto".')
     axes = np.array([u / abs(beta) for u, beta in points])
@@ -162,7 +162,7 @@ def line(
 
     solution = _average(limit_state, masses_of, len(axes) * (len(grid) + 2 * _HALVINGS + _DIP_STEPS), cov)
     solution = replace(solution, design_points=tuple(u for u, _ in points), betas=tuple(beta for _, beta in points))
-    return audited(solution, sighting)
+    return found.applied_to(solution)
 
 
 def directional(
@@ -172,10 +172,10 @@ def directional(
     rng: np.random.Generator,
     step: Step = 0.5,
     max_beta: Annotated[float, Within(1, 37)] = 9.0,
-    scouts: Count = DEFAULT_AUDIT,
+    scouts: Count = DEFAULT_SCOUTS,
 ) -> Solution:
     """Rays from the origin in random directions: Bjerager (1988). They end where Φ(-`max_beta`) is left outside."""
-    dimension, sighting = limit_state.dimension, look_out(limit_state, scouts, rng)
+    dimension, found = limit_state.dimension, audit(limit_state, scouts, rng)
     reach = math.sqrt(chdtri(dimension, ndtr(-max_beta)))
     grid = np.linspace(0, reach, math.ceil(reach / step) + 1)
 
@@ -192,4 +192,4 @@ def directional(
     if ndtr(-max_beta) > 0.01 * solution.probability.value:
         notice = Notice("rays_too_short", "The space beyond the rays may hold as much as was found. Raise max_beta.")
         solution = replace(solution, trust=Trust.UNRELIABLE, warnings=(*solution.warnings, notice))
-    return audited(solution, sighting)
+    return found.applied_to(solution)

@@ -162,14 +162,23 @@ class Regions(list[Region]):
         points: list[tuple[Floats, float]] = []
         last_call = self.limit_state.calls + budget
         for region in near[:most]:
-            u, beta = region.u, region.beta
+            reached = [(region.u, region.beta)]
             with suppress(NoDesignPoint, OutOfCalls), self.limit_state.limited(last_call - self.limit_state.calls):
-                nudge = 0.1 * self.rng.standard_normal(len(u)) / math.sqrt(len(u))  # off a saddle
+                nudge = 0.1 * self.rng.standard_normal(len(region.u)) / math.sqrt(len(region.u))  # off a saddle
                 found = descend(
-                    self.limit_state, u + nudge, central=False, step=1e-6, tolerance=1e-3, max_iterations=30
+                    self.limit_state, region.u + nudge, central=False, step=1e-6, tolerance=1e-3, max_iterations=30
                 )
-                if np.linalg.norm(found.u - u) < 1 or abs(found.beta) < region.distance:
-                    u, beta = found.u, found.beta
-            if all(np.linalg.norm(u - other) > 0.5 for other, _ in points):
-                points.append((u, math.copysign(float(np.linalg.norm(u)), beta or 1.0)))
+                if np.linalg.norm(found.u - region.u) < 1:
+                    reached = [(found.u, found.beta)]
+                elif abs(found.beta) < region.distance:  # another branch of g may have led it to another region
+                    reached = [(found.u, found.beta), *reached * (not self._comes_nearer(region, found.u))]
+            for u, beta in reached:
+                if all(np.linalg.norm(u - other) > 0.5 for other, _ in points):
+                    points.append((u, math.copysign(float(np.linalg.norm(u)), beta or 1.0)))
         return sorted(points, key=lambda point: abs(point[1]))
+
+    def _comes_nearer(self, region: Region, towards: Floats) -> bool:
+        """Whether the region reaches nearer the origin on that side of its point, which is then no design point."""
+        step = region.u + 0.7 * (towards - region.u) / np.linalg.norm(towards - region.u)
+        on_its_sphere = step * 0.999 * region.distance / np.linalg.norm(step)
+        return bool((self.limit_state(np.array([step, on_its_sphere])) <= 0).any())

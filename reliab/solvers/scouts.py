@@ -1,20 +1,16 @@
 """Widened samples. They use only the sign of g, so neither its scale nor its slopes can mislead them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
-from reliab.quantities import Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, squared_norms
-from reliab.solvers.solution import Solution, Stage
-from reliab.solvers.tally import DEFAULT_BUDGET
 
 WIDENING = 3.0
-DEFAULT_AUDIT = 2000
 _PRIMES = (2, 3, 5, 7, 11, 13)
 
 
@@ -73,28 +69,3 @@ def _halton(count: int, dimension: int, rng: np.random.Generator) -> Floats:
             points[:, column] += rng.permutation(base)[digit] * place
         points[:, column] += place * rng.random(count)
     return np.clip(points, 1e-16, 1 - 1e-16)
-
-
-def look_out(limit_state: LimitState, count: int, rng: np.random.Generator) -> Sighting | None:
-    """A widened sample to hold a single method's answer against; it takes at most a fifth of the calls."""
-    if (count := min(count, limit_state.calls_left(DEFAULT_BUDGET) // 5)) < 1:
-        return None
-    with limit_state.nan_as("safe"):
-        return scout(limit_state, count, rng)
-
-
-def audited(solution: Solution, sighting: Sighting | None) -> Solution:
-    """The solution, made unreliable if the widened sample proves it too low."""
-    if sighting is None:
-        return solution
-    bound, high = sighting.lower_bound(), solution.probability.high
-    stage = Stage(
-        "widened sample", sighting.count, f"{len(sighting.failed)} failed; the probability exceeds {bound:.2g}"
-    )
-    solution = replace(solution, stages=(stage, *solution.stages))
-    if high is None or bound <= high:
-        return solution
-    message = (
-        f'A widened sample shows a probability above {bound:.2g}: a failure region was missed. Use the method "auto".'
-    )
-    return replace(solution, trust=Trust.UNRELIABLE, warnings=(*solution.warnings, Notice("missed_region", message)))

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -14,12 +14,14 @@ from scipy.special import ndtri
 
 from reliab.errors import InputError, Problems, quoted, suggest, under
 from reliab.inputs import Inputs
-from reliab.margins import Formula, Function, Margin
+from reliab.margins.function import Function
+from reliab.margins.given import GivenMargin, as_margin
 from reliab.margins.simulators.python_code import GivenFunction
 from reliab.progress import Listener, Signal, listening
 from reliab.quantities import Estimate, Notice, Probability, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers import sensitivity
+from reliab.solvers.batch_check import check_batches
 from reliab.solvers.demands import check_demands, demand_assumptions
 from reliab.solvers.input_checks import with_fits_noted, with_tails_checked
 from reliab.solvers.limit_state import LimitState, OnNan
@@ -31,12 +33,10 @@ from reliab.workers import Workers, using
 
 DEFAULT_COV = 0.025
 Engine = Literal["openturns"]
-# A loop over one formula reads it once.
-_formula = lru_cache(maxsize=32)(Formula)
 
 
 def solve(
-    g: str | Callable[..., Any] | Margin,
+    g: GivenMargin,
     inputs: Inputs,
     *,
     method: str = "auto",
@@ -79,7 +79,7 @@ def solve(
     if isinstance(max_calls, float) and max_calls.is_integer():  # as in max_calls=1e6
         max_calls = int(max_calls)
     _check_settings(cov, max_calls, on_nan, demands_per_h, cross_check, rng)
-    margin = _as_margin(g)
+    margin = as_margin(g)
     if isinstance(margin, Function):
         if cache is not None:
             raise InputError(
@@ -108,7 +108,9 @@ def _solution(
     further: dict[str, Any] = {}
     if limit_state.dimension:
         rng = np.random.default_rng(rng)
+        checked = check_batches(limit_state, rng)
         solution = run_method(limit_state, cov=cov, rng=rng)
+        solution = replace(solution, stages=(*checked, *solution.stages))
         solution = with_fits_noted(with_tails_checked(solution, limit_state.inputs), limit_state.inputs)
         if cov != DEFAULT_COV and solution.stopped_by == "converged" and solution.probability.high is None:
             unused = Notice("cov_not_used", f"The method {method} does not sample, so cov does not apply. Remove it.")
@@ -146,16 +148,6 @@ def _check_settings(
     if not (isinstance(rng, np.random.Generator) or (isinstance(rng, int | np.integer) and rng >= 0)):
         problems.add(f"got {quoted(rng)}. Give a seed of at least 0, or a numpy Generator.", "rng")
     problems.raise_any()
-
-
-def _as_margin(g: object) -> Margin:
-    if isinstance(g, Margin):
-        return g
-    if isinstance(g, str):
-        return _formula(g)
-    if callable(g):
-        return Function(g)
-    raise InputError(f"expected a formula, a function or a model, got {quoted(g)}.", "g")
 
 
 def _result(

@@ -45,7 +45,8 @@ def second_order(beta: float, kappa: Floats, formula: SecondOrder = "breitung") 
     """The probability by Breitung (1984), Hohenbichler and Rackwitz (1988) or Tvedt's three terms (1983)."""
     if beta < 0:
         return 1 - second_order(-beta, -kappa, formula)
-    tail = float(ndtr(-beta))
+    if not (tail := float(ndtr(-beta))):
+        raise AnalysisError(f'The design point lies beyond all probability (beta = {beta:.3g}). Use the method "auto".')
     hazard = math.exp(-(beta**2) / 2 - log_ndtr(-beta)) / math.sqrt(math.tau)
 
     def product(slope: complex) -> float:

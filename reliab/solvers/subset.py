@@ -1,88 +1,25 @@
-"""Subset simulation: Au and Beck (2001), with the adaptive conditional sampling of Papaioannou et al. (2015)."""
+"""Subset simulation: independent runs down the levels of g."""
 
 import math
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from scipy.special import stdtrit
 
 from reliab.errors import AnalysisError, InputError
 from reliab.quantities import Notice, Trust
-from reliab.quantities.arrays import Floats
+from reliab.solvers.audit import DEFAULT_SCOUTS, audit
+from reliab.solvers.levels import LEVEL_PROBABILITY, descend_levels
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.monte_carlo import binomial_estimate
 from reliab.solvers.options import Count, Within
-from reliab.solvers.scouts import DEFAULT_AUDIT, audited, look_out
 from reliab.solvers.solution import Checkpoint, Failures, Solution, most_kept
 from reliab.solvers.tally import budget_notices, interval
 
 _DEFAULT_BUDGET = 3_000_000
 _LEAST_REPEATS = 10
 _LEAST_CHAINS = 10
-_SAMPLES, _LEVEL_PROBABILITY = 2000, 0.1
-
-
-@dataclass(frozen=True)
-class Descent:
-    """One run down the levels. `probability` is that of the last level reached, which is failure only if `failed`."""
-
-    end: Literal["failure", "stalled", "levels", "calls"]
-    probability: float
-    levels: int
-    failed: Floats
-    # The standard error of ln(probability), allowing roughly for the correlation within chains.
-    log_error: float
-
-
-def descend_levels(
-    limit_state: LimitState,
-    u: Floats,
-    g: Floats,
-    rng: np.random.Generator,
-    *,
-    level_probability: float = _LEVEL_PROBABILITY,
-    max_levels: int = 40,
-    budget: int,
-) -> Descent:
-    """From draws `u` of the inputs' law and their margins `g`, in at most `budget` further calls."""
-    size, probability, variance, step = len(u), 1.0, 0.0, 0.6
-    wanted = max(round(size * level_probability), 1)
-    for level in range(1, max_levels + 1):
-        threshold = max(float(np.partition(g, wanted - 1)[wanted - 1]), 0.0)
-        if threshold and threshold >= g.max():  # a plateau: go to the next value below it, however few hold that
-            if not (g < threshold).any():
-                return Descent("stalled", probability, level, u[:0], math.sqrt(variance))
-            threshold = max(float(g[g < threshold].max()), 0.0)
-        inside = g <= threshold
-        share = float(inside.mean())  # counted, since ties make it differ from the level probability
-        probability *= share
-        variance += (1 - share) / (share * size) * (1 if level == 1 else 5)
-        if not threshold:
-            return Descent("failure", probability, level, u[inside], math.sqrt(variance))
-        if (budget := budget - size) < 0:
-            return Descent("calls", probability, level, u[g <= 0], math.sqrt(variance))
-        seeds = rng.permutation(np.flatnonzero(inside))[:wanted]
-        u, g, step = _chains(
-            limit_state, u[np.resize(seeds, wanted)], g[np.resize(seeds, wanted)], threshold, size, step, rng
-        )
-    return Descent("levels", probability, max_levels, u[g <= 0], math.sqrt(variance))
-
-
-def _chains(
-    limit_state: LimitState, u: Floats, g: Floats, threshold: float, size: int, step: float, rng: np.random.Generator
-) -> tuple[Floats, Floats, float]:
-    points, margins = [u], [g]
-    for made in range(len(u), size, len(u)):
-        u, g = u[: size - made], g[: size - made]
-        proposed = math.sqrt(1 - step**2) * u + step * rng.standard_normal(u.shape)
-        proposed_g = limit_state(proposed)
-        accepted = proposed_g <= threshold
-        u, g = np.where(accepted[:, None], proposed, u), np.where(accepted, proposed_g, g)
-        points.append(u)
-        margins.append(g)
-        step = min(1.0, step * math.exp((accepted.mean() - 0.4) / math.sqrt(len(points) - 1)))
-    return np.vstack(points), np.concatenate(margins), step
+_SAMPLES = 2000
 
 
 def subset(
@@ -91,12 +28,12 @@ def subset(
     cov: float,
     rng: np.random.Generator,
     samples: int = _SAMPLES,
-    level_probability: Annotated[float, Within(0.01, 0.5)] = _LEVEL_PROBABILITY,
+    level_probability: Annotated[float, Within(0.01, 0.5)] = LEVEL_PROBABILITY,
     max_levels: int = 40,
-    scouts: Count = DEFAULT_AUDIT,
+    scouts: Count = DEFAULT_SCOUTS,
 ) -> Solution:
     """Independent runs of `samples` per level. Their scatter gives the interval, whatever the chains' correlation."""
-    sighting = look_out(limit_state, scouts, rng)
+    found = audit(limit_state, scouts, rng)
     values: list[float] = []
     history: list[Checkpoint] = []
     kept: list[Failures] = []
@@ -148,10 +85,10 @@ def subset(
         history=tuple(history),
         failures=Failures(np.vstack([part.u for part in kept]), weights * (mean / weights.sum())),
     )
-    return audited(solution, sighting)
+    return found.applied_to(solution)
 
 
-def _check_options(samples: int = _SAMPLES, level_probability: float = _LEVEL_PROBABILITY, **others: object) -> None:
+def _check_options(samples: int = _SAMPLES, level_probability: float = LEVEL_PROBABILITY, **others: object) -> None:
     if samples < (least := math.ceil(_LEAST_CHAINS / level_probability)):
         raise InputError(f"got {samples}. At this level_probability, write at least {least}.", "samples")
 

@@ -143,7 +143,7 @@ def test_the_polynomial_kernel_and_a_fixed_batch():
     options = {"kernel": "polynomial", "degree": 2, "batch": 16, "correct": False}
     result = reliab.solve(lambda x1, x2: batches.append(len(x1)) or 3 - x1 * x2, TWO, method="svm", **options)
     assert_allclose(result.probability.value, 9.81929872e-3, rtol=0.1)  # from the Bessel density of the product
-    assert set(batches[1:]) == {16}
+    assert set(batches[3:]) == {16}  # after the check of the function and the first design
 
 
 def test_options_are_checked():

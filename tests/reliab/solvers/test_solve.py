@@ -168,11 +168,53 @@ def test_same_seed_same_result():
         lambda x1, x2: 3 - math.hypot(x1, x2),
         lambda x1, x2: 3 - np.linalg.norm([x1, x2]),
         lambda x1, x2: max(3 - (x1**2 + x2**2) ** 0.5, -1),
+        lambda x1, x2: 3 + 0 * x1 - np.linalg.norm([x1, x2]),  # on arrays: the right shape, and wrong values
+        lambda x1, x2: 9 - x1**2 + np.min([-(x2**2), 0 * x1]),
+        lambda x1, x2: 3 - math.hypot(x1, x2) if x1.is_integer() or x1 else 3 - abs(x2),
     ],
 )
 def test_a_function_of_scalars_works(g):
     assert_allclose(reliab.solve(g, TWO, method="form").beta, 3, rtol=1e-5)
     assert_allclose(reliab.solve(g, TWO, cov=0.05, scouts=500).probability.value, math.exp(-4.5), rtol=0.16)
+
+
+def test_a_simulator_that_mixes_the_points_of_a_batch(tmp_path):
+    (tmp_path / "m.py").write_text("import numpy as np\ndef g(x1, x2): return 3 - x1 - np.mean([x2, x2])")
+    g = reliab.simulator(python=f"{tmp_path / 'm.py'}:g")
+    result = reliab.solve(g, TWO, method="monte_carlo", cov=0.1, cache=tmp_path / "calls")
+    assert_allclose(result.probability.value, ndtr(-3 / 2**0.5), rtol=0.3)
+
+
+def test_a_noisy_function_that_takes_only_arrays():
+    noise = np.random.default_rng(0)
+    result = reliab.solve(lambda x: 2 - x + noise.normal(size=len(x)), ONE, method="monte_carlo", cov=0.1)
+    assert_allclose(result.probability.value, ndtr(-2 / 2**0.5), rtol=0.3)
+
+
+@pytest.mark.parametrize("g", [lambda x: 100 + x + np.ma.sqrt(x + 2), lambda x: 1 / max(x + 2, 0)])
+def test_a_masked_value_and_a_division_by_zero_are_undefined(g):
+    result = reliab.solve(g, ONE, method="monte_carlo", cov=0.1, on_nan="fail", max_calls=4000)
+    assert_allclose(result.probability.value, ndtr(-2), rtol=0.3)
+
+
+@pytest.mark.parametrize("method", ["importance", "line", "cross_entropy", "subset"])
+def test_a_single_method_never_misses_a_branch_in_silence(method):
+    truth = ndtr(-5.6) + ndtr(-5.5)
+    for seed in range(3):
+        result = reliab.solve("min(5.6 - x1, 1e4*(5.5 + x2))", TWO, method=method, max_calls=150_000, rng=seed)
+        assert result.probability.high > 0.9 * truth or "missed_region" in codes(result)
+        assert len(result.design_points) == (2 if method in ("importance", "line") else 0)
+
+
+def test_a_nan_away_from_the_design_point_is_not_passed_over():
+    with pytest.raises(reliab.AnalysisError, match="g is NaN"):
+        reliab.solve("5 - x + 0*sqrt(x + 4.5)", ONE, method="importance")
+
+
+def test_a_response_surface_that_runs_off_is_an_error():
+    inputs = {"R": reliab.Uniform(low=5, high=6), "S": reliab.Uniform(low=1, high=4)}
+    with pytest.raises(reliab.AnalysisError):
+        reliab.solve("R - S", inputs, method="response_surface")
 
 
 @pytest.mark.parametrize(
@@ -184,7 +226,7 @@ def test_a_function_of_scalars_works(g):
         ("4 - x", {"method": "subset", "level_probability": 0.9}, "at most 0.5"),
         ("4 - x", {"scouts": 2.5}, "scouts: expected a whole number"),
         ("4 - x", {"cross_check": "scram"}, "cross_check"),
-        (lambda x: np.c_[x, x], {}, r"returned shape \(300, 2\)"),
+        (lambda x: np.c_[x, x], {}, r"returned shape \(2, 2\)"),
         (lambda x: x > 3, {}, "true or false"),
         (lambda x: None, {}, "one real number"),
     ],
