@@ -15,8 +15,9 @@ import numpy as np
 from known_problems import generate
 
 import reliab
-from reliab.inputs import LAWS
-from reliab.margins import Formula, Function
+from reliab.inputs.catalogue import LAWS
+from reliab.margins.formula import Formula
+from reliab.margins.function import Function
 from reliab.solvers import LimitState
 
 METHODS = ("auto", "form", "sorm", "monte_carlo", "importance", "cross_entropy", "subset", "line", "directional")

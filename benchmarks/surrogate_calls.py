@@ -22,7 +22,7 @@ from ruamel.yaml import YAML
 from solver_accuracy import ours, read, summarise
 
 import reliab
-from reliab.margins import Function
+from reliab.margins.function import Function
 from reliab.solvers import LimitState
 
 SEEDS = range(1000, 1020)

@@ -19,7 +19,7 @@ from surrogates.designs import latin_hypercube
 from surrogates.distances import gaps
 from surrogates.learners import Learner, SvmLearner
 from surrogates.population import InnerSolver, Population, Score
-from surrogates.surrogate import Surrogate
+from surrogates.surrogate import Surrogate, from_standard_fit
 from surrogates.tracing import missed_points, with_half_spaces
 
 DEFAULT_BUDGET = 20_000
@@ -72,9 +72,7 @@ class ActiveLearning:
         if self.population is None or self.learner.level or self.missed or not runs.failed.any():
             return None
         used = self.learner.used
-        return Surrogate.of_standard(
-            self.learner.model, self.limit_state.inputs, runs.u[used], runs.g[used], self.trace
-        )
+        return from_standard_fit(self.learner.model, self.limit_state.inputs, runs.u[used], runs.g[used], self.trace)
 
     def _note(self, name: str, outcome: str) -> None:
         self.stages.append(Stage(name, self.limit_state.calls - self._staged, outcome))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 import numpy as np
+from scipy.special import ndtri
 
 from reliab import progress, solve
 from reliab.errors import AnalysisError, InputError, Problems, quoted, suggest, under
@@ -33,17 +34,17 @@ _MOST_DRAWS = 20
 _LEAST_ACCURACY = 0.9
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Lessons:
     """`first` random points, then `rounds` of `batch` near the boundary, then `tests` that only score the result."""
 
-    first: int = 10
-    rounds: int = 10
-    batch: int = 5
-    tests: int = 50
-    kernel: Kernel = "polynomial"
-    degree: int = DEGREE
-    penalty: float = PENALTY
+    first: int
+    rounds: int
+    batch: int
+    tests: int
+    kernel: Kernel
+    degree: int
+    penalty: float
 
     def __post_init__(self) -> None:
         problems = Problems()
@@ -118,19 +119,24 @@ def learn_boundary(
     constants: Mapping[str, float] | None = None,
     max_calls: int | None = None,
     on_nan: OnNan = "error",
+    first: int = 10,
+    rounds: int = 10,
+    batch: int = 5,
+    tests: int = 50,
+    kernel: Kernel = "polynomial",
+    degree: int = DEGREE,
+    penalty: float = PENALTY,
     rng: int | np.random.Generator = 0,
-    **lessons: Any,
 ) -> Surrogate:
     """Model 1: an SVM of the sign of g over `box`, which gives each input's range in SI units.
 
-    The further keywords are `first`, `rounds`, `batch`, `tests`, `kernel`, `degree` and `penalty`.
+    It labels `first` random points, then `rounds` of `batch` near the boundary, then `tests` that only score it.
     """
-    from scipy.special import ndtri
-
+    lessons = Lessons(first, rounds, batch, tests, kernel, degree, penalty)
     limit_state = boundary_state(as_margin(g), box, constants or {}, max_calls=max_calls, on_nan=on_nan)
     check_batches(limit_state, rng := np.random.default_rng(rng))
     box = {name: box[name] for name in limit_state.inputs.laws}
-    learnt = _learn(lambda t: limit_state(ndtri((t + 1) / 2)), box, Lessons(**lessons), rng)
+    learnt = _learn(lambda t: limit_state(ndtri((t + 1) / 2)), box, lessons, rng)
     return replace(learnt, constants=dict(limit_state.inputs.constants))
 
 
@@ -178,21 +184,28 @@ def _with_moments(law: Law, moments: Mapping[str, float]) -> Law:
 
 def map_risk(
     g: GivenMargin,
-    inputs: Inputs,
+    inputs: Inputs | Mapping[str, Any],
     vary: Mapping[str, Box],
     *,
     least_beta: float = 3.0,
     settings: Mapping[str, Any] | None = None,
+    first: int = 20,
+    rounds: int = 10,
+    batch: int = 5,
+    tests: int = 50,
+    kernel: Kernel = "polynomial",
+    degree: int = DEGREE,
+    penalty: float = PENALTY,
     rng: int | np.random.Generator = 0,
-    **lessons: Any,
 ) -> RiskMap:
     """Model 2: an SVM of the sign of β - `least_beta` over parameters of the inputs' laws.
 
     `vary` is as in ``{"height": {"mean": (0.5, 2), "std": (0.01, 0.1)}}``. Each point is one call of `reliab.solve`
     with the keywords `settings`, by default FORM. The further keywords are those of `learn_boundary`.
     """
+    inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     box, rng, settings = parameter_box(inputs, vary), np.random.default_rng(rng), {"method": "form", **(settings or {})}
-    plan = Lessons(**{"first": 20, **lessons})
+    plan = Lessons(first, rounds, batch, tests, kernel, degree, penalty)
     if not (isinstance(least_beta, numbers.Real) and math.isfinite(least_beta)):
         raise InputError(f"got {quoted(least_beta)}. Write a number.", "least_beta")
     results = []

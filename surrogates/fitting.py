@@ -24,8 +24,8 @@ _REACH = 4.0
 
 def fit_surrogate(
     runs: str | os.PathLike[str] | Mapping[str, Any],
-    inputs: Inputs | Collection[str] | None = None,
     *,
+    inputs: Inputs | Collection[str] | None = None,
     method: Method = "kriging",
     kernel: Kernel = "gaussian",
 ) -> Surrogate:

@@ -16,7 +16,7 @@ from reliab.solvers.sorm import curvatures, second_order
 from surrogates.designs import potential_field, star
 from surrogates.quadratic import Quadratic, coefficient_count, fit_quadratic
 from surrogates.runs import Runs
-from surrogates.surrogate import Surrogate
+from surrogates.surrogate import from_standard_fit
 
 Design = Literal["potential_field", "star", "star_with_interactions"]
 _SAFE_SIDE = 0.9
@@ -86,7 +86,7 @@ def response_surface(
         iterations=iteration,
         curvatures=tuple(kappa.tolist()),
         # The last fit knows g only around its own design.
-        attachment=Surrogate.of_standard(fit, limit_state.inputs, u, g, trace),
+        attachment=from_standard_fit(fit, limit_state.inputs, u, g, trace),
     )
 
 

@@ -39,7 +39,10 @@ class Prediction:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surrogate(Margin):
-    """A stand-in for g, made from the runs `x` (SI, a column for each of `names`) and their values `g`."""
+    """A stand-in for g, made from the runs `x` (SI, a column for each of `names`) and their values `g`.
+
+    Get one from `fit_surrogate`, `learn_boundary`, `load_surrogate` or a result's `attachment`.
+    """
 
     names: tuple[str, ...]
     x: Floats
@@ -56,24 +59,9 @@ class Surrogate(Margin):
     # The inputs that have left the box since an analysis began.
     _strayed: set[str] = field(default_factory=set, init=False)
 
-    @classmethod
-    def of_standard(
-        cls, fit: Fit, inputs: Inputs, u: Floats, g: Floats, trace: Sequence[tuple[int, float]]
-    ) -> "Surrogate":
-        """From a fit in standard normal space."""
-        z = inputs.couple(u)
-        scales = tuple(map(Scale.of_law, inputs.laws.values(), z.T))
-        mixing: Floats = np.eye(u.shape[1])
-        if inputs.copulas:  # no matrix undoes those
-            fit = _refitted(fit, z, g)
-        elif inputs.cholesky is not None:
-            mixing = np.linalg.inv(inputs.cholesky).T
-        x = np.column_stack(list(inputs.from_standard(u).values()))
-        kept = np.isfinite(x).all(axis=1)
-        return cls(tuple(inputs.laws), x[kept], g[kept], fit, scales, mixing, dict(inputs.constants), {}, tuple(trace))
-
     @property
     def method(self) -> str:
+        """``kriging``, ``svm`` or ``response_surface``."""
         return METHODS[type(self._fit)]
 
     @property
@@ -188,6 +176,22 @@ class Surrogate(Margin):
 
     def __repr__(self) -> str:
         return f"Surrogate({self.method}, of {', '.join(self.names)}, from {len(self.g)} runs)"
+
+
+def from_standard_fit(fit: Fit, inputs: Inputs, u: Floats, g: Floats, trace: Sequence[tuple[int, float]]) -> Surrogate:
+    """From a fit in standard normal space."""
+    z = inputs.couple(u)
+    scales = tuple(map(Scale.of_law, inputs.laws.values(), z.T))
+    mixing: Floats = np.eye(u.shape[1])
+    if inputs.copulas:  # no matrix undoes those
+        fit = _refitted(fit, z, g)
+    elif inputs.cholesky is not None:
+        mixing = np.linalg.inv(inputs.cholesky).T
+    x = np.column_stack(list(inputs.from_standard(u).values()))
+    kept = np.isfinite(x).all(axis=1)
+    return Surrogate(
+        tuple(inputs.laws), x[kept], g[kept], fit, scales, mixing, dict(inputs.constants), {}, tuple(trace)
+    )
 
 
 def _refitted(fit: Fit, z: Floats, g: Floats) -> Fit:

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from reliab import InputError
 from reliab.files.tables import Numbers, Times, read_table
-from reliab.margins import Formula
+from reliab.margins.formula import Formula
 from reliab.quantities.units import parse_quantity
 from reliab.study.document import load
 from reliab.study.examples import shipped_studies

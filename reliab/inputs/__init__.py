@@ -2,32 +2,14 @@
 
 from reliab.inputs.bounded import Beta, Triangular, Uniform
 from reliab.inputs.extremes import GEV, Frechet, Gumbel, Weibull
-from reliab.inputs.fitting import fit_law
+from reliab.inputs.fitting import LawFit, fit_law
 from reliab.inputs.joint import Inputs
 from reliab.inputs.law import Law
 from reliab.inputs.laws import Exponential, Gamma, Lognormal, Normal, Rayleigh, Student
 from reliab.inputs.max_entropy import MaxEntropy
 
-LAWS: dict[str, type[Law]] = {
-    "beta": Beta,
-    "exponential": Exponential,
-    "frechet": Frechet,
-    "gamma": Gamma,
-    "gev": GEV,
-    "gumbel": Gumbel,
-    "lognormal": Lognormal,
-    "max_entropy": MaxEntropy,
-    "normal": Normal,
-    "rayleigh": Rayleigh,
-    "student": Student,
-    "triangular": Triangular,
-    "uniform": Uniform,
-    "weibull": Weibull,
-}
-
 __all__ = [
     "GEV",
-    "LAWS",
     "Beta",
     "Exponential",
     "Frechet",
@@ -35,6 +17,7 @@ __all__ = [
     "Gumbel",
     "Inputs",
     "Law",
+    "LawFit",
     "Lognormal",
     "MaxEntropy",
     "Normal",

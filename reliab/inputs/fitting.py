@@ -92,7 +92,7 @@ _CANDIDATES = ("normal", "lognormal", "gumbel", "weibull", "gamma", "frechet", "
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class LawFit:
     """A fitted `law`, which goes into `Inputs` like any other, with the sorted `values` that it rests on."""
 
     dist: str
@@ -129,7 +129,7 @@ class Fit:
         return (worse + 1) / (_REPLICATES + 1)
 
 
-def fit_law(values: ArrayLike, dist: str = "best") -> Fit:
+def fit_law(values: ArrayLike, dist: str) -> LawFit:
     """Fit the law named `dist`; "best" takes the one with the lowest AIC. Laws of positive values start at 0."""
     if not isinstance(dist, str) or dist not in (*FITTED, "best"):
         raise InputError(f"cannot fit {quoted(dist)}. {suggest(dist, [*FITTED, 'best'])}", "dist")
@@ -151,10 +151,10 @@ def fit_law(values: ArrayLike, dist: str = "best") -> Fit:
     return fit
 
 
-def _fit(x: Floats, dist: str) -> Fit:
+def _fit(x: Floats, dist: str) -> LawFit:
     law, estimate, _ = FITTED[dist]
     try:
         parameters = {name: float(value) for name, value in estimate(x).items()}
     except (RuntimeError, ValueError) as error:
         raise InputError(f"the fit of the law {dist} failed: {error} Fit another.", "dist") from None
-    return Fit(dist, parameters, law(**parameters), x)
+    return LawFit(dist, parameters, law(**parameters), x)

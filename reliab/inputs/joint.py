@@ -20,6 +20,8 @@ from reliab.quantities.arrays import Floats
 class Inputs:
     """Named inputs: a law for each random one, a number for each constant.
 
+    They stand in the attributes `laws` and `constants`. The other members are internal, but for `from_standard`.
+
     Parameters
     ----------
     inputs : mapping, or a joint `openturns` distribution

@@ -14,7 +14,7 @@ from reliab.inputs.truncation import Window, read_bounds
 from reliab.quantities.arrays import Floats
 
 if TYPE_CHECKING:
-    from reliab.inputs.fitting import Fit
+    from reliab.inputs.fitting import LawFit
 
 Bounds = Sequence[float | None]
 MOMENTS = ("mean", "std")
@@ -25,8 +25,10 @@ class Law(ABC):
     """The law of one random input, as a rising map from a standard normal variable u.
 
     Parameters describe the law before a cut by `truncate`; the attributes `mean` and `std` are those after it.
-    A law with a quick quantile function offers it, without the cut, as `_from_uniform`, for Monte Carlo in bulk.
+    Use these with `from_standard`, `to_standard` and `density`. For a law of your own, pass a `scipy.stats` one.
     """
+
+    # A law with a quick quantile function offers it, without the cut, as `_from_uniform`, for Monte Carlo in bulk.
 
     # Each study key, with the power of the input's unit that it carries: 1 for a mean, 0 for a shape, -1 for a rate.
     unit_powers: ClassVar[dict[str, int]]
@@ -36,7 +38,7 @@ class Law(ABC):
     reach = math.inf
     truncate: tuple[float, float] | None = None
     # The data that the law was fitted to, if it was.
-    fit: "Fit | None" = None
+    fit: "LawFit | None" = None
 
     @abstractmethod
     def _from_standard(self, u: Floats) -> Floats: ...

@@ -4,17 +4,26 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from reliab.risk.apportionment import apportion
-    from reliab.risk.dependence import quantify_dependent
-    from reliab.risk.design_limit import design
+    from reliab.risk.apportionment import Allotment, ApportionmentResult, apportion
+    from reliab.risk.dependence import DependentTreeResult, quantify_dependent
+    from reliab.risk.design_limit import DesignResult, ScanPoint, design
     from reliab.risk.deviates import propagate_deviates
-    from reliab.risk.slopes import elasticities
-    from reliab.risk.sweeps import sweep
+    from reliab.risk.slopes import SensitivityResult, elasticities
+    from reliab.risk.sweeps import SweepPoint, SweepResult, sweep
     from reliab.risk.trial import Trial
-    from reliab.risk.uncertainty import propagate
+    from reliab.risk.uncertainty import UncertaintyResult, propagate
 
 __all__ = [
+    "Allotment",
+    "ApportionmentResult",
+    "DependentTreeResult",
+    "DesignResult",
+    "ScanPoint",
+    "SensitivityResult",
+    "SweepPoint",
+    "SweepResult",
     "Trial",
+    "UncertaintyResult",
     "apportion",
     "design",
     "elasticities",
@@ -26,18 +35,19 @@ __all__ = [
 
 # Every study imports this package, so each module waits until it is used.
 _MODULES = {
-    "Trial": "trial",
-    "apportion": "apportionment",
-    "design": "design_limit",
-    "elasticities": "slopes",
-    "propagate": "uncertainty",
-    "propagate_deviates": "deviates",
-    "quantify_dependent": "dependence",
-    "sweep": "sweeps",
+    "apportionment": ("Allotment", "ApportionmentResult", "apportion"),
+    "dependence": ("DependentTreeResult", "quantify_dependent"),
+    "design_limit": ("DesignResult", "ScanPoint", "design"),
+    "deviates": ("propagate_deviates",),
+    "slopes": ("SensitivityResult", "elasticities"),
+    "sweeps": ("SweepPoint", "SweepResult", "sweep"),
+    "trial": ("Trial",),
+    "uncertainty": ("UncertaintyResult", "propagate"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

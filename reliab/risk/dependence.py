@@ -1,7 +1,7 @@
 """A fault tree in which some events are dependent limit states."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from statistics import NormalDist
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from reliab.errors import InputError, quoted, suggest
 from reliab.inputs import Inputs
-from reliab.margins import Margin
+from reliab.margins.given import GivenMargin
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Flags, Floats
 from reliab.risk import joint_sample
@@ -20,6 +20,7 @@ from reliab.risk.hazard import Hazard
 from reliab.risk.hazard_states import JointSpace, distinct
 from reliab.risk.joint_sample import JointSample
 from reliab.solvers import LimitStateResult
+from reliab.solvers.limit_state import OnNan
 from reliab.solvers.solving import DEFAULT_COV
 from reliab.solvers.tally import DEFAULT_BUDGET, budget_notices
 from reliab.trees import CutSet, Enabler, FaultTree, FaultTreeResult, Initiator, quantify
@@ -37,7 +38,7 @@ _MOST_FOR_IMPORTANCE = 3000
 class DependentTreeResult(FaultTreeResult):
     """`if_independent` holds the values that the `dependent_events` would give if they were independent.
 
-    `calls` counts the points at which all of them were evaluated together.
+    `calls` counts the points at which all of them were evaluated together. `sample` and `joint` are internal.
     """
 
     dependent_events: tuple[str, ...]
@@ -232,13 +233,14 @@ class JointTree:
 
 def quantify_dependent(
     tree: FaultTree,
-    margins: Mapping[str, str | Callable[..., Any] | Margin],
-    inputs: Inputs,
+    margins: Mapping[str, GivenMargin],
+    inputs: Inputs | Mapping[str, Any],
     *,
     mission_time_h: float | None = None,
     demands_per_h: float | None = None,
     cov: float = DEFAULT_COV,
     max_calls: int | None = None,
+    on_nan: OnNan = "error",
     rng: int | np.random.Generator = 0,
 ) -> DependentTreeResult:
     """Quantify a tree in which the events named in `margins` are limit states over the same `inputs`.
@@ -255,7 +257,7 @@ def quantify_dependent(
             message = f"the tree has no enabler or initiator called {quoted(name)}. {suggest(name, used)}"
             raise InputError(message, "margins", name)
         demands = event.value if isinstance(event := events[name], Initiator) else None
-        hazards[name] = Hazard.of(g, inputs, cov=cov, max_calls=max_calls, demands_per_h=demands)
+        hazards[name] = Hazard.of(g, inputs, cov=cov, max_calls=max_calls, on_nan=on_nan, demands_per_h=demands)
         alone.append(own := hazards[name].solve(rng))
         estimate: Probability | Rate = own.rate or own.probability
         events[name] = (Enabler if demands is None else Initiator)(estimate, own.trust)

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -24,6 +25,8 @@ _CONFIRMATIONS, _MOST_LIMITS = 6, 4
 
 @dataclass(frozen=True, kw_only=True)
 class ScanPoint:
+    """The result, and the target's limit and verdict, `at` one value of the constant."""
+
     at: float
     estimate: Estimate
     limit: float
@@ -72,21 +75,26 @@ class _Reading:
 
 
 def design(
-    analysis: Analysis,
-    between: Sequence[float],
-    target: Target | Callable[[Result], Judgement],
-    *,
-    rng: int | np.random.Generator = 0,
-    show: Callable[[float], str] = "{:.4g}".format,
+    analysis: Analysis, between: Sequence[float], target: Target, *, rng: int | np.random.Generator = 0
 ) -> DesignResult:
     """Find where ``analysis(value, trial)`` just meets `target`, on the safe side of its interval.
 
-    A sampling analysis should draw from `trial.rng`, and multiply its `cov` by `trial.precision`. `show` words a
-    value for the warnings.
+    A sampling analysis should draw from `trial.rng`, and multiply its `cov` by `trial.precision`.
     """
+    return find_limit(analysis, between, partial(judge, target=target), np.random.default_rng(rng), "{:.4g}".format)
+
+
+def find_limit(
+    analysis: Analysis,
+    between: Sequence[float],
+    verdict_on: Callable[[Result], Judgement],
+    rng: np.random.Generator,
+    show: Callable[[float], str],
+) -> DesignResult:
+    """`show` words a value for the warnings."""
     if len(between) != 2 or not -math.inf < between[0] < between[1] < math.inf:
         raise InputError("give two finite values, the lower one first.", "between")
-    search = _Search(analysis, float(between[0]), float(between[1]), target, np.random.default_rng(rng))
+    search = _Search(analysis, float(between[0]), float(between[1]), verdict_on, rng)
     scan = search.scan()
     crossings = [(a, b) if a.passes else (b, a) for a, b in itertools.pairwise(scan) if a.passes != b.passes]
     if not scan[0].passes and scan[-1].passes:
@@ -167,10 +175,10 @@ class _Search:
         analysis: Analysis,
         low: float,
         high: float,
-        target: Target | Callable[[Result], Judgement],
+        verdict_on: Callable[[Result], Judgement],
         rng: np.random.Generator,
     ) -> None:
-        self.analysis, self.low, self.high, self.target, self.rng = analysis, low, high, target, rng
+        self.analysis, self.low, self.high, self.verdict_on, self.rng = analysis, low, high, verdict_on, rng
         self.seed = int(rng.integers(2**63))
         self.readings: list[_Reading] = []
         # For a confirmed value, how far the true limit may lie beyond it, as a share of it.
@@ -184,7 +192,7 @@ class _Search:
         earlier = () if anew else tuple(r.result for r in sorted(sides, key=lambda reading: abs(reading.at - at)))
         rng = np.random.default_rng(self.rng.integers(2**63) if fresh else self.seed)
         result = self.analysis(at, Trial(rng, precision, earlier))
-        found = judge(result, self.target) if isinstance(self.target, Target) else self.target(result)
+        found = self.verdict_on(result)
         value, worst, limit = found.value, found.value if found.high is None else found.high, found.limit
         if found.measure == "availability":
             value, worst, limit = 1 - value, 1 - (value if found.low is None else found.low), 1 - limit

@@ -19,7 +19,7 @@ from reliab.risk.uncertainty import (
     Measure,
     UncertaintyResult,
     check_sampling,
-    propagate,
+    propagate_from,
     summarise,
 )
 from reliab.trees import CompiledTree, Enabler, FaultTree, FaultTreeResult, Initiator, quantify
@@ -191,4 +191,4 @@ def propagate_deviates(
         drawn = with_deviates_drawn(int(trial.rng.integers(2**63)), tree, point.mission_time_h)
         return quantify(drawn, mission_time_h=mission_time_h, demands_per_h=demands_per_h)
 
-    return propagate(analysis, {}, measure=measure, samples=samples, quantiles=quantiles, rng=rng, point=point)
+    return propagate_from(point, analysis, {}, measure, samples, quantiles, "direct", rng)

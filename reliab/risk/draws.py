@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import bdtr, betaincinv
 
 from reliab.quantities import Estimate
-from reliab.quantities.arrays import Floats
+from reliab.quantities.arrays import Flags, Floats
 
 _LEAST_EFFECTIVE = 30
 
@@ -28,6 +28,16 @@ def share_interval(fewest: int, count: int, most: int, total: int) -> Estimate:
 
 
 @dataclass(frozen=True, eq=False)
+class Tail:
+    """The result's `mean` over the outermost `mass` of its parameters, which stands in for the draws `outside`."""
+
+    mass: float
+    outside: Flags
+    mean: Estimate
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
 class Draws:
     """A result for each draw, with the bounds of its own interval; those are None if the results have none."""
 
@@ -35,6 +45,7 @@ class Draws:
     lows: Floats | None
     highs: Floats | None
     most: float
+    tail: Tail | None = None
 
     @cached_property
     def _sorted(self) -> list[Floats]:
@@ -46,18 +57,27 @@ class Draws:
 
     def mean(self) -> Estimate:
         """It has no upper bound where a few draws carry it."""
-        value = float(self.values.mean())
-        if self.lows is None or self.highs is None:
+        tail = self.tail or Tail(0.0, np.zeros(len(self.values), bool), Estimate.exact(0), 0.0)
+
+        def whole(inner: Floats, outer: float) -> float:
+            return (1 - tail.mass) * float(inner[~tail.outside].mean()) + tail.mass * outer
+
+        value = whole(self.values, tail.mean.value)
+        if self.lows is None or self.highs is None or tail.mean.low is None:
             return Estimate(value)
+        high = None if tail.mean.high is None else whole(self.highs, tail.mean.high)
         if not value:
-            return Estimate(0.0, 0.0, float(self.highs.mean()))
-        shares, count = self.values / value, len(self.values)
-        effective = count**2 / float(shares @ shares)
-        spread = math.exp((2.14 + 10 / effective) * float(shares.std()) / math.sqrt(count))
-        high = (
-            min(float(self.highs.mean()) * spread, self.most) if effective >= min(_LEAST_EFFECTIVE, count / 2) else None
+            return Estimate(0.0, 0.0, high)
+        shares = (1 - tail.mass) * self.values[~tail.outside] / value
+        error = math.hypot(float(shares.std()) / math.sqrt(len(shares)), tail.mass * tail.error / value)
+        effective = 1 / (error**2 + 1 / len(shares))
+        spread = math.exp(min((2.14 + 10 / effective) * error, 50))
+        is_settled = high is not None and effective >= min(_LEAST_EFFECTIVE, len(shares) / 2)
+        return Estimate(
+            value,
+            whole(self.lows, tail.mean.low) / spread,
+            min((high or 0) * spread, self.most) if is_settled else None,
         )
-        return Estimate(value, float(self.lows.mean()) / spread, high)
 
     def quantile(self, level: float) -> Estimate:
         """With the order statistics that hold it with 95 %; a bound beyond the sample is unknown."""

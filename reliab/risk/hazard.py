@@ -29,7 +29,7 @@ class Hazard:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, g: GivenMargin, inputs: Inputs, **settings: Any) -> "Hazard":
+    def of(cls, g: GivenMargin, inputs: Inputs | Mapping[str, Any], **settings: Any) -> "Hazard":
         return cls(as_margin(g), inputs if isinstance(inputs, Inputs) else Inputs(inputs), settings)
 
     @property

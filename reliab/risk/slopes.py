@@ -13,7 +13,8 @@ import numpy as np
 
 from reliab.errors import AnalysisError
 from reliab.inputs import Inputs
-from reliab.margins import Formula, Margin
+from reliab.margins.formula import Formula
+from reliab.margins.given import GivenMargin
 from reliab.quantities import Estimate, Result
 from reliab.quantities.arrays import Floats
 from reliab.risk.dependence import DependentTreeResult
@@ -21,6 +22,7 @@ from reliab.risk.hazard import Hazard
 from reliab.risk.hazard_states import JointSpace
 from reliab.solvers import LimitStateResult
 from reliab.solvers.batch_check import CHECK_CALLS, check_batches
+from reliab.solvers.limit_state import OnNan
 from reliab.solvers.mixture import Gaussian, Mixture
 
 STEP = 1e-3
@@ -155,15 +157,20 @@ def ranked(found: Mapping[str, Estimate]) -> dict[str, Estimate]:
 
 
 def elasticities(
-    problem: Callable[..., tuple[str | Callable[..., Any] | Margin, Inputs]],
+    problem: Callable[..., tuple[GivenMargin, Inputs | Mapping[str, Any]]],
     values: Mapping[str, float],
     *,
+    max_calls: int | None = None,
+    on_nan: OnNan = "error",
     rng: int | np.random.Generator = 0,
 ) -> SensitivityResult:
-    """Of the probability of failure of ``g, inputs = problem(**values)``, to each of the `values`, on one sample."""
+    """Of the probability of failure of ``g, inputs = problem(**values)``, to each of the `values`, on one sample.
+
+    `max_calls` holds for the probability, and again for all slopes together.
+    """
 
     def hazard(**changes: float) -> Hazard:
-        return Hazard.of(*problem(**{**values, **changes}))
+        return Hazard.of(*problem(**{**values, **changes}), max_calls=max_calls, on_nan=on_nan)
 
     rng = np.random.default_rng(rng)
     result = (base := hazard()).solve(rng)

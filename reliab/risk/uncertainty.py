@@ -1,30 +1,34 @@
 """Carries uncertain parameters to a result: its mean, its quantiles, and the chance that it meets a limit."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy.special import ndtri
 
-from reliab.errors import InputError, quoted, suggest
+from reliab.errors import AnalysisError, Cancelled, InputError, quoted, suggest
 from reliab.inputs.law import Law
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
-from reliab.risk.draws import Draws, sobol_points
+from reliab.risk.draws import Draws, Tail, sobol_points
 from reliab.risk.log_surface import REACH, fit_log_surface, variance_indices
+from reliab.risk.tail import Shell
 from reliab.risk.trial import Analysis, Trial, calls_of, estimate_of, first_warnings
 from reliab.safety import Target
 from reliab.workers import spread
 
 Measure = Literal["rate", "probability", "probability_mean", "unavailability"]
+Method = Literal["auto", "direct"]
 Indices = dict[str, dict[str, float | None]]
 
 DEFAULT_LEVELS = (0.05, 0.5, 0.95)
 LEAST_SAMPLES, MOST_SAMPLES = 16, 10_000_000
 _SURFACE_DRAWS = 2**17
+# The runs in the tail, and the most mass that they stand for beside a surface, and beside plain runs.
+_TAIL_RUNS, _TAIL_OF_SURFACE, _TAIL_OF_RUNS = 64, 1e-3, 0.05
 _WIDER, _FAR_OUT, _GOOD_FIT = 1.5, 3.3, 0.03
 
 
@@ -33,7 +37,7 @@ class UncertaintyResult(Result):
     """The field that `measure` names holds the mean over the parameters. Every interval is that of the sampling.
 
     `quantiles` tell the uncertainty itself, `targets` the probability that each is met, and `indices` the share of
-    the variance that each parameter explains alone (`first_order`) and with others (`total`).
+    the variance that each parameter explains alone (`first_order`) and with others (`total`). `draws` is internal.
     """
 
     measure: str
@@ -56,6 +60,7 @@ class UncertaintyResult(Result):
         return self.draws.quantile(level)
 
     def probability_met(self, target: Target) -> Estimate:
+        """The probability that the parameters are such that the result meets the target."""
         if {target.measure, self.measure} == {"availability", "unavailability"}:
             return self.draws.share_within(1 - target.limit)
         if target.measure != self.measure:
@@ -99,20 +104,33 @@ def propagate(
     measure: Measure,
     samples: int | None = None,
     quantiles: Sequence[float] = DEFAULT_LEVELS,
-    method: Literal["auto", "direct"] = "auto",
+    method: Method = "auto",
     rng: int | np.random.Generator = 0,
-    point: Result | None = None,
 ) -> UncertaintyResult:
     """The law of the result of ``analysis(*values, trial)``, for independent uncertain `parameters`.
 
     `direct` runs the analysis for each of `samples` draws. `auto` first fits the result's logarithm to 64 to 256 runs,
-    and draws from that fit if it predicts runs that it has not seen. `point` is the result at the means, if known.
+    and draws from that fit if it predicts runs that it has not seen.
     """
     check_sampling(samples, quantiles)
-    if method not in ("auto", "direct"):
-        raise InputError(f"got {quoted(method)}. {suggest(method, ('auto', 'direct'))}", "method")
+    if method not in get_args(Method):
+        raise InputError(f"got {quoted(method)}. {suggest(method, get_args(Method))}", "method")
     rng = np.random.default_rng(rng)
-    point = point or analysis(*(law.mean for law in parameters.values()), Trial(rng))
+    point = analysis(*(law.mean for law in parameters.values()), Trial(rng))
+    return propagate_from(point, analysis, parameters, measure, samples, quantiles, method, rng)
+
+
+def propagate_from(
+    point: Result,
+    analysis: Analysis,
+    parameters: Mapping[str, Law],
+    measure: Measure,
+    samples: int | None,
+    quantiles: Sequence[float],
+    method: Method,
+    rng: np.random.Generator,
+) -> UncertaintyResult:
+    """`point` is the result at the means."""
     runs = _Runs(analysis, parameters, measure, point, rng)
     is_costly = bool(calls_of([point])) or point.trust == Trust.ESTIMATED
     if method == "auto" and parameters:
@@ -157,6 +175,33 @@ class _Runs:
         is_open = np.isnan(lows + highs).any()
         return Draws(values, None if is_open else lows, None if is_open else highs, self.most)
 
+    def _tail(self, z: Floats, mass: float, count: int, guess: Callable[[Floats], Floats] | None = None) -> Tail | None:
+        """Beside the draws `z`. With a `guess` of the result, the runs only correct that."""
+        shell = Shell(len(self.laws), mass)
+        far = shell.points(count, self.rng)
+        try:
+            found = self._at(far, [True] * count)
+        except Cancelled:
+            raise
+        except AnalysisError:  # the mean may be anything there
+            return Tail(0.0, np.zeros(len(z), bool), Estimate(0, 0, None), 0.0)
+        far, results = far[[result is not None for result in found]], [result for result in found if result]
+        if not results:
+            return None
+        runs, weights, expected = self._draws(results), shell.weights(far), 0.0
+        misses = runs.values if guess is None else runs.values - guess(far)
+        if guess is not None:
+            many = shell.points(2**13, self.rng)
+            expected = float(shell.weights(many) @ guess(many))
+        value = max(expected + float(weights @ misses), 0.0)
+        mean = Estimate(value)
+        if runs.lows is not None and runs.highs is not None:
+            # An unreliable run may be far too low.
+            highs = runs.highs * [100 if result.trust == Trust.UNRELIABLE else 1 for result in results]
+            below, above = float(weights @ (runs.values - runs.lows)), float(weights @ (highs - runs.values))
+            mean = Estimate(value, max(value - below, 0.0), value + above)
+        return Tail(mass, shell.holds(z), mean, math.hypot(*(weights * (misses - weights @ misses))))
+
     def _summary(
         self, draws: Draws, results: Sequence[Result], levels: Sequence[float], **fields: Any
     ) -> UncertaintyResult:
@@ -176,6 +221,8 @@ class _Runs:
         z = self._normals(count)
         results = [result for result in self._at(z, [False] * count) if result]
         draws = self._draws(results)
+        if self.laws:
+            draws = replace(draws, tail=self._tail(z, min(4 / count, _TAIL_OF_RUNS), min(count, _TAIL_RUNS)))
         indices: Indices = {name: {"first_order": draws.first_order(z[:, k])} for k, name in enumerate(self.laws)}
         return self._summary(draws, results, levels, indices=indices or None, method="direct")
 
@@ -207,5 +254,11 @@ class _Runs:
             f"The draws come from a polynomial of degree {surface.degree} in the logarithm, fitted to {len(z)} runs. "
             f"The intervals include {band - 1:.2%} for the runs' own error and the fit's worst miss of a left-out run."
         )
-        draws = Draws(values, ends[0], ends[1], self.most)
+        tail = self._tail(
+            first[:samples],
+            _TAIL_OF_SURFACE,
+            _TAIL_RUNS,
+            lambda z: np.minimum(surface(z.clip(-REACH, REACH)), self.most),
+        )
+        draws = Draws(values, ends[0], ends[1], self.most, tail)
         return self._summary(draws, results, levels, indices=indices, method="surface", assumptions=(note,))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from reliab.inputs import LAWS
-from reliab.margins import Formula
+from reliab.inputs.catalogue import LAWS
+from reliab.margins.formula import Formula
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 

@@ -25,6 +25,7 @@ class LimitState:
     """H(u) = g(x(u)) over the random inputs that the margin reads. This is all that a method sees.
 
     Where g is undefined and that is not an error, H is -inf (counted as failure) or +inf (counted as safe).
+    A plug-in method calls it, and reads `dimension`, `calls` and `max_calls`; its other members are internal.
     """
 
     def __init__(self, margin: Margin, inputs: Inputs, *, max_calls: int | None = None, on_nan: OnNan = "error"):

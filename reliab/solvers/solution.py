@@ -41,7 +41,10 @@ class Checkpoint:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """A method's answer, in standard normal space. Design points come nearest first, with their signed `betas`."""
+    """A method's answer, in standard normal space. Design points come nearest first, with their signed `betas`.
+
+    `history`, `proposal` and `failures` are internal.
+    """
 
     probability: Estimate
     trust: Trust
@@ -88,6 +91,7 @@ class LimitStateResult(Result):
     """The probability of g <= 0. `beta` is -Φ⁻¹ of it, and None if no failure, or nothing else, was seen.
 
     `proposal` and `failures` lie in the standard normal space of the random inputs named in `coordinates`.
+    `history` is internal.
     """
 
     probability: Probability

@@ -3,7 +3,7 @@
 import math
 import numbers
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -37,7 +37,7 @@ Engine = Literal["openturns"]
 
 def solve(
     g: GivenMargin,
-    inputs: Inputs,
+    inputs: Inputs | Mapping[str, Any],
     *,
     method: str = "auto",
     cov: float = DEFAULT_COV,
@@ -58,7 +58,7 @@ def solve(
     ----------
     g : str, callable or model
         A formula, a function that is called by input name with arrays, or what `reliab.model` or `simulator` returns.
-    inputs : Inputs
+    inputs : Inputs, or the mapping that makes one
     method : str
         The method's own options follow as further keywords.
     cov : float

@@ -67,11 +67,6 @@ def second_order(beta: float, kappa: Floats, formula: SecondOrder = "breitung") 
     return value
 
 
-def breitung(beta: float, gradient: Floats, hessian: Floats) -> float:
-    """Φ(-β) Π (1 + βκ)^(-1/2), from the derivatives of H at the design point."""
-    return second_order(beta, curvatures(gradient, hessian))
-
-
 def sorm(
     limit_state: LimitState,
     *,

@@ -9,7 +9,8 @@ from typing import Any
 
 from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
 from reliab.files.tables import Numbers
-from reliab.inputs import LAWS, Inputs, Law, fit_law
+from reliab.inputs import Inputs, Law, fit_law
+from reliab.inputs.catalogue import LAWS
 from reliab.keys import Declared, Measure, Names, read_keys
 from reliab.keys.fields import check_dimension
 from reliab.keys.names import FOLLOW_ON

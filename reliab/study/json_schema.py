@@ -5,7 +5,7 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from reliab import plugins
-from reliab.inputs import LAWS
+from reliab.inputs.catalogue import LAWS
 from reliab.inputs.copulas import FAMILIES
 from reliab.inputs.nataf import MEASURES
 from reliab.study.input_keys import FitKeys

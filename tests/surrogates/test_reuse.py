@@ -30,7 +30,7 @@ def study(analysis, inputs=NORMALS):
 
 @METHODS
 def test_runs_in_a_file_give_a_surrogate_that_is_saved_and_serves_as_a_margin(method, tmp_path):
-    fitted = fit_surrogate(write(tmp_path / "runs.csv", RUNS), ["a", "b"], method=method)
+    fitted = fit_surrogate(write(tmp_path / "runs.csv", RUNS), inputs=["a", "b"], method=method)
     assert fitted.scores["left_out_accuracy"] > 0.9
     fitted.save(tmp_path / "saved.json")
     points = {"a": [0, 3, 6], "b": 2}
@@ -103,7 +103,7 @@ def test_the_kind_fits_converts_units_and_leaves_its_surrogate_in_the_folder(cli
 def test_bad_runs_are_refused(change, message, in_file, tmp_path):
     runs = {name: column for name, column in (RUNS | change).items() if column is not None}
     with pytest.raises(InputError, match=message):
-        fit_surrogate(write(tmp_path / "runs.csv", runs) if in_file else runs, ["a", "b"])
+        fit_surrogate(write(tmp_path / "runs.csv", runs) if in_file else runs, inputs=["a", "b"])
 
 
 def test_a_surrogate_for_other_inputs_is_refused(tmp_path):

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import reliab
-from reliab.inputs import LAWS
+from reliab.inputs.catalogue import LAWS
 
 U = stats.norm.ppf((np.arange(2000) + 0.5) / 2000)
 
@@ -44,7 +44,7 @@ def test_a_wrong_law_lowers_the_trust_and_best_finds_the_right_one():
     x = np.exp(U[::5])
     result = reliab.solve("9 - x", reliab.Inputs({"x": reliab.fit_law(x, "normal").law}))
     assert (result.trust, result.warnings[0].code) == ("approximate", "poor_fit")
-    assert reliab.fit_law(x).dist == "lognormal"
+    assert reliab.fit_law(x, "best").dist == "lognormal"
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from reliab import InputError
-from reliab.margins import Formula
+from reliab.margins.formula import Formula
 from reliab.margins.formula_syntax import FUNCTIONS
 
 X = np.array([-1.5, 0.25, 2.0])

@@ -1,6 +1,7 @@
 """Uncertain parameters, against lognormal and normal closed forms."""
 
 import importlib
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -8,11 +9,17 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtr, ndtri
 
 import reliab
-from reliab.risk import propagate_deviates
+from reliab.quantities import Probability, Result, Trust
+from reliab.risk import propagate, propagate_deviates
 from reliab.trees import CompiledTree, Enabler, FaultTree, Gate, read_open_psa
 
 Z = ndtri([0.05, 0.5, 0.95])
 SIGMAS = np.log([3, 5]) / Z[2]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exact(Result):
+    probability: Probability
 
 
 def lognormal(median, error_factor):
@@ -45,6 +52,21 @@ def test_lognormals_under_an_and(run):
     own = np.expm1(SIGMAS**2) / np.expm1(sigma**2)
     assert_allclose([result.indices[name]["first_order"] for name in "pq"], own, atol=0.04)
     assert_allclose([result.indices[name]["total"] for name in "pq"], 1 - own[::-1], atol=0.04)
+
+
+@pytest.mark.parametrize(("method", "edge"), [("direct", 6), ("auto", 6), ("auto", 7)])
+def test_a_mean_that_lies_beyond_the_plain_draws(method, edge):
+    """A floor hides a hazard that only unlikely parameters bring out, and that holds four fifths of the mean."""
+    floor = ndtr(-edge / np.hypot(1, 0.5)) / 4
+
+    def analysis(shift, trial):
+        return Exact(trust=Trust.EXACT, probability=Probability.exact(floor + ndtr((shift - edge) / 0.5)))
+
+    mean = propagate(
+        analysis, {"shift": reliab.Normal(mean=0, std=1)}, measure="probability", method=method
+    ).probability
+    assert_allclose(mean.value, 5 * floor, rtol=0.1)
+    assert mean.high is None or mean.high > 5 * floor
 
 
 def test_a_parameter_that_two_events_use_is_drawn_once(run):

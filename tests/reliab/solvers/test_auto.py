@@ -6,8 +6,8 @@ from scipy.special import ndtr
 
 import reliab
 from benchmarks.known_problems import generate
-from reliab.inputs import LAWS
-from reliab.margins import Formula
+from reliab.inputs.catalogue import LAWS
+from reliab.margins.formula import Formula
 from reliab.solvers import LimitState, auto
 from reliab.solvers.mixture import Gaussian, Mixture
 from reliab.solvers.tally import Tally

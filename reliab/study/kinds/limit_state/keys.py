@@ -10,7 +10,8 @@ from reliab import plugins
 from reliab.errors import InputError, Problem, Problems, under
 from reliab.keys import Measure, PerHour, read_keys
 from reliab.keys.names import FOLLOW_ON
-from reliab.margins import Formula, Margin
+from reliab.margins import Margin
+from reliab.margins.formula import Formula
 from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.risk.hazard import Hazard

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from reliab.inputs import Inputs
-from reliab.inputs.fitting import Fit
+from reliab.inputs.fitting import LawFit
 from reliab.quantities.arrays import Floats
 from reliab.solvers import LimitState, LimitStateResult
 from reliab.study.section import BLUE, GREY, INK, RED
@@ -100,7 +100,7 @@ def _equally_weighted(result: LimitStateResult) -> Floats:
     return failures.u[np.unique(np.searchsorted(ladder, (np.arange(_DOTS) + 0.5) / _DOTS * ladder[-1]))]
 
 
-def fit(figure: Figure, *, fit: Fit, name: str) -> None:
+def fit(figure: Figure, *, fit: LawFit, name: str) -> None:
     values = fit.values
     density, quantiles = figure.subplots(1, 2)
     density.hist(values, bins=min(int(len(values) ** 0.5) + 2, 50), density=True, color=GREY, alpha=0.4, label="values")

@@ -9,7 +9,7 @@ from typing import Any
 from reliab.errors import Problems, quoted, suggest, under
 from reliab.quantities import Estimate, Trust
 from reliab.quantities.wording import interval_text, number_text
-from reliab.risk.design_limit import DesignResult, design
+from reliab.risk.design_limit import DesignResult, find_limit
 from reliab.study.kind import Kind, Run, Scope, Task
 from reliab.study.kinds.risk.curves import draw_curve, measure_label
 from reliab.study.kinds.risk.varied import Range, constant, require_dependence, values_of
@@ -54,7 +54,7 @@ class DesignKind(Kind):
             return result.judgements[self.target]
 
         def run(run: Run) -> DesignResult:
-            result = design(part(run.plan), between, judged, rng=run.rng, show=varied.text)
+            result = find_limit(part(run.plan), between, judged, run.rng, varied.text)
             return replace(result, unit=varied.si_unit, text=_safe_text(result, varied))
 
         return Task(run=run, check=check, describe=partial(_describe, varied=varied, target=self.target))

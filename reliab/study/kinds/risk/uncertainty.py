@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import numpy as np
 from pydantic import Field
@@ -17,7 +17,15 @@ from reliab.quantities.wording import interval_text
 from reliab.risk.dependence import DependentTreeResult
 from reliab.risk.deviates import is_one_pass, sample_in_one_pass, uncertain_events
 from reliab.risk.trial import Trial, estimate_of
-from reliab.risk.uncertainty import DEFAULT_LEVELS, LEAST_SAMPLES, MOST_SAMPLES, Measure, UncertaintyResult, propagate
+from reliab.risk.uncertainty import (
+    DEFAULT_LEVELS,
+    LEAST_SAMPLES,
+    MOST_SAMPLES,
+    Measure,
+    Method,
+    UncertaintyResult,
+    propagate_from,
+)
 from reliab.study.kind import Run, Scope, Task
 from reliab.study.kinds.risk.curves import draw_tornado, measure_label, short
 from reliab.study.kinds.risk.varied import OfAnalysis
@@ -38,7 +46,7 @@ class UncertaintyKind(OfAnalysis):
     measure: Measure | None = None
     samples: Annotated[float, keys.Measure(least=LEAST_SAMPLES, most=MOST_SAMPLES)] | None = None
     quantiles: list[Annotated[float, keys.Measure(above=0, below=1)]] = Field(default_factory=lambda: [*DEFAULT_LEVELS])
-    method: Literal["auto", "direct"] = "auto"
+    method: Method = "auto"
 
     def prepare(self, scope: Scope) -> Task:
         measure: Any = self.chosen_measure(scope, self.measure)
@@ -92,16 +100,8 @@ class UncertaintyKind(OfAnalysis):
         start = part(*(law.mean for law in laws.values()), Trial(run.rng))
         try:
             with under("of"):
-                return propagate(
-                    replace(part, draws_deviates=bool(deviates)),
-                    laws,
-                    measure=measure,
-                    samples=samples,
-                    quantiles=self.quantiles,
-                    method="direct" if deviates else self.method,
-                    rng=run.rng,
-                    point=start,
-                )
+                drawing, method = replace(part, draws_deviates=bool(deviates)), "direct" if deviates else self.method
+                return propagate_from(start, drawing, laws, measure, samples, self.quantiles, method, run.rng)
         except InputError as error:
             advice = " Keep the uncertain parameter's law within what is allowed, with truncate." * bool(laws)
             raise InputError(replace(own, message=own.message + advice) for own in error.problems) from None
