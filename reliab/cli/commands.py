@@ -11,6 +11,7 @@ from reliab.cli.cache import cache
 from reliab.cli.exits import TARGET_MISSED, Commands, say
 from reliab.cli.options import allow_code_option, json_option, workers_option
 from reliab.cli.tree import tree
+from reliab.errors import ReliabError
 
 _study_argument = click.argument("study", type=click.Path(path_type=Path))
 
@@ -65,20 +66,28 @@ def run(
     """Run a study; write result.json and report.html."""
     from reliab.cli.terminal import print_summary, prints_to_standard_error, progress_bar
     from reliab.evidence.run_folder import result_json, save
+    from reliab.files.atomic import check_writable
     from reliab.study import run as run_study
 
     if workers and scheduler:
         raise click.UsageError("Give --workers or --scheduler, not both.")
+    if out is None and not as_json:
+        out = Path("results", study.stem)
+    if out is not None:
+        check_writable(out)
     try:
         with prints_to_standard_error(), progress_bar() as listener:
             result = run_study(study, workers=workers or scheduler, cache=cache_folder, progress=listener, **options)
     except KeyboardInterrupt:
         kept = f"Finished calls are kept in {cache_folder}: run the same command again to resume."
         raise KeyboardInterrupt(kept if cache_folder else "To make a run resume, give it --cache DIR.") from None
-    if out is None and not as_json:
-        out = Path("results", study.stem)
-    if out is not None:
-        save(result, out)
+    try:
+        if out is not None:
+            save(result, out)
+    except ReliabError:
+        if not as_json:  # the figures of a long run are not lost with its files
+            print_summary(result, None)
+        raise
     if as_json:
         click.echo(result_json(result), nl=False)
     else:

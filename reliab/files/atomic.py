@@ -8,7 +8,15 @@ import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
-from reliab.errors import AnalysisError
+from reliab.errors import AnalysisError, InputError
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse before long work what would fail after it."""
+    nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.exists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+        reason = "is read-only" if nearest.is_dir() else "is a file"
+        raise InputError(f"Cannot write to {folder}: {nearest} {reason}. Choose another place with --out.")
 
 
 def write_files(contents: Mapping[Path, str | bytes | Path]) -> None:

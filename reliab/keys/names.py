@@ -72,6 +72,8 @@ class Names:
         """An existing input file. It is noted in `files`, so that the result holds its hash."""
         path = (self.copies or {}).get(Path(written).as_posix()) or self.folder / written
         try:
+            if not path.is_file():  # the study may have been written on Windows
+                path = self.folder / str(written).replace("\\", "/")
             if not path.is_file():
                 raise InputError(f"found no file {quoted(str(written))} at {path}. Paths are relative to the study.")
         except OSError as error:

@@ -75,7 +75,7 @@ def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document) -> Docume
             (mark.line + 1, mark.column + 1) if mark else (text.count("\n", 0, getattr(error, "position", 0)) + 1, 1)
         )
         found = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
-        message = f"not valid YAML: {found}. Check brackets and quotes, and indent with spaces."
+        message = f"not valid YAML: {found}. Check brackets, indent with spaces, and quote text with a colon or a sign."
         raise InputError(Problem(message, (), str(study), *place)) from None
     except InputError as error:
         raise InputError(Problem(str(error), (), str(study), *builder.place)) from None
@@ -160,8 +160,8 @@ class _Builder:
             self.document.places[(*path, key), True] = self.place
             place = self.place
             own[key] = self._value(self._next(), (*path, key))
-            if own[key] is None and key[:1].isdigit() and place[0] == last_line:
-                message = f"a comma cuts off {quoted(key)}. Write a decimal point, and no thousands separator."
+            if own[key] is None and place[0] == last_line and (advice := _advice_on_remnant(key)):
+                message = f"a comma cuts off {quoted(key)}. {advice}"
                 self.document.faults.append(Problem(message, path, str(self.document.path), *place))
                 del own[key]
             last_line = self.place[0]
@@ -171,6 +171,13 @@ class _Builder:
                 raise InputError(f'"<<" merges mappings, got {quoted(base)}.')
             own = base | own
         return own
+
+
+def _advice_on_remnant(key: str) -> str | None:
+    """Between braces a comma ends a value, and YAML takes the rest for a key."""
+    if key.count(")") > key.count("("):
+        return "Put the formula in quotes."
+    return "Write a decimal point, and no thousands separator." if key[:1].isdigit() else None
 
 
 def _text(event: Any) -> str:

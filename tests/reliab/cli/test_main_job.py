@@ -60,3 +60,10 @@ def test_check_imports_no_heavy_package(shipped):
     imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in lines}
     assert "pydantic" in imported
     assert not imported & {"numba", "sklearn", "openturns", "matplotlib", "sympy"}
+
+
+def test_a_place_that_cannot_be_written_is_refused_before_the_run(cli, shipped, tmp_path):
+    (tmp_path / "taken").write_text("")
+    done = cli("run", shipped("sil-loop"), "--out", "taken/run")
+    assert (done.exit_code, done.stdout) == (2, "")
+    assert "is a file" in done.stderr

@@ -48,3 +48,20 @@ def test_a_decimal_comma_between_braces_gets_its_hint(tmp_path):
     (study := tmp_path / "s.yaml").write_text(STUDY.replace("mean: 3°", "mean: 3,5"), encoding="utf-8")
     with pytest.raises(reliab.InputError, match="decimal point"):
         reliab.run(study)
+
+
+def test_a_formula_that_a_comma_cuts_gets_its_hint(tmp_path):
+    (study := tmp_path / "s.yaml").write_text(STUDY.replace("0.1 - x", "min(1, 0.1 - x)"), encoding="utf-8")
+    with pytest.raises(reliab.InputError, match="formula in quotes"):
+        reliab.run(study)
+
+
+def test_a_path_written_on_windows_runs_and_verifies(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/events.csv").write_text("name,probability\na,0.25\n")
+    (study := tmp_path / "s.yaml").write_text(
+        "reliab: 1\nanalyses: {t: {kind: fault_tree, event_table: {file: data\\events.csv}}}"
+    )
+    reliab.save(result := reliab.run(study), tmp_path / "run")
+    assert result.analyses["t"].probability.value == 0.25
+    assert reliab.verify(tmp_path / "run").verified
