@@ -1,5 +1,6 @@
 import enum
 import inspect
+import re
 import sys
 from pathlib import Path
 
@@ -14,6 +15,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "signature"
+napoleon_use_param = False  # its links would take a word such as "name" for some class's field
 default_role = "literal"
 html_show_copyright = False
 html_theme_options = {"page_width": "1100px"}
@@ -33,6 +35,12 @@ def hide_internal_arguments(app, what, name, thing, options, signature, returned
     return None
 
 
+def keep_bars_as_text(app, what, name, thing, options, lines):
+    """|x| is an absolute value, and no substitution."""
+    lines[:] = [re.sub(r"`+[^`]*`+|(\|)", lambda found: r"\|" if found[1] else found[0], line) for line in lines]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", keep_bars_as_text)
     app.connect("autodoc-skip-member", hide_internal_members)
     app.connect("autodoc-process-signature", hide_internal_arguments)

@@ -72,6 +72,11 @@ def fields(cls):
     return [field.name for field in found if _is_shown(field)]
 
 
+def _plain(parameter):
+    has_address = " at 0x" in repr(parameter.default)
+    return parameter.replace(annotation=parameter.empty, default=... if has_address else parameter.default)
+
+
 def signature(thing):
     """Without annotations, and without the engine's own arguments. None for a class that users do not build."""
     is_class = inspect.isclass(thing)
@@ -79,7 +84,7 @@ def signature(thing):
         return None
     parameters = inspect.signature(thing.__init__ if is_class else thing).parameters.values()
     shown = (
-        parameter.replace(annotation=parameter.empty)
+        _plain(parameter)
         for parameter in parameters
         if parameter.name != "self" and (thing.__name__ not in FIELDS or parameter.name in fields(thing))
     )

@@ -21,12 +21,7 @@ _CHOICES = ("anyOf", "oneOf", "allOf")
 
 
 def _signature(thing):
-    def plain(parameter):
-        is_plain = parameter.default is parameter.empty or " at 0x" not in repr(parameter.default)
-        return parameter if is_plain else parameter.replace(default=...)
-
-    signature = public_api.signature(thing)
-    return "" if signature is None else str(signature.replace(parameters=map(plain, signature.parameters.values())))
+    return str(public_api.signature(thing) or "")
 
 
 def _class_lines(name, cls):
