@@ -105,7 +105,7 @@ class MisleadingInformation(Model, MonitorKeys):
             worst = worst_fault(geometry, limit, monitor, axis=self.axis)
             fault[worst.satellite] = worst.bias_m
             notes.append(
-                f"The fault is {worst.bias_m:.4g} m on satellites.{worst.satellite}. It is the worst for normal errors "
+                f"The fault is {worst.bias_m:.4g} m on satellite {worst.satellite}. It is the worst for normal errors "
                 "of the stated sigmas; under other laws another may be worse."
             )
         gain = geometry.gain[:2] if self.axis == "horizontal" else geometry.gain[2:]

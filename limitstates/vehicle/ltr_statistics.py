@@ -50,7 +50,7 @@ class LtrStatistics(Result):
     """`probability` is that of max |LTR| ≥ threshold. `at_times` holds the law of |LTR| at each of `times_s`."""
 
     probability: Probability
-    outside_domain: Estimate
+    outside_probability: Estimate | None  # None if no draw left the model
     runs: int
     maximum: Law
     times_s: tuple[float, ...]
@@ -160,7 +160,7 @@ def ltr_statistics(
         warnings=warnings,
         assumptions=assumptions,
         probability=Probability(failing.value, failing.low, failing.high),
-        outside_domain=binomial_estimate(outside, runs),
+        outside_probability=binomial_estimate(outside, runs) if outside else None,
         runs=runs,
         maximum=_law(maxima),
         times_s=times_s,

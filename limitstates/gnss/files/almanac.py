@@ -37,6 +37,8 @@ _LABELS = {
 _SEM_RECORD = "id svn ura e inclination node_rate sqrt_a node perigee anomaly af0 af1 health configuration"
 _SEM = _SEM_RECORD.split()
 _ANGLES = ("inclination", "node", "perigee", "anomaly")
+# A thousand satellites take a tenth of this.
+_MOST_CHARACTERS = 6_000_000
 _ROOT_RADII = {"GLO": 5051, "GPS": 5154, "BDS": 5283, "GAL": 5441, "QZS": 6493}
 
 
@@ -100,6 +102,8 @@ def read_almanac(
     `date` resolves a week that is written modulo 1024.
     """
     source = Source.read(path)
+    if sum(map(len, source.lines)) > _MOST_CHARACTERS:
+        raise source.error(0, "is far too large for an almanac. Give the file of one week.")
     is_yuma = any(re.match(r"\s*id\s*:", line, re.IGNORECASE) for line in source.lines[:50])
     records: dict[int, Record] = {}
     for index, record in (_yuma if is_yuma else _sem)(source):

@@ -29,7 +29,7 @@ class PositionLog:
 
     @property
     def gps_time_s(self) -> Floats:
-        """For joining logs, which is refused while the date is unknown."""
+        """`time_s`, for joining logs. Raises `InputError` while the date is unknown."""
         if not self.is_dated:
             raise InputError(Problem("has times of day, but no date. Give the date.", file=self.name))
         return self.time_s

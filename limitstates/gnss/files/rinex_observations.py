@@ -9,8 +9,9 @@ import numpy as np
 from limitstates.gnss.files.rinex_header import Header, label
 from limitstates.gnss.files.source import FilePath, Source
 from limitstates.gnss.gps_time import calendar, from_fields, gps_seconds
-from reliab.quantities.arrays import Flags, Floats
+from reliab.quantities.arrays import Flags, Floats, Ints
 
+_BLOCK_EPOCHS = 256
 _VERSION_2_CODES = {
     "G": {"C1": "C1C", "P1": "C1W", "C2": "C2X", "P2": "C2W", "C5": "C5X", "L1": "L1C", "L2": "L2W", "L5": "L5X"},
     "E": {f"{kind}{band}": f"{kind}{band}X" for kind in "CL" for band in "15678"},
@@ -28,9 +29,19 @@ class Observations:
     skipped: dict[str, int]
 
 
+@dataclass(frozen=True)
+class _Block:
+    """Records of one system, each with its epoch and satellite."""
+
+    epochs: Ints
+    satellites: np.ndarray
+    values: dict[str, Floats]
+    lost_lock: dict[str, np.ndarray]
+
+
 class _Reader:
-    def __init__(self, source: Source) -> None:
-        self.source, self.header = source, Header.of(source)
+    def __init__(self, source: Source, codes: Collection[str] | None) -> None:
+        self.source, self.header, self.codes = source, Header.of(source), codes
         if self.header.file_type != "O":
             raise source.error(0, "is not an observation file. Navigation data goes under navigation.")
         self.types: dict[str, tuple[str, ...]] = {}
@@ -39,6 +50,7 @@ class _Reader:
         self.times: list[float] = []
         # Epoch, first line, satellite and text of each record, by system and list of types.
         self.records: dict[tuple[str, tuple[str, ...]], list[tuple[int, int, str, str]]] = defaultdict(list)
+        self.blocks: list[_Block] = []
         self.skipped = Counter[str]()
         self.take_header(range(self.header.end))
         if not self.types:
@@ -81,6 +93,7 @@ class _Reader:
             raise source.error(end, f"{message} It is truncated.")
         if is_event or flag == "6":
             self.skipped["event records"] += 1
+            self.convert_records()  # under the scale factors that held for them
             self.take_header(range(index + 1, end if is_event else index))
             return end
         try:
@@ -90,6 +103,8 @@ class _Reader:
         if self.times and time_s <= self.times[-1]:
             self.skipped["epochs that repeat or go back in time"] += 1
             return end
+        if len(self.times) % _BLOCK_EPOCHS == 0:
+            self.convert_records()
         self.times.append(time_s)
         if is_old:
             names = "".join(row[32:68].ljust(36) for row in source.lines[index : index + listing])
@@ -136,32 +151,44 @@ class _Reader:
                     raise self.source.error(row + below, f"{values[k]:g} is too large for a measurement.")
         return np.where(values == 0, np.nan, values)
 
-    def observations(self, codes: Collection[str] | None) -> Observations:
-        satellites = sorted({record[2] for records in self.records.values() for record in records})
-        slot_of, shape = {name: slot for slot, name in enumerate(satellites)}, (len(self.times), len(satellites))
-        values: dict[str, Floats] = defaultdict(lambda: np.full(shape, np.nan))
-        lost_lock: dict[str, Flags] = defaultdict(lambda: np.zeros(shape, dtype=bool))
+    def convert_records(self) -> None:
+        """Turn the waiting text into numbers, which take a fraction of its memory."""
         for (system, types), records in self.records.items():
             epochs, rows, names, texts = zip(*records, strict=True)
-            where, width = (np.array(epochs), np.array([slot_of[name] for name in names])), 16 * len(types)
-            block = "".join(text[:width].ljust(width) for text in texts).encode("ascii", "replace")
-            characters = np.frombuffer(block, dtype=np.uint8).reshape(len(texts), width)
+            width, block = 16 * len(types), _Block(np.array(epochs), np.array(names), {}, {})
+            joined = "".join(text[:width].ljust(width) for text in texts).encode("ascii", "replace")
+            characters = np.frombuffer(joined, dtype=np.uint8).reshape(len(texts), width)
             for place, written in enumerate(types):
                 code = _VERSION_2_CODES[system].get(written, written)
-                if code[0] in "CL" and (codes is None or code in codes):
+                if code[0] in "CL" and (self.codes is None or code in self.codes):
                     scale = self.scales.get((system, code)) or self.scales.get((system, ""), 1.0)
-                    values[code][where] = self.column(characters, place, rows) / scale
+                    block.values[code] = self.column(characters, place, rows) / scale
                     if code[0] == "L":
-                        lost_lock[code][where] = characters[:, 16 * place + 14] & 1
+                        block.lost_lock[code] = characters[:, 16 * place + 14] & 1
+            self.blocks.append(block)
+        self.records.clear()
+
+    def observations(self) -> Observations:
+        self.convert_records()
+        satellites = sorted({name for block in self.blocks for name in np.unique(block.satellites).tolist()})
+        shape = (len(self.times), len(satellites))
+        values: dict[str, Floats] = defaultdict(lambda: np.full(shape, np.nan))
+        lost_lock: dict[str, Flags] = defaultdict(lambda: np.zeros(shape, dtype=bool))
+        for block in self.blocks:
+            where = (block.epochs, np.searchsorted(satellites, block.satellites))
+            for code, column in block.values.items():
+                values[code][where] = column
+            for code, flags in block.lost_lock.items():
+                lost_lock[code][where] = flags
         return Observations(np.array(self.times), tuple(satellites), dict(values), dict(lost_lock), dict(self.skipped))
 
 
 def read_observations(path: FilePath, *, codes: Collection[str] | None = None) -> Observations:
     """Read these RINEX 3 codes, or all ranges and phases. What is passed over is counted in `skipped`."""
-    reader = _Reader(Source.read(path))
+    reader = _Reader(Source.read(path), codes)
     index, lines = reader.header.end, reader.source.lines
     while index < len(lines):
         index = reader.take_epoch(index) if lines[index].strip() else index + 1
     if not reader.times:
         raise reader.source.error(len(lines), "the file ends before its first epoch.")
-    return reader.observations(codes)
+    return reader.observations()

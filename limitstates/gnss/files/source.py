@@ -18,6 +18,7 @@ from reliab.files import check_limit, decode, limit, read_bytes
 from reliab.files.text import reading
 
 FilePath = str | os.PathLike[str]
+_LONGEST_LINE = 100_000
 
 
 def extra(package: str, purpose: str) -> Any:
@@ -100,6 +101,15 @@ def unpacked_bytes(path: FilePath) -> bytes:
         return _unpack(read_bytes(path))
 
 
+def _text(path: FilePath) -> str:
+    text = decode(unpacked_bytes(path), str(path))
+    check_limit("text_lines", text.count("\n"))
+    if not text or text.isspace():
+        raise InputError(Problem("is empty.", line=1))
+    text = text.replace("\xa0", " ")
+    return _expand_hatanaka(text).replace("\r\n", "\n") if "COMPACT RINEX" in text[:80] else text
+
+
 @dataclass(frozen=True)
 class Source:
     """The lines of a file. Those of a compressed file are numbered as they are after decompression."""
@@ -111,16 +121,16 @@ class Source:
     @classmethod
     def read(cls, path: FilePath) -> "Source":
         with reading(path):
-            text = decode(unpacked_bytes(path), str(path))
-            check_limit("text_lines", text.count("\n"))
-            text = text.replace("\xa0", " ")
-            if "COMPACT RINEX" in text[:80]:
-                text = _expand_hatanaka(text).replace("\r\n", "\n")
-            if not text or text.isspace():
-                raise InputError(Problem("is empty.", line=1))
-        lines = text.split("\n")
+            try:
+                lines = _text(path).split("\n")
+            except MemoryError:
+                raise InputError("is too large for the memory that is free. Split the file.") from None
         last = lines.pop()
-        return cls(str(path), [*lines, last] if last else lines, bool(last))
+        source = cls(str(path), [*lines, last] if last else lines, bool(last))
+        if len(longest := max(source.lines, key=len)) > _LONGEST_LINE:
+            message = f"this line has {len(longest):,} characters, as no GNSS format has. Check the file."
+            raise source.error(source.lines.index(longest), message)
+        return source
 
     def error(self, index: int, message: str) -> InputError:
         return InputError(Problem(message, file=self.name, line=min(index + 1, len(self.lines))))

@@ -175,7 +175,8 @@ class Monitor:
         return tuple(warnings)
 
     def assumptions(self, systems: Iterable[str]) -> tuple[str, ...]:
-        errors = f"Range errors are independent and bounded by normal laws, with biases of at most {self.bias_m:g} m."
+        biases = f"biases of at most {self.bias_m:g} m" if self.bias_m else "no bias"
+        errors = f"Range errors are independent and bounded by normal laws, with {biases}."
         if self.algorithm != "araim":
             pfa, pmd = self.probabilities
             return (

@@ -30,7 +30,7 @@ def plot_stanford(axes: Axes, diagram: Stanford, *, title: str = "") -> None:
     axes.fill([0, top, top, 0], [limit, limit, top, top], color=GREY, alpha=0.12, linewidth=0)
     axes.plot([0, top], [0, top], color=INK, linewidth=0.6)
     counts, x, y = np.histogram2d(np.minimum(error, top), np.minimum(level, top), _BINS, [[0, top], [0, top]])
-    scale = LogNorm(1, max(counts.max(), 2))
+    scale = LogNorm(1, max(counts.max(), 10))
     mesh = axes.pcolormesh(x, y, np.ma.masked_equal(counts.T, 0), norm=scale, cmap="viridis_r", rasterized=True)
     axes.figure.colorbar(mesh, ax=axes, label="epochs", shrink=0.6, format="%g").minorticks_off()
     for name, count, at in (

@@ -131,7 +131,8 @@ class ErrorModel:
         parts = "; ".join(f"{one.sigma_m:g} m over {one.correlation_time_s:g} s" for one in self.processes)
         notes = [
             event_text(self.alert_limit_m, self.period_s, self.consecutive),
-            f"The error is {self.bias_m:g} m plus independent, stationary, normal Gauss-Markov processes: {parts}.",
+            f"The error has a mean of {self.bias_m:g} m. It is a sum of independent, stationary, normal Gauss-Markov "
+            f"processes: {parts}.",
         ]
         if fault := self.fault:
             notes.append(

@@ -156,9 +156,9 @@ class ArchitectureKind(Kind):
         if result.critical:
             yield Table(
                 "The most frequent critical combinations",
-                (", ".join(result.sensors), f"Times in {result.runs} runs", "Held before (s)"),
+                (", ".join(result.sensors), f"Times in {result.runs} runs", "Held for at least (s)", "At most (s)"),
                 [
-                    (", ".join(one.classes), one.occurrences, f"{one.shortest_s:g} to {one.longest_s:g}")
+                    (", ".join(one.classes), one.occurrences, one.shortest_s, one.longest_s)
                     for one in result.critical[:8]
                 ],
             )

@@ -82,9 +82,9 @@ class LogKind(Kind, TableKeys):
         return Task(run=run, gives=frozenset({"rate"}), feeds="initiator", describe=_describe_log)
 
 
-def draw_states(figure: Figure, result: LogIntegrity) -> None:
+def draw_states(figure: Figure, result: LogIntegrity, *, from_zero: bool = False) -> None:
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    plot_states((upper, lower), result)
+    plot_states((upper, lower), result, from_zero=from_zero)
     figure.legend(*upper.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 

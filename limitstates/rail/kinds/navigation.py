@@ -151,4 +151,5 @@ class GnssInsKind(Kind):
             lambda figure: plot_statistic(figure.subplots(), result.time_s, result.monitoring),
             size=(7.0, 2.6),
         )
-        yield Plot("Errors, levels and states after settling", partial(draw_states, result=result.log), size=(7.0, 4.0))
+        draw = partial(draw_states, result=result.log, from_zero=True)
+        yield Plot("Errors, levels and states after settling", draw, size=(7.0, 4.0))

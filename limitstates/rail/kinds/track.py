@@ -58,9 +58,8 @@ def _describe(result: Projection) -> Iterator[Block]:
         f"Of {result.fixes:,} fixes along {result.track_length_m:,.0f} m of track, {result.fixes_beyond_tolerance:,} "
         f"lie further than {result.tolerance_m:g} m from it."
     )
-    rows = [("Median", result.median_m), ("95th percentile", result.p95_m), ("Largest", result.max_m)]
-    rows += [(f"Median of {label}", median) for label, median in result.median_by_label_m.items()][:20]
-    yield Table("Distance from the track", ("Fixes", "Metres"), rows)
+    if rows := [*result.median_by_label_m.items()][:20]:
+        yield Table("Distance from the track, by label", ("Label", "Median distance (m)"), rows)
     yield Plot(
         "The fixes on the track", lambda f: plot_on_track(f.subplots(2, height_ratios=(3, 2)), result), (7.0, 5.6)
     )

@@ -24,7 +24,7 @@ _BLOCK = 500_000
 _REGIONS = ("total", "nominal", "misleading", "hazardous", "unavailable", "unavailable_misleading")
 
 
-def plot_states(pair: Sequence[Axes], result: LogIntegrity) -> None:
+def plot_states(pair: Sequence[Axes], result: LogIntegrity, *, from_zero: bool = False) -> None:
     """Errors and levels above, states below. A long log shows each stretch's largest error and smallest level."""
     (upper, lower), log = pair, result.judged
     time, period, limit = log.timeline.time_s, log.timeline.period_s, log.alert_limit_m
@@ -32,7 +32,7 @@ def plot_states(pair: Sequence[Axes], result: LogIntegrity) -> None:
     unit, seconds = ("h", 3600) if span > 7200 else ("min", 60) if span > 300 else ("s", 1)
     starts = np.unique(np.searchsorted(time, np.linspace(time[0], time[-1], _COLUMNS, endpoint=False)))
     starts = np.arange(len(time)) if len(time) <= _COLUMNS else starts
-    at, width = (time[starts] - time[0]) / seconds, max(span / _COLUMNS, period) / seconds
+    at, width = (time[starts] - (0 if from_zero else time[0])) / seconds, max(span / _COLUMNS, period) / seconds
     gaps = np.flatnonzero(np.diff(at) > 2.5 * width) + 1
     levels = np.fmin.reduceat(log.level_m, starts)
     curves = (
@@ -47,7 +47,8 @@ def plot_states(pair: Sequence[Axes], result: LogIntegrity) -> None:
         seen = at[np.logical_or.reduceat(log.state == code, starts)]
         lower.broken_barh([(x, width) for x in seen], (code - 0.35, 0.7), color=colour, linewidth=0.4, rasterized=True)
     lower.set_yticks(range(len(STATES)), STATES)
-    lower.set(ylim=(-0.6, len(STATES) - 0.4), xlabel=f"time from the first epoch ({unit})")
+    label = "time" if from_zero else "time from the first epoch"
+    lower.set(ylim=(-0.6, len(STATES) - 0.4), xlabel=f"{label} ({unit})")
 
 
 def plot_log_stanford(axes: Axes, result: LogIntegrity) -> None:

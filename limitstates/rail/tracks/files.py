@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -166,19 +167,21 @@ def read_track(
                 {"separator": separator, "decimal": decimal, "sheet": sheet},
                 missing=False,
             )
-            labels = np.full(len(rows.xy), "1") if rows.labels is None else rows.labels
-            found = [
-                ({name}, str(name), Places(rows.xy[labels == name], on_grid=rows.on_grid))
-                for name in dict.fromkeys(labels)
-            ]
+            by_label = defaultdict(list)
+            for row, label in enumerate(["1"] * len(rows.xy) if rows.labels is None else rows.labels):
+                by_label[label].append(row)
+            found = [({name}, name, Places(rows.xy[own], on_grid=rows.on_grid)) for name, own in by_label.items()]
         if not found:
             raise InputError("holds no line.")
         if pieces is not None:
-            known = {name for names, _, _ in found for name in names}
+            known = defaultdict(list)
+            for piece in found:
+                for name in piece[0]:
+                    known[name].append(piece)
             for name in map(str, pieces):
                 if name not in known:
                     raise InputError(f"has no piece {quoted(name)}. {suggest(name, known)}")
-            found = [one for name in dict.fromkeys(map(str, pieces)) for one in found if name in one[0]]
+            found = [one for name in dict.fromkeys(map(str, pieces)) for one in known[name]]
         return join_pieces([one[2] for one in found], [one[1] for one in found], in_order=len(pieces or ()) > 1)
 
 

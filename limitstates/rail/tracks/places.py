@@ -48,7 +48,7 @@ def from_grid(xy: Floats, crs: str) -> Floats:
         from pyproj import Transformer
         from pyproj.exceptions import ProjError
     except ImportError:
-        raise InputError('a national grid needs pyproj. Run: pip install "reliab[maps]"') from None
+        raise InputError('a national grid needs the package pyproj. Install it: pip install "reliab[maps]".') from None
     try:
         return np.column_stack(Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(*xy.T))
     except ProjError:

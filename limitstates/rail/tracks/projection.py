@@ -113,9 +113,9 @@ def project(track: Track, fixes: Places, *, tolerance_m: float = 5.0) -> Project
     cross[known] = np.copysign(distance, (np.cross(segments.step[segment], flat) * up).sum(axis=1))
     warnings = []
     if not known.all():
-        warnings.append(Notice("no_fix", f"{np.count_nonzero(~known):,} rows hold no position, and are left out."))
+        warnings.append(Notice("no_fix", f"Rows without a position are left out: {np.count_nonzero(~known):,}."))
     if past := np.count_nonzero(((segment == 0) & (share < 0)) | ((segment == len(segments.step) - 1) & (share > 1))):
-        warnings.append(Notice("past_the_end", f"{past:,} fixes lie past an end of the track, and are measured to it."))
+        warnings.append(Notice("past_the_end", f"Fixes past an end of the track are measured to it: {past:,}."))
     labels = None if fixes.labels is None else np.asarray(fixes.labels)[known]
     return Projection(
         trust=Trust.EXACT,

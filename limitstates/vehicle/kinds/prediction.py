@@ -49,7 +49,7 @@ class PredictionKind(OnTruck):
     def prepare(self, scope: Scope) -> Task:
         inputs, sensors = self.inputs(scope), self.measurement_std
         std = MeasurementStd(position_m=sensors.position, roll_rad=sensors.roll, yaw_rate_rad_s=sensors.yaw_rate)
-        measured = _read_drive(self.measurements) if self.measurements else None
+        measured = read_measurements(self.measurements) if self.measurements else None
 
         def run(run: Run) -> DrivePrediction:
             return predict(
@@ -68,7 +68,7 @@ class PredictionKind(OnTruck):
         return Task(run=run, describe=_describe)
 
 
-def _read_drive(keys: TableKeys) -> Measurements:
+def read_measurements(keys: TableKeys) -> Measurements:
     table = keys.table(["time", "x", "y", "roll", "yaw_rate", "steer"])
     angles = (Numbers("roll", "rad", bare=False), Numbers("yaw_rate", "rad/s"), Numbers("steer", "rad", bare=False))
     time, x, y, roll, yaw_rate, steer = table.read(Times("time"), Numbers("x", "m"), Numbers("y", "m"), *angles)

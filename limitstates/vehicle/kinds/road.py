@@ -14,6 +14,7 @@ from limitstates.vehicle.road import CLASS_LEVELS_M3, REFERENCE_WAVE_NUMBER, Roa
 from reliab.files.tables import Numbers
 from reliab.keys import Keys
 from reliab.keys.table import TableKeys
+from reliab.quantities.arrays import Floats
 from reliab.study import Block, Kind, Plot, Scope, Task, Text
 from reliab.study.section import BLUE, GREY, RED
 
@@ -34,14 +35,20 @@ class RoadKind(Kind, TableKeys):
     columns: ProfileColumns = Field(default_factory=ProfileColumns)
 
     def prepare(self, scope: Scope) -> Task:
-        table = self.table([column for _, column in self.columns if column is not None])
-        defaults = ("distance", "elevation") if any(table.names) else (1, 2)
-        names = (self.columns.distance or defaults[0], self.columns.elevation or defaults[1])
-        columns = table.read(*(Numbers(name, "m") for name in names))
-        distance, elevation = (in_metres(table, name, values) for name, values in zip(names, columns, strict=True))
-        if len(backwards := np.flatnonzero(np.diff(distance) <= 0)):
-            raise table.error("the distance must rise from row to row.", row=backwards[0] + 1, column=names[0])
+        distance, elevation = read_profile(self, self.columns.distance, self.columns.elevation)
         return Task(run=lambda run: estimate_spectrum(distance, elevation), describe=_describe)
+
+
+def read_profile(
+    keys: TableKeys, distance: str | int | None = None, elevation: str | int | None = None
+) -> list[Floats]:
+    table = keys.table([name for name in (distance, elevation) if name is not None])
+    defaults = ("distance", "elevation") if any(table.names) else (1, 2)
+    names = (distance or defaults[0], elevation or defaults[1])
+    columns = table.read(*(Numbers(name, "m") for name in names))
+    if len(backwards := np.flatnonzero(np.diff(columns[0]) <= 0)):
+        raise table.error("the distance must rise from row to row.", row=backwards[0] + 1, column=names[0])
+    return [in_metres(table, name, values) for name, values in zip(names, columns, strict=True)]
 
 
 def _describe(result: RoadSpectrum) -> Iterator[Block]:

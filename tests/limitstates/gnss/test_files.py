@@ -262,3 +262,9 @@ def test_too_many_lines_are_refused(write, monkeypatch, read, text):
     monkeypatch.setenv("RELIAB_MAX_TEXT_LINES", "100")
     with pytest.raises(InputError, match="RELIAB_MAX_TEXT_LINES"):
         read(write(gzip.compress(text.encode() + b"a\n" * 100)))
+
+
+def test_absurd_sizes_are_refused_before_they_are_parsed(write):
+    for text, message in (("1 " * 60_000, "120,000 characters"), (("1 " * 40_000 + "\n") * 80, "too large")):
+        with pytest.raises(InputError, match=message):
+            gnss.read_almanac(write(text))

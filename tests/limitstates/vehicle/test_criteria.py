@@ -116,6 +116,6 @@ def test_draws_outside_the_model_fail_and_are_reported(truck):
     inputs = reliab.Inputs({"v": reliab.Normal(mean=3, std=1)})
     model = truck(speed="v", horizon="1 s")
     result = vehicle.ltr_statistics(model, inputs, runs=4000)
-    assert result.outside_domain.low < ndtr(-2) < result.outside_domain.high
-    assert result.probability.value == result.outside_domain.value
+    assert result.outside_probability.low < ndtr(-2) < result.outside_probability.high
+    assert result.probability.value == result.outside_probability.value
     assert_allclose(reliab.solve(model, inputs, method="monte_carlo", cov=0.1).probability.value, ndtr(-2), rtol=0.3)
