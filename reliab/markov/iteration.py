@@ -93,9 +93,15 @@ class Iteration:
     def _between_groups(self, groups: Ints) -> tuple[Floats, Sparse]:
         """Each state's share of its group, and the rates between the groups."""
         shares, count = self.law / np.bincount(groups, self.law)[groups], groups.max() + 1
+        weights = np.maximum(shares, 1e-100)
+        if count <= _MOST_GROUPS:
+            into = np.zeros((count, count))
+            kernels.add_flows(self._into.indptr, self._into.indices, self._into.data, groups, weights, into)
+            np.fill_diagonal(into, 0)
+            return shares, csr_array(into.T)
         every_row = np.arange(len(groups) + 1)
         into_group = csr_array((np.ones(len(groups)), groups, every_row), shape=(len(groups), count))
-        weighted = csr_array((np.maximum(shares, 1e-100), groups, every_row), shape=(len(groups), count))
+        weighted = csr_array((weights, groups, every_row), shape=(len(groups), count))
         between = (weighted.T.tocsr() @ (self.rates @ into_group)).tocsr()
         between.data[np.repeat(np.arange(count), np.diff(between.indptr)) == between.indices] = 0
         between.eliminate_zeros()

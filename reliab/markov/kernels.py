@@ -32,3 +32,13 @@ def advance(starts: Ints, sources: Ints, rates: Floats, staying: Floats, tick: f
     for state in range(len(x)):
         new = staying[state] * x[state] + tick * _inflow(starts, sources, rates, x, state)
         out[state] = new if new > 1e-290 else 0.0  # subnormal numbers are slow
+
+
+@_summing
+def add_flows(starts: Ints, sources: Ints, rates: Floats, groups: Ints, shares: Floats, into: Floats) -> None:
+    """Add each transition, weighted by its source's share, to the row of its target's group."""
+    for state in range(len(groups)):
+        row = into[groups[state]]
+        for k in range(np.uint64(starts[state]), np.uint64(starts[state + 1])):
+            source = np.uint32(sources[k])
+            row[np.uint64(groups[source])] += rates[k] * shares[source]

@@ -49,12 +49,27 @@ def stationary(rates: Sparse) -> Law:
     return Law(iteration.law, np.full(size, np.inf) if error is None else error)
 
 
+def _depth(rates: Sparse) -> int:
+    """How many transitions the farthest state lies from the first."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    order, before = breadth_first_order(rates, 0)
+    state, depth = order[-1], 0
+    while state:
+        state, depth = before[state], depth + 1
+    return depth
+
+
 def _along_a_band(rates: Sparse) -> Floats | None:
     """Slow mixing often comes with a long, thin chain, which elimination can still afford."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+    size = rates.shape[0]
+    # No two states are further apart than twice the depth, so no order has a narrower band than this.
+    if size * (size - 1) / (2 * _depth(rates)) > _MOST_BAND_ENTRIES:
+        return None
     order = reverse_cuthill_mckee(rates)
-    place, size = np.argsort(order).astype(np.int32), rates.shape[0]
+    place = np.argsort(order).astype(np.int32)
     bandwidth = int(np.abs(np.repeat(place, np.diff(rates.indptr)) - place[rates.indices]).max())
     if size * bandwidth > _MOST_BAND_ENTRIES or size * bandwidth**2 > _MOST_BAND_OPERATIONS:
         return None
