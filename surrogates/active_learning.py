@@ -10,7 +10,7 @@ from reliab.quantities.arrays import Floats
 from reliab.solvers import LimitState, Solution
 from reliab.solvers.design_point import NoDesignPoint, search
 from reliab.solvers.monte_carlo import count_failures
-from reliab.solvers.scouts import WIDENING, Sighting, scout
+from reliab.solvers.scouts import WIDENING, Sighting, far_nan_notice, scout, search_assumption
 from reliab.solvers.solution import Stage
 from reliab.solvers.tally import Tally, budget_notices
 from surrogates.classifier import Classifier
@@ -256,11 +256,7 @@ class ActiveLearning:
             probability=correction.estimate,
             trust=Trust.UNRELIABLE if faults else Trust.ESTIMATED,
             warnings=(*budget_notices(stopped_by, correction.error, cov), *faults),
-            assumptions=(
-                "No failure region was missed. The search finds those that the surrogate suggests, and with a chance "
-                f"of 95 % those that hold {min(3 / max(scouts, 1), 1):.1g} of a sample three times as wide as the "
-                "inputs.",
-            ),
+            assumptions=(search_assumption(scouts, "the surrogate suggests"),),
             stopped_by=stopped_by,
             checks={
                 "cov": correction.error,
@@ -310,7 +306,4 @@ class ActiveLearning:
             share = failures.weights @ (gaps(failures.u, points) < gaps(failures.u, defined)) / failures.weights.sum()
         if share > 1e-3:
             raise self.limit_state.nan_error(points[np.linalg.norm(points, axis=1).argmin()])
-        message = (
-            f"g was NaN at {len(points)} points far out. They count as failures, and add under 0.1 % to the result."
-        )
-        return (Notice("nan_far_out", message),)
+        return (far_nan_notice(len(points)),)

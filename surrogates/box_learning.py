@@ -134,7 +134,12 @@ def learn_boundary(
     """
     lessons = Lessons(first, rounds, batch, tests, kernel, degree, penalty)
     limit_state = boundary_state(as_margin(g), box, constants or {}, max_calls=max_calls, on_nan=on_nan)
-    check_batches(limit_state, rng := np.random.default_rng(rng))
+    return learn_state(limit_state, box, lessons, np.random.default_rng(rng))
+
+
+def learn_state(limit_state: LimitState, box: Box, lessons: Lessons, rng: np.random.Generator) -> Surrogate:
+    """`limit_state` is the `boundary_state` of the box."""
+    check_batches(limit_state, rng)
     box = {name: box[name] for name in limit_state.inputs.laws}
     learnt = _learn(lambda t: limit_state(ndtri((t + 1) / 2)), box, lessons, rng)
     return replace(learnt, constants=dict(limit_state.inputs.constants))

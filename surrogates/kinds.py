@@ -20,7 +20,7 @@ from surrogates.box_learning import (
     RiskMap,
     accuracy_notices,
     boundary_state,
-    learn_boundary,
+    learn_state,
     map_risk,
     parameter_box,
 )
@@ -137,8 +137,8 @@ class BoundaryKind(_OverBox):
         boundary_state(margin, box, scope.inputs.constants)
 
         def run(run: Run) -> LimitStateResult:
-            keywords = {"max_calls": hazard.max_calls, "on_nan": self.on_nan, **self.lessons}
-            surrogate = learn_boundary(margin, box, constants=scope.inputs.constants, rng=run.rng, **keywords)
+            state = boundary_state(margin, box, scope.inputs.constants, max_calls=hazard.max_calls, on_nan=self.on_nan)
+            surrogate = learn_state(state, box, Lessons(**self.lessons), run.rng)
             result = replace(hazard, margin=surrogate).solve(run.rng, max_calls=None)
             result = replace(
                 result,
@@ -146,7 +146,7 @@ class BoundaryKind(_OverBox):
                 warnings=(*result.warnings, *margin.caveats()),
                 assumptions=(*margin.assumptions(), *result.assumptions),
             )
-            return _on_surrogate(surrogate, result, len(surrogate.g) + self.tests)
+            return _on_surrogate(surrogate, result, state.calls)
 
         return replace(task, run=run, describe=partial(_describe, scope=scope), hazard=None, subject=None)
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import bdtr, betaincinv
+from scipy.special import bdtr
 
 from reliab.quantities import Estimate
 from reliab.quantities.arrays import Flags, Floats
+from reliab.solvers.monte_carlo import binomial_estimate
 
 _LEAST_EFFECTIVE = 30
 
@@ -23,8 +24,7 @@ def sobol_points(count: int, dimension: int, rng: np.random.Generator) -> Floats
 
 def share_interval(fewest: int, count: int, most: int, total: int) -> Estimate:
     """Clopper and Pearson's interval of count / total, where the count itself lies from `fewest` to `most`."""
-    low = float(betaincinv(fewest, total - fewest + 1, 0.025)) if fewest else 0.0
-    return Estimate(count / total, low, float(betaincinv(most + 1, total - most, 0.975)) if most < total else 1.0)
+    return Estimate(count / total, binomial_estimate(fewest, total).low, binomial_estimate(most, total).high)
 
 
 @dataclass(frozen=True, eq=False)

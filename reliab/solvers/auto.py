@@ -12,6 +12,7 @@ from reliab.solvers.adaptation import FEW_INPUTS, Adaptation, Mode
 from reliab.solvers.exploration import Exploration
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.monte_carlo import count_failures
+from reliab.solvers.scouts import far_nan_notice, search_assumption
 from reliab.solvers.solution import Solution
 from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
@@ -58,6 +59,7 @@ def search_and_sample(found: Exploration, *, cov: float, scouts: int | None) -> 
         found.descend(starts=5)
         found.descend_levels(u, g)
         found.trace()
+        found.cool()
         if not (modes := found.modes()):
             found.widen(20_000)
             found.descend(starts=11)
@@ -138,10 +140,7 @@ def _estimate(found: Exploration, modes: list[Mode], cov: float) -> Solution | N
         solution,
         trust=Trust.UNRELIABLE if doubt or thin else solution.trust,
         warnings=warnings,
-        assumptions=(
-            "No failure region was missed. The search finds those that descent reaches, and with a chance of 95 % "
-            f"those that hold {min(3 / max(scouts, 1), 1):.1g} of a sample three times as wide as the inputs.",
-        ),
+        assumptions=(search_assumption(scouts, "descent reaches"),),
         design_points=tuple(u for u, _ in points),
         betas=tuple(beta for _, beta in points),
         stages=tuple(found.stages),
@@ -188,5 +187,4 @@ def _deferred_nan(limit_state: LimitState, solution: Solution, undefined: list[F
         raise limit_state.nan_error(
             likeliest, f"with a probability of about {share * solution.probability.value:.2g}, as "
         )
-    message = f"g was NaN at {len(points)} points far out. They count as failures, and add under 0.1 % to the result."
-    return (Notice("nan_far_out", message),)
+    return (far_nan_notice(len(points)),)

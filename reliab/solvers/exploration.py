@@ -9,6 +9,7 @@ from scipy.special import log_ndtr
 
 from reliab.quantities.arrays import Floats
 from reliab.solvers.adaptation import FEW_INPUTS, Adaptation, Mode, mode_of
+from reliab.solvers.cooling import CHAINS, STEPS, cooled, covering
 from reliab.solvers.form import spread_starts
 from reliab.solvers.levels import Descent, descend_levels
 from reliab.solvers.limit_state import LimitState
@@ -27,6 +28,7 @@ class Exploration:
         self.regions = Regions(limit_state, rng)
         self.sightings: list[Sighting] = []
         self.levels: Descent | None = None
+        self.cooled: Floats | None = None
         self.unexplained = self._spared = 0
         self._refused: list[Failures] = []
         self._covered: dict[int, float] = {}
@@ -86,6 +88,18 @@ class Exploration:
             self.unexplained = self.regions.explain(np.vstack(failed), self.share_of_calls(0.2))
             outcome.append(self._regions_text())
 
+    def cool(self) -> None:
+        """Where the levels stalled, the traces have only signs to go by; with many inputs they then stop short."""
+        if self.levels is None or self.levels.end != "stalled" or self.limit_state.dimension <= 5:
+            return
+        seen = min((seen for seen in self.sightings if seen.share), key=lambda seen: seen.scale, default=None)
+        if seen is None or (chains := min(len(seen.failed), CHAINS, self.share_of_calls(0.1) // STEPS)) < 5:
+            return
+        with self.stage("cooling failed points") as outcome:
+            self.cooled = cooled(self.limit_state, seen.failed[:chains], seen.scale, self.rng)
+            self.regions.explain(self.cooled, self.share_of_calls(0.05))
+            outcome.append(self._regions_text())
+
     def _regions_text(self) -> str:
         if not self.regions:
             return "no region found"
@@ -130,23 +144,23 @@ class Exploration:
             fit = mode.fitted
             # Noise in the fit, times the large norms of these draws, would decide the order.
             rest = fit.rest if fit.rest > 1.1 else 1.0
-            parts.append((Gaussian(fit.mean, fit.axes, np.maximum(fit.scales, rest), rest), (mode.share or 0) + 0.01))
+            parts.append((Gaussian(fit.mean, fit.axes, np.maximum(fit.scales, 1.0), rest), (mode.share or 0) + 0.01))
         explained = Mixture.of(parts)
         # A ring fails for most wide draws. Draws that stay narrow along its axes see past it.
-        wide = np.vstack([mode.fitted.axes[mode.fitted.scales > 1.5 * mode.fitted.rest] for mode in modes])
+        wide = np.vstack([_wide_axes(mode.fitted) for mode in modes])
         _, sizes, axes = np.linalg.svd(wide, full_matrices=False)
         spared = axes[sizes > 0.5]
         if dimension > 4 and self.sightings[0].share > 0.2 and 1.2 * self._spared < len(spared) < dimension:
             self._spared = len(spared)
             self._widened(5000, spared)
         for seen in [seen for seen in self.sightings if 0 < seen.share < 0.97][-3:][::-1]:
-            strangest = np.argsort(-explained.log_weight(seen.failed))[:40]
-            self.regions.challenge(seen.failed[strangest], self.share_of_calls(0.05))
+            strangest = seen.failed[np.argsort(-explained.log_weight(seen.failed))[:40]]
+            self.regions.challenge(strangest, self.share_of_calls(0.05))
         return self.new_modes()
 
     def modes(self) -> list[Mode]:
         """A first proposal that covers everything found."""
-        dimension, narrowed = self.limit_state.dimension, any(seen.scale < 3 for seen in self.sightings)
+        dimension, narrowed = self.limit_state.dimension, any(seen.scale < WIDENING for seen in self.sightings)
         modes = self.new_modes()
         origin = np.zeros(dimension)
         if (run := self.levels) is not None and len(run.failed) >= 10:
@@ -156,6 +170,8 @@ class Exploration:
         )
         if seen is not None and (narrowed or self.unexplained or not modes):
             modes.append(mode_of(seen.failed, seen.log_weights, Gaussian.round(origin, seen.scale)))
+        if self.cooled is not None:
+            modes.append(Mode(covering(self.cooled)))
         if not modes:
             points = [*(seen.failed for seen in self.sightings), *([] if run is None else [run.failed])]
             modes = [Mode(Gaussian.round(u), u) for u in np.vstack([np.empty((0, dimension)), *points])[:8]]
@@ -196,3 +212,11 @@ class Exploration:
             adaptation.modes += [Mode(Gaussian.round(centre), centre) for centre in heavy[:4]]
         if plain is not None:
             self.descend_levels(*plain)
+
+
+def _wide_axes(fit: Gaussian) -> Floats:
+    """A ring over most of the inputs is the fit's `rest`, and its named axes are then the narrow ones."""
+    if fit.rest < 1.3:
+        return fit.axes[fit.scales > 1.5 * fit.rest]
+    narrow = fit.axes[fit.scales < (1 + fit.rest) / 2]
+    return np.linalg.svd(narrow)[2][len(narrow) :] if len(narrow) else np.eye(len(fit.mean))

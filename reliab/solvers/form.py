@@ -12,7 +12,7 @@ from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.design_point import Algorithm, Found, NoDesignPoint, search
 from reliab.solvers.limit_state import LimitState, OutOfCalls
-from reliab.solvers.options import Positive
+from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import DesignPoint, Solution
 
 _SAME_POINT = 0.1
@@ -95,7 +95,7 @@ def form(
     cov: float,
     rng: np.random.Generator,
     algorithm: Algorithm = "ihlrf",
-    starts: int = 3,
+    starts: Starts = 3,
     start: DesignPoint | dict[str, float] | None = None,
     step: Positive = 1e-3,
     tolerance: Positive = 1e-4,

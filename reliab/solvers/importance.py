@@ -12,7 +12,7 @@ from reliab.solvers.form import spread_starts
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Mixture
 from reliab.solvers.monte_carlo import count_failures
-from reliab.solvers.options import Count
+from reliab.solvers.options import Count, Starts
 from reliab.solvers.solution import Solution
 from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
@@ -39,7 +39,7 @@ def importance(
     *,
     cov: float,
     rng: np.random.Generator,
-    starts: int = 5,
+    starts: Starts = 5,
     scouts: Count = DEFAULT_SCOUTS,
     proposal: Mixture | None = None,
 ) -> Solution:

@@ -8,7 +8,7 @@ import math
 import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -26,12 +26,13 @@ class Within:
 
 Positive = Annotated[float, Within(1e-12)]
 Count = Annotated[int, Within(0)]
+Starts = Annotated[int, Within(1, 1000)]
 
 
 def find_method(name: object, options: Mapping[str, Any]) -> Callable[..., Any]:
-    """The announced method, if it has all these options and they lie in range."""
+    """The announced method with these options set, if it has them all and they lie in range."""
     method, known = _load(name) if isinstance(name, str) else plugins.load("method", name)
-    problems = Problems()
+    problems, options = Problems(), {key: _as_whole(value, known.get(key)) for key, value in options.items()}
     for key, value in options.items():
         if key not in known:
             advice = suggest(key, known) if known else "It takes none."
@@ -41,7 +42,13 @@ def find_method(name: object, options: Mapping[str, Any]) -> Callable[..., Any]:
     problems.raise_any()
     if check_together := getattr(method, "check_options", None):
         check_together(**options)
-    return method
+    return partial(method, **options)
+
+
+def _as_whole(value: Any, annotation: Any) -> Any:
+    """A count may be written as 1e4."""
+    is_count = isinstance(value, float) and value.is_integer() and _objection(value, annotation)
+    return int(value) if is_count and not _objection(int(value), annotation) else value
 
 
 def _load(name: str) -> tuple[Callable[..., Any], dict[str, Any]]:

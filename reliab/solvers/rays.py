@@ -18,7 +18,7 @@ from reliab.solvers.importance import survey
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.mixture import effective_count
 from reliab.solvers.monte_carlo import count_failures
-from reliab.solvers.options import Count, Within
+from reliab.solvers.options import Count, Starts, Within
 from reliab.solvers.solution import Checkpoint, Solution
 from reliab.solvers.tally import DEFAULT_BUDGET, budget_notices, interval
 
@@ -130,7 +130,7 @@ def line(
     *,
     cov: float,
     rng: np.random.Generator,
-    starts: int = 5,
+    starts: Starts = 5,
     step: Step = 0.5,
     scouts: Count = DEFAULT_SCOUTS,
 ) -> Solution:

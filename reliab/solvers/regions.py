@@ -12,10 +12,12 @@ from reliab.solvers.form import descend
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.mixture import squared_norms
 from reliab.solvers.retreat import retreat
+from reliab.solvers.tally import DEFAULT_BUDGET
 
 _PROBES = 24
 _BATCH = 24
 _SLACK = 0.25
+_BEHIND = np.array([1.0003, 1.003, 1.03])
 # With more inputs than this, no handful of points can cover a ring, so its points are grouped.
 _SEPARATE_UP_TO = 4
 
@@ -173,9 +175,15 @@ class Regions(list[Region]):
                 elif abs(found.beta) < region.distance:  # another branch of g may have led it to another region
                     reached = [(found.u, found.beta), *reached * (not self._comes_nearer(region, found.u))]
             for u, beta in reached:
-                if all(np.linalg.norm(u - other) > 0.5 for other, _ in points):
+                if all(np.linalg.norm(u - other) > 0.5 for other, _ in points) and self._borders_failure(u, beta):
                     points.append((u, math.copysign(float(np.linalg.norm(u)), beta or 1.0)))
         return sorted(points, key=lambda point: abs(point[1]))
+
+    def _borders_failure(self, u: Floats, beta: float | None) -> bool:
+        """Descent also stops where one branch of an intersection is 0, if the other is on a far smaller scale."""
+        if beta is None or beta <= 0 or self.limit_state.calls_left(DEFAULT_BUDGET) < len(_BEHIND):
+            return True
+        return not (self.limit_state(_BEHIND[:, None] * u, trial=True) > 0).all()
 
     def _comes_nearer(self, region: Region, towards: Floats) -> bool:
         """Whether the region reaches nearer the origin on that side of its point, which is then no design point."""

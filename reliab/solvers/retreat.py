@@ -1,9 +1,10 @@
-"""From a failed point to the most probable point of its region, reading slopes only where g fails.
+"""From a failed point to the most probable point of its region, reading slopes only on its boundary.
 
 Where g is the least of branches on different scales, a search that steps outside the region meets the slope of another
 branch and is led away. This one stays inside, by the supporting planes of Veinott (1967).
 """
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -20,13 +21,14 @@ _STRETCHES = np.array([1.0, 1.1, 1.3, 1.8])
 def retreat(limit_state: LimitState, start: Floats, rng: np.random.Generator, *, iterations: int = 12) -> Floats:
     """The failed point nearest the origin that the search meets."""
     inner = start
-    best = edge = _edge(limit_state, start, np.zeros_like(start), 10)
+    edge, beyond = _edge(limit_state, start, np.zeros_like(start), 10)
+    best = edge
     planes: list[tuple[Floats, Floats]] = []
     safe, idle = np.zeros_like(start), 0
     for _ in range(iterations):
-        inward = _slope(limit_state, edge)
+        inward = _boundary_slope(limit_state, edge, beyond)
         if by_sign := inward is None:
-            edge = _edge(limit_state, edge, edge + 0.02 * (safe - edge), 8)
+            edge = _edge(limit_state, edge, edge + 0.02 * (safe - edge), 8)[0]
             inward = _slope_from_signs(limit_state, edge, rng)
         if inward is None:
             break
@@ -44,11 +46,11 @@ def retreat(limit_state: LimitState, start: Floats, rng: np.random.Generator, *,
         fails = limit_state(_STRETCHES[:, None] * target) <= 0
         if fails.any() and target.any():
             inner, safe = _STRETCHES[fails.argmax()] * target, np.zeros_like(start)
-            edge = _edge(limit_state, inner, safe, 8)
+            edge, beyond = _edge(limit_state, inner, safe, 8)
             # A plane that excludes a failed point does not bound the region: the surface bends the other way.
             planes = [(a, point) for a, point in planes if by_sign or a @ (edge - point) > -_DEPTH]
         else:
-            edge, safe = _edge(limit_state, inner, target, 9), target
+            (edge, beyond), safe = _edge(limit_state, inner, target, 9), target
             inner = (inner + 2 * edge) / 3 if limit_state((inner + 2 * edge)[None] / 3)[0] <= 0 else inner
         gain = np.linalg.norm(best) - np.linalg.norm(edge)
         best = edge if gain > 0 else best
@@ -79,24 +81,34 @@ def active_subspace(limit_state: LimitState, failed: Floats, budget: int, rng: n
     return None
 
 
-def _edge(limit_state: LimitState, failed: Floats, safe: Floats, halvings: int) -> Floats:
+def _edge(limit_state: LimitState, failed: Floats, safe: Floats, halvings: int) -> tuple[Floats, Floats]:
     for _ in range(halvings):
         middle = (failed + safe) / 2
         failed, safe = (middle, safe) if limit_state(middle[None])[0] <= 0 else (failed, middle)
-    return failed
+    return failed, safe
 
 
-def _slope(limit_state: LimitState, u: Floats) -> Floats | None:
-    """The unit vector along which g falls, if it has one here."""
+def _boundary_slope(limit_state: LimitState, failed: Floats, safe: Floats) -> Floats | None:
+    """The inward normal between two close points, from the side on which g is about to reach 0.
+
+    On the other side, g may follow a branch on another scale: outside a union, and inside an intersection.
+    """
+    reach = 0.05 + 2 * float(np.linalg.norm(safe - failed))
+    slopes = (_slope(limit_state, u, reach) for u in (failed, safe))
+    return next((slope for slope in slopes if slope is not None), None)
+
+
+def _slope(limit_state: LimitState, u: Floats, reach: float = np.inf) -> Floats | None:
+    """The unit vector along which g falls, if it has one here, and its tangent plane is 0 within `reach`."""
     if (known := limit_state.exact_gradient(u)) is not None:
-        gradient = known[1]
+        value, gradient = known
     else:
         value, outward = limit_state(np.array([u, u * (1 + _STEP)]))
         if not np.isfinite(value) or value == outward:
             return None
-        gradient = limit_state(u + _STEP * np.eye(len(u))) - value
-    size = np.abs(gradient).max()
-    return -gradient / size / np.linalg.norm(gradient / size) if 0 < size < np.inf else None
+        gradient = (limit_state(u + _STEP * np.eye(len(u))) - value) / _STEP
+    length = math.hypot(*gradient.tolist())
+    return -gradient / length if 0 < length < np.inf and abs(value) <= reach * length else None
 
 
 def _slope_from_signs(limit_state: LimitState, edge: Floats, rng: np.random.Generator) -> Floats | None:

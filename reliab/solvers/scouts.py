@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, squared_norms
@@ -56,6 +57,18 @@ def scout(
     even = dimension <= len(_PRIMES)
     u = law.shape(ndtri(_halton(count, dimension, rng)) if even else rng.standard_normal((count, dimension)))
     return Sighting(u[limit_state(u) <= 0], count, law)
+
+
+def search_assumption(scouts: int, others: str) -> str:
+    return (
+        f"No failure region was missed. The search finds those that {others}, and with a chance of 95 % those that "
+        f"hold {min(3 / max(scouts, 1), 1):.1g} of a sample three times as wide as the inputs."
+    )
+
+
+def far_nan_notice(count: int) -> Notice:
+    message = f"g was NaN at {count} points far out. They count as failures, and add under 0.1 % to the result."
+    return Notice("nan_far_out", message)
 
 
 def _halton(count: int, dimension: int, rng: np.random.Generator) -> Floats:

@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -92,7 +91,7 @@ def solve(
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     limit_state = LimitState(margin, inputs, max_calls=max_calls, on_nan=on_nan)
     with using(workers, cache, cancel), listening(progress, "g") if progress else nullcontext():
-        solution, further = _solution(limit_state, partial(run_method, **options), method, cov, cross_check, rng)
+        solution, further = _solution(limit_state, run_method, method, cov, cross_check, rng)
     return _result(solution, limit_state, inputs, method, demands_per_h, **further)
 
 

@@ -13,7 +13,7 @@ from reliab.quantities.arrays import Floats
 from reliab.solvers.design_point import Batched
 from reliab.solvers.form import approximation_notices, find_design_points, spread_starts
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.options import Positive
+from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import Solution
 
 SecondOrder = Literal["breitung", "hohenbichler", "tvedt"]
@@ -73,7 +73,7 @@ def sorm(
     cov: float,
     rng: np.random.Generator,
     formula: SecondOrder = "breitung",
-    starts: int = 3,
+    starts: Starts = 3,
     max_iterations: int = 100,
     hessian_step: Positive = 0.01,
 ) -> Solution:

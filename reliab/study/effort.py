@@ -15,14 +15,16 @@ from reliab.study.plan import Plan
 from reliab.study.tasks import random_stream, run_task
 
 _WORTH_A_LOOK = 0.02
-_NOTE = "A target was undecided, so this was sampled afresh; its interval is widened for the repeated looks."
 
 
 def settle(plan: Plan, seed: int, results: dict[str, Result], progress: Listener | None = None) -> dict[str, Result]:
     """The results, once every target is decided or no budget is left that could narrow its interval."""
-    looks: Counter[str] = Counter()
+    first, looks = results, Counter[str]()
     spent: set[str] = set()
-    while name := _widest_link(plan, seed, results, spent):
+    # For each analysis that was sampled afresh, the targets that asked for it.
+    causes: dict[str, list[str]] = {}
+    while link := _widest_link(plan, seed, results, spent):
+        target, name = link
         looks[name] += 1
         task, rng = plan.scope.tasks[name], random_stream(seed, name, looks[name])
         before: Any = results[name]
@@ -35,11 +37,21 @@ def settle(plan: Plan, seed: int, results: dict[str, Result], progress: Listener
         if sharper is None:
             spent.add(name)
         else:
-            sharper = replace(
-                sharper, assumptions=tuple(dict.fromkeys((*sharper.assumptions, *before.assumptions, _NOTE)))
-            )
+            causes.setdefault(name, []).append(target)
+            sharper = replace(sharper, assumptions=tuple(dict.fromkeys((*sharper.assumptions, *before.assumptions))))
             results = _carried(plan, seed, results, {name: sharper}, plan.scope.tasks)
-    return results
+    return {name: own if own is first[name] else _noted(own, plan.under(name), causes) for name, own in results.items()}
+
+
+def _noted(result: Result, links: Collection[str], causes: Mapping[str, list[str]]) -> Result:
+    """A target can move a result that it does not judge, through a link that they share. The result says which."""
+    notes = (
+        f"{name} was sampled afresh because {' and '.join(dict.fromkeys(causes[name]))} was undecided; "
+        "its interval is widened for the repeated looks."
+        for name in links
+        if name in causes
+    )
+    return replace(result, assumptions=(*result.assumptions, *notes))
 
 
 def _straddles(result: Result, target: Target) -> bool:
@@ -49,12 +61,13 @@ def _straddles(result: Result, target: Target) -> bool:
     return target.allows(estimate.low) != target.allows(estimate.high)
 
 
-def _widest_link(plan: Plan, seed: int, results: dict[str, Result], spent: set[str]) -> str | None:
-    for analysis, target in plan.targets.values():
+def _widest_link(plan: Plan, seed: int, results: dict[str, Result], spent: set[str]) -> tuple[str, str] | None:
+    """An undecided target, and the analysis to sample afresh for it."""
+    for key, (analysis, target) in plan.targets.items():
         if plan.scope.tasks[analysis].check is None and _straddles(results[analysis], target):
             gains = _gains(plan, seed, results, analysis, target.measure)
             if open_gains := {name: gain for name, gain in gains.items() if name not in spent and gain > _WORTH_A_LOOK}:
-                return max(open_gains, key=open_gains.__getitem__)
+                return key, max(open_gains, key=open_gains.__getitem__)
     return None
 
 

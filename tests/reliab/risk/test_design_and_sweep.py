@@ -1,5 +1,7 @@
 """Design limits, sweeps and further looks, against closed forms."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,6 +9,8 @@ from scipy.special import ndtr, ndtri
 
 import reliab
 from reliab.risk import design, sweep
+from reliab.risk.continuation import Followed
+from reliab.risk.hazard import Hazard
 from reliab.safety import Target
 
 INPUTS = {
@@ -155,6 +159,26 @@ def test_calls_go_to_the_link_that_widens_the_interval(run):
     assert study.verdict == "met"
     assert study.analyses["small"].calls == first.analyses["small"].calls
     assert 2 * first.analyses["large"].calls < study.analyses["large"].calls <= 1e6
+
+
+def test_a_target_moves_only_what_shares_its_link_and_that_says_so(run):
+    unit = {"dist": "normal", "mean": 0, "std": 1}
+    analyses = {name: {"kind": "limit_state", "g": "3 - x"} for name in ("judged", "apart")}
+    analyses["user"] = {"kind": "fault_tree", "gates": {"top": {"or": ["a"]}}, "events": {"a": {"from": "judged"}}}
+    before = run(inputs={"x": unit}, analyses=analyses).analyses
+    targets = {"T": {"of": "judged", "probability": before["judged"].probability.value * 1.02}}
+    after = run(inputs={"x": unit}, analyses=analyses, targets=targets).analyses
+    assert after["apart"] == before["apart"]
+    assert_allclose(after["user"].probability.value, after["judged"].probability.value, rtol=1e-12)
+    assert "judged was sampled afresh because T was undecided" in after["user"].assumptions[-1]
+
+
+def test_a_search_that_starts_again_keeps_to_the_budget():
+    inputs, rng = reliab.Inputs({"x": reliab.Normal(mean=0, std=1)}), np.random.default_rng(0)
+    hazard = Hazard.of("4 - x", inputs, cov=0.002, max_calls=8000)
+    earlier = hazard.solve(rng)
+    with mock.patch.object(Followed, "bears_out", return_value=False):
+        assert hazard.solve_near([earlier], rng).calls <= 8000
 
 
 def test_further_looks_keep_to_the_budget_and_reach_joint_solves(run):

@@ -9,7 +9,11 @@ from benchmarks.known_problems import generate
 from reliab.inputs.catalogue import LAWS
 from reliab.margins.formula import Formula
 from reliab.solvers import LimitState, auto
+from reliab.solvers.adaptation import Mode
+from reliab.solvers.cooling import cooled, covering
+from reliab.solvers.exploration import Exploration
 from reliab.solvers.mixture import Gaussian, Mixture
+from reliab.solvers.scouts import scout
 from reliab.solvers.tally import Tally
 
 
@@ -65,6 +69,29 @@ def test_many_inputs(h, dimension, truth):
     solution = explore(h, dimension)
     assert solution.trust == "estimated"
     assert_allclose(solution.probability.value, truth, rtol=0.1)
+
+
+def test_cooling_keeps_every_side_of_a_ring():
+    ring, rng = (
+        LimitState.of_function(lambda u: np.sign(36 - (u[:, :2] ** 2).sum(axis=1)), 20),
+        np.random.default_rng(0),
+    )
+    points = cooled(ring, scout(ring, 1000, rng).failed[:40], 3.0, rng)
+    # Given failure, the square of the radius is 36 plus an exponential variable of mean 2.
+    assert_allclose((points[:, :2] ** 2).sum(axis=1).mean(), 38, rtol=0.05)
+    assert points[:, 2:].var() < 1.5  # from 9, towards 1
+    assert_allclose(np.linalg.norm(covering(points).axes[:2, :2], axis=1), 1, rtol=0.05)
+
+
+def test_a_ring_over_most_inputs_does_not_hide_a_plane():
+    def h(u):
+        return np.where(((u[:, :18] ** 2).sum(axis=1) > 78) | (u[:, 29] > 6), -1.0, 1.0)
+
+    found = Exploration(LimitState.of_function(h, 30), np.random.default_rng(0))
+    found.widen(3000)
+    found.unexplained = 1
+    ring = Mode(Gaussian(np.zeros(30), np.eye(30)[18:], np.ones(12), 2.1), share=1.0)
+    assert any(mode.fitted.mean[29] > 5 for mode in found.challenge([ring]))
 
 
 @pytest.mark.parametrize("max_calls", [1, 7, 30, 100, 400, 1000, 3000])

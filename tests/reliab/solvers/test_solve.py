@@ -207,6 +207,19 @@ def test_a_single_method_never_misses_a_branch_in_silence(method):
         assert len(result.design_points) == (2 if method in ("importance", "line") else 0)
 
 
+def test_both_corners_of_an_intersection_on_two_scales():
+    inputs = {f"x{i}": STANDARD for i in range(100)}
+    g = "max(1e-5*(3.7 - abs(x0)), 150*(3.5 - x1)) + 0*(" + "+".join(inputs) + ")"
+    for seed in range(2):
+        result = reliab.solve(g, inputs, cov=0.05, rng=seed)
+        assert_allclose(result.probability.value, 2 * ndtr(-3.7) * ndtr(-3.5), rtol=0.15)
+        assert_allclose([point.beta for point in result.design_points], [math.hypot(3.7, 3.5)] * 2, rtol=0.03)
+
+
+def test_a_count_may_be_written_as_a_float():
+    assert reliab.solve("4 - x", ONE, scouts=1e3) == reliab.solve("4 - x", ONE, scouts=1000)
+
+
 def test_a_nan_away_from_the_design_point_is_not_passed_over():
     with pytest.raises(reliab.AnalysisError, match="g is NaN"):
         reliab.solve("5 - x + 0*sqrt(x + 4.5)", ONE, method="importance")
