@@ -2,7 +2,7 @@
 
     python benchmarks/domain_readers.py [part of a reader's name]
 
-Time is the least CPU time of several readings, child processes included. Memory is the peak that Python and numpy
+Time is the median CPU time of several readings, child processes included. Memory is the peak that Python and numpy
 allocate in one reading, so the imports do not flatter the ratio.
 """
 
@@ -183,18 +183,34 @@ def cpu_s():
     return time.process_time() + sum(os.times()[2:4])
 
 
-def cost(read, path):
-    """Seconds and megabytes."""
-    times = []
-    while len(times) < 3 or sum(times) < 0.5:
-        start = cpu_s()
+def seconds(read, path, times=1):
+    start = cpu_s()
+    for _ in range(times):
         read(path)
-        times.append(cpu_s() - start)
+    return (cpu_s() - start) / times
+
+
+def megabytes(read, path):
     tracemalloc.start()
     read(path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return min(times), peak / 1e6
+    return peak / 1e6
+
+
+def measure(usual, write, read, folder):
+    small, large = folder / "small", folder / "large"
+    for path, size in ((small, usual), (large, 10 * usual)):
+        content = write(size)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    read(small)
+    # In turns, so that a machine whose speed drifts slows both alike.
+    pairs = []
+    while len(pairs) < 5 or np.sum(pairs) < 1:
+        pairs.append((seconds(read, small, 5), seconds(read, large)))
+    times, memory = np.transpose(pairs), [megabytes(read, path) for path in (small, large)]
+    ratios = f"×{np.median(times[1] / times[0]):.1f} | ×{memory[1] / memory[0]:.1f}"
+    return f"{1000 * np.median(times[0]):.3g} ms | {memory[0]:.1f} MB | {ratios}"
 
 
 def main(only=""):
@@ -202,14 +218,7 @@ def main(only=""):
     with tempfile.TemporaryDirectory() as folder:
         for name, (usual, counted, write, read) in READERS.items():
             if only.lower() in name.lower():
-                costs, path = [], Path(folder) / "simulated"
-                for size in (usual, 10 * usual):
-                    content = write(size)
-                    path.write_bytes(content.encode() if isinstance(content, str) else content)
-                    costs.append(cost(read, path))
-                (seconds, megabytes), ratios = costs[0], np.divide(costs[1], costs[0])
-                figures = f"{1000 * seconds:.3g} ms | {megabytes:.3g} MB | ×{ratios[0]:.1f} | ×{ratios[1]:.1f}"
-                print(f"| {name} | {usual:,} {counted} | {figures} |", flush=True)
+                print(f"| {name} | {usual:,} {counted} | {measure(usual, write, read, Path(folder))} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def look(fleet, time_s, latitude, longitude, one_clock):
     elevation = np.degrees(np.arcsin(sight[:, 2]))
     seen = elevation >= fleet.mask_deg
     systems, errors = np.array(fleet.systems)[seen], gnss.RangeErrors()
-    sigma = np.where(systems == "GPS", *(errors.sigma_m(elevation[seen], name) for name in ("GPS", "GAL")))
+    sigma = np.where(systems == "GPS", *(errors.sigma_m(elevation[seen], system=name) for name in ("GPS", "GAL")))
     clocks = np.ones(seen.sum()) if one_clock else systems[:, None] == np.unique(systems)
     return np.column_stack([sight[seen], clocks]), sigma
 

@@ -63,6 +63,9 @@ def estimate_spectrum(distance_m: Floats, elevation_m: Floats) -> RoadSpectrum:
     level, warnings = float(np.exp(log_level)), []
     if (gap := np.diff(distance).max()) > 10 * spacing:
         warnings.append(Notice("profile_gap", f"A gap of {gap:.3g} m was bridged smoothly, which hides roughness."))
+    if level > 2 * CLASS_LEVELS_M3["H"]:
+        message = 'The profile is rougher than class H, the roughest. If it is in mm, head it "elevation (mm)".'
+        warnings.append(Notice("beyond_the_classes", message))
     return RoadSpectrum(
         trust=Trust.APPROXIMATE,
         warnings=tuple(warnings),

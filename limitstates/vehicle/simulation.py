@@ -107,6 +107,10 @@ def simulate(model: Rollover, inputs: Inputs | None = None) -> ManoeuvreResult:
     warnings = list(model.caveats())
     if peak >= 1:
         warnings.append(Notice("wheel_lift", "A wheel lifts. The model does not hold beyond that instant."))
+    demand, adhesion = float(signals["friction_demand"].max()), x["adhesion"][0]
+    if model.tyres == "linear" and demand > adhesion:
+        message = f"The tyres need a friction of {demand:.2g}, and have {adhesion:g}. Linear tyres do not slide."
+        warnings.append(Notice("beyond_adhesion", message))
     if np.isfinite(lost_at):
         warnings.append(
             Notice("control_lost", f"The truck spins or falls over at {lost_at:.2f} s, where the run ends.")
@@ -124,7 +128,7 @@ def simulate(model: Rollover, inputs: Inputs | None = None) -> ManoeuvreResult:
         peak_time_s=float(time_s[size.argmax()]),
         final_ltr=float(signals["ltr"][-1]),
         time_to_rollover_s=float(first_passage(time_s, size[None], np.array([peak]), x["threshold"][0])[0]),
-        peak_friction_demand=float(signals["friction_demand"].max()),
+        peak_friction_demand=demand,
         largest_offset_m=float(np.abs(signals["offset_m"]).max()) if model.follows_path else None,
         stability_factor=float(steady.stability_factor(x)[0]),
         rollover_threshold_g=float(threshold[0]),

@@ -142,5 +142,8 @@ class Source:
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
-            raise self.error(index, f"expected {what}, got {quoted(written.strip() or None)}.")
+            advice = " Decimals need a point." if "," in written else ""
+            if self.ends_in_mid_line and index == len(self.lines) - 1:
+                advice += " The file may be truncated."
+            raise self.error(index, f"expected {what}, got {quoted(written.strip() or None)}.{advice}")
         return value

@@ -24,6 +24,12 @@ def test_a_horizon_that_ends_before_the_bend_is_reported(truck, bend):
     assert warning.message.startswith("The run ends 60 m before")
 
 
+def test_braking_that_no_tyre_could_do_is_reported(truck, bend):
+    profile = [{"at": 29, "speed": "25 m/s"}, {"at": 31, "speed": "5 m/s"}]
+    run = vehicle.simulate(truck(speed=None, speed_profile=profile, path=bend))
+    assert (run.trust, [warning.code for warning in run.warnings]) == ("approximate", ["beyond_adhesion"])
+
+
 def test_steering_noise_has_its_variance_and_band(truck):
     noise = {"std": "0.01 rad", "band": "2 Hz"}
     steer = vehicle.simulate(truck(steer=0, steering_noise=noise, horizon="600 s")).signals["steer_rad"][1:]

@@ -38,3 +38,8 @@ def test_a_unit_at_the_end_of_a_heading_is_applied(tmp_path):
     road = {"kind": "vehicle.road", "file": str(tmp_path / "r.csv"), "columns": {"distance": 1, "elevation": 2}}
     found = reliab.run({"reliab": 1, "analyses": {"road": road}}).analyses["road"]
     assert_allclose(found.level_m3, vehicle.estimate_spectrum(distance, left).level_m3, rtol=1e-6)
+
+
+def test_millimetres_taken_for_metres_are_noticed():
+    distance, left, _ = vehicle.simulate_profile("A", length_m=300, spacing_m=0.25)
+    assert [w.code for w in vehicle.estimate_spectrum(distance, 1000 * left).warnings] == ["beyond_the_classes"]
