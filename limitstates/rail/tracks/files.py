@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,6 +17,7 @@ from limitstates.rail.tracks.centre_line import Track, join_pieces
 from limitstates.rail.tracks.places import Places, from_grid, no_place
 from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.files import decode_prose, read_bytes
+from reliab.files.encodings import WESTERN, find_encoding
 from reliab.files.tables import Column, DataTable, Numbers, read_table
 from reliab.files.text import reading
 
@@ -28,10 +30,6 @@ _HEADINGS = {
     "x": ("x", "easting"),
     "y": ("y", "northing"),
 }
-
-
-def _text(path: Path) -> str:
-    return decode_prose(read_bytes(path), str(path))
 
 
 def _format(path: Path) -> str:
@@ -59,7 +57,7 @@ def _geometries(node: Any, properties: dict[str, Any]) -> Iterator[tuple[str, An
 def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
     """The lines; with `points`, the points instead if there are any."""
     try:
-        document = json.loads(_text(path))
+        document = json.loads(decode_prose(read_bytes(path), str(path)))
         stated = str(((document.get("crs") or {}).get("properties") or {}).get("name", ""))
         crs = crs or (None if re.search(r"^$|CRS84|\b4326$", stated) else stated)
         found = list(_geometries(document, {}))
@@ -79,13 +77,22 @@ def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
     return pieces
 
 
+def _xml_text(path: Path) -> str:
+    """In the code page that it declares. An editor that saves it as Unicode leaves the declaration as it was."""
+    data = read_bytes(path)
+    if (declared := re.match(rb"<\?xml [^>]*encoding=[\"']([\w-]+)", data)) and find_encoding([data]) == WESTERN:
+        with suppress(LookupError, UnicodeError):
+            data = data.decode(declared[1].decode()).encode()
+    return re.sub(r"<\?xml [^>\n]*\?>", "", decode_prose(data, str(path)), count=1)
+
+
 def _gpx(path: Path) -> list[Piece]:
     """The segments of tracks; or else the routes; or else the waypoints."""
     from lxml import etree
 
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
     try:
-        root = etree.fromstring(re.sub(r"<\?xml [^>\n]*\?>", "", _text(path), count=1).encode(), parser)
+        root = etree.fromstring(_xml_text(path).encode(), parser)
     except etree.XMLSyntaxError as error:
         raise InputError(Problem(f"is not XML: {error.msg}.", file=str(path), line=error.lineno)) from None
     pieces: list[Piece] = []

@@ -84,3 +84,10 @@ def test_fixes_from_a_packed_receiver_file_and_from_a_table_headed_with_percent(
     (tmp_path / "f.gz").write_bytes(gzip.compress(f"{headings}2212 0 50 4 100 1 9 2 3 4 -1 0 0 0 0\n".encode()))
     (tmp_path / "f.txt").write_text("% lat lon\n50 4\n50 4\n")
     assert [rail.read_fixes(tmp_path / name).xy[0].tolist() for name in ("f.gz", "f.txt")] == [[4, 50]] * 2
+
+
+@pytest.mark.parametrize("saved_as", ["iso-8859-2", "utf-8", "utf-16"])
+def test_a_gpx_file_in_the_code_page_that_it_declares(tmp_path, saved_as):
+    route = '<rte><name>Łódź</name><rtept lat="51" lon="19"/><rtept lat="51" lon="19.1"/></rte>'
+    (tmp_path / "t.gpx").write_text(f'<?xml version="1.0" encoding="ISO-8859-2"?><gpx>{route}</gpx>', saved_as)
+    assert rail.read_track(tmp_path / "t.gpx").pieces == ("Łódź",)
