@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from reliab.errors import InputError
+from reliab.errors import InputError, quoted
 from reliab.progress import advance
 from reliab.quantities import Estimate, Notice, Result, Trust
 from reliab.risk.trial import Analysis, Trial, calls_of, first_warnings, grid
@@ -81,6 +81,8 @@ def design(
 
     A sampling analysis should draw from `trial.rng`, and multiply its `cov` by `trial.precision`.
     """
+    if not isinstance(target, Target):
+        raise InputError(f"expected a reliab.safety.Target, got {quoted(target)}.", "target")
     return find_limit(analysis, between, partial(judge, target=target), np.random.default_rng(rng), "{:.4g}".format)
 
 

@@ -170,7 +170,7 @@ def propagate_deviates(
     rng: int | np.random.Generator = 0,
 ) -> UncertaintyResult:
     """The law of a tree's result under its deviates. A parameter is drawn once, however many events use it."""
-    check_sampling(samples, quantiles)
+    check_sampling(measure, samples, quantiles)
     if not uncertain_events(tree):
         raise InputError("no event of this tree has a deviate.", "tree")
     rng, point = np.random.default_rng(rng), quantify(tree, mission_time_h=mission_time_h, demands_per_h=demands_per_h)

@@ -10,7 +10,7 @@ import numpy as np
 
 from reliab.errors import InputError
 from reliab.quantities import Estimate, Result, Trust
-from reliab.risk.trial import Analysis, Trial, calls_of, estimate_of, first_warnings
+from reliab.risk.trial import Analysis, Trial, calls_of, estimate_of, first_warnings, require_measure
 from reliab.workers import spread
 
 _BETWEEN_SEARCHES = 10
@@ -43,6 +43,7 @@ def sweep(
 
     The ends and about every tenth point run first, and the others get the results around them as `trial.earlier`.
     """
+    require_measure(measure)
     axes = [[float(value) for value in own] for own in values.values()]
     if not 1 <= len(axes) <= 2 or not all(own and all(map(math.isfinite, own)) for own in axes):
         raise InputError("give one or two constants, each with finite values.", "values")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.errors import AnalysisError
+from reliab.errors import AnalysisError, InputError, quoted, suggest
 from reliab.quantities import Estimate, Notice, Result
 
 MEASURES = ("rate", "probability", "probability_mean", "unavailability", "availability")
@@ -22,6 +22,11 @@ class Trial:
 
 # Called with the value of each constant, and then a Trial.
 Analysis = Callable[..., Result]
+
+
+def require_measure(measure: object) -> None:
+    if measure not in MEASURES:
+        raise InputError(f"got {quoted(measure)}. {suggest(measure, MEASURES)}", "measure")
 
 
 def estimate_of(result: Result, measure: str) -> Estimate:

@@ -9,7 +9,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 from scipy.special import ndtri
 
-from reliab.errors import AnalysisError, Cancelled, InputError, quoted, suggest
+from reliab.errors import AnalysisError, Cancelled, InputError, quoted, suggest, under
+from reliab.inputs.foreign import as_law
 from reliab.inputs.law import Law
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
@@ -68,7 +69,9 @@ class UncertaintyResult(Result):
         return self.draws.share_within(target.limit, inclusive=target.met_at_limit)
 
 
-def check_sampling(samples: int | None, quantiles: Sequence[float]) -> None:
+def check_sampling(measure: object, samples: int | None, quantiles: Sequence[float]) -> None:
+    if measure not in get_args(Measure):
+        raise InputError(f"got {quoted(measure)}. {suggest(measure, get_args(Measure))}", "measure")
     if samples is not None and not (isinstance(samples, int | np.integer) and LEAST_SAMPLES <= samples <= MOST_SAMPLES):
         raise InputError(
             f"got {quoted(samples)}. Write a whole number from {LEAST_SAMPLES} to {MOST_SAMPLES}.", "samples"
@@ -99,7 +102,7 @@ def summarise(draws: Draws, point: Result, measure: str, levels: Sequence[float]
 
 def propagate(
     analysis: Analysis,
-    parameters: Mapping[str, Law],
+    parameters: Mapping[str, Law | Any],
     *,
     measure: Measure,
     samples: int | None = None,
@@ -109,15 +112,24 @@ def propagate(
 ) -> UncertaintyResult:
     """The law of the result of ``analysis(*values, trial)``, for independent uncertain `parameters`.
 
+    Each has a law, as in `reliab.Inputs`.
     `direct` runs the analysis for each of `samples` draws. `auto` first fits the result's logarithm to 64 to 256 runs,
     and draws from that fit if it predicts runs that it has not seen.
     """
-    check_sampling(samples, quantiles)
+    check_sampling(measure, samples, quantiles)
     if method not in get_args(Method):
         raise InputError(f"got {quoted(method)}. {suggest(method, get_args(Method))}", "method")
     rng = np.random.default_rng(rng)
-    point = analysis(*(law.mean for law in parameters.values()), Trial(rng))
-    return propagate_from(point, analysis, parameters, measure, samples, quantiles, method, rng)
+    laws = {name: _parameter_law(name, given) for name, given in parameters.items()}
+    point = analysis(*(law.mean for law in laws.values()), Trial(rng))
+    return propagate_from(point, analysis, laws, measure, samples, quantiles, method, rng)
+
+
+def _parameter_law(name: str, given: object) -> Law:
+    with under("parameters", name):
+        if (law := as_law(given)) is None or not math.isfinite(law.mean):
+            raise InputError(f"expected a law with a finite mean, got {quoted(given)}.")
+    return law
 
 
 def propagate_from(

@@ -22,7 +22,10 @@ def with_fits_noted(solution: Solution, inputs: Inputs) -> Solution:
         )
         solution = replace(solution, assumptions=(*solution.assumptions, assumption))
         if fit.p_value <= _REJECTED:
-            message = f"The data reject the {fit.dist} law of {name} (p = {fit.p_value:.2g}). Try another law."
+            message = (
+                f"The data reject the {fit.dist} law of {name} (p = {fit.p_value:.2g}). "
+                "Look for stray values, such as a row of totals, or try another law."
+            )
             warnings = (*solution.warnings, Notice("poor_fit", message))
             solution = replace(solution, trust=Trust.worst(solution.trust, Trust.APPROXIMATE), warnings=warnings)
     return solution

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from scipy.special import ndtr, ndtri
 
 import reliab
@@ -67,6 +68,18 @@ def test_a_mean_that_lies_beyond_the_plain_draws(method, edge):
     ).probability
     assert_allclose(mean.value, 5 * floor, rtol=0.1)
     assert mean.high is None or mean.high > 5 * floor
+
+
+def test_from_python_a_parameter_takes_any_law():
+    def analysis(p, trial):
+        return Exact(trust=Trust.EXACT, probability=Probability.exact(p))
+
+    result = propagate(analysis, {"p": stats.lognorm(0.5, scale=1e-4)}, measure="probability")
+    assert_allclose(result.probability.value, 1e-4 * np.exp(0.125), rtol=1e-3)
+    with pytest.raises(reliab.InputError, match=r"parameters\.p: expected a law"):
+        propagate(analysis, {"p": 1e-4}, measure="probability")
+    with pytest.raises(reliab.InputError, match='measure: got "pf"'):
+        propagate(analysis, {}, measure="pf")
 
 
 def test_a_parameter_that_two_events_use_is_drawn_once(run):
