@@ -11,7 +11,7 @@ import numpy as np
 from reliab.margins.derivatives import differentiate
 from reliab.margins.formula_syntax import parse, segment
 from reliab.margins.margin import Margin, System, Values, require_inputs
-from reliab.margins.program import translate
+from reliab.margins.program import OPERATIONS, Operations, translate
 from reliab.quantities.arrays import Floats
 
 
@@ -26,9 +26,9 @@ class Formula(Margin):
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
         return require_inputs([name for name in self.names if name != "pi" or name in available], available, "g")
 
-    def evaluate(self, values: Values, count: int) -> Floats:
+    def evaluate(self, values: Values, count: int, operations: Operations = OPERATIONS) -> Floats:
         with np.errstate(all="ignore"):
-            g = self.program([values.get(name, math.pi) for name in self.names])
+            g = self.program([values.get(name, math.pi) for name in self.names], operations)
         return np.array(g, dtype=float) if np.ndim(g) else np.full(count, g)
 
     def gradient(self, point: Mapping[str, float]) -> tuple[float, dict[str, float]] | None:

@@ -29,7 +29,8 @@ def _power(base: Any, exponent: Any) -> Any:
 
 RELATIONS = {"Lt": "<", "LtE": "<=", "Gt": ">", "GtE": ">=", "Eq": "==", "NotEq": "!="}
 _TESTS = (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne)
-OPERATIONS: dict[str, Callable[..., Any]] = {
+Operations = dict[str, Callable[..., Any]]
+OPERATIONS: Operations = {
     "Add": np.add,
     "Sub": np.subtract,
     "Mult": np.multiply,
@@ -63,10 +64,17 @@ class Program:
     spent: tuple[tuple[int, ...], ...]
     result: Operand
 
-    def __call__(self, inputs: Sequence[Any]) -> Any:
+    def __call__(self, inputs: Sequence[Any], operations: Operations = OPERATIONS) -> Any:
+        """Each input is a float, or a row of floats as long as the others."""
         slots = list(inputs)
         for (name, operands), spent in zip(self.steps, self.spent, strict=True):
-            slots.append(OPERATIONS[name](*[slots[each] if type(each) is int else each for each in operands]))
+            operation, values = operations[name], [slots[each] if type(each) is int else each for each in operands]
+            # Writing over a step's result that nothing reads again keeps the work in the processor's cache.
+            free = [slots[slot] for slot in spent if slot >= self.input_count and type(slots[slot]) is np.ndarray]
+            if free and type(operation) is np.ufunc and free[0].ndim == 1 and len(free[0]) > 1:
+                slots.append(operation(*values, out=free[0]))
+            else:
+                slots.append(operation(*values))
             for slot in spent:
                 slots[slot] = None
         return slots[self.result] if type(self.result) is int else self.result

@@ -7,10 +7,11 @@ from scipy.special import ndtri
 
 from reliab.inputs.catalogue import LAWS
 from reliab.margins.formula import Formula
+from reliab.margins.program import OPERATIONS
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 
-BLOCK = 16_000
+BLOCK = 32_000
 
 
 def applies(limit_state: LimitState) -> bool:
@@ -24,7 +25,11 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
     """The number of failures, and about `keep` of them. Each block has its own seed, so threads change nothing."""
     from reliab.compiled import in_threads
     from reliab.solvers.normal_kernel import LANES, fill_normal, fill_uniform
+    from reliab.solvers.series_kernel import cosine, sine
 
+    formula = limit_state.margin
+    assert isinstance(formula, Formula)
+    operations = OPERATIONS | {"sin": sine, "cos": cosine}  # numpy's take several times as long as a draw
     limit_state.spend(samples)
     inputs, dimension, blocks = limit_state.inputs, limit_state.dimension, -(-samples // BLOCK)
     # Going through a normal draw would cost these laws several times as much.
@@ -52,7 +57,7 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
             values: dict[str, Any] = {name: np.float64(value) for name, value in inputs.constants.items()}
             with np.errstate(divide="ignore", over="ignore"):
                 values |= {name: to_x(row) for name, to_x, row in zip(inputs.laws, maps, z, strict=True)}
-            g = limit_state.margin.evaluate(values, BLOCK)[: samples - block * BLOCK]
+            g = formula.evaluate(values, BLOCK, operations)[: samples - block * BLOCK]
             if not keep and not np.isnan(g.min()):
                 counts[block] = np.count_nonzero(g <= 0)
                 continue

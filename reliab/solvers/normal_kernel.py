@@ -1,4 +1,4 @@
-"""Normal draws in bulk: the ziggurat of Marsaglia and Tsang (2000) on xoshiro256++ (Blackman and Vigna, 2021)."""
+"""Normal draws in bulk: the transform of Box and Muller (1958) on xoshiro256++ (Blackman and Vigna, 2021)."""
 
 import math
 
@@ -7,23 +7,9 @@ from numpy.typing import NDArray
 
 from reliab.compiled import kernel, kernel_with
 from reliab.quantities.arrays import Floats
+from reliab.solvers.series_kernel import log, near_cosine, near_sine
 
 Words = NDArray[np.uint64]
-_LAYERS = 1024
-_BASE = 4.038849846109504  # the start of the tail at which layers of equal area close at the top
-
-
-def _edges() -> Floats:
-    area = _BASE * math.exp(-(_BASE**2) / 2) + math.sqrt(math.pi / 2) * math.erfc(_BASE / math.sqrt(2))
-    edges = [area / math.exp(-(_BASE**2) / 2), _BASE]
-    while len(edges) < _LAYERS:
-        edges.append(math.sqrt(-2 * math.log(area / edges[-1] + math.exp(-(edges[-1] ** 2) / 2))))
-    return np.array([*edges, 0.0])
-
-
-_EDGES = _edges()
-_HEIGHTS = np.exp(-(_EDGES**2) / 2)
-_WIDTHS, _INNER = _EDGES[:-1] * 2.0**-52, _EDGES[1:].copy()
 # This many streams advance side by side, which lets the compiler use vector instructions.
 LANES = 64
 
@@ -55,34 +41,17 @@ def fill_uniform(state: Words, bits: Words, out: Floats) -> None:
         out[i] = _uniform(bits[i])
 
 
-@kernel
+@kernel_with(fastmath={"contract"})
 def fill_normal(state: Words, bits: Words, out: Floats) -> None:
+    """Each pair is a radius of at most 8.57 and a direction. The length of `out` is even."""
     _fill_bits(state, bits)
-    spare, used = np.empty(LANES, np.uint64), LANES
-    # Scalar and without a branch: vector gathers from the tables are slow, and so is a mispredicted jump.
-    rejected, count = np.empty(len(out), np.uint32), np.uint64(0)
-    for i in range(len(out)):
-        layer = bits[i] & np.uint64(_LAYERS - 1)
-        out[i] = x = (np.int64(bits[i]) >> 11) * _WIDTHS[layer]
-        rejected[count] = i
-        count += np.uint64(abs(x) >= _INNER[layer])
-    for i in rejected[:count]:
-        word = bits[i]
-        layer = word & np.uint64(_LAYERS - 1)
-        x = (np.int64(word) >> 11) * _WIDTHS[layer]
-        while abs(x) >= _INNER[layer]:  # rare: outside the layer's inner rectangle
-            if used == LANES:
-                _fill_bits(state, spare)
-                used = 0
-            level, word, used = _uniform(spare[used]), spare[used + 1], used + 2
-            if layer == 0:
-                beyond = -math.log(_uniform(word)) / _BASE
-                if -2 * math.log(level) > beyond**2:
-                    x = math.copysign(_BASE + beyond, x)
-                    break
-            elif _HEIGHTS[layer] + level * (_HEIGHTS[layer + np.uint64(1)] - _HEIGHTS[layer]) < math.exp(-x * x / 2):
-                break
-            else:
-                layer = word & np.uint64(_LAYERS - 1)
-                x = (np.int64(word) >> 11) * _WIDTHS[layer]
-        out[i] = x
+    half = len(out) // 2
+    radii, directions, first, second = bits[:half], bits[half:], out[:half], out[half:]
+    for i in range(half):
+        radius = math.sqrt(-2 * log(_uniform(radii[i])))
+        # An angle within 45 degrees of an axis; two further bits choose which of the four.
+        angle = (_uniform(directions[i]) - 0.5) * (math.pi / 2)
+        along, across = radius * near_cosine(angle), radius * near_sine(angle)
+        along = -along if directions[i] & np.uint64(1024) else along
+        is_swapped = directions[i] & np.uint64(2048)
+        first[i], second[i] = across if is_swapped else along, along if is_swapped else across
