@@ -41,7 +41,7 @@ class Spelling:
         if cell.strip().lower() in MISSING:
             return None
         written = with_decimal_point(cell, self.decimal or self.table_decimal, point_is_usual=self.point_is_usual)
-        if not re.match(r"[-+]?\.?\d", written):
+        if not re.match(r"[-+]?\.?[0-9]", written):
             raise InputError(f"expected a number, got {quoted(cell.strip())}. Correct the cell.")
         quantity = parse_quantity(written)
         if quantity.unit or not self.unit:

@@ -25,6 +25,8 @@ def is_workbook(path: Path) -> bool:
         start = stream.read(4)
         if start == b"\xd0\xcf\x11\xe0":
             raise InputError("is an old or encrypted Excel workbook. Save it as .xlsx or CSV.")
+        if start.startswith(b"\x1f\x8b"):
+            raise InputError("is compressed with gzip. Unpack it first.")
     return start == b"PK\x03\x04"
 
 

@@ -8,6 +8,7 @@
 """
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -25,6 +26,10 @@ from reliab.files.table_layout import Layout, filled, find_layout, heading_unit,
 __all__ = ["Column", "DataTable", "Numbers", "Quantities", "Times", "Truths", "read_table"]
 
 _BLOCK_ROWS = 20_000
+_TOTAL = re.compile(r"(?i)\s*((sub|grand)[ -]?)?(totals?|sum|somme|summe|gesamt)[ :.]*")
+_STATISTIC = re.compile(
+    r"(?i)\s*(mean|average|avg|moyenne|mittelwert|median|min(imum)?|max(imum)?|count|std|std?[ .]*dev)[ :.]*"
+)
 
 
 class DataTable:
@@ -33,6 +38,8 @@ class DataTable:
     def __init__(self, path: Path, layout: Layout, decimal: str | None, day_first: bool | None) -> None:
         self.path = path
         self._layout, self._decimal, self._day_first = layout, decimal, day_first
+        # Columns that are read as names, in which "total" is a name too.
+        self._named: set[int] = set()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -65,9 +72,10 @@ class DataTable:
         return found[0]
 
     def read(self, *columns: Column) -> list[NDArray[Any]]:
-        """One array per column, with one value per row. Empty rows and repeated headings are passed over."""
+        """One array per column, with one value per row. Empty rows, totals and repeated headings are passed over."""
         layout = self._layout
         indices = [self.index(column.name) for column in columns]
+        self._named = {index for index, column in zip(indices, columns, strict=True) if type(column) is Column}
         in_table = decimal_mark(cell for _, cells in layout.sample for cell in cells)
         shared = (self._decimal, in_table, layout.separator != ";", self._day_first, layout.encoding)
         spellings = [Spelling(self.unit(column.name), *shared) for column in columns]
@@ -78,6 +86,8 @@ class DataTable:
                 for column, index, spelling, converted in zip(columns, indices, spellings, blocks, strict=True):
                     converted.append(column.convert([cells[index] for cells in block], spelling))
                 done += len(block)
+            if not done:
+                raise self.error("holds no rows of data.")
             done, arrays = 0, []
             for column in columns:
                 arrays.append(column.finish(np.concatenate(blocks.pop(0))))
@@ -109,8 +119,18 @@ class DataTable:
                     message = f"this row has more than the table's {width} cells. Quote cells that hold the separator."
                     raise InputError(Problem(message, file=str(self.path), line=line))
                 cells = cells + [""] * (width - len(cells))
-            if cells != headings:
+            if cells != headings and (cells[0][:1].isdigit() or not self._is_a_total(cells, line)):
                 yield line, cells
+
+    def _is_a_total(self, cells: list[str], line: int) -> bool:
+        """A mean or a maximum may also be the name of a case, so the user must say."""
+        first = next(i for i, cell in enumerate(cells) if cell.strip())
+        if first in self._named:
+            return False
+        if _STATISTIC.fullmatch(cells[first]):
+            message = f"the row {quoted(cells[first].strip())} seems to sum up the others. Remove it, or rename it."
+            raise InputError(Problem(message, file=str(self.path), line=line))
+        return _TOTAL.fullmatch(cells[first]) is not None
 
 
 def read_table(

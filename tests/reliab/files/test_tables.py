@@ -1,4 +1,5 @@
 import datetime
+import gzip
 
 import openpyxl
 import pytest
@@ -15,6 +16,7 @@ FORMS = {
     "titled": 'Run, été,,\n\n time , speed ,alarm\n4/13/2024 2:30 PM,1.5,FALSE\n,,\n4/13/2024 2:30:01 PM,"1,250",TRUE',
     "tabs": "time\tspeed (km/h)\talarm\r13 Apr 2024 14:30\t5.4\t0\r2024-04-13 16:30:01+02:00\t4500\t1\r",
     "capitals": "TIME,SPEED (KM/H),ALARM\n-,-,-\n2024-04-13T14:30:00,5.4,0\n2024-04-13T14:30:01,4500,1\n",
+    "totals": CLEAN + "\nTotal:,1251.5,1\n",
     "unit row": "time|speed|alarm\n-|[km/h]|-\n2024/04/13 14:30|5,4|\n2024/04/13 14:30:01|1250 m/s|x",
 }
 
@@ -103,3 +105,15 @@ def test_more_spaced_headings_than_cells_are_refused(tmp_path):
 def test_seconds_stay_seconds_when_a_long_log_reaches_a_spreadsheet_s_days(tmp_path):
     (tmp_path / "log.csv").write_text("time,x\n" + "".join(f"{29_000 + k / 3},1\n" for k in range(21_000)))
     assert_allclose(read_table(tmp_path / "log.csv").read(Times("time"))[0][-1], 29_000 + 20_999 / 3)
+
+
+def test_a_compressed_table_is_named_as_such(tmp_path):
+    (path := tmp_path / "t.csv.gz").write_bytes(gzip.compress(CLEAN.encode()))
+    with pytest.raises(InputError, match="Unpack"):
+        read_table(path)
+
+
+def test_a_row_of_statistics_is_not_taken_for_data(tmp_path):
+    (path := tmp_path / "t.csv").write_text("site,wind\nA,10\nB,20\nMean,15\n")
+    with pytest.raises(InputError, match=r"t\.csv:4: .*sum up"):
+        read_table(path).read(Numbers("wind"))
