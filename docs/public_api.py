@@ -11,8 +11,10 @@ MODULES = (
     "reliab.safety",
     "reliab.risk",
     "surrogates",
+    "surrogates.designs",
     "limitstates.vehicle",
     "limitstates.gnss",
+    "limitstates.gnss.budget",
     "limitstates.rail",
     "reliab.study",
     "reliab.keys",
@@ -25,18 +27,31 @@ MODULES = (
 METHODS = {
     "Chain": "from_transitions",
     "CompiledTree": "events probability birnbaum",
+    "ErrorModel": "dimension margin",
     "Estimate": "exact",
     "FaultTree": "sample",
+    "Glr": "scores threshold calibrate",
     "InputError": "problems",
+    "Inputs": "laws constants from_standard",
     "Keys": "check",
     "Kind": "links prepare",
+    "Law": "mean std from_standard to_standard density",
+    "LawFit": "anderson_darling kolmogorov_smirnov aic p_value",
+    "LimitState": "dimension calls max_calls",
+    "LogIntegrity": "hours_to_show",
+    "Margin": "input_names evaluate assumptions",
+    "Model": "column variables",
+    "Monitoring": "alarm",
     "OpenPsaModel": "fault_tree event_tree",
+    "Predictor": "update risk",
     "Probability": "at",
     "Result": "to_dict",
     "Statechart": "chain",
     "StudyResult": "to_dict chain records tables figures",
+    "Surrogate": "method box support_vectors predict save",
     "Target": "for_sil for_asil named for_risk",
     "TimeCourse": "unavailability frequency repair_frequency jumps",
+    "UncertaintyResult": "quantile",
 }
 
 # These classes have further fields, which only the engine uses.
@@ -45,6 +60,7 @@ FIELDS = {
     "FaultTree": "gates events top labels",
     "OpenPsaModel": "tops gates events labels warnings",
     "Run": "rng results",
+    "Solution": "probability trust design_points betas warnings assumptions stopped_by method checks attachment",
     "Scope": "inputs allow_code",
     "Target": "measure limit accept_approximate confidence",
     "Task": "run gives feeds describe random_inputs warnings",
@@ -54,11 +70,12 @@ FIELDS = {
 UNSTORED_FIELDS = ("attachment", "course")
 
 # Users are handed these, and build none.
-HANDED = ("Judgement", "OpenPsaModel", "Result", "Run", "Scope", "StudyResult")
+HANDED = ("Judgement", "LimitState", "OpenPsaModel", "Result", "Run", "Scope", "StudyResult", "Surrogate")
 
 
 def methods(cls):
-    return [name for base in cls.__mro__ for name in METHODS.get(base.__name__, "").split()]
+    named = (name for base in cls.__mro__ for name in METHODS.get(base.__name__, "").split())
+    return list(dict.fromkeys(named))
 
 
 def _is_shown(field):
@@ -82,7 +99,8 @@ def signature(thing):
     is_class = inspect.isclass(thing)
     if is_class and any(base.__name__ in HANDED for base in thing.__mro__):
         return None
-    parameters = inspect.signature(thing.__init__ if is_class else thing).parameters.values()
+    has_constructor = is_class and thing.__init__ is not object.__init__
+    parameters = inspect.signature(thing.__init__ if has_constructor else thing).parameters.values()
     shown = (
         _plain(parameter)
         for parameter in parameters

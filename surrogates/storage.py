@@ -10,8 +10,8 @@ import numpy as np
 
 from reliab.errors import InputError, Problem, quoted
 from reliab.files import check_limit, read_text
-from reliab.quantities import to_plain
 from reliab.quantities.arrays import Floats
+from reliab.quantities.result import to_plain
 from surrogates.classifier import Classifier
 from surrogates.gaussian_process import GaussianProcess, Settings
 from surrogates.quadratic import Quadratic

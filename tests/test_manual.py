@@ -12,7 +12,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import reliab
+from reliab import plugins
 from reliab.files.limits import LIMITS
+from tests.release import surface
 
 ROOT = Path(__file__).parents[1]
 PLUG_IN = ROOT / "docs/plug-ins.md"
@@ -69,3 +71,12 @@ def test_every_size_limit_is_listed():
         re.findall(r"`RELIAB_MAX_(\w+)` \| ([\d,]+)", (ROOT / "docs/size-limits.md").read_text(encoding="utf-8"))
     )
     assert listed == {name.upper(): f"{default:,}" for name, (default, _) in LIMITS.items()}
+
+
+def test_every_kind_and_study_key_is_in_the_manual():
+    words = {word for page in PAGES for word in re.findall(r"\w+", page.read_text(encoding="utf-8"))}
+    listed = [line for line in surface.surface() if line.startswith(("study", "method")) and ": as " not in line]
+    assert not {re.match(r"\w+", key)[0] for line in listed for key in line.partition(":")[2].split()} - words
+    assert not [
+        k for k in plugins.names("kind") if f"`{k}`" not in (ROOT / "docs/studies.md").read_text(encoding="utf-8")
+    ]

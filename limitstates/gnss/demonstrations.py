@@ -19,7 +19,7 @@ from limitstates.gnss.orbits import local_axes, to_ecef
 from reliab.errors import AnalysisError
 from reliab.quantities import UNSTORED, Estimate, Result, Trust
 from reliab.quantities.arrays import Flags, Floats
-from reliab.solvers.monte_carlo import binomial_estimate
+from reliab.quantities.counting import binomial_estimate
 
 _LOSS_OF_LOCK_M = 40.0
 # The signal that the tone falls on, its partner, and its least received power in dBW.

@@ -18,8 +18,8 @@ from limitstates.gnss.monitors.monitor import Monitor
 from reliab.errors import InputError, Problems, quoted, under
 from reliab.keys import Measure, Variable
 from reliab.margins import Model, Values
-from reliab.quantities import Basis
 from reliab.quantities.arrays import Floats
+from reliab.quantities.estimates import Basis
 
 _Metres = Annotated[Variable, Measure("m", random=True)]
 

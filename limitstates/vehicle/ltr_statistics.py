@@ -13,7 +13,7 @@ from reliab.errors import AnalysisError, InputError
 from reliab.inputs import Inputs
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Result, Trust
 from reliab.quantities.arrays import Floats
-from reliab.solvers.monte_carlo import binomial_estimate
+from reliab.quantities.counting import binomial_estimate
 
 QUANTILES = (0.05, 0.5, 0.95)
 _SAMPLES_PER_BLOCK = 1_000_000

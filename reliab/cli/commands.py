@@ -102,7 +102,7 @@ def run(
 @json_option
 def check(study: Path, allow_code: bool, as_json: bool) -> None:
     """List every input error of a study, without running it."""
-    from reliab.quantities import to_plain
+    from reliab.quantities.result import to_plain
     from reliab.study.document import load
     from reliab.study.plan import make_plan
 

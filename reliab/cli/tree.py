@@ -46,7 +46,8 @@ def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str |
     from reliab.cli.terminal import progress_bar
     from reliab.errors import InputError
     from reliab.evidence.run_folder import result_json, save
-    from reliab.keys import Measure, Names
+    from reliab.keys import Measure
+    from reliab.keys.names import Names
     from reliab.study import run
     from reliab.study.kinds.fault_tree.model_keys import read_files
     from reliab.trees import to_dot, to_open_psa

@@ -10,7 +10,8 @@ from typing import Any
 from reliab.errors import InputError
 from reliab.evidence.run_folder import Manifest
 from reliab.evidence.stored import load, result_path
-from reliab.quantities import Estimate, Result, to_plain
+from reliab.quantities import Estimate, Result
+from reliab.quantities.result import to_plain
 from reliab.quantities.wording import number_text
 from reliab.study import StudyResult
 

@@ -12,7 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reliab.errors import InputError, Problem
 from reliab.files import read_text
-from reliab.quantities import Basis, Estimate, Notice, Probability, Rate, Result, Trust, to_plain
+from reliab.quantities import Estimate, Notice, Probability, Rate, Result, Trust
+from reliab.quantities.estimates import Basis
+from reliab.quantities.result import to_plain
 from reliab.safety import Judgement, Verdict
 from reliab.study.results import RESULT_VERSION, StudyResult
 

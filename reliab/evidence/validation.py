@@ -11,7 +11,7 @@ from reliab.evidence.pages import render
 from reliab.evidence.stamp import time_stamp
 from reliab.files import write_files
 from reliab.progress import Listener
-from reliab.quantities import to_plain
+from reliab.quantities.result import to_plain
 from reliab.study import run
 from reliab.study.document import load
 from reliab.study.examples import STUDIES, shipped_studies

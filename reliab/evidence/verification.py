@@ -13,7 +13,8 @@ from reliab.evidence.run_folder import Manifest, result_json
 from reliab.evidence.stored import RESULT_FILE, ResultFile, read_versioned, result_path
 from reliab.files import sha256
 from reliab.progress import Listener
-from reliab.quantities import Notice, to_plain
+from reliab.quantities import Notice
+from reliab.quantities.result import to_plain
 from reliab.study.results import RESULT_VERSION
 from reliab.study.running import run as run_study
 from reliab.workers import Workers

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple
 
 from reliab.errors import Problems, quoted, suggest
-from reliab.quantities import Basis, Notice
+from reliab.quantities import Notice
 from reliab.quantities.arrays import Flags, Floats
+from reliab.quantities.estimates import Basis
 
 # One array of SI values per input, all of one length; a constant is repeated.
 Values = Mapping[str, Floats]

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from reliab import plugins
-from reliab.keys import Keys, Measure, Names, read_keys
+from reliab.keys import Keys, Measure
+from reliab.keys.names import Names
+from reliab.keys.schema import read_keys
 from reliab.margins.margin import Margin, Values, require_inputs
 from reliab.quantities.arrays import Floats
 from reliab.quantities.wording import number_text

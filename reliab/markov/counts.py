@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from scipy.special import gammaincinv
-
 from reliab.errors import InputError
 from reliab.quantities import Rate, Result, Trust
+from reliab.quantities.counting import poisson_rate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,15 +15,6 @@ class ObservedRate(Result):
     rate: Rate
     events: int
     exposure_h: float
-
-
-def poisson_rate(events: int, exposure_h: float) -> Rate:
-    """The exact interval of Garwood (1936, Biometrika 28); with no event, the one-sided 95 % bound."""
-    if events == 0:
-        return Rate(0.0, 0.0, -math.log(0.05) / exposure_h)
-    return Rate(
-        events / exposure_h, gammaincinv(events, 0.025) / exposure_h, gammaincinv(events + 1, 0.975) / exposure_h
-    )
 
 
 def observed_rate(events: int, *, exposure_h: float) -> ObservedRate:

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
+from scipy.special import stdtrit
 
-from reliab.markov.counts import poisson_rate
 from reliab.markov.result import AvailabilityResult
 from reliab.quantities import Estimate, Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.quantities.counting import binomial_estimate, poisson_rate
 
 if TYPE_CHECKING:
     from reliab.markov.statechart import Statechart
@@ -66,12 +66,6 @@ def _ratio(above: Floats | Ints, below: Floats | Ints) -> Estimate:
     return Estimate(value, value / spread, value * spread)
 
 
-def _share(count: int, runs: int) -> tuple[float, float, float]:
-    """Clopper and Pearson's interval; one-sided if there is none."""
-    high = 1.0 if count == runs else betaincinv(count + 1, runs - count, 0.975 if count else 0.95)
-    return count / runs, betaincinv(count, runs - count + 1, 0.025) if count else 0.0, high
-
-
 def estimate(tallies: Tallies, chart: Statechart) -> AvailabilityResult:
     mission, failures, runs = tallies.mission_time_h, tallies.failures, len(tallies.failures)
     whole, failed = np.full(runs, mission), np.isfinite(tallies.first_failure_h)
@@ -81,7 +75,7 @@ def estimate(tallies: Tallies, chart: Statechart) -> AvailabilityResult:
     warnings, times = [], {}
     if failed.sum() < _FEWEST_FAILING_RUNS:
         # A run cannot be down for longer than it lasts, nor at all unless it fails.
-        low, high = 0.0, _share(int(failed.sum()), runs)[2]
+        low, high = 0.0, float(binomial_estimate(int(failed.sum()), runs).high or 0)
         poisson = poisson_rate(int(failures.sum()), runs * mission)
         rate = Estimate(rate.value, min(rate.low or 0, poisson.low or 0), max(rate.high or 0, poisson.high or 0))
         warnings.append(Notice("few_failures", f"Only {failed.sum()} runs failed, so the bounds are wide. Raise runs."))
@@ -103,7 +97,7 @@ def estimate(tallies: Tallies, chart: Statechart) -> AvailabilityResult:
         availability=Probability(1 - min(down.value, 1.0), 1 - high, 1 - low, basis="instant"),
         unavailability=Probability(min(down.value, 1.0), low, high, basis="instant"),
         rate=Rate(rate.value, rate.low, rate.high),
-        probability=Probability(*_share(int(down_runs[-1]), runs), basis="instant"),
+        probability=Probability(**vars(binomial_estimate(int(down_runs[-1]), runs)), basis="instant"),
         mttf_h=means.get("mttf_h"),
         mut_h=means.get("mut_h"),
         mdt_h=means.get("mdt_h"),

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from reliab.errors import InputError, KeyPath, Problems, quoted, suggest
-from reliab.keys import Names, read_keys
+from reliab.keys.names import Names
+from reliab.keys.schema import read_keys
 from reliab.markov.chain import WORKING, Chain
 from reliab.markov.chart_keys import ChartKeys, Timing, TransitionKeys
 from reliab.markov.chart_structure import Region, State, Structure

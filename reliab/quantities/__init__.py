@@ -1,13 +1,12 @@
 """Probabilities, rates, their intervals and trust; units."""
 
-from reliab.quantities.estimates import Basis, Estimate, Probability, Rate
-from reliab.quantities.result import UNSTORED, Notice, Result, to_plain
+from reliab.quantities.estimates import Estimate, Probability, Rate
+from reliab.quantities.result import UNSTORED, Notice, Result
 from reliab.quantities.time_course import TimeCourse
 from reliab.quantities.trust import Trust
 
 __all__ = [
     "UNSTORED",
-    "Basis",
     "Estimate",
     "Notice",
     "Probability",
@@ -15,5 +14,4 @@ __all__ = [
     "Result",
     "TimeCourse",
     "Trust",
-    "to_plain",
 ]

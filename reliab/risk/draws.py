@@ -10,7 +10,7 @@ from scipy.special import bdtr
 
 from reliab.quantities import Estimate
 from reliab.quantities.arrays import Flags, Floats
-from reliab.solvers.monte_carlo import binomial_estimate
+from reliab.quantities.counting import binomial_estimate
 
 _LEAST_EFFECTIVE = 30
 

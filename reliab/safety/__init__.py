@@ -1,6 +1,6 @@
 """Safety functions, the formulas of the railway and road standards, targets and verdicts."""
 
-from reliab.quantities.sil_bands import SIL_LIMITS, sil_band
+from reliab.quantities.sil_bands import sil_band
 from reliab.safety.channels import Channel, TwoChannelResult, two_channel
 from reliab.safety.function import SafetyFunctionResult, safety_function
 from reliab.safety.risk_matrix import RiskMatrix, RiskMatrixResult, classify
@@ -9,7 +9,6 @@ from reliab.safety.subsystem import Subsystem
 from reliab.safety.targets import Judgement, Target, Verdict, judge
 
 __all__ = [
-    "SIL_LIMITS",
     "Channel",
     "FailureMode",
     "HardwareMetricsResult",

@@ -3,7 +3,7 @@
 import math
 
 from reliab.errors import InputError
-from reliab.quantities import Basis
+from reliab.quantities.estimates import Basis
 
 
 def check_demands(basis: Basis, demands_per_h: float) -> None:

@@ -1,9 +1,9 @@
 """Crude Monte Carlo."""
 
 import numpy as np
-from scipy.special import betaincinv
 
-from reliab.quantities import Estimate, Notice, Trust
+from reliab.quantities import Notice, Trust
+from reliab.quantities.counting import binomial_estimate
 from reliab.solvers import bulk
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.mixture import Gaussian, Mixture
@@ -13,16 +13,6 @@ from reliab.solvers.tally import batch_size, budget_notices
 _DEFAULT_BUDGET = 10_000_000
 # A formula's draws come from the compiled generator if this many are still needed; fewer do not repay loading it.
 _BULK = 4_000_000
-
-
-def binomial_estimate(failures: int, samples: int) -> Estimate:
-    """The failed share with the interval of Clopper and Pearson (1934); one-sided if none or all failed."""
-    if failures == 0:
-        return Estimate(0.0, 0.0, -np.expm1(np.log(0.05) / samples))
-    if failures == samples:
-        return Estimate(1.0, 0.05 ** (1 / samples), 1.0)
-    safe = samples - failures
-    return Estimate(failures / samples, betaincinv(failures, safe + 1, 0.025), betaincinv(failures + 1, safe, 0.975))
 
 
 def monte_carlo(limit_state: LimitState, *, cov: float, rng: np.random.Generator) -> Solution:

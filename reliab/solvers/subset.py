@@ -8,10 +8,10 @@ from scipy.special import stdtrit
 
 from reliab.errors import AnalysisError, InputError
 from reliab.quantities import Notice, Trust
+from reliab.quantities.counting import binomial_estimate
 from reliab.solvers.audit import DEFAULT_SCOUTS, audit
 from reliab.solvers.levels import LEVEL_PROBABILITY, descend_levels
 from reliab.solvers.limit_state import LimitState, OutOfCalls
-from reliab.solvers.monte_carlo import binomial_estimate
 from reliab.solvers.options import Count, Within
 from reliab.solvers.solution import Checkpoint, Failures, Solution, most_kept
 from reliab.solvers.tally import budget_notices, interval

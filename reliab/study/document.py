@@ -13,7 +13,7 @@ from ruamel.yaml.error import YAMLError
 
 from reliab.errors import InputError, KeyPath, Problem, quoted
 from reliab.files import check_limit, decode_prose, read_bytes
-from reliab.quantities import to_plain
+from reliab.quantities.result import to_plain
 
 Place = tuple[int, int]
 

@@ -11,9 +11,10 @@ from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
 from reliab.files.tables import Numbers
 from reliab.inputs import Inputs, Law, fit_law
 from reliab.inputs.catalogue import LAWS
-from reliab.keys import Declared, Measure, Names, read_keys
+from reliab.keys import Measure
 from reliab.keys.fields import check_dimension
-from reliab.keys.names import FOLLOW_ON
+from reliab.keys.names import FOLLOW_ON, Declared, Names
+from reliab.keys.schema import read_keys
 from reliab.keys.table import TableKeys
 from reliab.quantities.units import Quantity, parse_unit
 

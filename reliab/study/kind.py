@@ -9,7 +9,8 @@ import numpy as np
 
 from reliab.errors import KeyPath
 from reliab.inputs import Inputs
-from reliab.keys import Keys, Names
+from reliab.keys import Keys
+from reliab.keys.names import Names
 from reliab.quantities import Notice, Result
 from reliab.risk.hazard import Hazard
 from reliab.study.section import Block
@@ -69,11 +70,12 @@ class Task:
 
 @dataclass(frozen=True)
 class Scope:
-    """The study as a kind sees it. `tasks` holds at least the analyses that it links to."""
+    """The study as a kind sees it."""
 
     names: Names
     inputs: Inputs
     allow_code: bool = False
+    # At least the analyses that it links to.
     tasks: dict[str, Task] = field(default_factory=dict)
     target_names: Collection[str] = ()
     # The inputs that each input, analysis and target names, by its section and its name.

@@ -11,8 +11,9 @@ from pydantic import Field
 
 from reliab import plugins
 from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
-from reliab.keys import Keys, Names, read_keys, salvage_keys
-from reliab.keys.names import FOLLOW_ON
+from reliab.keys import Keys
+from reliab.keys.names import FOLLOW_ON, Names
+from reliab.keys.schema import read_keys, salvage_keys
 from reliab.quantities import Notice
 from reliab.safety import Target
 from reliab.study.document import Document

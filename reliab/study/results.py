@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from reliab.errors import InputError, quoted, suggest
-from reliab.quantities import Notice, Result, to_plain
+from reliab.quantities import Notice, Result
+from reliab.quantities.result import to_plain
 from reliab.quantities.wording import html_table
 from reliab.safety import Judgement, Verdict
 from reliab.study.plan import Plan

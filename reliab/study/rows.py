@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from reliab.quantities import Estimate, Result
+from reliab.quantities.sil_bands import SIL_LIMITS
 from reliab.quantities.wording import estimate_text, interval_text, number_text
-from reliab.safety import SIL_LIMITS, Judgement, Verdict
+from reliab.safety import Judgement, Verdict
 
 VERDICT_WORDS = {Verdict.MET: "met", Verdict.UNDECIDED: "undecided", Verdict.NOT_MET: "not met", None: "no target"}
 _PARTS = ("nan_probability", "outside_probability")

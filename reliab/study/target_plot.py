@@ -6,7 +6,8 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING
 
-from reliab.safety import SIL_LIMITS, Judgement
+from reliab.quantities.sil_bands import SIL_LIMITS
+from reliab.safety import Judgement
 from reliab.study.section import BLUE, GREY, RED, Plot
 
 if TYPE_CHECKING:

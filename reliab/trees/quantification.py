@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from reliab.errors import AnalysisError, InputError, Problems, quoted
-from reliab.quantities import UNSTORED, Basis, Notice, Probability, Rate, Result, Trust
+from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
+from reliab.quantities.estimates import Basis
 from reliab.quantities.ranges import require
 from reliab.quantities.tested_states import MOST_TESTS
 from reliab.quantities.time_profile import TimeProfile

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from reliab.errors import InputError, Problems, quoted
-from reliab.quantities import Basis
+from reliab.quantities.estimates import Basis
 from reliab.trees.diagrams.circuit import BOTH, FALSE, NEGATIVE, POSITIVE, TRUE, Circuit
 from reliab.trees.diagrams.compiling import compile_exactly
 from reliab.trees.diagrams.running import Budget, OverBudget

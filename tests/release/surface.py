@@ -101,7 +101,7 @@ def schema_lines(path, node, root, seen):
 def surface():
     schemas = {"study": study_schema(), "result": result_schema()}
     keys = (line for name, schema in schemas.items() for line in schema_lines(name, schema, schema, {}))
-    return [*python_lines(), *command_lines(), *method_lines(), *keys]
+    return [line.rstrip() for line in (*python_lines(), *command_lines(), *method_lines(), *keys)]
 
 
 if __name__ == "__main__":

@@ -114,14 +114,8 @@ def test_a_surrogate_for_other_inputs_is_refused(tmp_path):
 
 
 @METHODS
-def test_format_1_still_opens(method):
-    surrogate = load_surrogate(Path(__file__).parent / "data" / f"format-1-{method}.json")
-    assert (surrogate.predict({"x": [0.0, 1.0, 2.0]}).g > 0).tolist() == [True, True, False]  # g = 1.5 - x
-
-
-@METHODS
 def test_every_damage_to_a_saved_file_is_an_input_error(method, tmp_path):
-    text = (Path(__file__).parent / "data" / f"format-1-{method}.json").read_text()
+    text = (Path(__file__).parents[1] / "release/stored/0.1.0" / f"{method}.json").read_text()
     stored = json.loads(text)
     damaged = [text[:-20], "[]", json.dumps(stored | {"reliab_surrogate": 2})]
     for junk in (None, "text", [[1, 2], [3]]):

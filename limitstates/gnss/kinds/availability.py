@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Annotated, Literal
 
+from pydantic import Field
+
 from limitstates.gnss.constellations import Constellation, nominal_constellation
 from limitstates.gnss.coverage.availability import AvailabilityResult, WorldMap, plan_survey, run_survey
 from limitstates.gnss.files.almanac import read_almanac
@@ -34,7 +36,7 @@ class AvailabilityKind(Kind, MonitorKeys):
 
     constellations: list[Literal["gps24", "galileo27"] | AlmanacKeys]
     exclusion: Exclusion = False
-    errors: RangeErrorKeys = RangeErrorKeys.model_construct()
+    errors: RangeErrorKeys = Field(default_factory=RangeErrorKeys)
     mask: Mask | None = None
     grid: Annotated[float, Measure("deg", least=0.01, most=360)] = 5.0
     latitudes: list[Latitude] | None = None

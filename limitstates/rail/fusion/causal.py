@@ -16,10 +16,10 @@ from limitstates.rail.fusion.journey import Journey, SimulatedRun, simulate_run
 from limitstates.rail.fusion.sensitivity import Sensitivity, sensitivities
 from reliab.errors import InputError
 from reliab.files import check_limit
-from reliab.markov.counts import poisson_rate
 from reliab.progress import advance
 from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats, Ints
+from reliab.quantities.counting import poisson_rate
 
 CLASSES = ("N", "DA", "I")
 _DEGRADED, _UNACCEPTABLE = 1, 2

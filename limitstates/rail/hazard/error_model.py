@@ -11,8 +11,8 @@ from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.rate import event_text, limit_in_sigmas, window
 from reliab.errors import InputError
 from reliab.files import check_limit
-from reliab.quantities import Basis
 from reliab.quantities.arrays import Floats
+from reliab.quantities.estimates import Basis
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from limitstates.rail.hazard.error_model import ErrorModel
 from limitstates.rail.kinds.error_keys import ErrorKeys
 from reliab.errors import InputError, quoted
 from reliab.margins import Model, Values
-from reliab.quantities import Basis
 from reliab.quantities.arrays import Floats
+from reliab.quantities.estimates import Basis
 
 
 class PositionError(Model, ErrorKeys):

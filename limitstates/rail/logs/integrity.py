@@ -13,9 +13,9 @@ from limitstates.rail.epochs import HOUR_S, epochs_to_alert
 from limitstates.rail.logs.episodes import Episodes, find_episodes
 from limitstates.rail.logs.timeline import Timeline, checked_times, column, time_order, usual_period
 from reliab.errors import InputError
-from reliab.markov.counts import poisson_rate
 from reliab.quantities import UNSTORED, Notice, Rate, Result, Trust
 from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.quantities.counting import poisson_rate
 from reliab.quantities.sil_bands import SIL_LIMITS
 
 STATES = ("nominal", "SD", "SU", "DD", "DU")

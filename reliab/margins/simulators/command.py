@@ -15,7 +15,8 @@ from pydantic import Field
 
 from reliab.errors import AnalysisError, Halt, InputError, quoted, under
 from reliab.files import read_bytes, sha256
-from reliab.keys import Keys, Measure, Names
+from reliab.keys import Keys, Measure
+from reliab.keys.names import Names
 from reliab.margins.margin import require_inputs
 from reliab.margins.simulators.outputs import OutputKeys, OutputMargin
 from reliab.margins.simulators.python_code import imported_files

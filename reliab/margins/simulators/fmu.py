@@ -13,7 +13,8 @@ from pydantic import Field
 
 from reliab.errors import AnalysisError, Halt, InputError, Problems, quoted, suggest, under
 from reliab.files import check_limit
-from reliab.keys import Keys, Measure, Names
+from reliab.keys import Keys, Measure
+from reliab.keys.names import Names
 from reliab.margins.margin import require_inputs
 from reliab.margins.simulators.outputs import OutputMargin, Take, take_one
 from reliab.margins.simulators.simulator import Crash, Outcome, Simulator

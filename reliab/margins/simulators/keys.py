@@ -6,7 +6,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from reliab.errors import InputError, quoted, under
-from reliab.keys import Keys, Names, read_keys
+from reliab.keys import Keys
+from reliab.keys.names import Names
+from reliab.keys.schema import read_keys
 from reliab.margins.simulators.command import Command, CommandKeys
 from reliab.margins.simulators.fmu import Fmu, FmuKeys
 from reliab.margins.simulators.python_code import BATCH_SIZE, PythonCode, imported_files

@@ -92,7 +92,7 @@ def test_a_lost_level_within_a_misleading_run_widens_the_bound():
 
 
 def test_the_bound_allows_for_two_episodes_around_a_long_gap():
-    assert sketched("..XXX          XXX..").rate.high * 10 == pytest.approx(chi2.ppf(0.975, 6) * 1800, rel=1e-12)
+    assert_allclose(sketched("..XXX          XXX..").rate.high * 10, chi2.ppf(0.975, 6) * 1800, rtol=1e-12)
 
 
 def test_alarms_that_numpy_wrote(tmp_path):

@@ -8,8 +8,9 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from reliab.errors import InputError, quoted, under
-from reliab.keys import Chance, Hours, Measure, Names
+from reliab.keys import Chance, Hours, Measure
 from reliab.keys.fields import checked_by
+from reliab.keys.names import Names
 from reliab.markov import Chain, Statechart, analyse, observed_rate, simulate
 from reliab.markov.chart_keys import ChartKeys
 from reliab.study.kind import Kind, Scope, Task

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from reliab.errors import InputError, Problems, quoted
 from reliab.files.tables import Column, DataTable, Quantities
-from reliab.keys import Measure, Names
+from reliab.keys import Measure
+from reliab.keys.names import Names
 from reliab.keys.table import TableKeys
 from reliab.quantities.units import Quantity, is_unit, parse_unit
 from reliab.study.kinds.fault_tree.logic_keys import event_from

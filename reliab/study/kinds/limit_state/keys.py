@@ -1,6 +1,5 @@
 """Study keys of a limit state."""
 
-import re
 from functools import partial
 from typing import Annotated, Any
 
@@ -8,12 +7,14 @@ from pydantic import Field
 
 from reliab import plugins
 from reliab.errors import InputError, Problem, Problems, under
-from reliab.keys import Measure, PerHour, read_keys
+from reliab.keys import Measure, PerHour
 from reliab.keys.names import FOLLOW_ON
+from reliab.keys.schema import read_keys
 from reliab.margins import Margin
 from reliab.margins.formula import Formula
 from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
+from reliab.quantities.units import counts_hours
 from reliab.risk.hazard import Hazard
 from reliab.solvers.demands import check_demands
 from reliab.solvers.limit_state import OnNan
@@ -21,8 +22,6 @@ from reliab.solvers.options import find_method
 from reliab.solvers.solving import DEFAULT_COV, Engine
 from reliab.study.kind import Kind, Scope, Task
 from reliab.study.kinds.limit_state.section import describe
-
-_NOT_SECONDS = re.compile(r"\b(h|hrs?|hours?|d|days?|weeks?|months?|y|yr|years?|FITs?|fit)\b")
 
 
 class LimitStateKind(Kind, SimulatorKeys):
@@ -102,5 +101,5 @@ def _unit_warnings(used: tuple[str, ...], scope: Scope) -> tuple[Notice, ...]:
             "Check that the formula's own numbers are SI too.",
         )
         for name, given in declared.items()
-        if _NOT_SECONDS.search(given.unit)
+        if counts_hours(given.unit)
     )

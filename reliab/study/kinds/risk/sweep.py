@@ -10,7 +10,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from reliab.errors import InputError, Problems, quoted, under
-from reliab.keys import Keys, Names
+from reliab.keys import Keys
+from reliab.keys.names import Names
 from reliab.quantities.wording import interval_text
 from reliab.risk.sweeps import SweepResult, sweep
 from reliab.risk.trial import grid

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from pydantic import Field, WithJsonSchema
 
 from reliab.errors import InputError, Problem, Problems, quoted, suggest
-from reliab.keys import Measure, Names
-from reliab.keys.names import FOLLOW_ON
+from reliab.keys import Measure
+from reliab.keys.names import FOLLOW_ON, Names
 from reliab.risk.trial import MEASURES
 from reliab.study.kind import Kind, Link, Scope, Task
 from reliab.study.part import Constant
