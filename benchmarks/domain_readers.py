@@ -1,18 +1,12 @@
 """How each reader of limitstates grows, from a simulated file of the usual size to one of ten times that.
 
-    python benchmarks/domain_readers.py [part of a reader's name]
-
-Time is the median CPU time of several readings, child processes included. Memory is the peak that Python and numpy
-allocate in one reading, so the imports do not flatter the ratio.
+python benchmarks/domain_readers.py [part of a reader's name]
 """
 
 import gzip
 import json
-import os
 import sys
 import tempfile
-import time
-import tracemalloc
 from datetime import datetime, timedelta
 from functools import reduce
 from operator import xor
@@ -21,6 +15,7 @@ from pathlib import Path
 import hatanaka
 import numpy as np
 import openpyxl
+from reader_growth import HEADER, growth
 
 import reliab
 from limitstates import gnss, rail
@@ -179,42 +174,16 @@ READERS = {
 }
 
 
-def cpu_s():
-    return time.process_time() + sum(os.times()[2:4])
-
-
-def seconds(read, path, times=1):
-    start = cpu_s()
-    for _ in range(times):
-        read(path)
-    return (cpu_s() - start) / times
-
-
-def megabytes(read, path):
-    tracemalloc.start()
-    read(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def measure(usual, write, read, folder):
     small, large = folder / "small", folder / "large"
     for path, size in ((small, usual), (large, 10 * usual)):
         content = write(size)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-    read(small)
-    # In turns, so that a machine whose speed drifts slows both alike.
-    pairs = []
-    while len(pairs) < 5 or np.sum(pairs) < 1:
-        pairs.append((seconds(read, small, 5), seconds(read, large)))
-    times, memory = np.transpose(pairs), [megabytes(read, path) for path in (small, large)]
-    ratios = f"×{np.median(times[1] / times[0]):.1f} | ×{memory[1] / memory[0]:.1f}"
-    return f"{1000 * np.median(times[0]):.3g} ms | {memory[0]:.1f} MB | {ratios}"
+    return growth(lambda: read(small), lambda: read(large))
 
 
 def main(only=""):
-    print("| Reader | Usual size | Time | Memory | Time at 10× | Memory at 10× |\n|---|---|---|---|---|---|")
+    print(HEADER)
     with tempfile.TemporaryDirectory() as folder:
         for name, (usual, counted, write, read) in READERS.items():
             if only.lower() in name.lower():

@@ -61,9 +61,9 @@ def storm_model(failure, repair):
 def timed(work, repeats=3):
     best = np.inf
     for _ in range(repeats):
-        start = time.process_time()
+        start = time.perf_counter()
         result = work()
-        best = min(best, time.process_time() - start)
+        best = min(best, time.perf_counter() - start)
     return result, best
 
 

@@ -1,16 +1,14 @@
 """How the engine's readers scale: CPU time and peak memory at ten times the usual size, on simulated files."""
 
-import gc
 import json
 import tempfile
-import time
-import tracemalloc
 from pathlib import Path
 
 import openpyxl
+from reader_growth import HEADER, growth
 
 from reliab.files.tables import Numbers, Times, read_table
-from reliab.margins import Formula
+from reliab.margins.formula import Formula
 from reliab.study.document import load
 from reliab.study.plan import make_plan
 from reliab.trees import read_open_psa
@@ -69,36 +67,21 @@ def formula(path, size):
 
 
 READERS = {
-    "Study file, events": (study_file, 1000),
-    "Table of failure data, events": (event_table, 2000),
-    "Open-PSA, gates": (open_psa, 5000),
-    "CSV with dates, rows": (csv_table, 30_000),
-    "Workbook, rows": (workbook, 5000),
-    "Formula, terms": (formula, 200),
+    "Study file": (study_file, 1000, "events"),
+    "Table of failure data": (event_table, 2000, "events"),
+    "Open-PSA": (open_psa, 5000, "gates"),
+    "CSV with dates, in UTF-16": (csv_table, 30_000, "rows"),
+    "Workbook": (workbook, 5000, "rows"),
+    "Formula": (formula, 200, "terms"),
 }
 
 
-def cost(read):
-    """The best CPU time of three, and the peak of what Python and numpy allocate."""
-    times = []
-    for _ in range(3):
-        gc.collect()
-        start = time.process_time()
-        read()
-        times.append(time.process_time() - start)
-    tracemalloc.start()
-    read()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return min(times), peak
-
-
 def main():
-    print("| Reader | Usual size | Time | Time at 10 times, ratio | Memory, ratio |\n|---|---|---|---|---|")
+    print(HEADER)
     with tempfile.TemporaryDirectory() as folder:
-        for name, (write, size) in READERS.items():
-            usual, large = (cost(write(Path(folder, "input"), count)) for count in (size, 10 * size))
-            print(f"| {name} | {size:,} | {usual[0]:.2g} s | {large[0] / usual[0]:.1f} | {large[1] / usual[1]:.1f} |")
+        for name, (write, size, counted) in READERS.items():
+            cells = growth(write(Path(folder, "usual"), size), write(Path(folder, "large"), 10 * size))
+            print(f"| {name} | {size:,} {counted} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
