@@ -1,13 +1,15 @@
 """Compiles hot kernels with numba. Import it only from kernel modules, and those only when a run needs them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
 import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
+Work = Callable[[slice], object]
 
 
 def kernel_with(**options: Any) -> Callable[[F], F]:
@@ -27,15 +29,26 @@ def kernel(function: F) -> F:
     return kernel_with()(function)
 
 
-def in_threads(work: Callable[[slice], object], count: int, *, least_per_thread: int = 1) -> None:
-    """Call `work` on slices that cover ``range(count)``, on at most NUMBA_NUM_THREADS threads.
+@contextmanager
+def threads_over(count: int, *, least_per_thread: int = 1) -> Iterator[Callable[[Work], None]]:
+    """Gives a function that calls its argument on slices that cover ``range(count)``, in threads that it keeps.
 
-    numba's own ``parallel=True`` can abort the process when two threads of a host program enter it at once.
+    There are at most NUMBA_NUM_THREADS. numba's own ``parallel=True`` can abort the process when two threads of a host
+    program enter it at once.
     """
-    threads = min(numba.config.NUMBA_NUM_THREADS, count // least_per_thread)
-    if threads <= 1:
-        work(slice(0, count))
-        return
-    parts = [slice(count * i // threads, count * (i + 1) // threads) for i in range(threads)]
+    threads = max(min(numba.config.NUMBA_NUM_THREADS, count // least_per_thread), 1)
+    own, *others = (slice(count * i // threads, count * (i + 1) // threads) for i in range(threads))
+
+    def share(work: Work) -> None:
+        started = [pool.submit(work, part) for part in others]
+        work(own)
+        for part in started:
+            part.result()
+
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, parts))
+        yield share
+
+
+def in_threads(work: Work, count: int, *, least_per_thread: int = 1) -> None:
+    with threads_over(count, least_per_thread=least_per_thread) as share:
+        share(work)

@@ -10,9 +10,9 @@ _summing = kernel_with(fastmath={"contract"})
 
 
 @kernel_with(fastmath={"contract"}, forceinline=True)
-def _inflow(starts: Ints, sources: Ints, rates: Floats, x: Floats, state: int) -> float:
+def _inflow(starts: Ints, sources: Ints, rates: Floats, x: Floats, state: int | np.uint64) -> float:
     total = 0.0
-    for k in range(np.uint64(starts[state]), np.uint64(starts[state + 1])):
+    for k in range(np.uint64(starts[state]), np.uint64(starts[np.uint64(state) + np.uint64(1)])):
         total += rates[k] * x[np.uint32(sources[k])]
     return total
 
@@ -27,11 +27,14 @@ def sweep(starts: Ints, sources: Ints, rates: Floats, leaving: Floats, supply: F
 
 
 @_summing
-def advance(starts: Ints, sources: Ints, rates: Floats, staying: Floats, tick: float, x: Floats, out: Floats) -> None:
-    """One jump of the uniformised chain."""
-    for state in range(len(x)):
+def advance(
+    starts: Ints, sources: Ints, rates: Floats, staying: Floats, tick: float, x: Floats, first: int, out: Floats
+) -> None:
+    """One jump of the uniformised chain, for the states from `first` on that `out` has room for."""
+    for place in range(len(out)):
+        state = np.uint64(first + place)
         new = staying[state] * x[state] + tick * _inflow(starts, sources, rates, x, state)
-        out[state] = new if new > 1e-290 else 0.0  # subnormal numbers are slow
+        out[place] = new if new > 1e-290 else 0.0  # subnormal numbers are slow
 
 
 @_summing

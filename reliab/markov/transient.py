@@ -15,6 +15,7 @@ from reliab.quantities.arrays import Floats
 _ALWAYS_DENSE, _NEVER_DENSE = 200, 3000
 _MOST_OPERATIONS, _MOST_JUMPS = 2e11, 5e6
 _CHECK_EVERY, _JUMPS_WORTH_A_SOLVE = 16, 300
+_ENTRIES_PER_THREAD = 250_000
 _NEGLIGIBLE = TOLERANCE / 10
 
 
@@ -100,6 +101,7 @@ class Transient:
 
     def _rewards_after_jumps(self, mean: float) -> Floats:
         """Jump on until the Poisson tail is negligible beside every reward, or the law has reached its limit."""
+        from reliab.compiled import threads_over
         from reliab.markov.kernels import advance
 
         if self._into is None:
@@ -109,23 +111,31 @@ class Transient:
         into, spare = self._into, np.empty_like(self._law)
         most = min(_MOST_OPERATIONS / (into.nnz + 1), _MOST_JUMPS)
         largest = self._by_column[:, self._chain.reached].max(axis=1)[self._copies]
-        while not self._is_settled:
-            done = len(self._sequence) - 1
-            if done >= mean and (self._chain.step_h or self._tail_is_negligible(mean, largest)):
-                break
-            if done > most:
-                raise AnalysisError(
-                    f"The mission needs {mean:.3g} jumps of this large chain, too many. "
-                    "Shorten it, merge the fastest transitions away, or simulate."
-                )
-            advance(into.indptr, self._sources, into.data, self._staying, self._tick, self._law, spare)
-            self._law, spare = spare, self._law
-            self._sequence.append((self._by_column @ self._law)[self._copies])
-            if done % _CHECK_EVERY == 0:
-                progress.advance(done, int(mean), "jumps")
-                self._is_settled = mean - done > _JUMPS_WORTH_A_SOLVE and self._has_reached_its_limit()
-                if self._is_settled:
-                    self._sequence.append(self._limit().probability @ self._rewards)
+
+        def jump(part: slice) -> None:
+            advance(
+                into.indptr, self._sources, into.data, self._staying, self._tick, self._law, part.start, spare[part]
+            )
+
+        with threads_over(len(spare), least_per_thread=_ENTRIES_PER_THREAD * len(spare) // (into.nnz + 1) + 1) as share:
+            while not self._is_settled:
+                done = len(self._sequence) - 1
+                if done >= mean and (self._chain.step_h or self._tail_is_negligible(mean, largest)):
+                    break
+                if done > most:
+                    raise AnalysisError(
+                        f"The mission needs {mean:.3g} jumps of this large chain, too many. "
+                        "Shorten it, merge the fastest transitions away, or simulate."
+                    )
+                share(jump)
+                self._law, spare = spare, self._law
+                # Not by BLAS, whose threads would spin on the cores that the next jump needs.
+                self._sequence.append(np.einsum("ij,j->i", self._by_column, self._law)[self._copies])
+                if done % _CHECK_EVERY == 0:
+                    progress.advance(done, int(mean), "jumps")
+                    self._is_settled = mean - done > _JUMPS_WORTH_A_SOLVE and self._has_reached_its_limit()
+                    if self._is_settled:
+                        self._sequence.append(self._limit().probability @ self._rewards)
         return np.array(self._sequence)
 
     def _tail_is_negligible(self, mean: float, largest: Floats) -> bool:

@@ -132,6 +132,14 @@ def test_a_large_chain_in_time(mission_time_h):
     assert_allclose(result.mttf_h, solve(lumped, down=["8"]).mttf_h, rtol=1e-8)
 
 
+def test_threads_change_no_bit_of_a_chain_in_time(monkeypatch):
+    chain = markov.Chain(parts([1e-3] * 12, [0.1] * 12)[0], down=np.bitwise_count(np.arange(4096)) >= 8)
+    alone = markov.analyse(chain, mission_time_h=2)
+    monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", 3)
+    monkeypatch.setattr("reliab.markov.transient._ENTRIES_PER_THREAD", 1000)
+    assert markov.analyse(chain, mission_time_h=2).probability == alone.probability
+
+
 def study(**analyses):
     return {"reliab": 1, "analyses": analyses}
 
