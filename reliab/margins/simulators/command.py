@@ -15,17 +15,18 @@ from pydantic import Field
 
 from reliab.errors import AnalysisError, Halt, InputError, quoted, under
 from reliab.files import read_bytes, sha256
+from reliab.files.text import reading
 from reliab.keys import Keys, Measure
 from reliab.keys.names import Names
 from reliab.margins.margin import require_inputs
 from reliab.margins.simulators.outputs import OutputKeys, OutputMargin
 from reliab.margins.simulators.python_code import imported_files
 from reliab.margins.simulators.simulator import Crash, Outcome, Simulator
+from reliab.margins.simulators.templates import PLACEHOLDER, Template, fill
 from reliab.quantities.arrays import Floats
 from reliab.workers.programs import STDERR, STDOUT, run_program
 
 INPUT_FILE, THIS_PYTHON = "input.json", "{{python}}"
-_PLACEHOLDER = re.compile(r"\{\{\s*([^{}\n]+?)\s*\}\}")
 _LAST_LINES, _LEAST_FREE_BYTES = 10, 2**16
 
 
@@ -63,18 +64,13 @@ class Command(Simulator):
         program, *arguments = map(str, keys.run)
         with under("templates"):
             sources = {source: names.file(source) for source in keys.templates.values()}
-        # Latin-1 passes every other byte through unchanged, whatever the template's encoding.
-        self._templates = {
-            name: read_bytes(sources[source]).decode("latin-1") for name, source in keys.templates.items()
-        }
+        self._templates = {name: Template(read_bytes(sources[source])) for name, source in keys.templates.items()}
         with under("files"):
             files = {name: names.file(name) for name in keys.files}
         written = {INPUT_FILE, STDOUT, STDERR, *keys.templates, *(output.file for output in keys.outputs.values())}
         files |= {name: names.file(name) for name in arguments if name not in written and _is_file(name, names)}
-        for name in [name for name in files if name.endswith(".py")]:
-            for path in imported_files(files[name]):
-                beside = (Path(name).parent / path.relative_to(files[name].parent)).as_posix()
-                files[beside] = names.file(beside)
+        for name in list(files):
+            files |= _modules_of(name, names)
         self._copied = {name: name if _stays_inside(name) else Path(name).name for name in files}
         arguments = [
             str(files[name].absolute()) if name in files and not _stays_inside(name) else name for name in arguments
@@ -87,7 +83,7 @@ class Command(Simulator):
             and not Path(program).anchor
             and _is_file(program, names)
         ):
-            files[program] = names.file(program)
+            files |= {program: names.file(program), **_modules_of(program, names)}
             found = str(files[program].absolute())
         else:
             found, installed = program, shutil.which(program)
@@ -99,8 +95,8 @@ class Command(Simulator):
         super().__init__(label, ["command", settings], sources | files, patience=f"{keys.timeout} {keys.retries}")
 
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
-        texts = [*self._arguments[1:], *map(_from_bytes, self._templates.values())]
-        placed = [name for text in texts for name in _PLACEHOLDER.findall(text)]
+        placed = [name for argument in self._arguments[1:] for name in PLACEHOLDER.findall(argument)]
+        placed += [name for template in self._templates.values() for name in template.names]
         sent = [*placed, *self._keys.inputs] if self._keys.inputs is not None else placed or list(available)
         return require_inputs(dict.fromkeys([*sent, *self._margin.input_names(available)]), available, "the command")
 
@@ -126,9 +122,8 @@ class Command(Simulator):
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
             for name, copy in self._copied.items():
                 shutil.copy(self.files[name], folder / copy)
-            for name, text in self._templates.items():
-                filled = _PLACEHOLDER.sub(lambda match: repr(values[_from_bytes(match[1])]), text)
-                (folder / name).write_bytes(filled.encode("latin-1"))
+            for name, template in self._templates.items():
+                (folder / name).write_bytes(template.filled(values))
             (folder / INPUT_FILE).write_bytes(json.dumps(values).encode())
         except OSError as error:  # no fault of the model, so it must not count as one
             raise Halt(AnalysisError(f"Cannot set up a folder for a call of {self.label}: {error}.")) from None
@@ -136,7 +131,7 @@ class Command(Simulator):
 
     def _attempt(self, folder: Path, values: dict[str, float], call: str) -> Outcome:
         program, *rest = self._arguments
-        arguments = [_PLACEHOLDER.sub(lambda match: repr(values[match[1]]), argument) for argument in rest]
+        arguments = [fill(argument, values) for argument in rest]
         try:
             status = run_program(
                 [sys.executable if program == THIS_PYTHON else program, *arguments],
@@ -170,8 +165,14 @@ def _is_file(name: str, names: Names) -> bool:
     return Path(name).as_posix() in (names.copies or ()) or os.path.isfile(names.folder / name)
 
 
-def _from_bytes(text: str) -> str:
-    return text.encode("latin-1").decode("utf-8", "replace")
+def _modules_of(name: str, names: Names) -> dict[str, Path]:
+    """What a file imports from beside it, if it is a Python script."""
+    script = names.file(name)
+    with reading(script), open(script, "rb") as stream:
+        is_python = name.endswith(".py") or re.match(rb"#!.*python", stream.readline(200))
+    found = imported_files(script) if is_python else []
+    besides = ((Path(name).parent / path.relative_to(script.parent)).as_posix() for path in found)
+    return {beside: names.file(beside) for beside in besides}
 
 
 def _traces(folder: Path) -> str:

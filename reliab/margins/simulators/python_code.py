@@ -2,11 +2,12 @@
 
 import ast
 import importlib
+import os
 import sys
 import threading
 import traceback
 import types
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -28,15 +29,25 @@ def imported_files(script: Path) -> list[Path]:
     for path in found:
         with suppress(SyntaxError, ValueError, RecursionError):
             for node in ast.walk(ast.parse(read_bytes(path))):
-                names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-                names += [node.module] if isinstance(node, ast.ImportFrom) and node.module and not node.level else []
-                for beside in (script.parent / name.partition(".")[0] for name in names):
-                    files = [
-                        beside.with_suffix(".py"),
-                        *sorted(beside.rglob("*.py") if (beside / "__init__.py").exists() else ()),
-                    ]
-                    found += [file for file in files if file.is_file() and file not in found]
+                found += [file for file in dict.fromkeys(_files_of(node, path, script.parent)) if file not in found]
     return found[1:]
+
+
+def _files_of(node: ast.AST, importer: Path, root: Path) -> Iterator[Path]:
+    """What an import statement may load from `root`. A folder needs no ``__init__.py`` to be imported from."""
+    if isinstance(node, ast.Import):
+        start, modules = root, [alias.name for alias in node.names]
+    elif isinstance(node, ast.ImportFrom) and node.level < len(importer.relative_to(root).parts):
+        start = importer.parents[node.level - 1] if node.level else root
+        modules = [f"{node.module or ''}.{alias.name}".lstrip(".") for alias in node.names]
+    else:
+        return
+    for module in modules:
+        place = start
+        for part in module.split("."):
+            place /= part
+            package = sorted(place.rglob("*.py")) if os.path.isfile(place / "__init__.py") else []
+            yield from filter(os.path.isfile, [place.with_suffix(".py"), *package])
 
 
 class PythonCode(Simulator):

@@ -4,6 +4,7 @@ import os
 import signal
 import sqlite3
 import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -97,6 +98,20 @@ def test_a_changed_model_never_hits_old_entries(study, tmp_path, changed):
     path = study(files, python={"function": "m.py:g", "files": ["data.txt"]})
     assert solved(path, cache=tmp_path / "c")["a"]["probability"]["value"] == 0
     (tmp_path / changed).write_text(files[changed].replace("99", "-9"))
+    assert solved(path, cache=tmp_path / "c")["a"]["probability"]["value"] == 1
+
+
+@pytest.mark.parametrize("as_program", [False, True])
+def test_modules_in_a_plain_folder_belong_to_the_model(study, tmp_path, as_program):
+    (tmp_path / "lib").mkdir()
+    model = f"#!{sys.executable}\nfrom lib import steel\ndef g(x): return 0*x + steel.k\n"
+    model += """if __name__ == "__main__": print('{"g": %r}' % steel.k)"""
+    files = {"m.py": model, "lib/steel.py": "from .grade import k", "lib/grade.py": "k = 99"}
+    margin = {"command": {"run": ["./m.py"]}} if as_program else {"python": "m.py:g"}
+    path = study(files, **margin, method="monte_carlo", max_calls=3)
+    (tmp_path / "m.py").chmod(0o755)
+    assert solved(path, cache=tmp_path / "c")["a"]["probability"]["value"] == 0
+    (tmp_path / "lib/grade.py").write_text("k = -999")
     assert solved(path, cache=tmp_path / "c")["a"]["probability"]["value"] == 1
 
 

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
 import reliab
+from reliab.margins.simulators.templates import Template
 
 PYTHON = ["{{python}}", "-S"]
 
@@ -190,3 +191,12 @@ def test_an_fmu_that_gives_up_is_a_failed_call(tank, start):
     )
     assert re.search(r"Tank\.fmu at x = \S+ (stopped|failed)", run.communicate()[1])
     assert run.returncode == 3
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [("", "utf-8"), ("\ufeff", "utf-8"), ("", "cp1252"), ("\ufeff", "utf-16-le"), ("\ufeff", "utf-16-be")],
+)
+def test_a_template_is_filled_in_its_own_encoding(mark, encoding):
+    template = Template(f"{mark}portée = {{{{ x }}}}\r\n".encode(encoding))
+    assert (template.names, template.filled({"x": 0.1})) == (["x"], f"{mark}portée = 0.1\r\n".encode(encoding))
