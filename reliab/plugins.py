@@ -28,4 +28,8 @@ def load(group: Group, name: object) -> Any:
     entries = _announced(group)[name]
     if len(owners := sorted({entry.value for entry in entries})) > 1:
         raise AnalysisError(f'Several packages offer the {group} "{name}": {", ".join(owners)}. Uninstall all but one.')
-    return entries[0].load()
+    try:
+        return entries[0].load()
+    except (ImportError, AttributeError) as error:
+        message = f'Cannot load the {group} "{name}" from {owners[0]}: {error}. Repair or uninstall its package.'
+        raise AnalysisError(message) from error

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliab.errors import InputError, quoted
-from reliab.files import write_files
+from reliab.files import write_file
 from reliab.inputs import Inputs
 from reliab.margins import Margin, Values
 from reliab.quantities import Notice
@@ -100,7 +100,7 @@ class Surrogate(Margin):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as versioned JSON."""
-        write_files({Path(path): self.files()["surrogate.json"]})
+        write_file(Path(path), self.files()["surrogate.json"])
 
     def _coordinates(self, x: Floats) -> Floats:
         return np.column_stack([scale(column) for scale, column in zip(self._scales, x.T, strict=True)]) @ self._mixing

@@ -19,6 +19,27 @@ def check_writable(folder: Path) -> None:
         raise InputError(f"Cannot write to {folder}: {nearest} {reason}. Choose another place with --out.")
 
 
+def write_file(path: Path, text: str) -> None:
+    """To a place that the user named: a link is followed, and a pipe or device is written to, never replaced."""
+    if not _is_a_stream(path):
+        write_files({Path(os.path.realpath(path)) if path.is_symlink() else path: text})
+        return
+    try:
+        with open(path, "ab") as stream:
+            stream.write(text.encode("utf-8", "backslashreplace"))
+    except OSError as error:
+        raise AnalysisError(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+def _is_a_stream(path: Path) -> bool:
+    """Standard output counts as one even where it leads to a file."""
+    try:
+        status = path.stat()
+        return not (path.is_file() or path.is_dir()) or os.path.samestat(status, os.fstat(1))
+    except OSError:
+        return False
+
+
 def write_files(contents: Mapping[Path, str | bytes | Path]) -> None:
     """Write every file beside its place, and replace none until all are on disk. Text is UTF-8; a path is copied."""
     drafts: dict[Path, Path] = {}

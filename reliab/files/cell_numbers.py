@@ -4,13 +4,16 @@ import re
 from collections.abc import Iterable
 
 from reliab.errors import InputError, quoted
-from reliab.files.rows import Typed
 
 MISSING = frozenset({"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
 
 _NUMERAL = re.compile(r"([-+]?)((?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[ '’](?=[0-9]{3}(?![0-9])))*)(.*)", re.DOTALL)
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
+
+
+class Typed(str):
+    """A number that a workbook stores as a number, so that no decimal mark is in doubt."""
 
 
 def _split(cell: str) -> tuple[str, str, str] | None:
@@ -33,6 +36,11 @@ def looks_numeric(cell: str) -> bool:
     """Whether a cell starts as a number or a date does, which a heading does not."""
     parts = _split(cell)
     return parts is not None and not re.match(r"[A-Za-z_]{2}", parts[2])
+
+
+def is_bare_number(cell: str) -> bool:
+    parts = _split(cell)
+    return parts is not None and re.fullmatch(r"([eE][-+]?\d+)?", parts[2]) is not None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -28,18 +28,28 @@ class Spelling:
     unit: str
     decimal: str | None
     table_decimal: str | None
-    point_is_usual: bool
+    separator: str | None
     day_first: bool | None
     encoding: str | None
     are_dates: bool | None = None
     are_seconds: bool = False
+    has_whole_numbers: bool = False
 
     def learn(self, cells: Sequence[str]) -> None:
         self.decimal = self.decimal or decimal_mark(cells[:200]) or decimal_mark(cells)
+        if not self.decimal:
+            self.has_whole_numbers |= any(re.fullmatch(r"[1-9]\d{0,2}", cell.strip()) for cell in cells)
+
+    @property
+    def point_is_usual(self) -> bool:
+        """Tabs serve every locale, and 1.200 below 850 looks like a thousands separator."""
+        return self.separator != ";" and not (self.separator in ("\t", "|") and self.has_whole_numbers)
 
     def quantity(self, cell: str) -> Quantity | None:
         if cell.strip().lower() in MISSING:
             return None
+        if cell.startswith("="):
+            raise InputError(f"the formula {quoted(cell)} has no value yet. Save the table from a spreadsheet program.")
         written = with_decimal_point(cell, self.decimal or self.table_decimal, point_is_usual=self.point_is_usual)
         if not re.match(r"[-+]?\.?[0-9]", written):
             raise InputError(f"expected a number, got {quoted(cell.strip())}. Correct the cell.")
@@ -102,8 +112,8 @@ class Numbers(Column):
 
     def convert(self, cells: Sequence[str], spelling: Spelling) -> NDArray[Any]:
         spelling.learn(cells)
-        mark = spelling.decimal or spelling.table_decimal or ("." if spelling.point_is_usual else None)
         text = "\n".join(cells)
+        mark = spelling.decimal or spelling.table_decimal or ("." if spelling.point_is_usual or "." not in text else "")
         if mark and {".": ",", ",": "."}[mark] not in text and "_" not in text:
             try:
                 values = np.array([cell or "nan" for cell in text.replace(",", ".").split("\n")], dtype=float)

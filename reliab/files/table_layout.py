@@ -10,11 +10,13 @@ from pathlib import Path
 
 from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.files.cell_numbers import looks_numeric
-from reliab.files.rows import Row, is_workbook, sheet_names, text_encoding, text_rows, workbook_rows
+from reliab.files.rows import Row, text_encoding, text_rows
 from reliab.files.text import reading
+from reliab.files.workbooks import is_workbook, sheet_names, workbook_rows
 from reliab.quantities.units import is_unit, parse_unit
 
 _SAMPLE_ROWS = 500
+_TIME_FORMAT = re.compile(r"(?i)(?=.*(hh:mm|mm:ss|yy))[ymdhs]+([-/.:T ][ymdhsf]+)+")
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[（]([^()\[\]]*)[)\]）]", re.DOTALL)
 
 
@@ -162,14 +164,14 @@ def _spaced_headings(words: list[str], data: list[Row], line: int, has_columns: 
 
 
 def _is_unit_row(cells: Sequence[str]) -> bool:
-    units = [unit for cell in cells if (unit := cell.strip("()[]- "))]
+    units = [unit for cell in cells if (unit := cell.strip("()[]- ")) and not _TIME_FORMAT.fullmatch(unit)]
     has_a_value = any(re.match(r"\d(?!/)", cell.strip()) for cell in cells)
     return not has_a_value and not any(map(str.isdigit, units)) and all(map(is_unit, units))
 
 
 def _with_unit(heading: str, unit: str, line: int) -> str:
     """The heading with what the row of units says of it."""
-    if not unit.strip("- "):
+    if not unit.strip("- ") or _TIME_FORMAT.fullmatch(unit):
         return heading
     if not (own := heading_unit(heading)) or not is_unit(own):
         return f"{heading} ({unit})"

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliab.errors import InputError, Problem, quoted, suggest
-from reliab.files.cell_numbers import decimal_mark
+from reliab.files.cell_numbers import MISSING, decimal_mark, is_bare_number
 from reliab.files.columns import Column, Numbers, Quantities, Spelling, Times, Truths
 from reliab.files.rows import Row
 from reliab.files.table_layout import Layout, filled, find_layout, heading_unit, split_heading
@@ -40,6 +40,7 @@ class DataTable:
         self._layout, self._decimal, self._day_first = layout, decimal, day_first
         # Columns that are read as names, in which "total" is a name too.
         self._named: set[int] = set()
+        self._needs_every_cell = False
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -76,8 +77,9 @@ class DataTable:
         layout = self._layout
         indices = [self.index(column.name) for column in columns]
         self._named = {index for index, column in zip(indices, columns, strict=True) if type(column) is Column}
-        in_table = decimal_mark(cell for _, cells in layout.sample for cell in cells)
-        shared = (self._decimal, in_table, layout.separator != ";", self._day_first, layout.encoding)
+        self._needs_every_cell = any(indices)
+        numeric = {at for at, column in zip(indices, columns, strict=True) if isinstance(column, Numbers | Quantities)}
+        shared = (self._decimal, self._decimal_mark(numeric), layout.separator, self._day_first, layout.encoding)
         spellings = [Spelling(self.unit(column.name), *shared) for column in columns]
         blocks: list[list[NDArray[Any]]] = [[] for _ in columns]
         rows, done = self._rows(), 0
@@ -105,8 +107,22 @@ class DataTable:
             Problem(message, (column,) if isinstance(column, str) else (), str(self.path), line, position)
         )
 
+    def _decimal_mark(self, numeric: set[int]) -> str | None:
+        """A column that is not read may hold section numbers or lists, so it can only confirm the usual mark."""
+        unusual = {";": ".", ",": ","}.get(self._layout.separator or "")
+        witnesses: list[str] = []
+        for at in range(len(self.names)):
+            cells = [cell for _, row in self._layout.sample for cell in row[at : at + 1]]
+            values = [cell for cell in cells if cell.strip().lower() not in MISSING]
+            if at in numeric or (all(map(is_bare_number, values)) and decimal_mark(values) != unusual):
+                witnesses += values
+        return decimal_mark(witnesses)
+
     def _rows(self) -> Iterator[Row]:
         layout, width = self._layout, len(self.names)
+        # Between spaces an empty cell leaves no trace, and moves those after it.
+        widest = width if self._needs_every_cell else max((len(cells) for _, cells in layout.sample), default=0)
+        least = min(widest, width) if layout.separator == " " else 0
         headings = as_written = list(layout.headings)
         for line, cells in layout.rows():
             if line <= layout.last_heading_line:
@@ -117,6 +133,9 @@ class DataTable:
                     continue
                 if filled(cells[width:]):
                     message = f"this row has more than the table's {width} cells. Quote cells that hold the separator."
+                    raise InputError(Problem(message, file=str(self.path), line=line))
+                if len(cells) < least and not self._is_a_total(cells, line):
+                    message = f'this row has {len(cells)} of {width} cells. Between spaces, write "-" in an empty cell.'
                     raise InputError(Problem(message, file=str(self.path), line=line))
                 cells = cells + [""] * (width - len(cells))
             if cells != headings and (cells[0][:1].isdigit() or not self._is_a_total(cells, line)):

@@ -45,8 +45,9 @@ def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
         problems.add("the formula is a condition. Write a margin that is 0 or less on failure: R - S, not R < S.")
     problems.raise_any()
     names = [node for node in nodes if isinstance(node, ast.Name) and id(node) not in called]
-    for node in names:
-        node.id = node.id.removeprefix(_KEYWORD_MARK)
+    source = _as_python(text).encode()
+    for node in names:  # as written, since Python turns the micro sign into a Greek letter
+        node.id = source[node.col_offset : node.end_col_offset].decode().removeprefix(_KEYWORD_MARK)
     return tree, tuple(dict.fromkeys(node.id for node in sorted(names, key=lambda node: node.col_offset)))
 
 

@@ -73,7 +73,7 @@ _SCALES: dict[Dimension, dict[str, Fraction | int | str]] = {
         "million": 10**6,
         "billion": 10**9,
     },
-    LENGTH: {"m": 1, "mm": "1e-3", "cm": "1e-2", "km": 1000, "ft": "0.3048", "NM nmi": 1852},
+    LENGTH: {"m metre metres meter meters": 1, "mm": "1e-3", "cm": "1e-2", "km": 1000, "ft": "0.3048", "NM nmi": 1852},
     MASS: {"kg": 1, "t tonne": 1000},
     TIME: {
         "s sec second seconds": 1,
@@ -95,7 +95,7 @@ _SCALES: dict[Dimension, dict[str, Fraction | int | str]] = {
         "FIT FITs": Fraction(1, 10**9 * _HOUR),
         "FPMH": Fraction(1, 10**6 * _HOUR),
     },
-    ANGLE: {"rad": 1, "mrad": "1e-3", "deg ° º ˚ degree degrees": Fraction(math.pi) / 180},
+    ANGLE: {"rad radian radians": 1, "mrad": "1e-3", "deg ° º ˚ degree degrees": Fraction(math.pi) / 180},
     SPEED: {"mph": "0.44704", "kph kmh": "5/18", "kt knot knots": Fraction(1852, _HOUR)},
     Dimension(m=1, kg=1, s=-2): {"N": 1, "daN": 10, "kN": 1000, "MN": 10**6},
     Dimension(m=2, kg=1, s=-2): {"J Nm": 1, "kJ kNm": 1000},
@@ -144,7 +144,7 @@ def parse_unit(unit: str) -> tuple[Fraction, Dimension]:
     scale, dimension = Fraction(1), NUMBER
     parts = re.split(r"(?i)/|\bper\b", re.sub(r"(?<=\d)(?=[hHy])", " ", _as_typed(unit)))
     for index, part in enumerate(parts):
-        factors = re.findall(r"[^\s*·⋅×.()]+", part.replace("**", "^"))
+        factors = re.findall(r"(?:[^\s*·⋅×.()]|(?<=\d)\.(?=\d))+", part.replace("**", "^"))
         if index and not factors:
             raise InputError(f'the unit {quoted(unit)} has nothing after its slash. Write for example "/h".')
         for size, base in map(_factor, factors):

@@ -79,6 +79,8 @@ def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document) -> Docume
         raise InputError(Problem(message, (), str(study), *place)) from None
     except InputError as error:
         raise InputError(Problem(str(error), (), str(study), *builder.place)) from None
+    except RecursionError:
+        raise InputError(Problem("is nested deeper than Python can follow.", (), str(study), *builder.place)) from None
     return document
 
 

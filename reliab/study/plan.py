@@ -20,6 +20,7 @@ from reliab.study.document import Document
 from reliab.study.input_keys import Uses, ordered, read_inputs, with_dependence
 from reliab.study.kind import Kind, Scope
 from reliab.study.target_keys import TargetKeys
+from reliab.study.unit_slips import unit_slips
 
 FORMAT_VERSION = 1
 
@@ -115,7 +116,7 @@ def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None,
         for name in names.uncertain
         if name not in drawn
     )
-    return replace(plan, warnings=warnings)
+    return replace(plan, warnings=(*unit_slips(written_inputs, names), *warnings))
 
 
 def _read_top_level(data: Any, names: Names, problems: Problems) -> StudyKeys:

@@ -21,7 +21,7 @@ def export(run: str | os.PathLike[str], format: str, *, out: str | os.PathLike[s
     from reliab.evidence.run_folder import MANIFEST_FILE, Manifest
     from reliab.evidence.stamp import time_stamp
     from reliab.evidence.stored import load, result_path
-    from reliab.files import sha256, write_files
+    from reliab.files import sha256, write_file
 
     if format not in FILE_NAMES:
         raise InputError(f"unknown format {quoted(format)}. {suggest(format, FILE_NAMES)}", "format")
@@ -48,5 +48,5 @@ def export(run: str | os.PathLike[str], format: str, *, out: str | os.PathLike[s
                 raise InputError(
                     Problem("is an input of this run, or a part of it. Choose another name.", file=str(path))
                 )
-        write_files({path: text})
+        write_file(path, text)
     return text

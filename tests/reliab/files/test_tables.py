@@ -117,3 +117,45 @@ def test_a_row_of_statistics_is_not_taken_for_data(tmp_path):
     (path := tmp_path / "t.csv").write_text("site,wind\nA,10\nB,20\nMean,15\n")
     with pytest.raises(InputError, match=r"t\.csv:4: .*sum up"):
         read_table(path).read(Numbers("wind"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x;section\n1.200;4.1\n",
+        "x;note\n1.200;2.5 inch valve\n",
+        'x,note\n"1,200","1,2-dichloroethane"\n',
+        "n\tx\na\t1.200\nb\t850\n",
+    ],
+)
+def test_other_text_does_not_settle_the_decimal_mark(tmp_path, text):
+    (path := tmp_path / "t.csv").write_text(text)
+    with pytest.raises(InputError, match="key decimal"):
+        read_table(path, expect=["x"]).read(Numbers("x"))
+
+
+@pytest.mark.parametrize("text", ["x;y\n1,200;2,5\n", "n\tx\na\t1.200\nb\t850.000\n", "x,y\n1.200,2\n850,3\n"])
+def test_other_numbers_do(tmp_path, text):
+    (path := tmp_path / "t.csv").write_text(text)
+    assert read_table(path, expect=["x"]).read(Numbers("x"))[0][0] == 1.2
+
+
+def test_an_empty_cell_between_spaces_shifts_no_column(tmp_path):
+    (path := tmp_path / "t.txt").write_text("t level error n\n0 12 1.5 9\n1    25.5 9\n2 12 1.5 9\n")
+    with pytest.raises(InputError, match=r"t\.txt:3.*3 of 4 cells"):
+        read_table(path, expect=["t", "error"]).read(Numbers("error"))
+    path.write_text(path.read_text().replace("1  ", "1 -"))
+    assert list(read_table(path, expect=["t", "error"]).read(Numbers("error"))[0]) == [1.5, 25.5, 1.5]
+
+
+def test_a_cell_of_several_lines_is_told_from_an_unclosed_quote(tmp_path):
+    (path := tmp_path / "t.csv").write_text('n,x,note\na,1,"stuck, open, leaks\nOREDA, exida, NPRD"\nb,2,\n')
+    assert list(read_table(path, expect=["x"]).read(Numbers("x"))[0]) == [1, 2]
+    path.write_text('n,x,note\na,1,"\nb,2,"\nc,3,\n')
+    with pytest.raises(InputError, match="Close its quote"):
+        read_table(path, expect=["x"]).read(Numbers("x"))
+
+
+def test_a_row_of_units_may_give_the_format_of_the_time(tmp_path):
+    (path := tmp_path / "t.csv").write_text("time,x\nhh:mm:ss,metres\n00:01:00,2\n")
+    assert read_table(path, expect=["x"]).read(Times("time"), Numbers("x", "mm")) == [[60], [2000]]

@@ -3,6 +3,7 @@ import pytest
 import reliab
 from reliab.files import decode
 from reliab.files.tables import Column, Numbers, read_table
+from reliab.quantities.units import parse_quantity
 
 STUDY = """reliab: 1
 title: Été, 3° étage
@@ -65,3 +66,14 @@ def test_a_path_written_on_windows_runs_and_verifies(tmp_path):
     reliab.save(result := reliab.run(study), tmp_path / "run")
     assert result.analyses["t"].probability.value == 0.25
     assert reliab.verify(tmp_path / "run").verified
+
+
+def test_a_name_in_a_formula_stays_as_it_was_typed():
+    inputs = reliab.Inputs({"\u00b5": 3.0, "\u03bc": 5.0, "x": reliab.Normal(mean=0, std=1)})
+    assert abs(reliab.solve("\u00b5 - x", inputs, method="form").beta - 3) < 1e-6
+
+
+@pytest.mark.parametrize("written", ["1 per 1.1 years", "1/1.1e5 h"])
+def test_a_decimal_point_in_a_unit_is_no_product(written):
+    with pytest.raises(reliab.InputError, match="unknown unit"):
+        parse_quantity(written)

@@ -1,0 +1,46 @@
+import math
+
+import pytest
+from numpy.testing import assert_allclose
+
+import reliab
+
+
+@pytest.fixture
+def probability(tmp_path):
+    def of(text, **keys):
+        (path := tmp_path / "t.csv").write_text(text)
+        tree = {"kind": "fault_tree", "top": "a", "mission_time": "1 h", "event_table": {"file": str(path), **keys}}
+        return reliab.run({"reliab": 1, "analyses": {"t": tree}}).analyses["t"].probability.value
+
+    return of
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("Failure data,,\nProject X,Rev B,2024-01-03\nName,Rate (FIT),Note\na,100,x\n", {}),
+        ("name,rate (FIT),MTTF (h)\na,100,1.01e7\n", {}),
+        ("name,rate (FIT),MTTF (h)\na,100,5\n", {"columns": {"rate": "rate"}}),
+        ("name,rate (FIT),MTTF (h)\na,5,1e7\n", {"columns": {"mttf": "MTTF"}}),
+        ("name,rate (FIT),unit\na,100,I/O\nb,100,1\n", {}),
+        ("name,rate,unit\na,0.1,FPMH\n", {}),
+    ],
+)
+def test_sheets_as_engineers_keep_them(probability, text, keys):
+    assert_allclose(probability(text, **keys), -math.expm1(-1e-7), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,rate (FIT),unit\na,5,per Mh\n", "2:3.*unknown unit"),
+        ("name,rate (FIT),unit\nb,5,FIT\na,5,FPBH\n", "3:3.*unknown unit"),
+        ("name,probability,unit\na,1e-5,/h\n", "unit of a rate, but the row gives probability"),
+        ("name,rate (/h),unit\na,1e-3,per demand\n", "but the row gives rate"),
+        ("name,rate (FIT),MTTF (h)\na,100,5\n", "disagree"),
+    ],
+)
+def test_a_row_that_contradicts_itself_is_refused(probability, text, cause):
+    with pytest.raises(reliab.InputError, match=cause):
+        probability(text)
