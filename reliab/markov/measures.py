@@ -14,10 +14,14 @@ from reliab.quantities import Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Floats
 
 _UP, _DOWN, _FAILURES, _REPAIRS, _MODES = range(5)
+_HELD_STEPS = 10_000
 
 
 class ChainCourse:
-    """Q(t) and w(t) of a chain, as a fault tree takes them. Between steps they are interpolated."""
+    """Q(t) and w(t) of a chain, as a fault tree takes them.
+
+    A stepped chain holds its state between steps. After very many, where each changes little, it is interpolated.
+    """
 
     def __init__(self, chain: Chain) -> None:
         repairs = np.where(chain.down, chain.rates @ (~chain.down).astype(float), 0.0)
@@ -25,6 +29,8 @@ class ChainCourse:
         self.limit = cache(partial(long_run, chain))
         self.transient = Transient(chain, self.rewards, self.limit)
         self._step_h = chain.step_h
+        if chain.step_h:
+            self.fastest_per_h = 0.0  # no transient follows a step
         self._values = lru_cache(maxsize=4)(self._interpolate)
 
     def unavailability(self, time_h: Floats) -> Floats:
@@ -37,7 +43,8 @@ class ChainCourse:
         return self._column(time_h, _REPAIRS)
 
     def jumps(self, mission_time_h: float) -> Floats:
-        return np.empty(0)
+        times = self._step_h * np.arange(1, _HELD_STEPS + 1) if self._step_h else np.empty(0)
+        return times[times < mission_time_h * (1 - 1e-9)]
 
     def _column(self, time_h: Floats, column: int) -> Floats:
         return self._values(np.asarray(time_h, dtype=float).tobytes())[:, column].reshape(np.shape(time_h)).copy()
@@ -46,8 +53,10 @@ class ChainCourse:
         time_h = np.frombuffer(packed_times)
         if self._step_h is None:
             return self.transient.at(time_h)[0]
-        steps, share = np.divmod(time_h / self._step_h, 1)
-        before, after = np.split(self.transient.at(self._step_h * np.concatenate([steps, steps + 1]))[0], 2)
+        steps = np.floor(time_h / self._step_h * (1 + 1e-10))
+        share = np.maximum(time_h / self._step_h - steps, 0) * (steps >= _HELD_STEPS)
+        distinct, places = np.unique(np.concatenate([steps, steps + (share > 0)]), return_inverse=True)
+        before, after = np.split(self.transient.at(self._step_h * distinct)[0][places], 2)
         return before * (1 - share[:, None]) + after * share[:, None]
 
 

@@ -186,7 +186,7 @@ class JointTree:
             if bounds is not None:
                 spread = math.exp(min((2.14 + 10 / max(effective[k], 1)) * errors[k] * stretch, 50))
                 own = widened(Estimate(1, 1 / spread, spread), sample.look, most=math.inf)
-                ends = bounds[row, 0] * own.low, min(bounds[row, 1] * own.high + unseen[k], most)
+                ends = min(bounds[row, 0] * own.low, most / spread), min(bounds[row, 1] * own.high + unseen[k], most)
             before = getattr(self.independent, _MEASURES[row])
             found[_MEASURES[row]] = replace(before, value=min(value, most), low=ends[0], high=ends[1])
         if self.pace is not None:

@@ -14,12 +14,14 @@ from reliab.progress import advance
 from reliab.quantities import Estimate, Notice, Result, Trust
 from reliab.risk.trial import Analysis, Trial, calls_of, first_warnings, grid
 from reliab.safety import Judgement, Target, Verdict, judge
+from reliab.safety.targets import worse_case
 
 Outcome = Literal["limit", "all_met", "none_met", "undecided"]
 
 _SAMPLED_POINTS, _EXACT_POINTS = 9, 33
 # As shares of the value: the interval's half width that is aimed at, and the width of an exact bracket.
 _HALF_WIDTH, _BRACKET = 0.0025, 1e-7
+_NEAREST_TO_ZERO = 1e-12
 _CONFIRMATIONS, _MOST_LIMITS = 6, 4
 
 
@@ -198,8 +200,8 @@ class _Search:
         value, worst, limit = found.value, found.value if found.high is None else found.high, found.limit
         if found.measure == "availability":
             value, worst, limit = 1 - value, 1 - (value if found.low is None else found.low), 1 - limit
-        elif found.measure == "rate" and (continued := getattr(result, "rate_if_continued", None)):
-            value, worst = max(value, continued.value), max(worst, continued.high or 0.0)
+        elif worse := worse_case(result, found.measure):
+            value, worst = max(value, worse.value), max(worst, worse.high or 0.0)
         if found.trust in (Trust.EXACT, Trust.BOUNDED):
             value = worst
         excess = -math.inf if value <= 0 else math.log(value) - math.log(limit) if limit > 0 else math.inf
@@ -231,10 +233,20 @@ class _Search:
         return [found[at] for at in sorted(found)]
 
     def _size(self, at: float) -> float:
-        return abs(at) if self.low > 0 or self.high < 0 else max(abs(at), 1e-3 * (self.high - self.low))
+        if self.low > 0 or self.high < 0:
+            return abs(at)
+        return max(abs(at), (1e-3 if self.low < 0 < self.high else _NEAREST_TO_ZERO) * (self.high - self.low))
+
+    def _away_from_zero(self, good: _Reading, bad: _Reading) -> tuple[_Reading, _Reading]:
+        """An end at 0 tells nothing of the limit's order of magnitude."""
+        while 0 in (good.at, bad.at) and abs(good.at + bad.at) > self._size(0):
+            middle = self.read((good.at + bad.at) / 4)
+            good, bad = (middle, bad) if middle.passes else (good, middle)
+        return good, bad
 
     def limit(self, good: _Reading, bad: _Reading) -> _Reading | None:
         """The confirmed reading nearest to the change of verdict between the two."""
+        good, bad = self._away_from_zero(good, bad)
         first, sides = (good, bad), [True, False]
         for _ in range(80):
             spread = max(good.spread, bad.spread)

@@ -19,6 +19,7 @@ from reliab.risk.log_surface import REACH, fit_log_surface, variance_indices
 from reliab.risk.tail import Shell
 from reliab.risk.trial import Analysis, Trial, calls_of, estimate_of, first_warnings
 from reliab.safety import Target
+from reliab.safety.targets import WORSE_CASES, shortfalls_of, worse_case
 from reliab.workers import spread
 
 Measure = Literal["rate", "probability", "probability_mean", "unavailability"]
@@ -38,7 +39,8 @@ class UncertaintyResult(Result):
     """The field that `measure` names holds the mean over the parameters. Every interval is that of the sampling.
 
     `quantiles` tell the uncertainty itself, `targets` the probability that each is met, and `indices` the share of
-    the variance that each parameter explains alone (`first_order`) and with others (`total`). `draws` is internal.
+    the variance that each parameter explains alone (`first_order`) and with others (`total`). A safety function's
+    `rate_if_continued` and `probability_mean_later` are means too.
     """
 
     measure: str
@@ -46,6 +48,8 @@ class UncertaintyResult(Result):
     probability: Probability | None = None
     probability_mean: Probability | None = None
     unavailability: Estimate | None = None
+    rate_if_continued: Rate | None = None
+    probability_mean_later: Probability | None = None
     at_the_means: float
     quantiles: dict[str, Estimate]
     targets: dict[str, Estimate] = field(default_factory=dict)
@@ -55,6 +59,8 @@ class UncertaintyResult(Result):
     runs: int
     calls: int
     draws: Draws = field(metadata=UNSTORED, repr=False, compare=False)
+    worse_draws: Draws | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    point: Result = field(metadata=UNSTORED, repr=False, compare=False)
 
     def quantile(self, level: float) -> Estimate:
         """The value that the result stays within with this probability."""
@@ -66,7 +72,12 @@ class UncertaintyResult(Result):
             return self.draws.share_within(1 - target.limit)
         if target.measure != self.measure:
             raise InputError(f"this target judges the {target.measure}, but the {self.measure} was sampled.", "target")
-        return self.draws.share_within(target.limit, inclusive=target.met_at_limit)
+        if shortfalls_of(self.point, target):
+            return Estimate.exact(0.0)
+        share = self.draws.share_within(target.limit, inclusive=target.met_at_limit)
+        if self.worse_draws is None:
+            return share
+        return replace(self.worse_draws.share_within(target.limit, inclusive=target.met_at_limit), high=share.high)
 
 
 def check_sampling(measure: object, samples: int | None, quantiles: Sequence[float]) -> None:
@@ -96,6 +107,7 @@ def summarise(draws: Draws, point: Result, measure: str, levels: Sequence[float]
         quantiles={f"{level:.12g}": draws.quantile(level) for level in levels},
         samples=len(draws.values),
         draws=draws,
+        point=point,
         **fields,
     )
 
@@ -143,6 +155,36 @@ def propagate_from(
     rng: np.random.Generator,
 ) -> UncertaintyResult:
     """`point` is the result at the means."""
+    how = parameters, measure, samples, quantiles, method, rng
+    result = _sampled(point, analysis, *how)
+    if worse_case(point, measure) is None:
+        return result
+    worse = _sampled(_at_its_worse(point, measure), partial(_run_at_its_worse, analysis, measure), *how)
+    mean: dict[str, Any] = {WORSE_CASES[measure][0]: estimate_of(worse, measure)}
+    return replace(
+        result, **mean, worse_draws=worse.draws, runs=result.runs + worse.runs, calls=result.calls + worse.calls
+    )
+
+
+def _at_its_worse(result: Result, measure: str) -> Result:
+    change: dict[str, Any] = {measure: worse_case(result, measure) or estimate_of(result, measure)}
+    return replace(result, **change)
+
+
+def _run_at_its_worse(analysis: Analysis, measure: str, *arguments: Any) -> Result:
+    return _at_its_worse(analysis(*arguments), measure)
+
+
+def _sampled(
+    point: Result,
+    analysis: Analysis,
+    parameters: Mapping[str, Law],
+    measure: Measure,
+    samples: int | None,
+    quantiles: Sequence[float],
+    method: Method,
+    rng: np.random.Generator,
+) -> UncertaintyResult:
     runs = _Runs(analysis, parameters, measure, point, rng)
     is_costly = bool(calls_of([point])) or point.trust == Trust.ESTIMATED
     if method == "auto" and parameters:

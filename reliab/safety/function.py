@@ -34,11 +34,13 @@ class SafetyFunctionResult(Result):
     """`probability_mean` is PFDavg and `rate` is PFH.
 
     If `on_detection` was not stated, `rate` assumes a shutdown, and `rate_if_continued` is the rate without one.
+    If an exact mean has no stated mission, `probability_mean_later` is that of the second cycle of tests.
     """
 
     probability_mean: Probability
     rate: Rate
     rate_if_continued: Rate | None
+    probability_mean_later: Probability | None
     formulas: Formulas
     architectural_sil: int | None
     subsystems: dict[str, SubsystemResult]
@@ -85,9 +87,9 @@ def safety_function(
     parts, shuts_down = tuple(subsystems.values()), on_detection != "continue"
     time_h = mission_time_h or _cycle(parts)
 
-    def profile_of(some: Sequence[Subsystem], shuts_down: bool) -> TimeProfile:
+    def profile_of(some: Sequence[Subsystem], shuts_down: bool, cycles: int = 1) -> TimeProfile:
         course = SafetyCourse(some, shuts_down)
-        return follow(lambda times: course.curves(times)[:2], cuts_for([course], time_h))
+        return follow(lambda times: course.curves(times)[:2], cuts_for([course], cycles * time_h))
 
     def means(some: Sequence[Subsystem], shuts_down: bool) -> list[float]:
         if formulas == "exact":
@@ -101,6 +103,9 @@ def safety_function(
     is_open = on_detection is None and any(own.detected_per_h for own in parts)
     is_short = time_h < min(own.proof_test_interval_h for own in parts) * MOST_TESTS / 100
     profile = profile_of(parts, shuts_down) if has_course and is_short else None
+    later = None
+    if formulas == "exact" and mission_time_h is None and is_short and any(own.repair_after_test_h for own in parts):
+        later = Probability.exact(max(2 * float(profile_of(parts, shuts_down, cycles=2).means[0]) - pfd, pfd))
     found = {}
     for name, own in subsystems.items():
         own_pfd, own_pfh = means([own], shuts_down)
@@ -118,6 +123,7 @@ def safety_function(
         probability_mean=Probability(pfd) if is_rough else Probability.exact(pfd),
         rate=Rate(pfh) if is_rough else Rate.exact(pfh),
         rate_if_continued=(Rate if is_rough else Rate.exact)(means(parts, False)[1]) if is_open else None,
+        probability_mean_later=later,
         formulas=formulas,
         architectural_sil=min((sil for own in parts if (sil := own.architectural_sil) is not None), default=None),
         subsystems=found,

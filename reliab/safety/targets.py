@@ -39,6 +39,19 @@ _NAMED = {
 # The PMHF per hour, and the least SPFM and LFM.
 _ASILS = {"B": (1e-7, 0.90, 0.60), "C": (1e-7, 0.97, 0.80), "D": (1e-8, 0.99, 0.90)}
 _ROUNDING = 1e-12
+# Where a study leaves a question open, this field holds the measure under the worse answer; with the reason to give.
+WORSE_CASES = {
+    "rate": (
+        "rate_if_continued",
+        "This is met only if a detected failure shuts the plant down; if it runs on, the rate is {} /h. "
+        "State on_detection.",
+    ),
+    "probability_mean": (
+        "probability_mean_later",
+        "This is met only in the first cycle of tests; with the repairs that follow, the mean is {}. "
+        "State mission_time.",
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,19 +171,17 @@ def judge(result: Result, target: Target, *, of: str = "") -> Judgement:
     if min(estimate.value, estimate.low or 0) < 0:
         raise InputError(f"the {target.measure} is negative, so it cannot be judged.")
     verdict, reason = _verdict(estimate, result.trust, target)
-    continued = getattr(result, "rate_if_continued", None) if target.measure == "rate" else None
-    if verdict == Verdict.MET and continued and _verdict(continued, result.trust, target)[0] != Verdict.MET:
-        verdict, reason = (
-            Verdict.UNDECIDED,
-            (
-                "This is met only if a detected failure shuts the plant down; if it runs on, the rate is "
-                f"{number_text(continued.value, apart_from=[target.limit])} /h. State on_detection."
-            ),
-        )
+    if verdict == Verdict.MET and (worse := worse_case(result, target.measure)):
+        if target.confidence is not None and (draws := getattr(result, "worse_draws", None)):
+            worse = draws.quantile(target.confidence)
+        if _verdict(worse, result.trust, target)[0] != Verdict.MET:
+            shown = number_text(worse.value, apart_from=[target.limit])
+            verdict, reason = Verdict.UNDECIDED, WORSE_CASES[target.measure][1].format(shown)
     if reason and target.measure == "rate" and (hours := getattr(result, "hours_to_show", None)):
         reason += f" Showing it takes {hours(target.limit):,.0f} h of observation in all, with no further event."
-    cap = getattr(result, "architectural_sil", None)
-    if result.trust != Trust.UNRELIABLE and (shortfalls := _shortfalls(result, target, cap)):
+    hardware = getattr(result, "point", result)  # an uncertain result has the architecture of its point estimate
+    cap = getattr(hardware, "architectural_sil", None)
+    if result.trust != Trust.UNRELIABLE and (shortfalls := shortfalls_of(hardware, target)):
         verdict, reason = Verdict.NOT_MET, " ".join([*[reason or ""] * (verdict == Verdict.NOT_MET), *shortfalls])
     sil = required_sil = None
     if target.measure in SIL_LIMITS:
@@ -200,9 +211,13 @@ def judge(result: Result, target: Target, *, of: str = "") -> Judgement:
     )
 
 
-def _shortfalls(result: Result, target: Target, cap: int | None) -> list[str]:
+def worse_case(result: Result, measure: str) -> Estimate | None:
+    return getattr(result, WORSE_CASES[measure][0], None) if measure in WORSE_CASES else None
+
+
+def shortfalls_of(result: Result, target: Target) -> list[str]:
     """What a SIL or an ASIL asks besides the band, where the result tells it."""
-    found = []
+    found, cap = [], getattr(result, "architectural_sil", None)
     if target.sil and cap is not None and cap < target.sil:
         found.append(f"The architecture allows {f'only SIL {cap}' if cap else 'no SIL'}.")
     if target.asil:

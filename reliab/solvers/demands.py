@@ -5,8 +5,16 @@ import math
 from reliab.errors import InputError
 from reliab.quantities.estimates import Basis
 
+_FEWEST_FIXES_PER_H = 60
 
-def check_demands(basis: Basis, demands_per_h: float) -> None:
+
+def check_demands(basis: Basis, given: str | None, demands_per_h: float) -> None:
+    """The demands on a conditional risk may be the frequency of its condition."""
+    if basis == "fix" and given is None and 0 < demands_per_h < _FEWEST_FIXES_PER_H:
+        raise InputError(
+            f"this risk is per fix, and a receiver makes more than {demands_per_h:g} fixes an hour. Give the rate of "
+            "fixes, as in 1 Hz. If so few are really used, link this analysis to a tree, and put fixes on that."
+        )
     if basis == "hour" and not math.isclose(demands_per_h, 1):
         raise InputError(
             f"this probability is per hour already, so it cannot be met {demands_per_h:g} times an hour. Write 1 /h."

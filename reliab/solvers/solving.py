@@ -87,7 +87,7 @@ def solve(
         margin = margin if workers in (None, 1) else GivenFunction(margin.function)
     if demands_per_h is not None:
         with under("demands_per_h"):
-            check_demands(margin.basis(), demands_per_h)
+            check_demands(margin.basis(), margin.given(), demands_per_h)
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     limit_state = LimitState(margin, inputs, max_calls=max_calls, on_nan=on_nan)
     with using(workers, cache, cancel), listening(progress, "g") if progress else nullcontext():

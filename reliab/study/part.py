@@ -14,6 +14,7 @@ from reliab.risk.deviates import with_deviates_drawn
 from reliab.risk.joint_sample import JointSample
 from reliab.risk.trial import MEASURES, Trial, calls_of
 from reliab.safety import Judgement, judge
+from reliab.safety.targets import WORSE_CASES
 from reliab.solvers import LimitStateResult
 from reliab.study.document import Document
 from reliab.study.plan import Plan, make_plan
@@ -61,6 +62,7 @@ class PartResult(Result):
     unavailability: Estimate | None
     availability: Estimate | None
     rate_if_continued: Estimate | None
+    probability_mean_later: Estimate | None
     judgements: dict[str, Judgement]
     # Where each sampled analysis found its failures, for runs at nearby constants to start from.
     regions: dict[str, LimitStateResult | JointSample]
@@ -128,7 +130,8 @@ class Part:
             raise self._refusal(error, values) from None
         except AnalysisError as error:
             raise type(error)(f"with {self._place(values)}, {error}" if values else str(error)) from error
-        measures: dict[str, Any] = {name: getattr(result, name, None) for name in (*MEASURES, "rate_if_continued")}
+        kept = (*MEASURES, *(name for name, _ in WORSE_CASES.values()))
+        measures: dict[str, Any] = {name: getattr(result, name, None) for name in kept}
         doubted = [own for own in results.values() if own is not result and own.trust == Trust.UNRELIABLE]
         return PartResult(
             trust=result.trust,

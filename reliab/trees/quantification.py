@@ -35,7 +35,8 @@ class FaultTreeResult(Result):
     """`probability` holds at the mission's end; `probability_mean` and `rate` are means over the mission.
 
     `sil_time_shares` is the share of the mission that Q(t) spends in each band, and `rate_if_continued` the rate if
-    linked safety functions that did not state `on_detection` do not shut down.
+    linked safety functions that did not state `on_detection` do not shut down. `architectural_sil` is the lowest limit
+    of the linked safety functions whose failure alone is the top event.
     """
 
     top: str
@@ -44,6 +45,7 @@ class FaultTreeResult(Result):
     rate: Rate | None = None
     rate_max: float | None = None
     rate_if_continued: Rate | None = None
+    architectural_sil: int | None = None
     mission_time_h: float
     sil_time_shares: dict[str, float] | None = None
     cut_set_count: int | None = None
@@ -305,6 +307,9 @@ def over_phases(phases: Mapping[str, tuple[float, FaultTreeResult]]) -> FaultTre
         rate_max=max(peaks) if len(peaks) == len(results) else None,
         phases={name: result for name, (_, result) in phases.items()},
         **{name: mean(name) for name in ("probability", "probability_mean", "rate", "rate_if_continued")},
+        architectural_sil=min(
+            (r.architectural_sil for _, r in phases.values() if r.architectural_sil is not None), default=None
+        ),
     )
 
 

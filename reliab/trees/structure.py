@@ -87,6 +87,10 @@ class Structure:
             return edge != FALSE
         return compile_exactly(self.circuit, edge, self.budget).root != FALSE
 
+    def follows_from(self, name: str) -> bool:
+        """Whether the top holds with this event and no other."""
+        return self.circuit.fixed(self.root, {i: own == name for i, own in enumerate(self.names)}) == TRUE
+
     def flip(self, root: int, variable: int) -> int:
         """The states of the others in which the function holds without this variable, but not with it."""
         without, with_it = (self.circuit.fixed(root, {variable: state}) for state in (False, True))

@@ -130,6 +130,8 @@ def test_demands_say_what_they_mean():
     assert "3600 fixes per hour" in reliab.solve(Bounded("fix"), ONE, demands_per_h=3600).assumptions[-1]
     with pytest.raises(reliab.InputError, match="demands_per_h: this probability is per hour already"):
         reliab.solve(Bounded("hour"), ONE, demands_per_h=40)
+    with pytest.raises(reliab.InputError, match="Give the rate of fixes"):
+        reliab.solve(Bounded("fix"), ONE, demands_per_h=2)
 
 
 def test_a_nan_is_an_error_only_where_it_carries_weight():

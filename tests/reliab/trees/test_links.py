@@ -46,6 +46,39 @@ def test_trees_that_read_one_file_share_its_events(study, tmp_path):
     assert result.probability.value == 0.1
 
 
+def test_an_overridden_event_stays_shared(study, tmp_path):
+    (path := tmp_path / "m.xml").write_text(
+        to_open_psa(FaultTree({"top": Gate("or", ("bus",))}, {"bus": Enabler(0.5)}))
+    )
+    left = {"kind": "fault_tree", "files": [str(path)], "events": {"bus": TENTH}}
+    links = {"a": {"from": "left"}, "b": {"from": "right"}}
+    assert study(BOTH, links, {"left": left, "right": left}).probability.value == 0.1
+    with pytest.raises(reliab.InputError, match="Override it alike"):
+        study(BOTH, links, {"left": left, "right": left | {"events": {}}})
+
+
+@pytest.mark.parametrize(("other", "codes"), [(0.1, ["same_name"]), (0.2, [])])
+def test_namesakes_with_the_same_data_get_a_warning(study, other, codes):
+    result = study(BOTH, {"a": {"from": "inner"}, "b": {"probability": other}}, {"inner": tree({}, {"b": TENTH})})
+    assert_allclose(result.probability.value, 0.1 * other, rtol=1e-13)
+    assert [warning.code for warning in result.warnings] == codes
+
+
+def test_a_linked_mission_does_not_age_the_trees_own_events(study):
+    inner = {"inner": tree({}, {"c": {"rate": "1e-3 /h"}}, mission_time="24 h")}
+    with pytest.raises(reliab.InputError, match="mission_time"):
+        study(BOTH, {"a": {"from": "inner"}, "b": {"rate": "1e-5 /h"}}, inner)
+    chain = {"kind": "markov", "transitions": [[0, 1, "1 /h"], [1, 0, "1 /h"]], "down": [1], "mission_time": "24 h"}
+    assert study({}, {"a": {"from": "c"}}, {"c": chain | {"initial": 0}}).mission_time_h == 8760
+
+
+def test_a_stepped_chain_holds_its_state_between_steps(study):
+    chain = {"kind": "markov", "transitions": [[0, 1, "0.5 /h"]], "initial": 0, "down": [1], "step": "1 h"}
+    result = study({}, {"a": {"from": "c"}}, {"c": chain | {"mission_time": "4 h"}})
+    found = [result.probability.value, result.probability_mean.value, result.rate.value]
+    assert_allclose(found, [15 / 16, (0 + 1 / 2 + 3 / 4 + 7 / 8) / 4, 15 / 16 / 4], rtol=1e-12)
+
+
 def test_a_linked_tree_lends_its_mission(study):
     inner = {"inner": tree({}, {"a": {"rate": "1e-3 /h"}}, mission_time="100 h")}
     assert_allclose(study({}, {"e": {"from": "inner"}}, inner).probability.value, -math.expm1(-0.1), rtol=1e-13)

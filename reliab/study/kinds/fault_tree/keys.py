@@ -150,7 +150,7 @@ class FaultTreeKind(ModelKeys):
         if result.rate and any(getattr(results[name], "course_if_continued", None) for name in linked.links.values()):
             tree = tree_of(True)
             result = replace(result, rate_if_continued=jointly(tree, solve(tree)).rate)
-        return linked.resting_on(result, results, hazards)
+        return linked.resting_on(linked.with_architecture(result, results), results, hazards)
 
     @staticmethod
     def _lacks_data(linked: LinkedTree) -> bool:

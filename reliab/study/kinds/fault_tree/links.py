@@ -13,14 +13,16 @@ from reliab.risk.hazard import Hazard
 from reliab.safety.exact_course import SafetyCourse
 from reliab.study.kind import Scope
 from reliab.study.kinds.availability.keys import ChainOverMission
-from reliab.trees import Enabler, Event, FaultTree, Gate, House, Initiator, Repairable, Unrepaired, to_open_psa
-from reliab.trees.logic import free_name
+from reliab.study.kinds.fault_tree.joining import Joining, Origin
+from reliab.trees import Enabler, Event, FaultTree, House, Initiator, Repairable, Unrepaired, to_open_psa
+from reliab.trees.diagrams.running import SMALL, Budget
+from reliab.trees.events import TIMELESS
+from reliab.trees.quantification import DEFAULT_MISSION_H, FaultTreeResult
+from reliab.trees.structure import Structure
 
 # They stand for results while a study is checked, before any has run.
 _STAND_INS: dict[str | None, Event] = {"enabler": Enabler(0.5), "initiator": Initiator(1), "course": Repairable(1, 1)}
 
-# A name in the whole study: the analysis or the file that defines something, and what it is called there.
-Origin = tuple[str | Path, str]
 R = TypeVar("R", bound=Result)
 
 
@@ -28,7 +30,7 @@ R = TypeVar("R", bound=Result)
 class LinkedTree:
     """A tree with the logic of linked trees drawn in. `links` maps an event to its analysis, one event for each.
 
-    `mission_time_h` is the tree's own, or else that of the trees drawn in; None if nobody states one.
+    `mission_time_h` is the tree's own, or else one that its links lend it; None if nobody states one.
     """
 
     tree: FaultTree
@@ -53,8 +55,8 @@ class LinkedTree:
         """`written` maps events of the tree to the analyses that they come from."""
         if not written:
             return cls(own, {}, scope, {}, file_of, mission_time_h)
-        joining = _Joining(own, file_of)
-        inner_times = {}
+        joining = Joining(own, file_of)
+        inner_times, lenders = {}, []
         used = set(own.reached())
         for name, analysis in written.items():
             if (task := scope.tasks.get(analysis)) is None:
@@ -64,6 +66,7 @@ class LinkedTree:
             if name in used and task.feeds == "logic":
                 joining.stand_for(name, joining.draw_in(analysis, task.subject))
                 inner_times[analysis] = task.subject.mission_time_h
+                lenders.append(analysis)
             elif name in used:
                 event = joining.local.setdefault((analysis, ""), name)
                 joining.events[event] = (
@@ -73,23 +76,25 @@ class LinkedTree:
                     inner_times[analysis] = task.subject.mission_time_h
                     if not task.subject.chain.keeps_failing:  # it stays failed, so the tree needs a mission
                         joining.events[event] = Unrepaired(1)
+                        lenders.append(analysis)
                 joining.links[event] = analysis
                 joining.stand_for(name, event)
         stated = {analysis: time_h for analysis, time_h in inner_times.items() if time_h is not None}
-        if mission_time_h is None and len(set(stated.values())) > 1:
-            times = ", ".join(f"{analysis} {time_h:g} h" for analysis, time_h in stated.items())
-            raise InputError(f"the linked analyses have different missions ({times}). Give this one a mission_time.")
-        time_h = next(iter(stated.values()), None) if mission_time_h is None else mission_time_h
+        time_h = mission_time_h
+        # Another analysis' mission says nothing of how long this tree's own events age.
+        if time_h is None and all(isinstance(own.events[n], TIMELESS) for n in used & own.events.keys() - set(written)):
+            time_h = _one_mission({analysis: stated[analysis] for analysis in lenders if analysis in stated})
+        age_h = time_h or DEFAULT_MISSION_H
         warnings = tuple(
             Notice(
-                "other_mission", f'"{analysis}" has a mission of {other:g} h, but here its events age for {time_h:g} h.'
+                "other_mission", f'"{analysis}" has a mission of {other:g} h, but here its events age for {age_h:g} h.'
             )
             for analysis, other in stated.items()
-            if other != time_h
+            if other != age_h
         )
         tree = FaultTree(joining.gates, joining.events, own.top, joining.labels, joining.imported)
         origins = {name: origin for origin, name in joining.local.items()}
-        return cls(tree, joining.links, scope, origins, file_of, time_h, warnings=warnings)
+        return cls(tree, joining.links, scope, origins, file_of, time_h, warnings=warnings + joining.namesakes(tree))
 
     def origin(self, analysis: str, name: str) -> Origin:
         """Trees that read an event from the same file share it."""
@@ -153,6 +158,22 @@ class LinkedTree:
             assumptions=(*result.assumptions, *notes),
         )
 
+    def with_architecture(self, result: FaultTreeResult, results: Mapping[str, Result]) -> FaultTreeResult:
+        """A linked function's architectural limit caps the top, if that function's failure alone is the top event."""
+        limits = {event: getattr(results[name], "architectural_sil", None) for event, name in self.links.items()}
+        if not (caps := {event: sil for event, sil in limits.items() if sil is not None}):
+            return result
+        structure = Structure(self.tree, Budget(SMALL))
+        alone = [event for event in caps if structure.follows_from(event)]
+        notes = (
+            f'The architecture of "{self.links[event]}" allows SIL {sil}. That caps no SIL here, since the top needs '
+            "other events too."
+            for event, sil in caps.items()
+            if event not in alone
+        )
+        cap = min((caps[event] for event in alone), default=None)
+        return replace(result, architectural_sil=cap, assumptions=(*result.assumptions, *notes))
+
     def _dependent_pairs(self) -> Iterator[tuple[tuple[str, str], list[str]]]:
         """Pairs of linked events, with the random inputs that tie them."""
         random = {event: self.scope.tasks[analysis].random_inputs for event, analysis in self.links.items()}
@@ -191,46 +212,8 @@ class LinkedTree:
         return tuple(warnings)
 
 
-class _Joining:
-    def __init__(self, own: FaultTree, file_of: Callable[[str], Path | None]) -> None:
-        self.gates, self.events = dict(own.gates), dict(own.events)
-        self.labels, self.imported = dict(own.labels), dict(own.imported)
-        self.links: dict[str, str] = {}
-        self.local: dict[Origin, str] = {
-            (file, name): name
-            for name, event in own.events.items()
-            if not isinstance(event, House) and (file := file_of(name))
-        }
-
-    def stand_for(self, name: str, same: str) -> None:
-        if same != name:
-            del self.events[name]
-            self.gates[name] = Gate("or", (same,))
-
-    def draw_in(self, analysis: str, inner: LinkedTree) -> str:
-        """Returns the local name of its top. A tree with demands is its logic under an AND with those demands."""
-        tree = inner.tree
-        renamed: dict[str, str] = {}
-        for old in tree.reached():
-            if (origin := inner.origin(analysis, old)) not in self.local:
-                new = self.local[origin] = free_name(f"{analysis}/{old}", self.gates, self.events)
-                if old in tree.gates:
-                    self.gates[new] = tree.gates[old].renamed(renamed)
-                else:
-                    self.events[new] = tree.events[old]
-                for mine, theirs in (
-                    (self.labels, tree.labels),
-                    (self.imported, tree.imported),
-                    (self.links, inner.links),
-                ):
-                    if old in theirs:
-                        mine[new] = theirs[old]  # type: ignore[assignment]
-            renamed[old] = self.local[origin]
-        if inner.demands_per_h is None:
-            return renamed[tree.top]
-        if (analysis, " on demand") not in self.local:
-            demand = self.local[analysis, " demand"] = free_name(f"{analysis}/demand", self.gates, self.events)
-            self.events[demand] = Initiator(inner.demands_per_h)
-            both = self.local[analysis, " on demand"] = free_name(f"{analysis} on demand", self.gates, self.events)
-            self.gates[both] = Gate("and", (demand, renamed[tree.top]))
-        return self.local[analysis, " on demand"]
+def _one_mission(stated: Mapping[str, float]) -> float | None:
+    if len(set(stated.values())) > 1:
+        times = ", ".join(f"{analysis} {time_h:g} h" for analysis, time_h in stated.items())
+        raise InputError(f"the linked analyses have different missions ({times}). Give this one a mission_time.")
+    return next(iter(stated.values()), None)

@@ -111,12 +111,13 @@ class ModelKeys(Kind):
             with problems.under("common_causes", name):
                 group.group().expand(events, gates)
         problems.raise_any()
-        changed = {*tabled, *self.events, *gates}
+        changed, linked = {*tabled, *self.events, *gates}, self.linked_events()
 
         def file_of(name: str) -> Path | None:
-            if self.event_table is not None and name in tabled and name not in self.events:
-                return self.event_table.file.resolve()
-            return None if name in changed else read.file_of(name)
+            """An override changes an event's data, not which event it is."""
+            if name in gates or name in linked:
+                return None
+            return self.event_table.file.resolve() if self.event_table and name in tabled else read.file_of(name)
 
         return replace(
             read,

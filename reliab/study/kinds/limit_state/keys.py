@@ -45,7 +45,7 @@ class LimitStateKind(Kind, SimulatorKeys):
                 used = margin.input_names(scope.names.inputs or ())
             if self.demands is not None:
                 with under("demands"):
-                    check_demands(margin.basis(), self.demands)
+                    check_demands(margin.basis(), margin.given(), self.demands)
         with problems.under("method"):
             options = dict(self.method) if isinstance(self.method, dict) else {"name": self.method}
             method = options.pop("name", "auto")

@@ -26,6 +26,7 @@ from reliab.risk.uncertainty import (
     UncertaintyResult,
     propagate_from,
 )
+from reliab.safety.targets import worse_case
 from reliab.study.kind import Run, Scope, Task
 from reliab.study.kinds.risk.curves import draw_tornado, measure_label, short
 from reliab.study.kinds.risk.varied import OfAnalysis
@@ -60,7 +61,7 @@ class UncertaintyKind(OfAnalysis):
                 raise InputError(message, "of")
 
         def run(run: Run) -> UncertaintyResult:
-            result, targets = self._propagate(run, measure), {}
+            result, targets = replace(self._propagate(run, measure), point=run.results[self.of]), {}
             for name, (of, target) in run.plan.targets.items():
                 is_floor = target.measure == "availability"
                 if of in (self.of, run.name) and measure == ("unavailability" if is_floor else target.measure):
@@ -84,7 +85,7 @@ class UncertaintyKind(OfAnalysis):
         is_one_tree = self.of in deviates and all(tasks[name].feeds == "logic" for name in deviates)
         if not laws and is_one_tree and self.method == "auto" and _is_one_diagram(point):
             tree = tasks[self.of].subject.with_results(run.results)
-            if is_one_pass(tree, measure):
+            if is_one_pass(tree, measure) and worse_case(point, measure) is None:
                 return sample_in_one_pass(
                     tree,
                     cast(FaultTreeResult, point),
