@@ -23,10 +23,10 @@ from reliab.files.columns import Column, Numbers, Quantities, Spelling, Times, T
 from reliab.files.rows import Row
 from reliab.files.table_layout import Layout, filled, find_layout, heading_unit, split_heading
 
-__all__ = ["Column", "DataTable", "Numbers", "Quantities", "Times", "Truths", "read_table"]
+__all__ = ["TOTAL", "Column", "DataTable", "Numbers", "Quantities", "Times", "Truths", "read_table"]
 
 _BLOCK_ROWS = 20_000
-_TOTAL = re.compile(r"(?i)\s*((sub|grand)[ -]?)?(totals?|sum|somme|summe|gesamt)[ :.]*")
+TOTAL = re.compile(r"(?i)\s*((sub|grand)[ -]?)?(totals?|sum|somme|summe|gesamt)[ :.]*")
 _STATISTIC = re.compile(
     r"(?i)\s*(mean|average|avg|moyenne|mittelwert|median|min(imum)?|max(imum)?|count|std|std?[ .]*dev)[ :.]*"
 )
@@ -149,7 +149,7 @@ class DataTable:
         if _STATISTIC.fullmatch(cells[first]):
             message = f"the row {quoted(cells[first].strip())} seems to sum up the others. Remove it, or rename it."
             raise InputError(Problem(message, file=str(self.path), line=line))
-        return _TOTAL.fullmatch(cells[first]) is not None
+        return TOTAL.fullmatch(cells[first]) is not None
 
 
 def read_table(

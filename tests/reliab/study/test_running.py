@@ -34,13 +34,19 @@ def test_json_with_tabs_and_escapes_reads_as_the_dict(tmp_path):
     assert load(tmp_path / "s.json").data == STUDY
 
 
+@pytest.fixture(scope="module")
+def validator():
+    jsonschema.Draft202012Validator.check_schema(schema := study_schema())
+    return jsonschema.Draft202012Validator(schema)
+
+
 @pytest.mark.parametrize("name", shipped_studies())
-def test_shipped_studies_pass_the_check_and_the_schema(name):
+def test_shipped_studies_pass_the_check_and_the_schema(name, validator):
     document = load(shipped_studies()[name])
     assert make_plan(document, allow_code=True).warnings == ()
-    jsonschema.validate(document.data, study_schema())
+    validator.validate(document.data)
 
 
-def test_the_schema_refuses_an_unknown_key():
+def test_the_schema_refuses_an_unknown_key(validator):
     with pytest.raises(jsonschema.ValidationError, match="gg"):
-        jsonschema.validate(STUDY | {"analyses": {"a": {"kind": "limit_state", "gg": "x"}}}, study_schema())
+        validator.validate(STUDY | {"analyses": {"a": {"kind": "limit_state", "gg": "x"}}})

@@ -25,6 +25,7 @@ def probability(tmp_path):
         ("name,rate (FIT),MTTF (h)\na,5,1e7\n", {"columns": {"mttf": "MTTF"}}),
         ("name,rate (FIT),unit\na,100,I/O\nb,100,1\n", {}),
         ("name,rate,unit\na,0.1,FPMH\n", {}),
+        ("name,rate (FIT),probability\na,100,\nb,,0.5\nTotal,100,0.5\n", {}),
     ],
 )
 def test_sheets_as_engineers_keep_them(probability, text, keys):

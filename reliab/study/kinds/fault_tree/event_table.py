@@ -9,7 +9,7 @@ from pydantic import Field
 
 from reliab.errors import InputError, Problems, quoted, under
 from reliab.files.cell_numbers import MISSING
-from reliab.files.tables import Column, DataTable, Quantities
+from reliab.files.tables import TOTAL, Column, DataTable, Quantities
 from reliab.keys import Measure
 from reliab.keys.names import Names
 from reliab.keys.table import TableKeys
@@ -72,6 +72,8 @@ class EventTableKeys(TableKeys):
                     _check_row_unit(row_unit, [role for role, value in written.items() if value is not None])
                 events[name] = _event(written, units, row_unit, told=self.columns)
             except InputError as error:
+                if TOTAL.fullmatch(name) and name not in events:  # sums of columns, which make no event
+                    continue
                 column = next((heading for role, heading in headings.items() if role in error.problems[0].path), None)
                 problems += table.error(error.problems[0].message, row=row, column=column).problems
                 if len(problems) >= _MOST_PROBLEMS:
