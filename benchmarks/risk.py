@@ -169,4 +169,6 @@ if __name__ == "__main__":
     parts = {own.__name__: own for own in (dependent, design, verdicts, quantiles, sweep, scram)} | {
         "elasticities": slopes
     }
+    if len(sys.argv) < 2 or sys.argv[1] not in parts:
+        sys.exit(f"Name one part: {', '.join(parts)}")
     parts[sys.argv[1]](*sys.argv[2:])
