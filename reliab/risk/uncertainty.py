@@ -155,14 +155,20 @@ def propagate_from(
     rng: np.random.Generator,
 ) -> UncertaintyResult:
     """`point` is the result at the means."""
-    how = parameters, measure, samples, quantiles, method, rng
-    result = _sampled(point, analysis, *how)
+    result = _Runs(analysis, parameters, measure, point, rng).sample(method, samples, quantiles)
     if worse_case(point, measure) is None:
         return result
-    worse = _sampled(_at_its_worse(point, measure), partial(_run_at_its_worse, analysis, measure), *how)
+    runs = _Runs(partial(_run_at_its_worse, analysis, measure), parameters, measure, _at_its_worse(point, measure), rng)
+    worse = runs.sample(method, samples, quantiles)
     mean: dict[str, Any] = {WORSE_CASES[measure][0]: estimate_of(worse, measure)}
     return replace(
-        result, **mean, worse_draws=worse.draws, runs=result.runs + worse.runs, calls=result.calls + worse.calls
+        result,
+        **mean,
+        trust=Trust.worst(result.trust, worse.trust),
+        warnings=tuple(dict.fromkeys((*result.warnings, *worse.warnings))),
+        worse_draws=worse.draws,
+        runs=result.runs + worse.runs,
+        calls=result.calls + worse.calls,
     )
 
 
@@ -173,25 +179,6 @@ def _at_its_worse(result: Result, measure: str) -> Result:
 
 def _run_at_its_worse(analysis: Analysis, measure: str, *arguments: Any) -> Result:
     return _at_its_worse(analysis(*arguments), measure)
-
-
-def _sampled(
-    point: Result,
-    analysis: Analysis,
-    parameters: Mapping[str, Law],
-    measure: Measure,
-    samples: int | None,
-    quantiles: Sequence[float],
-    method: Method,
-    rng: np.random.Generator,
-) -> UncertaintyResult:
-    runs = _Runs(analysis, parameters, measure, point, rng)
-    is_costly = bool(calls_of([point])) or point.trust == Trust.ESTIMATED
-    if method == "auto" and parameters:
-        count = (64 if is_costly else 128) * (1 if len(parameters) <= 2 else 2)
-        if (found := runs.by_surface(count, samples or _SURFACE_DRAWS, quantiles)) is not None:
-            return found
-    return runs.directly(samples or (256 if is_costly else 1024), quantiles)
 
 
 def _run(analysis: Analysis, point: Result, item: tuple[list[float], int, bool]) -> Result | None:
@@ -211,6 +198,14 @@ class _Runs:
         self.analysis, self.laws, self.measure, self.point, self.rng = analysis, laws, measure, point, rng
         self.most = math.inf if measure == "rate" else 1.0
         self.runs, self.calls = 1, calls_of([point])
+
+    def sample(self, method: Method, samples: int | None, levels: Sequence[float]) -> UncertaintyResult:
+        is_costly = bool(calls_of([self.point])) or self.point.trust == Trust.ESTIMATED
+        if method == "auto" and self.laws:
+            count = (64 if is_costly else 128) * (1 if len(self.laws) <= 2 else 2)
+            if (found := self.by_surface(count, samples or _SURFACE_DRAWS, levels)) is not None:
+                return found
+        return self.directly(samples or (256 if is_costly else 1024), levels)
 
     def _normals(self, count: int, copies: int = 1) -> Floats:
         return ndtri(sobol_points(count, max(len(self.laws), 1) * copies, self.rng))

@@ -15,6 +15,7 @@ from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Rate, Trust
 from reliab.quantities.wording import number_text, printable
 from reliab.safety import RiskMatrix, RiskMatrixResult, classify
+from reliab.safety.targets import worse_case
 from reliab.study.kind import Kind, Link, Run, Scope, Task
 from reliab.study.section import GREY, INK, Block, Plot, Table
 
@@ -63,9 +64,7 @@ class RiskMatrixKind(Kind):
             for name, own in self.hazards.items():
                 source: Any = run.results.get(own.from_ or "")
                 # Unless a shutdown is stated, the place is that of the plant that runs on.
-                rate = (
-                    getattr(source, "rate_if_continued", None) or source.rate if source else Rate.exact(own.rate or 0)
-                )
+                rate: Any = worse_case(source, "rate") or source.rate if source else Rate.exact(own.rate or 0)
                 if rate is None:
                     raise InputError(f"{quoted(own.from_)} gave no rate.", "hazards", name, "from")
                 hazards[name] = rate, own.severity

@@ -24,7 +24,7 @@ def test_spellings_of_one_rate_give_the_same_float(text):
     ("text", "si"), [("3°", math.pi / 60), ("5 %", 0.05), ("36 km/h", 10), ("457 kN m/rad", 457e3), ("2 kg m²", 2)]
 )
 def test_si_value(text, si):
-    assert math.isclose(parse_quantity(text).si, si, rel_tol=1e-15)
+    assert math.isclose(parse_quantity(text).si, si, rel_tol=1e-15, abs_tol=0)
 
 
 @pytest.mark.parametrize(

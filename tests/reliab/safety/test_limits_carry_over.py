@@ -46,3 +46,15 @@ def test_a_target_met_only_before_the_first_repair_is_undecided():
     assert_allclose(result.analyses["f"].probability_mean_later.value, 2.5e-6 * (730 / 2 + 72), rtol=0.003)
     assert result.verdict == "undecided"
     assert run(None, {"pfd": 1e-3}, channel, formulas="exact", mission_time="730 h").verdict == "met"
+
+
+@pytest.mark.parametrize(("keys", "rate_per_h"), [({}, 1e-7), ({"on_detection": "shutdown"}, 1e-9)])
+def test_a_share_assumes_no_shutdown_that_is_not_stated(keys, rate_per_h):
+    events = {"a": {"from": "f"}, "b": {"frequency": "1e-9 /h"}}
+    analyses = {
+        "f": {"kind": "safety_function", "subsystems": {"s": CHANNEL | {"lambda_d": "1e-7 /h"}}, **keys},
+        "t": {"kind": "fault_tree", "gates": {"top": {"or": ["a", "b"]}}, "events": events},
+        "shares": {"kind": "apportionment", "of": "t", "thr": "2e-8 /h", "weights": {"a": 1, "b": 1}},
+    }
+    share = reliab.run({"reliab": 1, "analyses": analyses}).analyses["shares"].shares["a"]
+    assert_allclose(share.rate.value, rate_per_h, rtol=1e-3)

@@ -40,6 +40,8 @@ def test_sheets_as_engineers_keep_them(probability, text, keys):
         ("name,probability,unit\na,1e-5,/h\n", "unit of a rate, but the row gives probability"),
         ("name,rate (/h),unit\na,1e-3,per demand\n", "but the row gives rate"),
         ("name,rate (FIT),MTTF (h)\na,100,5\n", "disagree"),
+        ("name,probability\na,0.1\ntotal,oops\n", "expected a number"),
+        ("name,rate (FIT)\na,1\ntotal,-5\n", "3:2"),
     ],
 )
 def test_a_row_that_contradicts_itself_is_refused(probability, text, cause):

@@ -45,7 +45,7 @@ class EventTreeKind(ModelKeys):
 
         def run(run: Run) -> EventTreeResult:
             result = quantify_sequences(
-                replace(tree, events=linked.with_results(run.results).events),
+                replace(tree, events=linked.with_results(run.results, continued=True).events),
                 consequence=self.consequence,
                 mission_time_h=linked.mission_time_h,
                 max_nodes=int(self.max_nodes),

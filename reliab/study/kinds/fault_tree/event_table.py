@@ -72,9 +72,9 @@ class EventTableKeys(TableKeys):
                     _check_row_unit(row_unit, [role for role, value in written.items() if value is not None])
                 events[name] = _event(written, units, row_unit, told=self.columns)
             except InputError as error:
-                if TOTAL.fullmatch(name) and name not in events:  # sums of columns, which make no event
-                    continue
                 column = next((heading for role, heading in headings.items() if role in error.problems[0].path), None)
+                if column is None and TOTAL.fullmatch(name):  # sound cells that together make no event: sums
+                    continue
                 problems += table.error(error.problems[0].message, row=row, column=column).problems
                 if len(problems) >= _MOST_PROBLEMS:
                     break

@@ -37,7 +37,7 @@ class ApportionmentKind(OfAnalysis):
         own_events(linked.tree, self.weights)
 
         def run(run: Run) -> ApportionmentResult:
-            tree = linked.with_results(run.results)
+            tree = linked.with_results(run.results, continued=True)
             result = apportion(tree, self.thr, self.weights, mission_time_h=linked.mission_time_h)
             result = linked.resting_on(result, run.results)
             if result.trust in (Trust.APPROXIMATE, Trust.UNRELIABLE):
