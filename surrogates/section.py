@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliab.study.section import BLUE, INK, RED, Block, Plot, Table
+from reliab.report import BLUE, INK, RED, Block, Plot, Table
 from surrogates.surrogate import Surrogate
 
 if TYPE_CHECKING:

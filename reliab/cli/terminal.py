@@ -13,9 +13,9 @@ from rich.text import Text
 
 from reliab import progress
 from reliab.quantities.wording import printable
+from reliab.report.rows import VERDICT_WORDS, measure_rows, target_row
 from reliab.safety import Verdict
 from reliab.study import StudyResult
-from reliab.study.rows import VERDICT_WORDS, measure_rows, target_row
 
 _STYLES = {Verdict.MET: "bold green", Verdict.UNDECIDED: "bold yellow", Verdict.NOT_MET: "bold red", None: "bold"}
 _QUIET_START_S = 1.0

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from reliab.evidence.claims import Claim, claims
 from reliab.evidence.exports.gsn import top_claim
+from reliab.report import INK
 from reliab.study import Plot, StudyResult
-from reliab.study.section import INK
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

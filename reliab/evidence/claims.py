@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from reliab.evidence.pages import anchor
 from reliab.quantities.wording import printable
+from reliab.report.rows import VERDICT_WORDS, limit_text, target_row
 from reliab.safety import Judgement, Verdict
 from reliab.study import StudyResult
-from reliab.study.rows import VERDICT_WORDS, limit_text, target_row
 
 
 @dataclass(frozen=True)

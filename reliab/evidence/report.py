@@ -10,8 +10,8 @@ from reliab.evidence.argument_plot import argument_plot
 from reliab.evidence.pages import render
 from reliab.evidence.svg import inline_svg
 from reliab.quantities import Trust
+from reliab.report.rows import VERDICT_WORDS, limit_text, measure_rows, target_row
 from reliab.study import Block, Plot, StudyResult, Text
-from reliab.study.rows import VERDICT_WORDS, limit_text, measure_rows, target_row
 from reliab.study.target_plot import target_plot
 
 

@@ -5,7 +5,8 @@ import re
 import warnings
 
 from reliab.quantities.wording import printable
-from reliab.study.section import Plot, plot_style
+from reliab.report import Plot
+from reliab.report.style import plot_style
 
 
 def inline_svg(plot: Plot, prefix: str) -> str:

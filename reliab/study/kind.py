@@ -12,8 +12,8 @@ from reliab.inputs import Inputs
 from reliab.keys import Keys
 from reliab.keys.names import Names
 from reliab.quantities import Notice, Result
+from reliab.report import Block
 from reliab.risk.hazard import Hazard
-from reliab.study.section import Block
 
 # How a result enters a fault tree. A "course" has an unstored field `course`, a TimeCourse; "logic" is a tree.
 Feeds = Literal["enabler", "initiator", "course", "logic"]

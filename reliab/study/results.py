@@ -11,10 +11,10 @@ from reliab.errors import InputError, quoted, suggest
 from reliab.quantities import Notice, Result
 from reliab.quantities.result import to_plain
 from reliab.quantities.wording import html_table
+from reliab.report import Block, Plot, Table
+from reliab.report.rows import VERDICT_WORDS, measure_rows, target_row
 from reliab.safety import Judgement, Verdict
 from reliab.study.plan import Plan
-from reliab.study.rows import VERDICT_WORDS, measure_rows, target_row
-from reliab.study.section import Block, Plot, Table
 from reliab.study.target_plot import target_plot
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from reliab.quantities.sil_bands import SIL_LIMITS
+from reliab.report import BLUE, GREY, RED, Plot
 from reliab.safety import Judgement
-from reliab.study.section import BLUE, GREY, RED, Plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

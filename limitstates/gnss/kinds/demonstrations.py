@@ -17,8 +17,8 @@ from limitstates.gnss.kinds.protection_levels import sky_plot
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.requirements import Operation
 from reliab.keys import Measure
+from reliab.report import BLUE, RED
 from reliab.study import Block, Kind, Plot, Scope, Table, Task
-from reliab.study.section import BLUE, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ import numpy as np
 
 from limitstates.gnss.stanford_regions import Stanford
 from reliab.quantities.arrays import Flags, Floats
-from reliab.study.section import BLUE, GREY, INK, RED
+from reliab.report import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

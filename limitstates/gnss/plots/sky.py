@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reliab.quantities.arrays import Floats
-from reliab.study.section import BLUE, GREY, INK, RED
+from reliab.report import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ import numpy as np
 
 from reliab.files import read_text
 from reliab.quantities.arrays import Floats
-from reliab.study.section import INK
+from reliab.report import INK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ from limitstates.rail.barbu.awakening import mean_risk
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.hazard.rate import hazard_rate
 from reliab.quantities.sil_bands import SIL_LIMITS
-from reliab.study.section import BLUE, GREY, INK, RED
+from reliab.report import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ import numpy as np
 from limitstates.rail.fusion.journey import SimulatedRun
 from limitstates.rail.navigation.monitoring import Monitoring
 from reliab.quantities.arrays import Floats
-from reliab.study.section import BLUE, GREY, INK, RED
+from reliab.report import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

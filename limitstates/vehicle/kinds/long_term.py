@@ -13,8 +13,8 @@ from limitstates.vehicle.kinds.on_truck import OnTruck
 from limitstates.vehicle.long_term import THRESHOLDS, BetaByThreshold, beta_by_threshold
 from reliab.errors import InputError
 from reliab.keys import Measure
+from reliab.report import BLUE
 from reliab.study import Block, Plot, Scope, Table, Task
-from reliab.study.section import BLUE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

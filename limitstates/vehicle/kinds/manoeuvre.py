@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from limitstates.vehicle.kinds.on_truck import OnTruck
 from limitstates.vehicle.simulation import ManoeuvreResult, simulate
+from reliab.report import BLUE, GREY, RED
 from reliab.study import Block, Plot, Scope, Task
-from reliab.study.section import BLUE, GREY, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

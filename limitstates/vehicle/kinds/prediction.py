@@ -19,8 +19,8 @@ from limitstates.vehicle.prediction import MeasurementStd, NoiseForm
 from reliab.files.tables import Numbers, Times
 from reliab.keys import Keys, Measure
 from reliab.keys.table import TableKeys
+from reliab.report import BLUE, GREY, RED
 from reliab.study import Block, Plot, Run, Scope, Table, Task
-from reliab.study.section import BLUE, GREY, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

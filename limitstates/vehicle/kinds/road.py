@@ -15,8 +15,8 @@ from reliab.files.tables import Numbers
 from reliab.keys import Keys
 from reliab.keys.table import TableKeys
 from reliab.quantities.arrays import Floats
+from reliab.report import BLUE, GREY, RED
 from reliab.study import Block, Kind, Plot, Scope, Task, Text
-from reliab.study.section import BLUE, GREY, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from limitstates.vehicle.kinds.on_truck import OnTruck
 from limitstates.vehicle.sensitivity import SHIFTS, LtrSensitivity, ltr_sensitivity
+from reliab.report import BLUE
 from reliab.study import Block, Plot, Scope, Table, Task
-from reliab.study.section import BLUE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,9 +9,9 @@ from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from reliab.evidence.claims import claims
 from reliab.quantities.wording import printable
+from reliab.report.rows import VERDICT_WORDS
 from reliab.safety import Verdict
 from reliab.study import StudyResult
-from reliab.study.rows import VERDICT_WORDS
 
 
 def top_claim(study: StudyResult) -> str:

@@ -7,9 +7,9 @@ from pydantic import Field
 
 from reliab.errors import Problems
 from reliab.keys import Chance, Hours, Keys, PerHour
+from reliab.report import Block, Table
 from reliab.safety import FailureMode, HardwareMetricsResult, hardware_metrics
 from reliab.study.kind import Kind, Scope, Task
-from reliab.study.section import Block, Table
 
 
 class FailureModeKeys(Keys):

@@ -14,10 +14,10 @@ from reliab.keys import Keys, PerHour
 from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Rate, Trust
 from reliab.quantities.wording import number_text, printable
+from reliab.report import GREY, INK, Block, Plot, Table
 from reliab.safety import RiskMatrix, RiskMatrixResult, classify
 from reliab.safety.targets import worse_case
 from reliab.study.kind import Kind, Link, Run, Scope, Task
-from reliab.study.section import GREY, INK, Block, Plot, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

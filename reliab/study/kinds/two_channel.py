@@ -7,9 +7,9 @@ from pydantic import Field
 
 from reliab.errors import InputError, Problems
 from reliab.keys import Hours, Keys, Measure, PerHour
+from reliab.report import Block, Table, Text
 from reliab.safety import Channel, TwoChannelResult, two_channel
 from reliab.study.kind import Kind, Scope, Task
-from reliab.study.section import Block, Table, Text
 
 
 class ChannelKeys(Keys):

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 from scipy import stats
 
 import reliab
-from reliab.study.section import Plot
+from reliab.report import Plot
 
 STUDY = """\
 reliab: 1

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliab.study.section import GREY, INK, Plot
+from reliab.report import GREY, INK, Plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,9 +13,9 @@ from reliab.keys.fields import checked_by
 from reliab.keys.names import Names
 from reliab.markov import Chain, Statechart, analyse, observed_rate, simulate
 from reliab.markov.chart_keys import ChartKeys
+from reliab.report import Block
 from reliab.study.kind import Kind, Scope, Task
 from reliab.study.kinds.availability.section import describe_chain, describe_chart
-from reliab.study.section import Block
 
 _ALWAYS_GIVEN = frozenset({"availability", "unavailability"})
 

@@ -14,8 +14,8 @@ from reliab.markov.chart_structure import Region, State
 from reliab.markov.statechart import Transition
 from reliab.quantities.arrays import Floats
 from reliab.quantities.wording import interval_text, number_text
+from reliab.report import BLUE, GREY, Block, Plot, Table, Text
 from reliab.study.kinds.availability.drawing import MOST_STATES, Diagram, diagrams_plot
-from reliab.study.section import BLUE, GREY, Block, Plot, Table, Text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

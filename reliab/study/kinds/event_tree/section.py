@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from reliab.quantities.wording import printable
-from reliab.study.section import GREY, INK, RED, Block, Plot, Table, Text
+from reliab.report import GREY, INK, RED, Block, Plot, Table, Text
 from reliab.trees import EventTree, EventTreeResult
 from reliab.trees.event_trees import Path
 

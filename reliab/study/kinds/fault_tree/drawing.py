@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliab.quantities.wording import printable
-from reliab.study.section import BLUE, GREY, INK, Plot, Text
+from reliab.report import BLUE, GREY, INK, Plot, Text
 from reliab.trees import FaultTree, Gate, House, Initiator
 from reliab.trees.dot import connective_text
 from reliab.trees.events import Unquantified

@@ -8,11 +8,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from reliab.quantities.wording import number_text, printable
+from reliab.report import BLUE, Block, Plot, Table, Text
+from reliab.report.saw_tooth import saw_tooth
 from reliab.risk.dependence import DependentTreeResult
 from reliab.study.kinds.fault_tree.drawing import tree_plots
 from reliab.study.kinds.fault_tree.links import LinkedTree
-from reliab.study.saw_tooth import saw_tooth
-from reliab.study.section import BLUE, Block, Plot, Table, Text
 from reliab.trees import CutSet, Enabler, FaultTreeResult, House
 from reliab.trees.events import Initiator, Unquantified
 from reliab.trees.laws import Curve, Share

@@ -10,8 +10,8 @@ from scipy.special import ndtri
 from reliab.inputs import Inputs
 from reliab.inputs.fitting import LawFit
 from reliab.quantities.arrays import Floats
+from reliab.report import BLUE, GREY, INK, RED
 from reliab.solvers import LimitState, LimitStateResult
-from reliab.study.section import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,10 +5,10 @@ from functools import partial
 
 from reliab.margins import Margin
 from reliab.quantities import Estimate
+from reliab.report import Block, Plot, Table, Text
 from reliab.solvers import LimitState, LimitStateResult
 from reliab.study.kind import Scope
 from reliab.study.kinds.limit_state import plots
-from reliab.study.section import Block, Plot, Table, Text
 
 _MOST_ROWS = 20
 _ENDS = {"cov": " It met its target precision.", "max_calls": " It stopped when its calls ran out."}

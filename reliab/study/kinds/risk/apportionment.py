@@ -11,14 +11,14 @@ from reliab.errors import InputError, quoted
 from reliab.keys import Measure
 from reliab.quantities import Estimate, Trust
 from reliab.quantities.wording import number_text
+from reliab.report import Block, Plot, Table, Text
+from reliab.report.rows import VERDICT_WORDS
 from reliab.risk.apportionment import ApportionmentResult, apportion, own_events
 from reliab.safety import Verdict
 from reliab.study.kind import Run, Scope, Task
 from reliab.study.kinds.fault_tree.links import LinkedTree
 from reliab.study.kinds.risk.curves import draw_tornado
 from reliab.study.kinds.risk.varied import OfAnalysis
-from reliab.study.rows import VERDICT_WORDS
-from reliab.study.section import Block, Plot, Table, Text
 
 
 class ApportionmentKind(OfAnalysis):

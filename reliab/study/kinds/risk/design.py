@@ -9,14 +9,14 @@ from typing import Any
 from reliab.errors import Problems, quoted, suggest, under
 from reliab.quantities import Estimate, Trust
 from reliab.quantities.wording import interval_text, number_text
+from reliab.report import Block, Plot, Table, Text
+from reliab.report.rows import VERDICT_WORDS, target_row
 from reliab.risk.design_limit import DesignResult, find_limit
 from reliab.study.kind import Kind, Run, Scope, Task
 from reliab.study.kinds.risk.curves import draw_curve, measure_label
 from reliab.study.kinds.risk.varied import Range, constant, require_dependence, values_of
 from reliab.study.part import Constant, Part
 from reliab.study.plan import Plan
-from reliab.study.rows import VERDICT_WORDS, target_row
-from reliab.study.section import Block, Plot, Table, Text
 
 
 class DesignKind(Kind):

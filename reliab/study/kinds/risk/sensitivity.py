@@ -11,6 +11,7 @@ from reliab.errors import AnalysisError, InputError, quoted, suggest
 from reliab.progress import advance
 from reliab.quantities import Estimate, Notice, Probability, Result, Trust
 from reliab.quantities.wording import interval_text
+from reliab.report import RED, Block, Plot, Table
 from reliab.risk.dependence import DependentTreeResult
 from reliab.risk.slopes import STEP, SensitivityResult, Slope, SlopeSample, elasticity, ranked
 from reliab.risk.trial import estimate_of
@@ -21,7 +22,6 @@ from reliab.study.kinds.risk.parameters import Parameter, written_parameters
 from reliab.study.kinds.risk.varied import OfAnalysis
 from reliab.study.part import Part
 from reliab.study.plan import Plan
-from reliab.study.section import RED, Block, Plot, Table
 from reliab.study.tasks import run_task
 from reliab.trees import House, quantify
 

@@ -13,6 +13,7 @@ from reliab.errors import InputError, Problems, quoted, under
 from reliab.keys import Keys
 from reliab.keys.names import Names
 from reliab.quantities.wording import interval_text
+from reliab.report import Block, Plot, Table
 from reliab.risk.sweeps import SweepResult, sweep
 from reliab.risk.trial import grid
 from reliab.risk.uncertainty import Measure
@@ -21,7 +22,6 @@ from reliab.study.kinds.risk.curves import draw_curve, draw_map, measure_label
 from reliab.study.kinds.risk.varied import OfAnalysis, Range, Written, constant, require_dependence, values_of
 from reliab.study.part import Constant, Part
 from reliab.study.plan import Plan
-from reliab.study.section import Block, Plot, Table
 
 _MOST_POINTS, _MOST_ROWS = 10_000, 40
 

@@ -14,6 +14,7 @@ from reliab import keys
 from reliab.errors import InputError, quoted, under
 from reliab.quantities import Estimate
 from reliab.quantities.wording import interval_text
+from reliab.report import BLUE, INK, RED, Block, Plot, Table
 from reliab.risk.dependence import DependentTreeResult
 from reliab.risk.deviates import is_one_pass, sample_in_one_pass, uncertain_events
 from reliab.risk.trial import Trial, estimate_of
@@ -32,7 +33,6 @@ from reliab.study.kinds.risk.curves import draw_tornado, measure_label, short
 from reliab.study.kinds.risk.varied import OfAnalysis
 from reliab.study.part import Constant, Part
 from reliab.study.plan import Plan
-from reliab.study.section import BLUE, INK, RED, Block, Plot, Table
 from reliab.trees import FaultTreeResult
 
 if TYPE_CHECKING:

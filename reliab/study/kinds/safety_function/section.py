@@ -7,9 +7,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from reliab.quantities.wording import printable
+from reliab.report import BLUE, Block, Plot, Table, Text
+from reliab.report.saw_tooth import saw_tooth
 from reliab.safety import SafetyFunctionResult, Subsystem
-from reliab.study.saw_tooth import saw_tooth
-from reliab.study.section import BLUE, Block, Plot, Table, Text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,38 +2,15 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from reliab.quantities.wording import number_text
+from reliab.report.style import plot_style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-INK, BLUE, RED, GREY = "#1c2430", "#1f5fa8", "#b3261e", "#6b7480"
-
-_STYLE: Any = {
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "legend.frameon": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "reliab",
-    "text.parse_math": False,  # a "$" in a user's name stays text
-}
-_style_lock = threading.RLock()
-
-
-@contextmanager
-def plot_style() -> Iterator[None]:
-    """matplotlib's settings are global, so one thread draws at a time."""
-    import matplotlib.style
-
-    with _style_lock, matplotlib.style.context(["default", _STYLE]):
-        yield
 
 
 @dataclass(frozen=True)

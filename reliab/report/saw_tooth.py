@@ -9,7 +9,7 @@ import numpy as np
 
 from reliab.quantities.sil_bands import SIL_LIMITS
 from reliab.quantities.time_profile import TimeProfile
-from reliab.study.section import BLUE, GREY, RED, Block, Plot, Table
+from reliab.report import BLUE, GREY, RED, Block, Plot, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
