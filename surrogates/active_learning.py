@@ -8,13 +8,19 @@ import numpy as np
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers import LimitState, Solution
-from reliab.solvers.design_point import NoDesignPoint, search
-from reliab.solvers.monte_carlo import count_failures
-from reliab.solvers.scouts import WIDENING, Sighting, far_nan_notice, scout, search_assumption
+from reliab.solvers.approximation.design_point import NoDesignPoint, search
+from reliab.solvers.auto.search import (
+    WIDENING,
+    ScaledSigmaSample,
+    far_nan_notice,
+    sample_scaled_sigma,
+    search_assumption,
+)
+from reliab.solvers.sampling.monte_carlo import count_failures
+from reliab.solvers.sampling.sampler import ImportanceSampler, budget_notices
 from reliab.solvers.solution import Stage
-from reliab.solvers.tally import Tally, budget_notices
 from surrogates.classifier import Classifier
-from surrogates.correction import Correction
+from surrogates.correction import MetaImportanceSampler
 from surrogates.designs import latin_hypercube
 from surrogates.distances import gaps
 from surrogates.learners import Learner, SvmLearner
@@ -38,7 +44,7 @@ class ActiveLearning:
         self.limit_state = learner.runs.limit_state
         self.inner = InnerSolver(self.limit_state.dimension, rng)
         self.population: Population | None = None
-        self.sighting: Sighting | None = None
+        self.wide_sample: ScaledSigmaSample | None = None
         self.missed: list[Floats] = []
         self.untraced = 0
         self.stages: list[Stage] = []
@@ -56,7 +62,7 @@ class ActiveLearning:
             self._first_design()
             if undefined and not undefined[0][0].any():  # at the median, which cannot be far out
                 raise self.limit_state.nan_error(undefined[0][0])
-            self._scout(scouts)
+            self._sample_widely(scouts)
             converged = self._learn(tolerance, cov if corrects else None, self.left // 2 if corrects else self.left - 1)
             if self.population is None or not self.runs.failed.any():
                 solution = self._unlearnt(cov)
@@ -87,11 +93,11 @@ class ActiveLearning:
         g = self.runs.call(np.vstack([np.zeros(dimension), around])[:count])
         self._note("first design", f"{(g <= 0).sum()} of {len(g)} failed")
 
-    def _scout(self, scouts: int) -> None:
+    def _sample_widely(self, scouts: int) -> None:
         if scouts := min(scouts, self.left // 2):
             recorded = LimitState.of_function(lambda u: self.runs.call(u, teach=False), self.limit_state.dimension)
-            self.sighting = scout(recorded, scouts, self.rng)
-            self._note("widened sample", f"{len(self.sighting.failed)} of {scouts} failed")
+            self.wide_sample = sample_scaled_sigma(recorded, scouts, self.rng)
+            self._note("widened sample", f"{len(self.wide_sample.failed)} of {scouts} failed")
 
     def _learn(self, tolerance: float, cov: float | None, calls: int) -> bool:
         """Add runs until the doubt is small twice in a row. With `cov`, a correction follows and shares the work."""
@@ -168,9 +174,9 @@ class ActiveLearning:
     def _uncorrected(self, cov: float, converged: bool, *, was_asked: bool) -> Solution:
         assert self.population is not None
         cheap = LimitState.of_function(self.learner.model.margin, self.limit_state.dimension, max_calls=200_000)
-        tally = Tally(self.inner.proposal(self._below_level()))
-        tally.run(cheap, min(cov, 0.01), self.rng)
-        if not tally.value or self.learner.level:
+        sampler = ImportanceSampler(self.inner.proposal(self._below_level()))
+        sampler.run(cheap, min(cov, 0.01), self.rng)
+        if not sampler.sample.value or self.learner.level:
             return self._unlearnt(cov)
         advice = "Set correct to true" if was_asked else f"Allow {_LEAST_TO_CORRECT} calls or more"
         warnings = [Notice("no_error_bound", f"An uncorrected surrogate has no error bound. {advice} for an interval.")]
@@ -178,18 +184,18 @@ class ActiveLearning:
         if not converged:
             message = f"Learning ended with a doubt of {doubt:.0%} of the estimate. Raise max_calls, or correct it."
             warnings.append(Notice("not_converged", message))
-        unsound = (not converged and doubt > _HOPELESS_DOUBT / 2) or tally.error > 0.2
+        unsound = (not converged and doubt > _HOPELESS_DOUBT / 2) or sampler.sample.error > 0.2
         solution = Solution(
-            probability=Estimate(min(tally.value, 1.0)),
+            probability=Estimate(min(sampler.sample.value, 1.0)),
             trust=Trust.UNRELIABLE if unsound else Trust.APPROXIMATE,
             warnings=tuple(warnings),
             stopped_by="converged" if converged else "max_calls",
-            checks={"doubt": doubt, "cov": tally.error},
-            proposal=tally.proposal,
-            failures=tally.failures(),
+            checks={"doubt": doubt, "cov": sampler.sample.error},
+            proposal=sampler.proposal,
+            failures=sampler.failures(),
         )
         if converged and cov < 0.01:  # here cov did apply, to the sample of the surrogate
-            solution = replace(solution, stopped_by=tally.stopped_by)
+            solution = replace(solution, stopped_by=sampler.stopped_by)
         return self._with_design_points(solution)
 
     def _corrected(self, cov: float, tolerance: float) -> Solution:
@@ -198,14 +204,14 @@ class ActiveLearning:
                 return self._unlearnt(cov)
             score = self._traced(self.population.probability)
             proposal = self.inner.proposal(self._below_level())
-            correction = Correction(self.runs, score, proposal, self.rng, doubt=self.population.doubt)
+            correction = MetaImportanceSampler(self.runs, score, proposal, self.rng, doubt=self.population.doubt)
             again = False
             while not again and (count := min(correction.next_batch(cov), self.left)):
                 correction.draw(count)
                 can_repeat = attempt < _ATTEMPTS and self.left > max(2 * _LEAST_TO_CORRECT, correction.samples)
                 again = can_repeat and (correction.is_surprised or self._overlooked(correction) > 0.25)
-            found = f"{correction.value:.3g}, cov {correction.error:.2g}" if correction.value else "no sample failed"
-            self._note("correction", found + "; the surrogate had missed failures" * again)
+            summary = f"{correction.value:.3g}, cov {correction.error:.2g}" if correction.value else "no sample failed"
+            self._note("correction", summary + "; the surrogate had missed failures" * again)
             if not again:
                 break
             self._learn(tolerance, cov, self.left // 3)
@@ -230,19 +236,19 @@ class ActiveLearning:
             self.inner.populate(score, np.vstack([self._below_level(), *self.missed]))
         return score
 
-    def _overlooked(self, correction: Correction) -> float:
+    def _overlooked(self, correction: MetaImportanceSampler) -> float:
         """The mass, by the widened sample and over the estimate, of failures where the correction hardly samples."""
-        if self.sighting is None or not len(self.sighting.failed) or not correction.value:
+        if self.wide_sample is None or not len(self.wide_sample.failed) or not correction.value:
             return 0.0
-        weights = np.exp(self.sighting.log_weights)
-        return float(weights[correction.overlooks(self.sighting.failed)].sum()) / correction.value
+        weights = np.exp(self.wide_sample.log_weights)
+        return float(weights[correction.overlooks(self.wide_sample.failed)].sum()) / correction.value
 
-    def _judged(self, correction: Correction, cov: float) -> Solution:
-        stopped_by = "max_calls" if correction.error > cov or correction.objection() else "cov"
-        scouts, faults = self.sighting.count if self.sighting else 0, []
-        if objection := correction.objection():
-            faults.append(Notice("uneven_weights", f"The interval cannot be trusted: {objection}. Raise max_calls."))
-        bound = self.sighting.lower_bound() if self.sighting else 0.0
+    def _judged(self, correction: MetaImportanceSampler, cov: float) -> Solution:
+        stopped_by = "max_calls" if correction.error > cov or correction.failed_check() else "cov"
+        scouts, faults = self.wide_sample.count if self.wide_sample else 0, []
+        if failed_check := correction.failed_check():
+            faults.append(Notice("uneven_weights", f"The interval cannot be trusted: {failed_check}. Raise max_calls."))
+        bound = self.wide_sample.lower_bound() if self.wide_sample else 0.0
         if bound > (correction.estimate.high or 1) or self._overlooked(correction) > 0.25:
             message = "A widened sample shows failures that the surrogate has not learnt. Raise max_calls."
             faults.append(Notice("missed_region", message))
@@ -260,8 +266,8 @@ class ActiveLearning:
             stopped_by=stopped_by,
             checks={
                 "cov": correction.error,
-                "effective_samples": correction.effective,
-                "largest_weight_share": correction.largest_share,
+                "effective_samples": correction.sample.effective,
+                "largest_weight_share": correction.sample.largest_share,
             },
             history=tuple(correction.history),
             proposal=correction.proposal,
@@ -279,7 +285,7 @@ class ActiveLearning:
             value, gradient = model.linearised(u[None])
             return float(value[0]), gradient[0]
 
-        found = list(self.missed)
+        points = list(self.missed)
         for _ in range(6 if self.runs.g[0] > 0 and not self.learner.level else 0):
             if not len(starts):
                 break
@@ -289,11 +295,11 @@ class ActiveLearning:
             except NoDesignPoint:
                 pass
             else:
-                if 0 < end.beta <= np.linalg.norm(start) + 0.3 and all(np.linalg.norm(end.u - u) > 0.5 for u in found):
-                    found.append(point := end.u)
+                if 0 < end.beta <= np.linalg.norm(start) + 0.3 and all(np.linalg.norm(end.u - u) > 0.5 for u in points):
+                    points.append(point := end.u)
             starts = starts[starts @ point < 0.8 * (point @ point)]
-        found.sort(key=lambda u: float(u @ u))
-        return replace(solution, design_points=tuple(found), betas=tuple(float(np.linalg.norm(u)) for u in found))
+        points.sort(key=lambda u: float(u @ u))
+        return replace(solution, design_points=tuple(points), betas=tuple(float(np.linalg.norm(u)) for u in points))
 
     def _nan_notices(self, solution: Solution, undefined: list[Floats]) -> tuple[Notice, ...]:
         """A NaN far out, where only the wide designs go, is no error; one that carries weight is."""

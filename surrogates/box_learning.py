@@ -20,8 +20,8 @@ from reliab.quantities import Notice, Result, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.result import UNSTORED
 from reliab.solvers import LimitState
-from reliab.solvers.batch_check import check_batches
-from reliab.solvers.design_point import NoDesignPoint
+from reliab.solvers.approximation.design_point import NoDesignPoint
+from reliab.solvers.checks.batches import check_batches
 from reliab.solvers.limit_state import OnNan
 from surrogates.classifier import DEGREE, PENALTY, Kernel, fit_classifier
 from surrogates.distances import farthest
@@ -35,7 +35,7 @@ _LEAST_ACCURACY = 0.9
 
 
 @dataclass(frozen=True)
-class Lessons:
+class LearningSettings:
     """`first` random points, then `rounds` of `batch` near the boundary, then `tests` that only score the result."""
 
     first: int
@@ -59,28 +59,32 @@ class Lessons:
         problems.raise_any()
 
 
-def _learn(label: Callable[[Floats], Floats], box: Box, lessons: Lessons, rng: np.random.Generator) -> Surrogate:
+def _learn(
+    label: Callable[[Floats], Floats], box: Box, learning: LearningSettings, rng: np.random.Generator
+) -> Surrogate:
     """`label` gives g at points of [-1, 1]ⁿ."""
     size = len(box)
-    g = label(t := rng.uniform(-1, 1, (lessons.first, size)))
+    g = label(t := rng.uniform(-1, 1, (learning.first, size)))
     while (g <= 0).all() or (g > 0).all():
-        if len(g) >= _MOST_DRAWS * lessons.first:
+        if len(g) >= _MOST_DRAWS * learning.first:
             side = "safe" if g[0] > 0 else "failed"
             raise AnalysisError(f"All {len(g)} points of the box are {side}, so it holds no boundary. Widen the box.")
-        more = rng.uniform(-1, 1, (lessons.first, size))
+        more = rng.uniform(-1, 1, (learning.first, size))
         t, g = np.vstack([t, more]), np.r_[g, label(more)]
-    for done in range(lessons.rounds + 1):
-        fit = fit_classifier(t, g <= 0, kernel=lessons.kernel, gamma=1, degree=lessons.degree, penalty=lessons.penalty)
-        if done < lessons.rounds:
+    for done in range(learning.rounds + 1):
+        fit = fit_classifier(
+            t, g <= 0, kernel=learning.kernel, gamma=1, degree=learning.degree, penalty=learning.penalty
+        )
+        if done < learning.rounds:
             candidates = rng.uniform(-1, 1, (_CANDIDATES, size))
             near = candidates[np.argsort(np.abs(fit.margin(candidates)))[:_NEAREST]]
-            more = near[farthest(near, t, lessons.batch)]
+            more = near[farthest(near, t, learning.batch)]
             t, g = np.vstack([t, more]), np.r_[g, label(more)]
     scores = {}
-    if lessons.tests:
-        fresh = rng.uniform(-1, 1, (lessons.tests, size))
+    if learning.tests:
+        fresh = rng.uniform(-1, 1, (learning.tests, size))
         scores = {"test_accuracy": float(((label(fresh) <= 0) == (fit.margin(fresh) <= 0)).mean())}
-        scores["test_points"] = lessons.tests
+        scores["test_points"] = learning.tests
     scales = tuple(Scale.straight(low, high, 1) for low, high in box.values())
     return Surrogate(tuple(box), _in_box(t, box), g, fit, scales, np.eye(size), {}, scores)
 
@@ -132,16 +136,16 @@ def learn_boundary(
 
     It labels `first` random points, then `rounds` of `batch` near the boundary, then `tests` that only score it.
     """
-    lessons = Lessons(first, rounds, batch, tests, kernel, degree, penalty)
+    learning = LearningSettings(first, rounds, batch, tests, kernel, degree, penalty)
     limit_state = boundary_state(as_margin(g), box, constants or {}, max_calls=max_calls, on_nan=on_nan)
-    return learn_state(limit_state, box, lessons, np.random.default_rng(rng))
+    return learn_state(limit_state, box, learning, np.random.default_rng(rng))
 
 
-def learn_state(limit_state: LimitState, box: Box, lessons: Lessons, rng: np.random.Generator) -> Surrogate:
+def learn_state(limit_state: LimitState, box: Box, learning: LearningSettings, rng: np.random.Generator) -> Surrogate:
     """`limit_state` is the `boundary_state` of the box."""
     check_batches(limit_state, rng)
     box = {name: box[name] for name in limit_state.inputs.laws}
-    learnt = _learn(lambda t: limit_state(ndtri((t + 1) / 2)), box, lessons, rng)
+    learnt = _learn(lambda t: limit_state(ndtri((t + 1) / 2)), box, learning, rng)
     return replace(learnt, constants=dict(limit_state.inputs.constants))
 
 
@@ -210,7 +214,7 @@ def map_risk(
     """
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     box, rng, settings = parameter_box(inputs, vary), np.random.default_rng(rng), {"method": "form", **(settings or {})}
-    plan = Lessons(first, rounds, batch, tests, kernel, degree, penalty)
+    plan = LearningSettings(first, rounds, batch, tests, kernel, degree, penalty)
     if not (isinstance(least_beta, numbers.Real) and math.isfinite(least_beta)):
         raise InputError(f"got {quoted(least_beta)}. Write a number.", "least_beta")
     results = []

@@ -51,9 +51,9 @@ class Classifier:
             total = terms.sum(axis=1, keepdims=True)
             return np.hstack([total, 2 * self.gamma * (terms @ self.vectors - total * block)])
 
-        found = in_blocks(both, u @ self.metric, len(self.vectors))
-        found[np.abs(found) < 1e-60] = 0  # far from all runs a Gaussian kernel has no slope to follow
-        return found[:, 0] + self.offset, found[:, 1:] @ self.metric.T
+        table = in_blocks(both, u @ self.metric, len(self.vectors))
+        table[np.abs(table) < 1e-60] = 0  # far from all runs a Gaussian kernel has no slope to follow
+        return table[:, 0] + self.offset, table[:, 1:] @ self.metric.T
 
 
 def fit_classifier(

@@ -11,9 +11,9 @@ from scipy.special import log_ndtr, logsumexp
 
 from reliab.quantities import Estimate
 from reliab.quantities.arrays import Flags, Floats
-from reliab.solvers.mixture import Mixture, effective_count
+from reliab.solvers.sampling.mixture import Mixture
+from reliab.solvers.sampling.weights import WeightedSample, WeightLimits
 from reliab.solvers.solution import Checkpoint, Failures, most_kept
-from reliab.solvers.tally import interval
 from surrogates.population import Score
 from surrogates.runs import Runs
 
@@ -22,10 +22,17 @@ _LEAST_SAMPLES = 200
 _LARGEST_BATCH = 2000
 
 
-class Correction:
+class MetaImportanceSampler:
     def __init__(self, runs: Runs, score: Score, proposal: Mixture, rng: np.random.Generator, *, doubt: float) -> None:
         # The weights of a poorly learnt surrogate take longer to show their tail.
-        self._least_effective = 30 if doubt < 0.1 else 150
+        self._limits = WeightLimits(
+            least_effective=30 if doubt < 0.1 else 150,
+            share_factor=0.6,
+            share_offset=0.0,
+            harmless_share=0.02,
+            most_tail_index=math.inf,
+        )
+        self.sample = WeightedSample()
         self.runs, self.score, self.proposal, self.rng = runs, score, proposal, rng
         self.history: list[Checkpoint] = []
         # One term a sample, whose mean is the probability; in a unit that keeps their squares from underflowing.
@@ -54,6 +61,7 @@ class Correction:
         # The samples of a batch share their pool, and so its error.
         self._pool_variance += count**2 * max(float(np.mean(terms * weights) - terms.mean() ** 2), 0.0) / len(pool)
         self._terms = np.r_[self._terms, terms]
+        self.sample = WeightedSample.of(self._terms, self._log_unit)
         self._failed.append(pool[picks[terms > 0]])
         if self.value:
             self.history.append(Checkpoint(self.runs.limit_state.calls, self.estimate))
@@ -63,7 +71,7 @@ class Correction:
         if self.samples < _LEAST_SAMPLES:
             return min(_LEAST_SAMPLES // 2, _LEAST_SAMPLES - self.samples)
         cov *= 0.9  # a sample that has yet to meet its larger terms looks surer than it is
-        if self.error <= cov and not self.objection():
+        if self.error <= cov and not self.failed_check():
             return 0
         missing = self.samples * (min(self.error / cov, 10) ** 2 - 1)
         return int(min(max(0.6 * missing, self.samples / 10), self.samples, _LARGEST_BATCH))
@@ -74,11 +82,7 @@ class Correction:
 
     @property
     def value(self) -> float:
-        return math.exp(self._log_unit) * float(self._terms.mean()) if self.samples else 0.0
-
-    @property
-    def effective(self) -> float:
-        return effective_count(self._terms)
+        return self.sample.value
 
     @property
     def error(self) -> float:
@@ -90,23 +94,15 @@ class Correction:
 
     @property
     def estimate(self) -> Estimate:
-        return interval(self.value, self.error, 2.14 + 10 / self.effective)
-
-    @property
-    def largest_share(self) -> float:
-        return float(self._terms.max() / self._terms.sum())
+        return self.sample.estimate_with(self.error)
 
     @property
     def is_surprised(self) -> bool:
         """Whether a failure turned up where the surrogate was sure of safety, and matters."""
-        return not self.value or (self._terms.max() > 12 and self.largest_share > 0.04)
+        return not self.value or (self._terms.max() > 12 and self.sample.largest_share > 0.04)
 
-    def objection(self) -> str | None:
-        if self.effective < self._least_effective:
-            return f"only {self.effective:.0f} of {self.samples:,} samples are effective"
-        if self.largest_share > 0.6 / math.sqrt(self.effective) and self.largest_share > 0.02:
-            return f"one sample carries {self.largest_share:.1%} of the estimate"
-        return None
+    def failed_check(self) -> str | None:
+        return self.sample.failed_check(self._limits)
 
     def overlooks(self, u: Floats) -> Flags:
         """For failed points, whether a region around each could hold a fifth of the estimate and get no sample."""

@@ -16,7 +16,7 @@ from reliab.solvers import LimitStateResult, solve
 from reliab.study import Block, Kind, Run, Scope, Table, Task, Text
 from reliab.study.kinds.limit_state import LimitStateKind
 from surrogates.box_learning import (
-    Lessons,
+    LearningSettings,
     RiskMap,
     accuracy_notices,
     boundary_state,
@@ -110,11 +110,11 @@ class _OverBox(LimitStateKind):
     penalty: Annotated[float, Measure(above=0)] = PENALTY
 
     @property
-    def lessons(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(Lessons)}
+    def learning(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(LearningSettings)}
 
     def limit_state(self, scope: Scope) -> tuple[Task, Hazard]:
-        Lessons(**self.lessons)
+        LearningSettings(**self.learning)
         task = super().prepare(scope)
         assert task.hazard is not None
         return task, task.hazard
@@ -138,7 +138,7 @@ class BoundaryKind(_OverBox):
 
         def run(run: Run) -> LimitStateResult:
             state = boundary_state(margin, box, scope.inputs.constants, max_calls=hazard.max_calls, on_nan=self.on_nan)
-            surrogate = learn_state(state, box, Lessons(**self.lessons), run.rng)
+            surrogate = learn_state(state, box, LearningSettings(**self.learning), run.rng)
             result = replace(hazard, margin=surrogate).solve(run.rng, max_calls=None)
             result = replace(
                 result,
@@ -170,7 +170,7 @@ class RiskMapKind(_OverBox):
         problems.raise_any()
         parameter_box(scope.inputs.only(task.random_inputs), vary)
         units = {f"{name}.{key}": _unit(scope, name) for name in vary for key in vary[name]}
-        keywords = {"least_beta": self.least_beta, "settings": hazard.settings, **self.lessons}
+        keywords = {"least_beta": self.least_beta, "settings": hazard.settings, **self.learning}
         return Task(
             run=lambda run: map_risk(hazard.margin, scope.inputs, vary, rng=run.rng, **keywords),
             describe=partial(_describe_map, units=units),

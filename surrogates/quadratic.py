@@ -37,7 +37,9 @@ def terms(offsets: Floats) -> Floats:
 def fit_quadratic(u: Floats, g: Floats, centre: Floats, radius: float = 1.0) -> Quadratic:
     """Least squares. Cross terms that the design cannot see, as a star cannot, come out as 0."""
     dimension = len(centre)
-    found = np.linalg.lstsq(terms((u - centre) / radius), g, rcond=1e-10)[0]
+    coefficients = np.linalg.lstsq(terms((u - centre) / radius), g, rcond=1e-10)[0]
     upper = np.zeros((dimension, dimension))
-    upper[np.triu_indices(dimension)] = found[dimension + 1 :]
-    return Quadratic(centre, float(found[0]), found[1 : dimension + 1] / radius, (upper + upper.T) / radius**2)
+    upper[np.triu_indices(dimension)] = coefficients[dimension + 1 :]
+    return Quadratic(
+        centre, float(coefficients[0]), coefficients[1 : dimension + 1] / radius, (upper + upper.T) / radius**2
+    )

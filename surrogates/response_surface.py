@@ -9,10 +9,10 @@ from scipy.special import ndtr
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers import LimitState, Solution
-from reliab.solvers.design_point import Found, NoDesignPoint, search
-from reliab.solvers.form import approximation_notices
+from reliab.solvers.approximation.design_point import DesignPointSearch, NoDesignPoint, search
+from reliab.solvers.approximation.form import approximation_notices
+from reliab.solvers.approximation.sorm import curvatures, second_order
 from reliab.solvers.options import Positive, Within
-from reliab.solvers.sorm import curvatures, second_order
 from surrogates.designs import potential_field, star
 from surrogates.quadratic import Quadratic, coefficient_count, fit_quadratic
 from surrogates.runs import Runs
@@ -38,7 +38,7 @@ def response_surface(
     """Fit a quadratic around the design point and move, until that rests; then Breitung's formula on the last fit."""
     runs, offsets = Runs(limit_state), _design(design, limit_state.dimension, spheres, rng)
     centre, reach = np.zeros(limit_state.dimension), radius
-    point: Found | None = None
+    point: DesignPointSearch | None = None
     trace, moved, longest = [], np.zeros(limit_state.dimension), _LONGEST_MOVE
     for iteration in range(1, max_iterations + 1):  # noqa: B007
         u = centre + reach * offsets
@@ -104,7 +104,7 @@ def _no_start(g: float, variant: str) -> str:
     return f'g has no slope around the median point (g = {g:.3g}), so no surface can be fitted. Use the method "svm".'
 
 
-def _design_point(fit: Quadratic, rng: np.random.Generator) -> tuple[Found, bool]:
+def _design_point(fit: Quadratic, rng: np.random.Generator) -> tuple[DesignPointSearch, bool]:
     """That of the fit; or else, and then not as a root, that of its tangent plane."""
 
     def exact(u: Floats) -> tuple[float, Floats]:
@@ -119,4 +119,4 @@ def _design_point(fit: Quadratic, rng: np.random.Generator) -> tuple[Found, bool
     if not (slope := float(np.linalg.norm(fit.slopes))):
         raise NoDesignPoint('The fitted surface has no slope. Use the method "kriging".')
     beta = (fit.value - float(fit.slopes @ fit.centre)) / slope
-    return Found(-beta * fit.slopes / slope, beta, fit.slopes, 0), False
+    return DesignPointSearch(-beta * fit.slopes / slope, beta, fit.slopes, 0), False

@@ -36,7 +36,7 @@ def missed_points(
             return missed, u
         nearest = int((u**2).sum(axis=1).argmin())
         point, value = u[nearest], g[nearest]
-        found, last = None, point
+        design_point, last = None, point
         for _ in range(_MOST_STEPS):
             if len(runs) + dimension + 1 > end or (target := _target(runs, point, value)) is None:
                 break
@@ -48,9 +48,9 @@ def missed_points(
             last = target
             if score(point[None])[0] <= 0:
                 break
-            found = target
-        if found is not None and log_ndtr(-np.linalg.norm(found)) > np.log(0.005 * probability + 1e-320):
-            missed.append(found)
+            design_point = target
+        if design_point is not None and log_ndtr(-np.linalg.norm(design_point)) > np.log(0.005 * probability + 1e-320):
+            missed.append(design_point)
         left = u @ last < 0.8 * last @ last
         left[nearest] = False
         u, g = u[left], g[left]

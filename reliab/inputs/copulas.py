@@ -48,8 +48,8 @@ class Copula:
         """The standard normal images of the inputs, from independent u."""
         levels = np.clip(ndtr(u), _LEAST, 1 - _LEAST)
         for i in range(1, u.shape[1] if len(u) else 0):
-            found = self.openturns.computeConditionalQuantile(levels[:, i].tolist(), levels[:, :i].copy())
-            levels[:, i] = np.clip(np.ravel(found), _LEAST, 1 - _LEAST)
+            quantiles = self.openturns.computeConditionalQuantile(levels[:, i].tolist(), levels[:, :i].copy())
+            levels[:, i] = np.clip(np.ravel(quantiles), _LEAST, 1 - _LEAST)
         return np.column_stack([u[:, 0], ndtri(levels[:, 1:])])
 
 

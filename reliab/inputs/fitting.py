@@ -31,8 +31,8 @@ def _standardised(family: str, x: Floats, *shapes: float) -> tuple[float, ...]:
     centre, spread = float(np.median(x)), float(x.std())
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         start = {"loc": 0.0, "scale": 1.0} if shapes else {}
-        *found, location, scale = getattr(stats, family).fit((x - centre) / spread, *shapes, **start)
-    return (*found, centre + spread * location, spread * scale)
+        *fitted_shapes, location, scale = getattr(stats, family).fit((x - centre) / spread, *shapes, **start)
+    return (*fitted_shapes, centre + spread * location, spread * scale)
 
 
 def _gumbel(x: Floats) -> dict[str, float]:

@@ -96,14 +96,12 @@ def _spectrum(name: str, law: Law) -> Floats:
 
 def _from_pearson(wanted: float, series: Floats, pair: str) -> float:
     """By Mehler's formula, Pearson's coefficient is a power series in the copula parameter."""
+    from scipy.optimize import brentq
+
     lowest, highest = polyval(-1.0, series), polyval(1.0, series)
     if not lowest < wanted < highest:
         word, end = ("lowest", lowest) if wanted < 0 else ("highest", highest)
         raise InputError(
             f"the laws of {pair} cannot have the correlation {wanted:g}. The {word} possible is {end:.4g}.", 2
         )
-    low, high, degrees = -1.0, 1.0, np.arange(len(series))
-    for _ in range(52):
-        middle = (low + high) / 2
-        low, high = (middle, high) if series @ middle**degrees < wanted else (low, middle)
-    return (low + high) / 2
+    return float(brentq(lambda parameter: polyval(parameter, series) - wanted, -1.0, 1.0, xtol=1e-16))

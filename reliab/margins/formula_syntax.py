@@ -39,7 +39,7 @@ def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
     check_limit("formula_nodes", sum(isinstance(node, ast.expr) for node in nodes))
     called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
     problems = Problems()
-    for message in dict.fromkeys(filter(None, map(_objection, nodes))):
+    for message in dict.fromkeys(filter(None, map(_refusal, nodes))):
         problems.add(message)
     if _is_condition(tree):
         problems.add("the formula is a condition. Write a margin that is 0 or less on failure: R - S, not R < S.")
@@ -65,12 +65,12 @@ def _is_condition(node: ast.expr) -> bool:
     return isinstance(node, ast.Compare | ast.BoolOp) or (isinstance(node, ast.UnaryOp) and type(node.op) is ast.Not)
 
 
-def _objection(node: ast.AST) -> str | None:
+def _refusal(node: ast.AST) -> str | None:
     if isinstance(node, ast.Call):
         name = node.func.id if isinstance(node.func, ast.Name) else None
         if name is None or name not in FUNCTIONS:
-            found = name or getattr(node.func, "attr", "")
-            return f"a formula cannot call {quoted(found) if name else 'that'}. {suggest(found, FUNCTIONS)}"
+            written = name or getattr(node.func, "attr", "")
+            return f"a formula cannot call {quoted(written) if name else 'that'}. {suggest(written, FUNCTIONS)}"
         least, most = FUNCTIONS[name]
         if not least <= len(node.args) <= most:
             return f"{name} got {len(node.args)} arguments. Give {least}{' or more' if most > least else ''}."

@@ -14,15 +14,16 @@ from reliab.margins.given import GivenMargin
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Flags, Floats
 from reliab.risk import joint_sample
-from reliab.risk.continuation import CommonNumbers
 from reliab.risk.effort import widened
 from reliab.risk.hazard import Hazard
 from reliab.risk.hazard_states import JointSpace, distinct
 from reliab.risk.joint_sample import JointSample
 from reliab.solvers import LimitStateResult
-from reliab.solvers.limit_state import OnNan
+from reliab.solvers.auto.warm_start import CommonNumbers
+from reliab.solvers.limit_state import DEFAULT_BUDGET, OnNan
+from reliab.solvers.sampling.sampler import budget_notices
+from reliab.solvers.sampling.weights import coverage_factor, spread_factor
 from reliab.solvers.solving import DEFAULT_COV
-from reliab.solvers.tally import DEFAULT_BUDGET, budget_notices
 from reliab.trees import CutSet, Enabler, FaultTree, FaultTreeResult, Initiator, quantify
 from reliab.trees.diagrams.circuit import NEGATIVE, POSITIVE
 from reliab.trees.diagrams.running import DEFAULT_MAX_NODES, Budget
@@ -145,7 +146,7 @@ class JointTree:
         found = self._estimates(sample, table, central, top_intervals(mixed, central, also_sampled=1))
         error = float(sample.errors(table)[0].max())
         warnings = () if sample.look else budget_notices("max_calls", error, self.cov * precision)
-        if doubt := sample.doubt(table):
+        if doubt := sample.failed_check(table):
             warnings += (Notice("joint_unreliable", f"The joint result cannot be trusted: {doubt}. Raise max_calls."),)
         peaks, profile = mixed.peaks(), mixed.profile
         assumptions = (
@@ -174,7 +175,7 @@ class JointTree:
         )
 
     def _estimates(self, sample: JointSample, table: Floats, central: Floats, bounds: Floats | None) -> dict[str, Any]:
-        errors, effective, _ = sample.errors(table)
+        errors, effective = sample.errors(table)
         unseen = np.zeros(len(self.rows))
         for state, bound in sample.unseen(table):
             unseen = np.maximum(unseen, bound * (self.values(state[None])[0] - table[0]))
@@ -184,7 +185,7 @@ class JointTree:
             most, value = math.inf if row == 2 else 1.0, float(central[row].mean())
             ends: tuple[Any, Any] = (None, None)
             if bounds is not None:
-                spread = math.exp(min((2.14 + 10 / max(effective[k], 1)) * errors[k] * stretch, 50))
+                spread = spread_factor(errors[k] * stretch, coverage_factor(max(effective[k], 1)))
                 own = widened(Estimate(1, 1 / spread, spread), sample.look, most=math.inf)
                 ends = min(bounds[row, 0] * own.low, most / spread), min(bounds[row, 1] * own.high + unseen[k], most)
             before = getattr(self.independent, _MEASURES[row])

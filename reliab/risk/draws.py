@@ -11,6 +11,7 @@ from scipy.special import bdtr
 from reliab.quantities import Estimate
 from reliab.quantities.arrays import Flags, Floats
 from reliab.quantities.counting import binomial_estimate
+from reliab.solvers.sampling.weights import WeightedSample, coverage_factor, spread_factor
 
 _LEAST_EFFECTIVE = 30
 
@@ -51,8 +52,8 @@ class Draws:
     def _sorted(self) -> list[Floats]:
         ranked = np.sort(self.values)
         return [
-            ranked if own is self.values or own is None else np.sort(own)
-            for own in (self.lows, self.values, self.highs)
+            ranked if bounds is self.values or bounds is None else np.sort(bounds)
+            for bounds in (self.lows, self.values, self.highs)
         ]
 
     def mean(self) -> Estimate:
@@ -69,9 +70,12 @@ class Draws:
         if not value:
             return Estimate(0.0, 0.0, high)
         shares = (1 - tail.mass) * self.values[~tail.outside] / value
-        error = math.hypot(float(shares.std()) / math.sqrt(len(shares)), tail.mass * tail.error / value)
+        error = math.hypot(
+            WeightedSample.of(shares).scatter * float(shares.mean()) if shares.any() else 0.0,
+            tail.mass * tail.error / value,
+        )
         effective = 1 / (error**2 + 1 / len(shares))
-        spread = math.exp(min((2.14 + 10 / effective) * error, 50))
+        spread = spread_factor(error, coverage_factor(effective))
         is_settled = high is not None and effective >= min(_LEAST_EFFECTIVE, len(shares) / 2)
         return Estimate(
             value,
@@ -93,7 +97,7 @@ class Draws:
 
     def share_within(self, limit: float, *, inclusive: bool = True) -> Estimate:
         side = "right" if inclusive else "left"
-        most, count, fewest = (int(np.searchsorted(own, limit, side)) for own in self._sorted)  # type: ignore[call-overload]
+        most, count, fewest = (int(np.searchsorted(bounds, limit, side)) for bounds in self._sorted)  # type: ignore[call-overload]
         if self.lows is None:
             return Estimate(count / len(self.values))
         return share_interval(fewest, count, most, len(self.values))

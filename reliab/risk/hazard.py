@@ -10,12 +10,11 @@ from reliab.errors import AnalysisError, Cancelled
 from reliab.inputs import Inputs
 from reliab.margins import Margin
 from reliab.margins.given import GivenMargin, as_margin
-from reliab.risk.continuation import CommonNumbers, follow_regions
 from reliab.solvers import LimitStateResult, solve
-from reliab.solvers.batch_check import check_batches
-from reliab.solvers.limit_state import LimitState
+from reliab.solvers.auto.warm_start import CommonNumbers, follow_regions
+from reliab.solvers.checks.batches import check_batches
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
 from reliab.solvers.solving import DEFAULT_COV
-from reliab.solvers.tally import DEFAULT_BUDGET
 
 _LEAST_TO_FOLLOW = 5000
 

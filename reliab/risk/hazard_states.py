@@ -9,7 +9,7 @@ from reliab.margins import Margin
 from reliab.quantities.arrays import Flags, Floats, Ints
 from reliab.risk.hazard import Hazard
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian, Mixture
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
 
 _FAR = 1e100
 

@@ -12,13 +12,14 @@ import numpy as np
 
 from reliab.errors import AnalysisError, Cancelled
 from reliab.quantities.arrays import Flags, Floats
-from reliab.risk.continuation import follow_regions
 from reliab.risk.hazard_states import JointSpace, distinct, margin_of_set
 from reliab.solvers import LimitStateResult
-from reliab.solvers.auto import explore_and_sample
-from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian, Mixture
-from reliab.solvers.tally import DEFAULT_BUDGET, batch_size, interval
+from reliab.solvers.auto.method import explore_and_sample
+from reliab.solvers.auto.warm_start import follow_regions
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
+from reliab.solvers.sampling.sampler import batch_size
+from reliab.solvers.sampling.weights import WeightedSample, interval
 
 # The measures, in columns, of joint states in rows.
 Values = Callable[[Flags], Floats]
@@ -26,7 +27,7 @@ Values = Callable[[Flags], Floats]
 _ALL_STATES_UP_TO = 9
 _LEVEL_RATIO = 4.0
 _NEGLIGIBLE = 1e-4
-_LEAST_SAMPLES, _LEAST_EFFECTIVE, _IN_VAIN = 2000, 100, 30_000
+_LEAST_SAMPLES, _IN_VAIN = 2000, 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Level:
     low: float = 0.0
     high: float = 1.0
     proposal: Mixture | None = None
-    doubt: str | None = None
+    failed_check: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,36 +68,41 @@ class JointSample:
         others = self.sums[1:] / max(self.count, 1)
         return np.r_[1 - others.sum(), others]
 
-    def errors(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each measure, the relative standard error, the effective count and the largest sample's share."""
-        gains = abs(values - values[0])
-        gains, scale = gains / (unit := np.maximum(gains.max(axis=0), 1e-300)), np.maximum(self.sums.max(), 1e-300)
-        total, squares = self.sums @ gains, self.squares @ gains**2
-        net = self.sums @ (values - values[0]) / unit
+    def _weighted(self, values: Floats) -> list[WeightedSample]:
+        """For each measure, the sample of what the points add to that of the first state."""
+        gains, scale = abs(values - values[0]), max(float(self.sums.max()), 1e-300)
+        gains = gains / np.maximum(gains.max(axis=0), 1e-300)
+        totals, squares = self.sums @ gains / scale, self.squares @ gains**2 / scale / scale
+        largest = (self.largest[:, None] * gains).max(axis=0) / scale
+        return [
+            WeightedSample(self.count, float(total), float(square), np.array([top]), 0.0)
+            for total, square, top in zip(totals, squares, largest, strict=True)
+        ]
+
+    def errors(self, values: Floats) -> tuple[Floats, Floats]:
+        """For each measure, the relative standard error and the effective size. A state may also lower a measure."""
+        changes = values - values[0]
+        changes = changes / (unit := np.maximum(abs(changes).max(axis=0), 1e-300))
+        squares, net = self.squares @ changes**2, self.sums @ changes
         with np.errstate(divide="ignore", invalid="ignore"):
             deviation = np.sqrt(np.maximum(squares - net**2 / self.count, 0)) * unit / self.count
-            error = np.where(total > 0, deviation / abs(self.probabilities @ values), 0.0)
-            effective = np.where(squares > 0, (total / scale) ** 2 / (squares / scale / scale), 0.0)
-            return error, effective, np.where(total > 0, (self.largest[:, None] * gains).max(axis=0) / total, 0.0)
+            error = np.where(self.sums @ abs(changes) > 0, deviation / abs(self.probabilities @ values), 0.0)
+        return error, np.array([sample.effective for sample in self._weighted(values)])
 
-    def objection(self, values: Floats) -> str | None:
-        """Why the interval cannot be trusted."""
-        for _, effective, share in zip(*self.errors(values), strict=True):
-            if 0 < effective < _LEAST_EFFECTIVE:
-                return f"only {effective:.0f} of {self.count:,} samples are effective"
-            if effective and share > max(0.35 / np.sqrt(effective) + 2 / effective, 0.005):
-                return f"one sample carries {share:.1%} of the estimate"
-        return None
+    def _failed_weight_check(self, values: Floats) -> str | None:
+        checks = (sample.failed_check() for sample in self._weighted(values) if sample.effective)
+        return next(filter(None, checks), None)
 
-    def doubt(self, values: Floats) -> str | None:
+    def failed_check(self, values: Floats) -> str | None:
+        """Why the interval cannot be trusted, or None if it can."""
         totals, errors = self.probabilities @ values, self.errors(values)[0]
         for level in self.levels:
             gain, total = level.threshold - values[0, level.measure], totals[level.measure]
-            if level.doubt and gain * level.high > 0.01 * total:
-                return level.doubt
+            if level.failed_check and gain * level.high > 0.01 * total:
+                return level.failed_check
             if gain * level.low > 1.3 * total * np.exp(min(4 * errors[level.measure], 5)):
                 return "a search found more risk than the final sample"
-        return self.objection(values)
+        return self._failed_weight_check(values)
 
     def unseen(self, values: Floats) -> Iterator[tuple[Flags, float]]:
         """For each level that was never drawn, its worst state and the 95 % bound of its probability."""
@@ -132,8 +138,10 @@ def explore(
     floor, scales = table[base], space.scales(rng)
     singles = np.array([result.probability.value for result in alone])
     # What each event adds by itself is known already, and tells which levels cannot matter.
-    own = np.maximum(values(np.eye(len(signs), dtype=bool)) - floor, 0) * singles[:, None] * (not known[base].any())
-    totals = floor + own.max(axis=0)
+    single_gains = (
+        np.maximum(values(np.eye(len(signs), dtype=bool)) - floor, 0) * singles[:, None] * (not known[base].any())
+    )
+    totals = floor + single_gains.max(axis=0)
     any_fails = (
         1.0 if known[base].any() else min(1.0, 2 * sum(r.probability.high or r.probability.value for r in alone))
     )
@@ -146,10 +154,10 @@ def explore(
             continue
         if (key := level.key) not in solved:
             near = [
-                own.proposal
+                before.proposal
                 for sample in earlier
-                for own in sample.levels
-                if own.key == key and own.proposal and not own.doubt
+                for before in sample.levels
+                if before.key == key and before.proposal and not before.failed_check
             ]
             margin = _margin_of(level, space, values, signs, scales)
             calls = None if max_calls is None else max((max_calls - space.calls) // 2, 1)
@@ -165,7 +173,7 @@ def explore(
             claims[level.proposal or plain] = max(claims.get(level.proposal or plain, 0.0), share + 0.02)
     for index, result in enumerate(alone):
         lifted = plain if result.proposal is None else space.lifted(index, result.proposal)
-        claims[lifted] = claims.get(lifted, 0.0) + 0.4 * (own[index] / totals).max() + 0.1 / len(alone)
+        claims[lifted] = claims.get(lifted, 0.0) + 0.4 * (single_gains[index] / totals).max() + 0.1 / len(alone)
     proposal = Mixture.of(
         [
             (part, claim * share)
@@ -212,10 +220,10 @@ def draw(
                 and np.isnan(g[:, index]).any()
             ):
                 raise space.parts[index].nan_error(u[np.isnan(g[:, index])][0])
-        errors, effective, _ = sample.errors(table)
+        errors, effective = sample.errors(table)
         if not effective.any() and sample.count < _IN_VAIN:
             wanted = sample.count
-        elif errors.max() <= cov and not sample.objection(table):
+        elif errors.max() <= cov and not sample._failed_weight_check(table):
             break
         else:
             wanted = sample.count * float(np.clip(0.7 * ((min(errors.max(), 1e3) / cov) ** 2 - 1), 0.1, 2))
@@ -264,21 +272,21 @@ def _explored(level: Level, limit_state: LimitState, near: Sequence[Mixture], rn
             if followed.pilot_error < 0.2 and followed.bears_out(pilot):
                 low, high = pilot.low or 0.0, pilot.high or 1.0
                 return replace(level, probability=pilot.value, low=low, high=high, proposal=followed.proposal)
-        found = explore_and_sample(limit_state, cov=0.1, rng=rng)
+        solution = explore_and_sample(limit_state, cov=0.1, rng=rng)
     except Cancelled:
         raise
     except AnalysisError:
-        return replace(level, doubt="the search for joint failures could not finish")
-    estimate, doubt = found.probability, None
-    if not found.trust.has_interval:
-        doubt = "the search for joint failures failed its checks"
+        return replace(level, failed_check="the search for joint failures could not finish")
+    estimate, failed_check = solution.probability, None
+    if not solution.trust.has_interval:
+        failed_check = "the search for joint failures failed its checks"
     elif not estimate.value and calls < _IN_VAIN:
-        doubt = "the calls were too few to search for joint failures"
+        failed_check = "the calls were too few to search for joint failures"
     return replace(
         level,
         probability=estimate.value,
-        low=0.0 if doubt else estimate.low or 0.0,
-        high=1.0 if doubt and not estimate.value else (estimate.high or 1.0) * (100 if doubt else 1),
-        proposal=found.proposal,
-        doubt=doubt,
+        low=0.0 if failed_check else estimate.low or 0.0,
+        high=1.0 if failed_check and not estimate.value else (estimate.high or 1.0) * (100 if failed_check else 1),
+        proposal=solution.proposal,
+        failed_check=failed_check,
     )

@@ -21,9 +21,9 @@ from reliab.risk.dependence import DependentTreeResult
 from reliab.risk.hazard import Hazard
 from reliab.risk.hazard_states import JointSpace
 from reliab.solvers import LimitStateResult
-from reliab.solvers.batch_check import CHECK_CALLS, check_batches
+from reliab.solvers.checks.batches import CHECK_CALLS, check_batches
 from reliab.solvers.limit_state import OnNan
-from reliab.solvers.mixture import Gaussian, Mixture
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
 
 STEP = 1e-3
 # A relative change of the result within one step that counts as a jump.

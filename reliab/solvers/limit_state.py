@@ -15,6 +15,8 @@ from reliab.margins.simulators import Simulator
 from reliab.quantities.arrays import Floats
 
 OnNan = Literal["error", "fail", "safe"]
+# What a sampling method may spend if the user sets no max_calls.
+DEFAULT_BUDGET = 1_000_000
 
 
 class OutOfCalls(AnalysisError):

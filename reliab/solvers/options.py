@@ -37,7 +37,7 @@ def find_method(name: object, options: Mapping[str, Any]) -> Callable[..., Any]:
         if key not in known:
             advice = suggest(key, known) if known else "It takes none."
             problems.add(f'the method "{name}" has no option {quoted(key)}. {advice}', key, on_key=True)
-        elif expected := _objection(value, known[key]):
+        elif expected := _unmet_expectation(value, known[key]):
             problems.add(f"expected {expected}, got {quoted(value)}.", key)
     problems.raise_any()
     if check_together := getattr(method, "check_options", None):
@@ -47,8 +47,8 @@ def find_method(name: object, options: Mapping[str, Any]) -> Callable[..., Any]:
 
 def _as_whole(value: Any, annotation: Any) -> Any:
     """A count may be written as 1e4."""
-    is_count = isinstance(value, float) and value.is_integer() and _objection(value, annotation)
-    return int(value) if is_count and not _objection(int(value), annotation) else value
+    is_count = isinstance(value, float) and value.is_integer() and _unmet_expectation(value, annotation)
+    return int(value) if is_count and not _unmet_expectation(int(value), annotation) else value
 
 
 def _load(name: str) -> tuple[Callable[..., Any], dict[str, Any]]:
@@ -64,12 +64,12 @@ def _annotations(method: Callable[..., Any]) -> dict[str, Any]:
     }
 
 
-def _objection(value: Any, annotation: Any) -> str | None:
+def _unmet_expectation(value: Any, annotation: Any) -> str | None:
     """What was expected, if the value is not that. Annotations of other kinds are the method's own to check."""
     if get_origin(annotation) in (Union, UnionType):
-        objections = [_objection(value, part) for part in get_args(annotation) if part is not NoneType]
-        allowed = None in objections or (value is None and NoneType in get_args(annotation))
-        return None if allowed else " or ".join(map(str, objections))
+        unmet = [_unmet_expectation(value, part) for part in get_args(annotation) if part is not NoneType]
+        allowed = None in unmet or (value is None and NoneType in get_args(annotation))
+        return None if allowed else " or ".join(map(str, unmet))
     within = Within(1) if annotation is int else Within()
     if get_origin(annotation) is Annotated:
         annotation, *marks = get_args(annotation)

@@ -6,7 +6,7 @@ from typing import Any
 from reliab.quantities import Estimate, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.result import UNSTORED
-from reliab.solvers.mixture import Mixture
+from reliab.solvers.sampling.mixture import Mixture
 
 # A sample that is kept with a result holds at most this many points, and this many numbers.
 _MOST_POINTS, _MOST_NUMBERS = 20_000, 1_000_000

@@ -19,15 +19,15 @@ from reliab.margins.simulators.python_code import GivenFunction
 from reliab.progress import Listener, Signal, listening
 from reliab.quantities import Estimate, Notice, Probability, Trust
 from reliab.quantities.arrays import Floats
-from reliab.solvers import sensitivity
-from reliab.solvers.batch_check import check_batches
+from reliab.solvers.approximation import importance_factors
+from reliab.solvers.checks.batches import check_batches
+from reliab.solvers.checks.cross_check import cross_checked
+from reliab.solvers.checks.tails import with_fits_noted, with_tails_checked
+from reliab.solvers.checks.undefined import weigh_failed_calls, weigh_undefined
 from reliab.solvers.demands import check_demands, demand_assumptions
-from reliab.solvers.input_checks import with_fits_noted, with_tails_checked
 from reliab.solvers.limit_state import LimitState, OnNan
 from reliab.solvers.options import find_method
-from reliab.solvers.second_opinion import cross_checked
 from reliab.solvers.solution import DesignPoint, LimitStateResult, Solution
-from reliab.solvers.undefined import weigh_failed_calls, weigh_undefined
 from reliab.workers import Workers, using
 
 DEFAULT_COV = 0.025
@@ -157,15 +157,15 @@ def _result(
     demands_per_h: float | None,
     **further: Any,
 ) -> LimitStateResult:
-    margin, found, used = limit_state.margin, solution.probability, limit_state.inputs
-    probability = Probability(found.value, found.low, found.high, margin.basis(), margin.given())
-    sign = -1.0 if found.value > 0.5 else 1.0
+    margin, estimate, used = limit_state.margin, solution.probability, limit_state.inputs
+    probability = Probability(estimate.value, estimate.low, estimate.high, margin.basis(), margin.given())
+    sign = -1.0 if estimate.value > 0.5 else 1.0
     betas = solution.betas or [sign * float(np.linalg.norm(u)) for u in solution.design_points]
     importance: dict[str, dict[str, float]] = {}
     if betas and betas[0]:
-        importance = sensitivity.at_design_point(solution.design_points[0], betas[0], used)
-    elif solution.failures is not None and found.value < 0.9:
-        importance = sensitivity.from_failures(solution.failures, used)
+        importance = importance_factors.at_design_point(solution.design_points[0], betas[0], used)
+    elif solution.failures is not None and estimate.value < 0.9:
+        importance = importance_factors.from_failures(solution.failures, used)
     assumptions = (*margin.assumptions(), *solution.assumptions)
     if demands_per_h is not None:
         assumptions += demand_assumptions(probability.basis, probability.given, demands_per_h)
@@ -175,7 +175,7 @@ def _result(
         assumptions=assumptions,
         probability=probability,
         rate=None if demands_per_h is None else probability.at(demands_per_h),
-        beta=float(-ndtri(found.value)) if 0 < found.value < 1 else None,
+        beta=float(-ndtri(estimate.value)) if 0 < estimate.value < 1 else None,
         method=solution.method or method,
         calls=limit_state.calls,
         stopped_by=solution.stopped_by,

@@ -6,8 +6,8 @@ from scipy.special import ndtr
 import reliab
 from reliab import AnalysisError, InputError
 from reliab.solvers import LimitState
-from reliab.solvers.mixture import Mixture
-from surrogates.correction import Correction
+from reliab.solvers.sampling.mixture import Mixture
+from surrogates.correction import MetaImportanceSampler
 from surrogates.runs import Runs
 
 
@@ -75,7 +75,9 @@ def test_pitfall_24_nothing_converges_before_a_failure(method, g):
 def test_the_correction_is_unbiased_under_a_wrong_surrogate():
     runs = Runs(LimitState.of_function(lambda u: 3 - u[:, 0], 2))
     proposal = Mixture.around(np.array([[3.0, 0.0]]))
-    correction = Correction(runs, lambda u: 20 * (3.3 - u[:, 0]), proposal, np.random.default_rng(0), doubt=0)
+    correction = MetaImportanceSampler(
+        runs, lambda u: 20 * (3.3 - u[:, 0]), proposal, np.random.default_rng(0), doubt=0
+    )
     correction.draw(8000)
     assert correction.error < 0.05
     assert abs(correction.value / ndtr(-3) - 1) < 3 * correction.error

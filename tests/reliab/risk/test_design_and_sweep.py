@@ -9,9 +9,9 @@ from scipy.special import ndtr, ndtri
 
 import reliab
 from reliab.risk import design, sweep
-from reliab.risk.continuation import Followed
 from reliab.risk.hazard import Hazard
 from reliab.safety import Target
+from reliab.solvers.auto.warm_start import Followed
 
 INPUTS = {
     "advised": "36 km/h",

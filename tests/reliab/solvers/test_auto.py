@@ -8,13 +8,14 @@ import reliab
 from benchmarks.known_problems import generate
 from reliab.inputs.catalogue import LAWS
 from reliab.margins.formula import Formula
-from reliab.solvers import LimitState, auto
-from reliab.solvers.adaptation import Mode
-from reliab.solvers.cooling import cooled, covering
-from reliab.solvers.exploration import Exploration
-from reliab.solvers.mixture import Gaussian, Mixture
-from reliab.solvers.scouts import scout
-from reliab.solvers.tally import Tally
+from reliab.solvers import LimitState
+from reliab.solvers.auto import method as auto
+from reliab.solvers.auto.annealing import anneal_failed_points, covering
+from reliab.solvers.auto.exploration import Exploration
+from reliab.solvers.auto.proposal_fit import Mode
+from reliab.solvers.auto.search import sample_scaled_sigma
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
+from reliab.solvers.sampling.sampler import ImportanceSampler
 
 
 def explore(h, dimension, seed=0, **settings):
@@ -76,7 +77,7 @@ def test_cooling_keeps_every_side_of_a_ring():
         LimitState.of_function(lambda u: np.sign(36 - (u[:, :2] ** 2).sum(axis=1)), 20),
         np.random.default_rng(0),
     )
-    points = cooled(ring, scout(ring, 1000, rng).failed[:40], 3.0, rng)
+    points = anneal_failed_points(ring, sample_scaled_sigma(ring, 1000, rng).failed[:40], 3.0, rng)
     # Given failure, the square of the radius is 36 plus an exponential variable of mean 2.
     assert_allclose((points[:, :2] ** 2).sum(axis=1).mean(), 38, rtol=0.05)
     assert points[:, 2:].var() < 1.5  # from 9, towards 1
@@ -87,11 +88,11 @@ def test_a_ring_over_most_inputs_does_not_hide_a_plane():
     def h(u):
         return np.where(((u[:, :18] ** 2).sum(axis=1) > 78) | (u[:, 29] > 6), -1.0, 1.0)
 
-    found = Exploration(LimitState.of_function(h, 30), np.random.default_rng(0))
-    found.widen(3000)
-    found.unexplained = 1
+    exploration = Exploration(LimitState.of_function(h, 30), np.random.default_rng(0))
+    exploration.widen(3000)
+    exploration.unexplained = 1
     ring = Mode(Gaussian(np.zeros(30), np.eye(30)[18:], np.ones(12), 2.1), share=1.0)
-    assert any(mode.fitted.mean[29] > 5 for mode in found.challenge([ring]))
+    assert any(mode.fitted.mean[29] > 5 for mode in exploration.search_new_regions([ring]))
 
 
 @pytest.mark.parametrize("max_calls", [1, 7, 30, 100, 400, 1000, 3000])
@@ -108,9 +109,9 @@ def test_a_small_budget_is_handed_over_if_a_surrogate_is_installed(monkeypatch):
 
 
 def test_the_weights_check_rejects_a_proposal_in_the_wrong_place():
-    tally = Tally(Mixture.of([(Gaussian.round(np.array([4.0, 5.0])), 1.0)]))
-    tally.draw(LimitState.of_function(lambda u: 4 - u[:, 0], 2), 20_000, np.random.default_rng(0))
-    assert tally.solution(0.025).trust == "unreliable"
+    sampler = ImportanceSampler(Mixture.of([(Gaussian.round(np.array([4.0, 5.0])), 1.0)]))
+    sampler.draw(LimitState.of_function(lambda u: 4 - u[:, 0], 2), 20_000, np.random.default_rng(0))
+    assert sampler.solution(0.025).trust == "unreliable"
 
 
 def test_a_mixture_has_the_density_that_it_samples():

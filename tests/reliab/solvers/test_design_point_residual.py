@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import reliab
-from reliab.solvers.design_point import NoDesignPoint, search
+from reliab.solvers.approximation.design_point import NoDesignPoint, search
 
 
 @pytest.mark.parametrize("start", [0.3, 1.0, -2.0, 3.7])

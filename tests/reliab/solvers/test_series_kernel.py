@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from reliab.solvers.series_kernel import cosine, log, sine
+from reliab.solvers.sampling.series_kernel import cosine, log, sine
 
 RNG = np.random.default_rng(0)
 ANGLES = np.concatenate([RNG.normal(size=5000) * 10 ** RNG.uniform(-12, 5, 5000), np.arange(-999, 999) * np.pi / 2])

@@ -9,8 +9,8 @@ from scipy.special import ndtr
 
 import reliab
 from reliab.margins import Margin
-from reliab.solvers.design_point import search
-from reliab.solvers.sorm import curvatures, second_order
+from reliab.solvers.approximation.design_point import search
+from reliab.solvers.approximation.sorm import curvatures, second_order
 
 STANDARD = reliab.Normal(mean=0, std=1)
 ONE, TWO = reliab.Inputs({"x": STANDARD}), reliab.Inputs({"x1": STANDARD, "x2": STANDARD})
@@ -82,7 +82,7 @@ def test_a_series_of_parallel_systems():
 
 
 def test_compiled_draws_are_normal_into_the_tails():
-    from reliab.solvers.normal_kernel import LANES, fill_normal
+    from reliab.solvers.sampling.normal_kernel import LANES, fill_normal
 
     draws = np.empty(2**22)
     fill_normal(np.random.default_rng(0).integers(0, 2**64, (4, LANES), np.uint64), np.empty(2**22, np.uint64), draws)

@@ -80,7 +80,11 @@ def _further_probabilities(result: LimitStateResult) -> Iterator[Block]:
         further[f"Failure, by OpenTURNS' {other.method}, which {'agrees' if other.agrees else 'disagrees'}"] = (
             other.probability
         )
-    if rows := [(what, found.value, found.low, found.high) for what, found in further.items() if found is not None]:
+    if rows := [
+        (what, estimate.value, estimate.low, estimate.high)
+        for what, estimate in further.items()
+        if estimate is not None
+    ]:
         yield Table("Further probabilities", ("Event", "Probability", "Low", "High"), rows)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from reliab.errors import AnalysisError
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Flags, Floats
-from reliab.solvers.auto import explore_and_sample
+from reliab.solvers.auto.method import explore_and_sample
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.solution import Solution
 
@@ -40,16 +40,16 @@ def weigh_undefined(
 
 def weigh_failed_calls(solution: Solution, limit_state: LimitState) -> tuple[Solution, Estimate | None]:
     """A simulator's failed calls count as failures, so their probability is their share of the weighted failures."""
-    found = None
+    estimate = None
     if solution.failures is not None:
         failed = set(limit_state.failed_calls)
         weights = solution.failures.weights[[point.tobytes() in failed for point in solution.failures.u]]
         if total := float(weights.sum()):
             spread = float(np.exp(1.96 * np.linalg.norm(weights) / total))
-            found = Estimate(total, total / spread, min(total * spread, solution.probability.high or 1.0))
-    amount = f"their probability is {found.value:.3g}" if found else "none is among the samples of the estimate"
+            estimate = Estimate(total, total / spread, min(total * spread, solution.probability.high or 1.0))
+    amount = f"their probability is {estimate.value:.3g}" if estimate else "none is among the samples of the estimate"
     message = f"{len(limit_state.failed_calls):,} calls gave no number, and count as failures; {amount}."
-    return replace(solution, warnings=(*solution.warnings, Notice("failed_calls", message))), found
+    return replace(solution, warnings=(*solution.warnings, Notice("failed_calls", message))), estimate
 
 
 def _is_outside(limit_state: LimitState, u: Floats) -> Flags:

@@ -11,8 +11,8 @@ from scipy.special import ndtr
 from reliab.errors import ReliabError
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.solvers.limit_state import LimitState
+from reliab.solvers.sampling.weights import interval
 from reliab.solvers.solution import SecondOpinion, Solution
-from reliab.solvers.tally import interval
 
 _DEFAULT_BUDGET = 300_000
 _REPEATS = 8

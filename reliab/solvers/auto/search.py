@@ -9,14 +9,14 @@ from scipy.special import ndtri
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian, squared_norms
+from reliab.solvers.sampling.mixture import Gaussian, squared_norms
 
 WIDENING = 3.0
 _PRIMES = (2, 3, 5, 7, 11, 13)
 
 
 @dataclass(frozen=True)
-class Sighting:
+class ScaledSigmaSample:
     """The failed points among `count` draws from a centred normal `law`."""
 
     failed: Floats
@@ -47,16 +47,16 @@ class Sighting:
         return float(max(bounds))
 
 
-def scout(
+def sample_scaled_sigma(
     limit_state: LimitState, count: int, rng: np.random.Generator, scale: float = WIDENING, spared: Floats | None = None
-) -> Sighting:
+) -> ScaledSigmaSample:
     """Along the orthonormal axes `spared`, the draws keep the spread of the inputs."""
     dimension = limit_state.dimension
     axes = np.empty((0, dimension)) if spared is None else spared
     law = Gaussian(np.zeros(dimension), axes, np.ones(len(axes)), scale)
     even = dimension <= len(_PRIMES)
     u = law.shape(ndtri(_halton(count, dimension, rng)) if even else rng.standard_normal((count, dimension)))
-    return Sighting(u[limit_state(u) <= 0], count, law)
+    return ScaledSigmaSample(u[limit_state(u) <= 0], count, law)
 
 
 def search_assumption(scouts: int, others: str) -> str:

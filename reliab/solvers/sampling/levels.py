@@ -13,7 +13,7 @@ LEVEL_PROBABILITY = 0.1
 
 
 @dataclass(frozen=True)
-class Descent:
+class SubsetRun:
     """One run down the levels. `probability` is that of the last level reached, which is failure only if `failed`."""
 
     end: Literal["failure", "stalled", "levels", "calls"]
@@ -33,7 +33,7 @@ def descend_levels(
     level_probability: float = LEVEL_PROBABILITY,
     max_levels: int = 40,
     budget: int,
-) -> Descent:
+) -> SubsetRun:
     """From draws `u` of the inputs' law and their margins `g`, in at most `budget` further calls."""
     size, probability, variance, step = len(u), 1.0, 0.0, 0.6
     wanted = max(round(size * level_probability), 1)
@@ -41,21 +41,21 @@ def descend_levels(
         threshold = max(float(np.partition(g, wanted - 1)[wanted - 1]), 0.0)
         if threshold and threshold >= g.max():  # a plateau: go to the next value below it, however few hold that
             if not (g < threshold).any():
-                return Descent("stalled", probability, level, u[:0], math.sqrt(variance))
+                return SubsetRun("stalled", probability, level, u[:0], math.sqrt(variance))
             threshold = max(float(g[g < threshold].max()), 0.0)
         inside = g <= threshold
         share = float(inside.mean())  # counted, since ties make it differ from the level probability
         probability *= share
         variance += (1 - share) / (share * size) * (1 if level == 1 else 5)
         if not threshold:
-            return Descent("failure", probability, level, u[inside], math.sqrt(variance))
+            return SubsetRun("failure", probability, level, u[inside], math.sqrt(variance))
         if (budget := budget - size) < 0:
-            return Descent("calls", probability, level, u[g <= 0], math.sqrt(variance))
+            return SubsetRun("calls", probability, level, u[g <= 0], math.sqrt(variance))
         seeds = rng.permutation(np.flatnonzero(inside))[:wanted]
         u, g, step = _chains(
             limit_state, u[np.resize(seeds, wanted)], g[np.resize(seeds, wanted)], threshold, size, step, rng
         )
-    return Descent("levels", probability, max_levels, u[g <= 0], math.sqrt(variance))
+    return SubsetRun("levels", probability, max_levels, u[g <= 0], math.sqrt(variance))
 
 
 def _chains(

@@ -26,7 +26,7 @@ class NoDesignPoint(AnalysisError):
 
 
 @dataclass(frozen=True)
-class Found:
+class DesignPointSearch:
     """A design point `u`. `beta` is negative when the plane that touches H = 0 there puts the origin in failure."""
 
     u: Floats
@@ -50,7 +50,7 @@ def search(
     central: bool = True,
     tolerance: float = 1e-4,
     max_iterations: int = 100,
-) -> Found:
+) -> DesignPointSearch:
     """The point of H = 0 that is locally nearest the origin, or `NoDesignPoint`; never a mere last iterate.
 
     "hlrf" is the plain iteration of Hasofer and Lind (1974) and Rackwitz and Fiessler (1978), at 2n + 1 calls a step.
@@ -76,7 +76,7 @@ def search(
             continue
         if length < tolerance:
             beta = math.copysign(math.sqrt(target @ target), beta)
-            return Found(target, beta, -slope / beta * target if planes and beta else gradient, iteration)
+            return DesignPointSearch(target, beta, -slope / beta * target if planes and beta else gradient, iteration)
         if algorithm == "ihlrf" and length > _LONGEST_MOVE:
             move *= _LONGEST_MOVE / length
         if algorithm == "hlrf" or planes is not None:

@@ -24,8 +24,8 @@ def applies(limit_state: LimitState) -> bool:
 def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Generator) -> tuple[int, Floats]:
     """The number of failures, and about `keep` of them. Each block has its own seed, so threads change nothing."""
     from reliab.compiled import in_threads
-    from reliab.solvers.normal_kernel import LANES, fill_normal, fill_uniform
-    from reliab.solvers.series_kernel import cosine, sine
+    from reliab.solvers.sampling.normal_kernel import LANES, fill_normal, fill_uniform
+    from reliab.solvers.sampling.series_kernel import cosine, sine
 
     formula = limit_state.margin
     assert isinstance(formula, Formula)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from reliab.quantities import Estimate
-from reliab.solvers.adaptation import Adaptation, Mode
-from reliab.solvers.exploration import Exploration
+from reliab.solvers.auto.exploration import Exploration
+from reliab.solvers.auto.proposal_fit import Mode, PopulationMonteCarlo
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian, Mixture
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
 
 _SCOUTS = 500
 
@@ -60,17 +60,17 @@ def follow_regions(
     search = Exploration(limit_state, rng)
     with limit_state.nan_as("fail"):
         search.widen(_SCOUTS)
-        search.descend(starts=1)
+        search.search_design_points(starts=1)
         search.regions.descend_from(np.array([part.mean for part in carried]), search.share_of_calls(0.1))
         search.trace()
         modes = search.modes()
         for part in carried:
             if all(np.linalg.norm(part.mean - mode.fitted.mean) > 2.5 for mode in modes):
                 modes.append(Mode(replace(part, scales=np.maximum(part.scales, 1.0), rest=max(part.rest, 1.0))))
-        adaptation = Adaptation(limit_state, modes, rng)
-        adaptation.run(cov, search.share_of_calls(0.3))
-    if not adaptation.rounds or not (pilot := adaptation.rounds[-1]).value:
+        proposal_fit = PopulationMonteCarlo(limit_state, modes, rng)
+        proposal_fit.run(cov, search.share_of_calls(0.3))
+    if not proposal_fit.rounds or not (pilot := proposal_fit.rounds[-1]).value:
         return None
-    if any((mode.share or 0) > 1e-4 for mode in adaptation.unresolved):
+    if any((mode.share or 0) > 1e-4 for mode in proposal_fit.unresolved):
         return None
-    return Followed(adaptation.proposal(), search, pilot.value, pilot.error, pilot.variance)
+    return Followed(proposal_fit.proposal(), search, pilot.value, pilot.error, pilot.variance)

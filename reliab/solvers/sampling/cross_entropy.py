@@ -6,14 +6,14 @@ import numpy as np
 
 from reliab.errors import AnalysisError
 from reliab.quantities.arrays import Floats
-from reliab.solvers.adaptation import Adaptation, Mode, mode_of
-from reliab.solvers.audit import DEFAULT_SCOUTS, audit
-from reliab.solvers.limit_state import LimitState, OutOfCalls
-from reliab.solvers.mixture import Gaussian, Mixture, squared_norms
-from reliab.solvers.monte_carlo import count_failures
+from reliab.solvers.auto.proposal_fit import Mode, PopulationMonteCarlo, mode_of
+from reliab.solvers.checks.audit import DEFAULT_SCOUTS, audit
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState, OutOfCalls
 from reliab.solvers.options import Count, Within
+from reliab.solvers.sampling.mixture import Gaussian, Mixture, squared_norms
+from reliab.solvers.sampling.monte_carlo import count_failures
+from reliab.solvers.sampling.sampler import ImportanceSampler
 from reliab.solvers.solution import Solution
-from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
 
 def cross_entropy(
@@ -28,7 +28,7 @@ def cross_entropy(
     scouts: Count = DEFAULT_SCOUTS,
 ) -> Solution:
     """Fit the mixture to ever lower levels of g, then estimate on fresh samples."""
-    dimension, found = limit_state.dimension, audit(limit_state, scouts, rng)
+    dimension, audited = limit_state.dimension, audit(limit_state, scouts, rng)
     samples = samples or min(1000 + 50 * dimension, max(limit_state.calls_left(DEFAULT_BUDGET) // 10, 100))
     proposal = Mixture.of([(Gaussian.round(np.zeros(dimension)), 1.0)])
     for level in range(max_levels):
@@ -41,17 +41,23 @@ def cross_entropy(
             threshold = max(float(g[g < threshold].max()), 0.0)
         if not threshold and not level:  # failure is common, and no proposal does better than the inputs' law
             before = int((g <= 0).sum()), samples
-            return found.applied_to(count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET, before=before))
+            return audited.applied_to(count_failures(limit_state, cov, rng, budget=DEFAULT_BUDGET, before=before))
         elite = u[g <= threshold]
         modes = _clustered(elite, proposal.log_weight(elite), components, rng)
-        adaptation = Adaptation(limit_state, modes, rng)
+        proposal_fit = PopulationMonteCarlo(limit_state, modes, rng)
         if not threshold:
-            adaptation.run(cov, limit_state.calls_left(DEFAULT_BUDGET) // 3)
-            tally = Tally(adaptation.proposal())
-            tally.run(limit_state, cov, rng)
-            return found.applied_to(tally.solution(cov))
+            proposal_fit.run(cov, limit_state.calls_left(DEFAULT_BUDGET) // 3)
+            sampler = ImportanceSampler(proposal_fit.proposal())
+            sampler.run(limit_state, cov, rng)
+            return audited.applied_to(sampler.solution(cov))
         # The guards keep the spread of the inputs; the fits alone would shrink before they reach failure.
-        proposal = Mixture.of([(part, 1.0) for mode in modes for part in (mode.fitted, mode.guard, mode.guard)])
+        proposal = Mixture.of(
+            [
+                (part, 1.0)
+                for mode in modes
+                for part in (mode.fitted, mode.defensive_component, mode.defensive_component)
+            ]
+        )
     raise AnalysisError(
         f'No failure point was found: the levels stalled at g = {threshold:.3g}. Use the method "auto".'
     )

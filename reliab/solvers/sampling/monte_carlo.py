@@ -4,11 +4,11 @@ import numpy as np
 
 from reliab.quantities import Notice, Trust
 from reliab.quantities.counting import binomial_estimate
-from reliab.solvers import bulk
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian, Mixture
+from reliab.solvers.sampling import bulk
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
+from reliab.solvers.sampling.sampler import batch_size, budget_notices
 from reliab.solvers.solution import Checkpoint, Failures, Solution, most_kept
-from reliab.solvers.tally import batch_size, budget_notices
 
 _DEFAULT_BUDGET = 10_000_000
 # A formula's draws come from the compiled generator if this many are still needed; fewer do not repay loading it.

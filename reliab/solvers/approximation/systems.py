@@ -9,7 +9,7 @@ from scipy.special import log_ndtr, logsumexp, ndtri
 from reliab.errors import AnalysisError
 from reliab.margins import Margin
 from reliab.quantities.arrays import Floats
-from reliab.solvers.design_point import Found, NoDesignPoint, nearest_behind
+from reliab.solvers.approximation.design_point import DesignPointSearch, NoDesignPoint, nearest_behind
 from reliab.solvers.limit_state import LimitState
 
 # Failure where ``directions @ u >= distances`` holds in every row.
@@ -19,17 +19,17 @@ _POINTS = 2**16
 
 
 def linearised_system(
-    limit_state: LimitState, find: Callable[[LimitState], list[Found]], rng: np.random.Generator
-) -> tuple[float, list[Found]]:
+    limit_state: LimitState, find: Callable[[LimitState], list[DesignPointSearch]], rng: np.random.Generator
+) -> tuple[float, list[DesignPointSearch]]:
     """The probability of the union of all cut sets, each replaced by its tangent planes at its design points."""
     corners: list[Corner] = []
-    points: list[Found] = []
+    points: list[DesignPointSearch] = []
     for cut_set in _cut_sets(limit_state.margin):
         parts = [limit_state.of(margin) for margin in cut_set]
         if len(parts) == 1:
-            found = find(parts[0])
-            corners += [(-point.normal[None], np.array([point.beta])) for point in found]
-            points += found
+            part_points = find(parts[0])
+            corners += [(-point.normal[None], np.array([point.beta])) for point in part_points]
+            points += part_points
         else:
             corner, point = _joint_design_point(parts)
             corners.append(corner)
@@ -49,7 +49,7 @@ def _cut_sets(margin: Margin) -> list[tuple[Margin, ...]]:
     return cut_sets
 
 
-def _joint_design_point(parts: list[LimitState]) -> tuple[Corner, Found]:
+def _joint_design_point(parts: list[LimitState]) -> tuple[Corner, DesignPointSearch]:
     """HLRF on all margins at once: each step goes towards the nearest point behind all their tangent planes."""
     u = np.zeros(parts[0].dimension)
     for iteration in range(1, 301):
@@ -61,7 +61,7 @@ def _joint_design_point(parts: list[LimitState]) -> tuple[Corner, Found]:
         if (target := nearest_behind(*corner)) is None:
             break
         if np.linalg.norm(target - u) < 1e-4:
-            return corner, Found(
+            return corner, DesignPointSearch(
                 target, float(np.linalg.norm(target)), -target if target.any() else gradients[0], iteration
             )
         u = u + (target - u) * (1.0 if iteration < 10 else 0.2)

@@ -10,8 +10,8 @@ from scipy.special import log_ndtr, ndtr
 from reliab.errors import AnalysisError
 from reliab.quantities import Estimate, Trust
 from reliab.quantities.arrays import Floats
-from reliab.solvers.design_point import Batched
-from reliab.solvers.form import approximation_notices, find_design_points, spread_starts
+from reliab.solvers.approximation.design_point import Batched
+from reliab.solvers.approximation.form import approximation_notices, find_design_points, spread_starts
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import Solution

@@ -10,7 +10,7 @@ from contextlib import suppress
 import numpy as np
 
 from reliab.quantities.arrays import Floats
-from reliab.solvers.design_point import nearest_behind
+from reliab.solvers.approximation.design_point import nearest_behind
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 
 _STEP = 1e-5
@@ -18,7 +18,9 @@ _DEPTH = 0.1
 _STRETCHES = np.array([1.0, 1.1, 1.3, 1.8])
 
 
-def retreat(limit_state: LimitState, start: Floats, rng: np.random.Generator, *, iterations: int = 12) -> Floats:
+def design_point_from_inside(
+    limit_state: LimitState, start: Floats, rng: np.random.Generator, *, iterations: int = 12
+) -> Floats:
     """The failed point nearest the origin that the search meets."""
     inner = start
     edge, beyond = _edge(limit_state, start, np.zeros_like(start), 10)

@@ -10,12 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliab.quantities.arrays import Floats
-from reliab.solvers.gaussian_fit import fit_gaussian, fit_within
-from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian, Mixture, effective_count, log_sum
-from reliab.solvers.retreat import active_subspace
-from reliab.solvers.scouts import WIDENING
-from reliab.solvers.tally import DEFAULT_BUDGET
+from reliab.solvers.auto.from_inside import active_subspace
+from reliab.solvers.auto.search import WIDENING
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
+from reliab.solvers.sampling.gaussian_fit import fit_gaussian, fit_within
+from reliab.solvers.sampling.mixture import Gaussian, Mixture, effective_count, log_sum
 
 # Up to this many inputs, a draw from a much wider law still lands where it matters.
 FEW_INPUTS = 10
@@ -48,7 +47,7 @@ class Mode:
         return (self.share or 0) > _NEGLIGIBLE
 
     @property
-    def guard(self) -> Gaussian:
+    def defensive_component(self) -> Gaussian:
         """The fit, no narrower than the inputs' own law: the failed points have exponential tails, not normal ones."""
         fit = self.fitted
         if len(fit.mean) <= FEW_INPUTS:
@@ -76,7 +75,7 @@ class Round:
         return math.sqrt(max(self.variance, 0.0) / self.count)
 
 
-class Adaptation:
+class PopulationMonteCarlo:
     def __init__(self, limit_state: LimitState, modes: list[Mode], rng: np.random.Generator) -> None:
         self.limit_state, self.modes, self.rng = limit_state, modes, rng
         self.rounds: list[Round] = []
@@ -90,8 +89,10 @@ class Adaptation:
         parts, claims = [], np.array([4.0 if mode.unresolved else 1.0 for mode in self.modes])
         for mode, claim in zip(self.modes, claims / claims.sum(), strict=True):
             share = (1 - even) * (1 / len(self.modes) if mode.share is None else mode.share) + even * claim
-            parts += [(mode.fitted, 0.7 * share), (mode.guard, 0.17 * share)]
-            parts.append((mode.guard if mode.anchor is None else Gaussian.round(mode.anchor), 0.1 * share))
+            parts += [(mode.fitted, 0.7 * share), (mode.defensive_component, 0.17 * share)]
+            parts.append(
+                (mode.defensive_component if mode.anchor is None else Gaussian.round(mode.anchor), 0.1 * share)
+            )
         if (dimension := self.limit_state.dimension) <= FEW_INPUTS:
             parts.append((Gaussian.round(np.zeros(dimension), WIDENING), 0.03))
         return Mixture.of(parts)
@@ -179,7 +180,7 @@ class Adaptation:
         parts = []
         for mode in self.modes:
             share = 0.8 * (mode.share or 0.0) + 0.2 / len(self.modes)
-            parts += [(mode.fitted, 0.8 * share), (mode.guard, 0.2 * share)]
+            parts += [(mode.fitted, 0.8 * share), (mode.defensive_component, 0.2 * share)]
         logs = Mixture.of(parts).log_ratios(u)
         return np.exp(logs - log_sum(logs)).reshape(len(self.modes), 2, len(u)).sum(axis=1)
 

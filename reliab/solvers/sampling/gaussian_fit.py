@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from reliab.quantities.arrays import Floats
-from reliab.solvers.mixture import Gaussian, effective_count
+from reliab.solvers.sampling.mixture import Gaussian, effective_count
 
 _LEAST_VARIANCE = 1e-10
 # Weights are uneven, so the noise is larger than the effective count suggests.

@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliab.quantities import Notice, Trust
-from reliab.solvers.auto import search_and_sample
-from reliab.solvers.exploration import Exploration
-from reliab.solvers.limit_state import LimitState, OutOfCalls
-from reliab.solvers.regions import Regions
+from reliab.solvers.auto.exploration import Exploration
+from reliab.solvers.auto.failure_regions import Regions
+from reliab.solvers.auto.method import search_and_sample
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState, OutOfCalls
 from reliab.solvers.solution import Solution, Stage
-from reliab.solvers.tally import DEFAULT_BUDGET
 
 DEFAULT_SCOUTS = 2000
 _COV, _ERRORS = 0.1, 3.5
@@ -47,10 +46,10 @@ class Audit:
 
 def audit(limit_state: LimitState, scouts: int, rng: np.random.Generator) -> Audit:
     """Without `scouts` it knows nothing, and costs nothing."""
-    found, before, bound = Exploration(limit_state, rng), limit_state.calls, 0.0
+    exploration, before, bound = Exploration(limit_state, rng), limit_state.calls, 0.0
     calls = min(int(_SHARE_OF_CALLS * limit_state.calls_left(DEFAULT_BUDGET)), _MOST_CALLS + 3 * scouts)
     if scouts and calls:
         with suppress(OutOfCalls), limit_state.limited(calls):
-            coarse = search_and_sample(found, cov=_COV, scouts=scouts)
+            coarse = search_and_sample(exploration, cov=_COV, scouts=scouts)
             bound = coarse.probability.value * math.exp(-_ERRORS * coarse.checks.get("cov", math.inf))
-    return Audit(found.regions, max(bound, found.lower_bound()), limit_state.calls - before)
+    return Audit(exploration.regions, max(bound, exploration.lower_bound()), limit_state.calls - before)

@@ -9,12 +9,13 @@ from scipy.special import stdtrit
 from reliab.errors import AnalysisError, InputError
 from reliab.quantities import Notice, Trust
 from reliab.quantities.counting import binomial_estimate
-from reliab.solvers.audit import DEFAULT_SCOUTS, audit
-from reliab.solvers.levels import LEVEL_PROBABILITY, descend_levels
+from reliab.solvers.checks.audit import DEFAULT_SCOUTS, audit
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.options import Count, Within
+from reliab.solvers.sampling.levels import LEVEL_PROBABILITY, descend_levels
+from reliab.solvers.sampling.sampler import budget_notices
+from reliab.solvers.sampling.weights import interval
 from reliab.solvers.solution import Checkpoint, Failures, Solution, most_kept
-from reliab.solvers.tally import budget_notices, interval
 
 _DEFAULT_BUDGET = 3_000_000
 _LEAST_REPEATS = 10
@@ -33,7 +34,7 @@ def subset(
     scouts: Count = DEFAULT_SCOUTS,
 ) -> Solution:
     """Independent runs of `samples` per level. Their scatter gives the interval, whatever the chains' correlation."""
-    found = audit(limit_state, scouts, rng)
+    audited = audit(limit_state, scouts, rng)
     values: list[float] = []
     history: list[Checkpoint] = []
     kept: list[Failures] = []
@@ -85,7 +86,7 @@ def subset(
         history=tuple(history),
         failures=Failures(np.vstack([part.u for part in kept]), weights * (mean / weights.sum())),
     )
-    return found.applied_to(solution)
+    return audited.applied_to(solution)
 
 
 def _check_options(samples: int = _SAMPLES, level_probability: float = LEVEL_PROBABILITY, **others: object) -> None:

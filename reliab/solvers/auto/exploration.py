@@ -8,16 +8,16 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from reliab.quantities.arrays import Floats
-from reliab.solvers.adaptation import FEW_INPUTS, Adaptation, Mode, mode_of
-from reliab.solvers.cooling import CHAINS, STEPS, cooled, covering
-from reliab.solvers.form import spread_starts
-from reliab.solvers.levels import Descent, descend_levels
-from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian, Mixture
-from reliab.solvers.regions import Regions
-from reliab.solvers.scouts import WIDENING, Sighting, scout
+from reliab.solvers.approximation.form import spread_starts
+from reliab.solvers.auto.annealing import CHAINS, STEPS, anneal_failed_points, covering
+from reliab.solvers.auto.failure_regions import Regions
+from reliab.solvers.auto.proposal_fit import FEW_INPUTS, Mode, PopulationMonteCarlo, mode_of
+from reliab.solvers.auto.search import WIDENING, ScaledSigmaSample, sample_scaled_sigma
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
+from reliab.solvers.sampling.levels import SubsetRun, descend_levels
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
+from reliab.solvers.sampling.sampler import ImportanceSampler
 from reliab.solvers.solution import Failures, Stage
-from reliab.solvers.tally import DEFAULT_BUDGET, Tally
 
 _LEVEL_ENDS = {"stalled": "stalled on a plateau", "levels": "ran out of levels", "calls": "ran out of calls"}
 
@@ -26,9 +26,9 @@ class Exploration:
     def __init__(self, limit_state: LimitState, rng: np.random.Generator) -> None:
         self.limit_state, self.rng = limit_state, rng
         self.regions = Regions(limit_state, rng)
-        self.sightings: list[Sighting] = []
-        self.levels: Descent | None = None
-        self.cooled: Floats | None = None
+        self.wide_samples: list[ScaledSigmaSample] = []
+        self.levels: SubsetRun | None = None
+        self.annealed: Floats | None = None
         self.unexplained = self._spared = 0
         self._refused: list[Failures] = []
         self._covered: dict[int, float] = {}
@@ -44,7 +44,7 @@ class Exploration:
         yield outcome
         self.stages.append(Stage(name, self.limit_state.calls - before, "; ".join(outcome)))
 
-    def descend(self, starts: int) -> None:
+    def search_design_points(self, starts: int) -> None:
         with self.stage("descent") as outcome:
             points = spread_starts(self.limit_state.dimension, starts, self.rng)
             self.regions.descend_from(points, self.share_of_calls(0.12))
@@ -52,22 +52,22 @@ class Exploration:
 
     def widen(self, count: int) -> None:
         with self.stage("widened samples") as outcome:
-            for seen in self._widened(count):
-                outcome.append(f"{len(seen.failed):,} of {seen.count:,} failed at {seen.scale:.3g} times the spread")
+            for wide in self._widened(count):
+                outcome.append(f"{len(wide.failed):,} of {wide.count:,} failed at {wide.scale:.3g} times the spread")
 
-    def _widened(self, count: int, spared: Floats | None = None) -> list[Sighting]:
+    def _widened(self, count: int, spared: Floats | None = None) -> list[ScaledSigmaSample]:
         """With many inputs most widened draws may fail, which hides the regions; then narrower samples follow."""
-        scale, before = WIDENING, len(self.sightings)
+        scale, before = WIDENING, len(self.wide_samples)
         while (count := min(count, self.share_of_calls(0.3))) > 0:
-            self.sightings.append(seen := scout(self.limit_state, count, self.rng, scale, spared))
+            self.wide_samples.append(wide := sample_scaled_sigma(self.limit_state, count, self.rng, scale, spared))
             if (
-                seen.share < (0.25 if self.limit_state.dimension > FEW_INPUTS else 0.5)
+                wide.share < (0.25 if self.limit_state.dimension > FEW_INPUTS else 0.5)
                 or self.limit_state.dimension <= 3
                 or scale < 1.05
             ):
                 break
-            scale **= 0.65 if seen.share > 0.9 else 0.75
-        return self.sightings[before:]
+            scale **= 0.65 if wide.share > 0.9 else 0.75
+        return self.wide_samples[before:]
 
     def descend_levels(self, u: Floats, g: Floats) -> None:
         with self.stage("subset levels") as outcome:
@@ -75,29 +75,29 @@ class Exploration:
             self.levels = run = descend_levels(
                 self.limit_state, u, g, self.rng, max_levels=most, budget=self.share_of_calls(0.25)
             )
-            found = f"about {run.probability:.2g}" if run.end == "failure" else _LEVEL_ENDS[run.end]
-            outcome.append(f"{found} after {run.levels} levels")
+            outcome_text = f"about {run.probability:.2g}" if run.end == "failure" else _LEVEL_ENDS[run.end]
+            outcome.append(f"{outcome_text} after {run.levels} levels")
 
     def trace(self) -> None:
-        failed = [seen.failed for seen in self.sightings]
+        failed = [wide.failed for wide in self.wide_samples]
         if self.levels is not None:
             failed.append(np.unique(self.levels.failed, axis=0)[:: len(self.levels.failed) // 50 + 1])
         if not sum(map(len, failed)):
             return
         with self.stage("tracing failed points back") as outcome:
-            self.unexplained = self.regions.explain(np.vstack(failed), self.share_of_calls(0.2))
+            self.unexplained = self.regions.assign_to_regions(np.vstack(failed), self.share_of_calls(0.2))
             outcome.append(self._regions_text())
 
-    def cool(self) -> None:
+    def anneal(self) -> None:
         """Where the levels stalled, the traces have only signs to go by; with many inputs they then stop short."""
         if self.levels is None or self.levels.end != "stalled" or self.limit_state.dimension <= 5:
             return
-        seen = min((seen for seen in self.sightings if seen.share), key=lambda seen: seen.scale, default=None)
-        if seen is None or (chains := min(len(seen.failed), CHAINS, self.share_of_calls(0.1) // STEPS)) < 5:
+        wide = min((wide for wide in self.wide_samples if wide.share), key=lambda wide: wide.scale, default=None)
+        if wide is None or (chains := min(len(wide.failed), CHAINS, self.share_of_calls(0.1) // STEPS)) < 5:
             return
         with self.stage("cooling failed points") as outcome:
-            self.cooled = cooled(self.limit_state, seen.failed[:chains], seen.scale, self.rng)
-            self.regions.explain(self.cooled, self.share_of_calls(0.05))
+            self.annealed = anneal_failed_points(self.limit_state, wide.failed[:chains], wide.scale, self.rng)
+            self.regions.assign_to_regions(self.annealed, self.share_of_calls(0.05))
             outcome.append(self._regions_text())
 
     def _regions_text(self) -> str:
@@ -108,14 +108,14 @@ class Exploration:
 
     def lower_bound(self) -> float:
         """What the probability must exceed, if these searches are to be believed."""
-        bounds = [0.0, *(seen.lower_bound() for seen in self.sightings)]
+        bounds = [0.0, *(wide.lower_bound() for wide in self.wide_samples)]
         if (run := self.levels) is not None and run.end == "failure":
             bounds.append(run.probability * math.exp(-3.5 * run.log_error))
         return max(bounds)
 
     def new_modes(self) -> list[Mode]:
         """One for each group of points that can matter and has none yet, or has come much nearer."""
-        dimension, narrowed = self.limit_state.dimension, any(seen.scale < WIDENING for seen in self.sightings)
+        dimension, narrowed = self.limit_state.dimension, any(wide.scale < WIDENING for wide in self.wide_samples)
         # With many inputs, a region that bends towards the origin holds far more than Φ(-β).
         least = math.log(self.lower_bound() or 1e-300) - (12 if narrowed or dimension <= 5 else 30)
         modes = []
@@ -135,9 +135,9 @@ class Exploration:
                 )
         return modes
 
-    def challenge(self, modes: list[Mode]) -> list[Mode]:
+    def search_new_regions(self, modes: list[Mode]) -> list[Mode]:
         """Trace back the widened draws that the fitted modes explain worst; a large region can hide a small one."""
-        if not self.unexplained or not self.sightings:
+        if not self.unexplained or not self.wide_samples:
             return []
         parts, dimension = [], self.limit_state.dimension
         for mode in modes:
@@ -147,39 +147,39 @@ class Exploration:
             parts.append((Gaussian(fit.mean, fit.axes, np.maximum(fit.scales, 1.0), rest), (mode.share or 0) + 0.01))
         explained = Mixture.of(parts)
         # A ring fails for most wide draws. Draws that stay narrow along its axes see past it.
-        wide = np.vstack([_wide_axes(mode.fitted) for mode in modes])
-        _, sizes, axes = np.linalg.svd(wide, full_matrices=False)
+        wide_axes = np.vstack([_wide_axes(mode.fitted) for mode in modes])
+        _, sizes, axes = np.linalg.svd(wide_axes, full_matrices=False)
         spared = axes[sizes > 0.5]
-        if dimension > 4 and self.sightings[0].share > 0.2 and 1.2 * self._spared < len(spared) < dimension:
+        if dimension > 4 and self.wide_samples[0].share > 0.2 and 1.2 * self._spared < len(spared) < dimension:
             self._spared = len(spared)
             self._widened(5000, spared)
-        for seen in [seen for seen in self.sightings if 0 < seen.share < 0.97][-3:][::-1]:
-            strangest = seen.failed[np.argsort(-explained.log_weight(seen.failed))[:40]]
-            self.regions.challenge(strangest, self.share_of_calls(0.05))
+        for wide in [wide for wide in self.wide_samples if 0 < wide.share < 0.97][-3:][::-1]:
+            strangest = wide.failed[np.argsort(-explained.log_weight(wide.failed))[:40]]
+            self.regions.search_new_regions(strangest, self.share_of_calls(0.05))
         return self.new_modes()
 
     def modes(self) -> list[Mode]:
         """A first proposal that covers everything found."""
-        dimension, narrowed = self.limit_state.dimension, any(seen.scale < WIDENING for seen in self.sightings)
+        dimension, narrowed = self.limit_state.dimension, any(wide.scale < WIDENING for wide in self.wide_samples)
         modes = self.new_modes()
         origin = np.zeros(dimension)
         if (run := self.levels) is not None and len(run.failed) >= 10:
             modes.append(mode_of(run.failed, np.zeros(len(run.failed)), Gaussian.round(origin), independent_share=0.1))
-        seen = min(
-            (seen for seen in self.sightings if len(seen.failed) >= 10), key=lambda seen: seen.scale, default=None
+        wide = min(
+            (wide for wide in self.wide_samples if len(wide.failed) >= 10), key=lambda wide: wide.scale, default=None
         )
-        if seen is not None and (narrowed or self.unexplained or not modes):
-            modes.append(mode_of(seen.failed, seen.log_weights, Gaussian.round(origin, seen.scale)))
-        if self.cooled is not None:
-            modes.append(Mode(covering(self.cooled)))
+        if wide is not None and (narrowed or self.unexplained or not modes):
+            modes.append(mode_of(wide.failed, wide.log_weights, Gaussian.round(origin, wide.scale)))
+        if self.annealed is not None:
+            modes.append(Mode(covering(self.annealed)))
         if not modes:
-            points = [*(seen.failed for seen in self.sightings), *([] if run is None else [run.failed])]
+            points = [*(wide.failed for wide in self.wide_samples), *([] if run is None else [run.failed])]
             modes = [Mode(Gaussian.round(u), u) for u in np.vstack([np.empty((0, dimension)), *points])[:8]]
         return modes
 
     def uncovered(self, proposal: Mixture, value: float, variance: float) -> tuple[float, list[Mode]]:
         """The share of the probability that the searches put where the proposal hardly goes, and modes to cover it."""
-        samples = [(seen.failed, seen.log_weights) for seen in self.sightings]
+        samples = [(wide.failed, wide.log_weights) for wide in self.wide_samples]
         if (run := self.levels) is not None and run.end == "failure":
             samples.append((run.failed, np.full(len(run.failed), math.log(run.probability / len(run.failed)))))
         samples += [(failures.u, np.log(failures.weights + 1e-320)) for failures in self._refused[-1:]]
@@ -198,18 +198,20 @@ class Exploration:
                 modes += [Mode(Gaussian.round(centre), centre) for centre in centres]
         return worst, modes
 
-    def reconsider(self, adaptation: Adaptation, tally: Tally, plain: tuple[Floats, Floats] | None) -> None:
+    def reconsider(
+        self, proposal_fit: PopulationMonteCarlo, sampler: ImportanceSampler, plain: tuple[Floats, Floats] | None
+    ) -> None:
         """After a refused estimate: trace its heaviest samples back, and repeat the levels on a new `plain` sample."""
-        self._refused.append(failures := tally.failures())
+        self._refused.append(failures := sampler.failures())
         heaviest = np.argsort(-failures.weights)[:20]
         heavy = failures.u[heaviest[failures.weights[heaviest] > 0.003 * failures.weights.sum()]]
         with self.stage("tracing heavy samples back") as outcome:
-            self.regions.explain(heavy, min(self.share_of_calls(0.1), 1000 + 40 * self.limit_state.dimension))
+            self.regions.assign_to_regions(heavy, min(self.share_of_calls(0.1), 1000 + 40 * self.limit_state.dimension))
             outcome.append(self._regions_text())
-        adaptation.learn(tally.proposal, tally.kept_samples, failures.u)
-        adaptation.modes += self.new_modes()
+        proposal_fit.learn(sampler.proposal, sampler.kept_samples, failures.u)
+        proposal_fit.modes += self.new_modes()
         if self.limit_state.dimension <= FEW_INPUTS:
-            adaptation.modes += [Mode(Gaussian.round(centre), centre) for centre in heavy[:4]]
+            proposal_fit.modes += [Mode(Gaussian.round(centre), centre) for centre in heavy[:4]]
         if plain is not None:
             self.descend_levels(*plain)
 

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliab.quantities.arrays import Flags, Floats
-from reliab.solvers.design_point import NoDesignPoint
-from reliab.solvers.form import descend
-from reliab.solvers.limit_state import LimitState, OutOfCalls
-from reliab.solvers.mixture import squared_norms
-from reliab.solvers.retreat import retreat
-from reliab.solvers.tally import DEFAULT_BUDGET
+from reliab.solvers.approximation.design_point import NoDesignPoint
+from reliab.solvers.approximation.form import run_hlrf
+from reliab.solvers.auto.from_inside import design_point_from_inside
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState, OutOfCalls
+from reliab.solvers.sampling.mixture import squared_norms
 
 _PROBES = 24
 _BATCH = 24
@@ -85,7 +84,7 @@ class Regions(list[Region]):
                 members.append(region)
         return list(groups.values())
 
-    def challenge(self, failed: Floats, budget: int) -> None:
+    def search_new_regions(self, failed: Floats, budget: int) -> None:
         """Trace these points back in their order, until several in a row lead to nothing new."""
         idle = 0
         with suppress(OutOfCalls), self.limit_state.limited(budget):
@@ -93,17 +92,19 @@ class Regions(list[Region]):
                 point, failed = failed[0], failed[1:]
                 if self._joined(point[None])[0]:
                     continue
-                idle = 0 if self.add(retreat(self.limit_state, point, self.rng)) else idle + 1
+                idle = 0 if self.add(design_point_from_inside(self.limit_state, point, self.rng)) else idle + 1
 
     def descend_from(self, starts: Floats, budget: int) -> None:
         limit_state = self.limit_state
         with suppress(OutOfCalls), limit_state.limited(budget):
             for start in starts:
                 with suppress(NoDesignPoint):
-                    found = descend(limit_state, start, central=False, step=1e-5, tolerance=0.01, max_iterations=25)
-                    self.add(found.u, found.beta)
+                    reached_point = run_hlrf(
+                        limit_state, start, central=False, step=1e-5, tolerance=0.01, max_iterations=25
+                    )
+                    self.add(reached_point.u, reached_point.beta)
 
-    def explain(self, failed: Floats, budget: int) -> int:
+    def assign_to_regions(self, failed: Floats, budget: int) -> int:
         """Trace failed points back to their regions, until all are explained or nothing new turns up.
 
         Returns the number that are left unexplained.
@@ -130,7 +131,7 @@ class Regions(list[Region]):
                     chosen = batch[~joined][0]
                     done = np.r_[done, chosen]
                     idle += 1
-                    if self.add(retreat(limit_state, failed[chosen], self.rng)):
+                    if self.add(design_point_from_inside(limit_state, failed[chosen], self.rng)):
                         idle, calls_at_last_find = 0, limit_state.calls
                 else:
                     idle += turn >= 10
@@ -167,13 +168,16 @@ class Regions(list[Region]):
             reached = [(region.u, region.beta)]
             with suppress(NoDesignPoint, OutOfCalls), self.limit_state.limited(last_call - self.limit_state.calls):
                 nudge = 0.1 * self.rng.standard_normal(len(region.u)) / math.sqrt(len(region.u))  # off a saddle
-                found = descend(
+                reached_point = run_hlrf(
                     self.limit_state, region.u + nudge, central=False, step=1e-6, tolerance=1e-3, max_iterations=30
                 )
-                if np.linalg.norm(found.u - region.u) < 1:
-                    reached = [(found.u, found.beta)]
-                elif abs(found.beta) < region.distance:  # another branch of g may have led it to another region
-                    reached = [(found.u, found.beta), *reached * (not self._comes_nearer(region, found.u))]
+                if np.linalg.norm(reached_point.u - region.u) < 1:
+                    reached = [(reached_point.u, reached_point.beta)]
+                elif abs(reached_point.beta) < region.distance:  # another branch of g may have led it to another region
+                    reached = [
+                        (reached_point.u, reached_point.beta),
+                        *reached * (not self._comes_nearer(region, reached_point.u)),
+                    ]
             for u, beta in reached:
                 if all(np.linalg.norm(u - other) > 0.5 for other, _ in points) and self._borders_failure(u, beta):
                     points.append((u, math.copysign(float(np.linalg.norm(u)), beta or 1.0)))

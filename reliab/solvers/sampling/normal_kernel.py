@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from reliab.compiled import kernel, kernel_with
 from reliab.quantities.arrays import Floats
-from reliab.solvers.series_kernel import log, near_cosine, near_sine
+from reliab.solvers.sampling.series_kernel import log, near_cosine, near_sine
 
 Words = NDArray[np.uint64]
 # This many streams advance side by side, which lets the compiler use vector instructions.

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from reliab.errors import InputError
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
-from reliab.solvers.design_point import Algorithm, Found, NoDesignPoint, search
+from reliab.solvers.approximation.design_point import Algorithm, DesignPointSearch, NoDesignPoint, search
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import DesignPoint, Solution
@@ -19,30 +19,30 @@ _SAME_POINT = 0.1
 _NUDGE = 0.2
 
 
-def descend(limit_state: LimitState, start: Floats, **settings: Any) -> Found:
+def run_hlrf(limit_state: LimitState, start: Floats, **settings: Any) -> DesignPointSearch:
     """`search` on a limit state, with its exact gradient where it has one."""
     return search(partial(limit_state, trial=True), start, exact=limit_state.exact_gradient, **settings)
 
 
 def find_design_points(
     limit_state: LimitState, starts: Floats, *, rng: np.random.Generator, **settings: Any
-) -> list[Found]:
+) -> list[DesignPointSearch]:
     """The distinct design points that these starts lead to, nearest first.
 
     With several starts, each point is also nudged along the surface; a saddle gives way to the points on either side.
     """
-    found: list[Found] = []
+    points: list[DesignPointSearch] = []
     seen: list[Floats] = []
     failures: list[Exception] = []
 
-    def attempt(start: Floats) -> Found | None:
+    def attempt(start: Floats) -> DesignPointSearch | None:
         try:
-            return descend(limit_state, start, **settings)
+            return run_hlrf(limit_state, start, **settings)
         except (NoDesignPoint, OutOfCalls) as failure:
             failures.append(failure)
             return None
 
-    def keep(point: Found | None, check: bool) -> None:
+    def keep(point: DesignPointSearch | None, check: bool) -> None:
         if point is None or any(np.linalg.norm(point.u - other) < _SAME_POINT for other in seen):
             return
         seen.append(point.u)
@@ -55,18 +55,18 @@ def find_design_points(
                 keep(other, check=False)
                 keep(attempt(point.u - nudge), check=False)
                 return
-        found.append(point)
+        points.append(point)
 
     for start in starts:
         keep(attempt(start), check=len(starts) > 1)
     if failures and len(starts) > 1:  # a start that led nowhere is replaced
         for start in spread_starts(limit_state.dimension, 1 + 2 * min(len(failures) + 1, 4), rng)[1:]:
             keep(attempt(start), check=True)
-    if not found:
+    if not points:
         if len(starts) == 1 or not starts[0].any():
             limit_state.raise_if_undefined(starts[:1])
         raise NoDesignPoint(f"No failure point was found. {failures[0]} Try more starts, or a sampling method.")
-    return sorted(found, key=lambda point: abs(point.beta))
+    return sorted(points, key=lambda point: abs(point.beta))
 
 
 def spread_starts(dimension: int, count: int, rng: np.random.Generator) -> Floats:
@@ -78,7 +78,9 @@ def spread_starts(dimension: int, count: int, rng: np.random.Generator) -> Float
     return np.vstack([np.zeros(dimension), around, -around])[:count]
 
 
-def approximation_notices(method: str, points: Sequence[Found], *, combined: bool = False) -> tuple[Notice, ...]:
+def approximation_notices(
+    method: str, points: Sequence[DesignPointSearch], *, combined: bool = False
+) -> tuple[Notice, ...]:
     notices = [Notice("no_error_bound", f'{method} has no error bound. Use the method "auto" for an interval.')]
     if not combined and len(points) > 1 and ndtr(-abs(points[1].beta)) > 0.01 * ndtr(-abs(points[0].beta)):
         message = f"{len(points)} design points were found, and the value counts only the nearest."
@@ -116,7 +118,7 @@ def form(
         "max_iterations": max_iterations,
     }
     if system:
-        from reliab.solvers.systems import linearised_system
+        from reliab.solvers.approximation.systems import linearised_system
 
         value, points = linearised_system(
             limit_state, partial(find_design_points, starts=origins, rng=rng, **settings), rng

@@ -10,13 +10,13 @@ import numpy as np
 
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.mixture import Gaussian
+from reliab.solvers.sampling.mixture import Gaussian
 
 CHAINS, STEPS = 40, 100
 _ACCEPTANCE = 0.3
 
 
-def cooled(limit_state: LimitState, failed: Floats, scale: float, rng: np.random.Generator) -> Floats:
+def anneal_failed_points(limit_state: LimitState, failed: Floats, scale: float, rng: np.random.Generator) -> Floats:
     """From draws at `scale` times the inputs' spread, in `STEPS` calls for each."""
     u, steps = failed.copy(), np.full((len(failed), 1), 0.4)
     for spread in np.r_[np.geomspace(scale, 1, STEPS // 3), np.ones(STEPS - STEPS // 3)]:

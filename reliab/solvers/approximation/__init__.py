@@ -1,0 +1,1 @@
+"""FORM and SORM: methods that replace the failure region by a simple shape at its design points."""

@@ -1,0 +1,1 @@
+"""Checks that `solve` makes around any method."""
