@@ -21,12 +21,14 @@ MODULES = (
     "reliab.margins",
     "reliab.solvers",
     "reliab.quantities",
+    "reliab.extend",
 )
 
 # Of a class: its constructor, its stored fields, and these methods and properties, which its subclasses have too.
 METHODS = {
     "Chain": "from_transitions",
     "CompiledTree": "events probability birnbaum",
+    "DataTable": "names has unit first_cell index read error",
     "ErrorModel": "dimension margin",
     "Estimate": "exact",
     "FaultTree": "sample",
@@ -45,10 +47,13 @@ METHODS = {
     "OpenPsaModel": "fault_tree event_tree",
     "Predictor": "update risk",
     "Probability": "at",
+    "Problems": "add under raise_any",
     "Result": "to_dict",
+    "SizeLimit": "value check",
     "Statechart": "chain",
     "StudyResult": "to_dict chain records tables figures",
     "Surrogate": "method box support_vectors predict save",
+    "TableKeys": "table",
     "Target": "for_sil for_asil named for_risk",
     "TimeCourse": "unavailability frequency repair_frequency jumps",
     "UncertaintyResult": "quantile",
@@ -70,7 +75,18 @@ FIELDS = {
 UNSTORED_FIELDS = ("attachment", "course")
 
 # Users are handed these, and build none.
-HANDED = ("Judgement", "LimitState", "OpenPsaModel", "Result", "Run", "Scope", "StudyResult", "Surrogate")
+HANDED = (
+    "DataTable",
+    "Problems",
+    "Judgement",
+    "LimitState",
+    "OpenPsaModel",
+    "Result",
+    "Run",
+    "Scope",
+    "StudyResult",
+    "Surrogate",
+)
 
 
 def methods(cls):

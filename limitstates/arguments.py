@@ -6,8 +6,8 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliab.errors import InputError, quoted, suggest
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats, quoted, suggest
 
 
 def numbers(

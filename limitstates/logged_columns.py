@@ -4,23 +4,21 @@ import re
 
 import numpy as np
 
-from reliab.files.tables import DataTable
-from reliab.quantities.arrays import Floats
-from reliab.quantities.units import parse_unit
+from reliab.extend import DataTable, Floats
 
 _DAY_S, _WEEK_S = 86_400.0, 604_800.0
 # A step this near a whole turn of the clock is one across its restart.
 _NEAR_S = 600.0
-_TIME_ENDINGS = {"ms": "ms", "msec": "ms", "millis": "ms", "us": "us", "ns": "ns", "min": "min", "h": "h", "hours": "h"}
-_LENGTH_ENDINGS = {"mm": "mm", "cm": "cm", "km": "km", "ft": "ft"}
+_TIME_ENDINGS = {"ms": 1e-3, "msec": 1e-3, "millis": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60, "h": 3600, "hours": 3600}
+_LENGTH_ENDINGS = {"mm": 1e-3, "cm": 1e-2, "km": 1e3, "ft": 0.3048}
 
 
-def _scale(table: DataTable, name: str | int, endings: dict[str, str]) -> float:
+def _scale(table: DataTable, name: str | int, endings: dict[str, float]) -> float:
     """For a heading such as ``time_ms``, ``TIME MS`` or ``timeMs``."""
     ending = re.search(r"(?:[_ /.-]|(?<=[a-z])(?=[A-Z]))([A-Z]?[a-z]+|[A-Z]+)$", table.names[table.index(name)])
-    unit = endings.get(ending[1].lower()) if ending else None
-    has_own = table.unit(name) or re.search(r"\d\s*[^\d\s.,eE+-]", table.first_cell(name))
-    return float(parse_unit(unit)[0]) if unit and not has_own else 1.0
+    factor = endings.get(ending[1].lower()) if ending else None
+    has_unit = table.unit(name) or re.search(r"\d\s*[^\d\s.,eE+-]", table.first_cell(name))
+    return factor if factor and not has_unit else 1.0
 
 
 def in_metres(table: DataTable, name: str | int, lengths: Floats) -> Floats:

@@ -26,6 +26,7 @@ def kernel_with(**options: Any) -> Callable[[F], F]:
 
 
 def kernel(function: F) -> F:
+    """Compile a function with numba at its first call: `kernel_with` without options."""
     return kernel_with()(function)
 
 
@@ -37,11 +38,11 @@ def threads_over(count: int, *, least_per_thread: int = 1) -> Iterator[Callable[
     program enter it at once.
     """
     threads = max(min(numba.config.NUMBA_NUM_THREADS, count // least_per_thread), 1)
-    own, *others = (slice(count * i // threads, count * (i + 1) // threads) for i in range(threads))
+    first, *others = (slice(count * i // threads, count * (i + 1) // threads) for i in range(threads))
 
     def share(work: Work) -> None:
         started = [pool.submit(work, part) for part in others]
-        work(own)
+        work(first)
         for part in started:
             part.result()
 
@@ -50,5 +51,6 @@ def threads_over(count: int, *, least_per_thread: int = 1) -> Iterator[Callable[
 
 
 def in_threads(work: Work, count: int, *, least_per_thread: int = 1) -> None:
+    """Call `work` on slices that cover ``range(count)``, in at most NUMBA_NUM_THREADS threads."""
     with threads_over(count, least_per_thread=least_per_thread) as share:
         share(work)

@@ -67,6 +67,7 @@ class Problems(list[Problem]):
     """Gathers problems, so that the user sees them all at once."""
 
     def add(self, message: str, *path: str | int, on_key: bool = False) -> None:
+        """Keep one problem. `path` leads to the value at fault, or with `on_key` to its key."""
         self.append(Problem(message, path, on_key=on_key))
 
     @contextmanager
@@ -78,6 +79,7 @@ class Problems(list[Problem]):
             self.extend(p if p.file else replace(p, path=(*path, *p.path)) for p in error.problems)
 
     def raise_any(self) -> None:
+        """Raise one `InputError` with all the problems, if there are any."""
         if self:
             raise InputError(self)
 

@@ -76,6 +76,7 @@ def stop_if_cancelled() -> None:
 
 
 def advance(done: int, total: int | None = None, unit: str = "calls") -> None:
+    """Tell the user that `done` of about `total` units are finished. If the run was cancelled, it stops here."""
     stop_if_cancelled()
     if watch := _watch.get():
         watch.done, watch.total = done, total

@@ -7,7 +7,6 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from reliab.errors import InputError, quoted, suggest, under
-from reliab.files import check_limit
 from reliab.files.tables import DataTable, Numbers, read_table
 from reliab.inputs import Inputs
 from reliab.quantities.arrays import Floats
@@ -15,6 +14,7 @@ from surrogates.classifier import PENALTY, Kernel, cross_validated, fit_classifi
 from surrogates.gaussian_process import fit_process
 from surrogates.quadratic import coefficient_count, fit_quadratic, terms
 from surrogates.scales import Scale
+from surrogates.size_limits import KRIGING_RUNS
 from surrogates.surrogate import Fit, Surrogate
 
 Method = Literal["kriging", "svm", "response_surface"]
@@ -127,7 +127,7 @@ def fit_columns(columns: Mapping[str, Floats], method: Method, kernel: Kernel) -
 
 
 def _kriging(u: Floats, g: Floats) -> tuple[Fit, Floats]:
-    check_limit("kriging_runs", len(g))
+    KRIGING_RUNS.check(len(g))
     process = fit_process(u, g)
     for _ in range(3):  # each search may add a ridge
         process = fit_process(u, g, like=process.settings)

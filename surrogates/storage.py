@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from reliab.errors import InputError, Problem, quoted
-from reliab.files import check_limit, read_text
+from reliab.files import read_text
 from reliab.quantities.arrays import Floats
 from reliab.quantities.result import to_plain
 from surrogates.classifier import Classifier
 from surrogates.gaussian_process import GaussianProcess, Settings
 from surrogates.quadratic import Quadratic
 from surrogates.scales import Scale
+from surrogates.size_limits import KRIGING_RUNS
 from surrogates.surrogate import METHODS, Fit, Surrogate
 
 VERSION = 1
@@ -105,7 +106,7 @@ def _fit(method: object, fit: dict[str, Any], size: int) -> Fit:
     if method != METHODS[GaussianProcess]:
         raise ValueError(f"its method {quoted(method)} is unknown")
     points, given = _array(fit, "points", None, size), fit["settings"]
-    check_limit("kriging_runs", len(points))
+    KRIGING_RUNS.check(len(points))
     settings = Settings(
         _array(given, "lengths", size, least=0),
         _array(given, "ridges", size, None),

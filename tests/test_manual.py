@@ -13,7 +13,6 @@ from numpy.testing import assert_allclose
 
 import reliab
 from reliab import plugins
-from reliab.files.limits import LIMITS
 from tests.release import surface
 
 ROOT = Path(__file__).parents[1]
@@ -70,7 +69,7 @@ def test_every_size_limit_is_listed():
     listed = dict(
         re.findall(r"`RELIAB_MAX_(\w+)` \| ([\d,]+)", (ROOT / "docs/size-limits.md").read_text(encoding="utf-8"))
     )
-    assert listed == {name.upper(): f"{default:,}" for name, (default, _) in LIMITS.items()}
+    assert listed == {limit.name.upper(): f"{limit.default:,}" for limit in surface.size_limits()}
 
 
 def test_every_kind_and_study_key_is_in_the_manual():

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.gps_time import DAY_S, WEEK_S, gps_seconds, nearest_week
 from limitstates.gnss.orbits import EARTH_RATE_RAD_S, GM_M3_S2, anomalies, earth_fixed
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Floats
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Floats
 
 NOMINAL = ("gps24", "galileo27")
 _STALE_DAYS = 30

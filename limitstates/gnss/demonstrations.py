@@ -16,10 +16,9 @@ from limitstates.gnss.monitors.faults import critical_biases
 from limitstates.gnss.monitors.glr import Glr
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.orbits import local_axes, to_ecef
-from reliab.errors import AnalysisError
+from reliab import AnalysisError
+from reliab.extend import Flags, Floats, binomial_estimate
 from reliab.quantities import UNSTORED, Estimate, Result, Trust
-from reliab.quantities.arrays import Flags, Floats
-from reliab.quantities.counting import binomial_estimate
 
 _LOSS_OF_LOCK_M = 40.0
 # The signal that the tone falls on, its partner, and its least received power in dBW.

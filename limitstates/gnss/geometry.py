@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from limitstates.arguments import choice, numbers
 from limitstates.gnss.skies import DEFECTS, SYSTEMS, Fit, Skies
-from reliab.errors import AnalysisError, InputError
-from reliab.quantities.arrays import Floats
+from reliab import AnalysisError, InputError
+from reliab.extend import Floats
 
 
 def shares_one_clock(unknowns: int | None, systems: Sequence[str]) -> bool:

@@ -3,7 +3,8 @@
 from datetime import UTC, date, datetime, timedelta
 from typing import Literal
 
-from reliab.errors import InputError, quoted
+from reliab import InputError
+from reliab.extend import quoted
 
 WEEK_S, DAY_S = 604_800, 86_400
 _ORIGIN = datetime(1980, 1, 6)

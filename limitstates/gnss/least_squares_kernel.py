@@ -8,8 +8,7 @@ import math
 import numpy as np
 
 from limitstates.gnss.skies import SINGULAR, SYSTEMS, TOO_FEW, UNCHECKED
-from reliab.compiled import kernel, kernel_with
-from reliab.quantities.arrays import Floats, Ints
+from reliab.extend import Floats, Ints, kernel, kernel_with
 
 CLOCKS = len(SYSTEMS)
 

@@ -16,8 +16,8 @@ from limitstates.gnss.orbits import errors_enu, to_geodetic
 from limitstates.gnss.requirements import Operation
 from limitstates.gnss.scoring import checked_truth, score, skipped_warnings
 from limitstates.gnss.stanford_regions import Stanford
+from reliab.extend import Floats
 from reliab.quantities import UNSTORED, Notice, Result, Trust
-from reliab.quantities.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

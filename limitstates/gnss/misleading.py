@@ -15,11 +15,10 @@ from limitstates.gnss.monitors import nominal_bias, thresholds
 from limitstates.gnss.monitors.faults import AXES, Axis, require_plain_test, worst_fault
 from limitstates.gnss.monitors.levels import protection_levels, require_levels
 from limitstates.gnss.monitors.monitor import Monitor
-from reliab.errors import InputError, Problems, quoted, under
+from reliab import InputError
+from reliab.extend import Basis, Floats, Problems, quoted, under
 from reliab.keys import Measure, Variable
 from reliab.margins import Model, Values
-from reliab.quantities.arrays import Floats
-from reliab.quantities.estimates import Basis
 
 _Metres = Annotated[Variable, Measure("m", random=True)]
 

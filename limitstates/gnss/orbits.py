@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 GM_M3_S2 = 3.986005e14
 EARTH_RATE_RAD_S = 7.2921151467e-5

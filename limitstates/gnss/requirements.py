@@ -8,7 +8,7 @@ from typing import Literal
 from scipy.special import bdtrc
 
 from limitstates.arguments import choice, number
-from reliab.errors import InputError
+from reliab import InputError
 
 # Three major failures a year among 24 satellites, each lasting an hour (5-4).
 MAJOR_FAILURE = 1.43e-5

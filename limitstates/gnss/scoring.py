@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from limitstates.arguments import numbers
 from limitstates.gnss.requirements import Operation
 from limitstates.gnss.stanford_regions import Stanford, stanford
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Floats
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Floats
 
 
 def checked_truth(truth_ecef_m: ArrayLike | None, epochs: int | None = None) -> Floats | None:

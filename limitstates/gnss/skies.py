@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.extend import Flags, Floats, Ints
 
 SYSTEMS = ("GPS", "GAL", "GLO", "BDS", "QZS", "IRN", "SBS")
 

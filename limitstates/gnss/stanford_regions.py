@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from limitstates.arguments import number
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Floats
 from reliab.quantities import UNSTORED, Notice
-from reliab.quantities.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,8 +1,8 @@
 """Rail localisation: from position error to a hazard rate per hour, after Legrand (2016) and Barbu (UIC)."""
 
-from limitstates.rail.barbu.awakening import Awakening, static_awakening
-from limitstates.rail.barbu.cross_checks import CheckedFix, doppler_voting, route_map_check
-from limitstates.rail.barbu.system_levels import EgnosLevels, GalileoRisk, egnos_levels, galileo_risk
+from limitstates.rail.checks.awakening import Awakening, static_awakening
+from limitstates.rail.checks.cross_checks import CheckedFix, doppler_voting, route_map_check
+from limitstates.rail.checks.system_levels import EgnosLevels, GalileoRisk, egnos_levels, galileo_risk
 from limitstates.rail.fusion.architecture import Architecture, thesis_architecture
 from limitstates.rail.fusion.causal import CausalAnalysis, analyse_architecture
 from limitstates.rail.fusion.journey import Journey

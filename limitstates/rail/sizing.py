@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from limitstates.arguments import number
 from limitstates.rail.hazard.rate import APPROACHES_PER_H
-from reliab.errors import InputError
+from reliab import InputError
 from reliab.quantities import Notice, Result, Trust
 
 

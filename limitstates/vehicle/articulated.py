@@ -9,11 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from limitstates.vehicle.truck import Positive
-from reliab.errors import InputError
-from reliab.files.tables import Numbers
-from reliab.keys.table import TableKeys
+from reliab import InputError
+from reliab.extend import Floats, Numbers, TableKeys
 from reliab.margins import Model, Values
-from reliab.quantities.arrays import Floats
 
 
 def jackknife_demand(lateral_force_n: Floats, vertical_force_n: Floats, articulation_rad: Floats) -> Floats:

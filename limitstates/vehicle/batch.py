@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from limitstates.vehicle import layout
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Batch:
     def run(self, samples: int = 0, width: int = 1) -> tuple[Floats, Floats]:
         """Each run's lowest value, highest value and time of leaving the model; and `samples` rows of its trace."""
         from limitstates.vehicle.integration import integrate
-        from reliab.compiled import in_threads
+        from reliab.extend import in_threads
 
         count = len(self.runs)
         extremes, traces = np.empty((count, 3)), np.full((count, samples, width), np.nan)

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 BETA_CAP = 8.0
 _STEP, _TOLERANCE, _MOST_ITERATIONS = 0.1, 2e-3, 60

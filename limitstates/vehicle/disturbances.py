@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from limitstates.vehicle import road
+from reliab.extend import Floats
 from reliab.keys import Keys, Measure, Variable
-from reliab.quantities.arrays import Floats
 
 NOISE_SPACING_S = 0.005
 _NOISE_POINTS = 120_000

@@ -10,11 +10,9 @@ from limitstates.vehicle.forecast import autoregressive_forecast
 from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.prediction import PERIOD_S, MeasurementStd, NoiseForm, Predictor, StateEstimate
 from limitstates.vehicle.simulation import simulate
-from reliab import progress
-from reliab.errors import InputError
-from reliab.inputs import Inputs
+from reliab import InputError, Inputs
+from reliab.extend import Floats, advance
 from reliab.quantities import Notice, Result, Trust
-from reliab.quantities.arrays import Floats
 
 _MEASUREMENTS = ("x_m", "y_m", "roll_rad", "yaw_rate_rad_s")
 # Mean innovation, in units of what the noise explains, over any second of the drive.
@@ -105,7 +103,7 @@ def predict(
     estimates: list[StateEstimate] = []
     indices, innovations = [], []
     for i, time_s in enumerate(drive.time_s):
-        progress.advance(i, len(drive.time_s), "measurements")
+        advance(i, len(drive.time_s), "measurements")
         estimate = predictor.update(
             float(time_s), **{name: getattr(drive, name)[i] for name in (*_MEASUREMENTS, "steer_rad")}
         )

@@ -5,7 +5,7 @@ import math
 from limitstates.vehicle import layout
 from limitstates.vehicle.dynamics import Run, State, inner, sin_cos
 from limitstates.vehicle.layout import PATH_CURVATURE, PATH_DISTANCE, PATH_HEADING, PATH_SPEED, Settings
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 _MOST_STEER = 0.6
 # The thesis publishes no gains; these keep its truck stable from 8 to 25 m/s.

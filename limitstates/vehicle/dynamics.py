@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from limitstates.vehicle import layout
 from limitstates.vehicle.layout import GRAVITY, Settings
-from reliab.compiled import kernel_with
+from reliab.extend import kernel_with
 
 # Inlined, without reference counting, and free to fuse and reorder arithmetic; NaN and infinity keep their meaning.
 inner = kernel_with(forceinline=True, _nrt=False, fastmath={"contract", "arcp", "reassoc", "nsz"})

@@ -6,11 +6,11 @@ import numpy as np
 
 from limitstates.vehicle.manoeuvre import Manoeuvre
 from limitstates.vehicle.truck import Length
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Floats
 from reliab.keys import Measure, Variable
 from reliab.margins import Values
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Floats
 
 _ROUGH_FORMS = {
     "rigid": "equation (2.5) of Sellami (2008) leaves out the roll of the body",

@@ -16,8 +16,7 @@ from limitstates.vehicle.dynamics import (
     motion,
 )
 from limitstates.vehicle.layout import Settings
-from reliab.compiled import kernel_with
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats, kernel_with
 
 # Step times pole. The method is stable to 2.78; this keeps the peak LTR within 1e-5.
 _STEP_BY_POLE = 1.25

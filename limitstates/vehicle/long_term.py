@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.simulation import used_inputs
-from reliab.errors import AnalysisError, InputError
-from reliab.inputs import Inputs
+from reliab import AnalysisError, InputError, Inputs
 from reliab.quantities import Notice, Result, Trust
 from reliab.solvers import solve
 

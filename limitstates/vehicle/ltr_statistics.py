@@ -8,12 +8,9 @@ import numpy as np
 from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.simulation import at_means, constant_columns, first_passage, used_inputs
 from limitstates.vehicle.truck import Columns
-from reliab import progress
-from reliab.errors import AnalysisError, InputError
-from reliab.inputs import Inputs
+from reliab import AnalysisError, InputError, Inputs
+from reliab.extend import Floats, advance, binomial_estimate
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Result, Trust
-from reliab.quantities.arrays import Floats
-from reliab.quantities.counting import binomial_estimate
 
 QUANTILES = (0.05, 0.5, 0.95)
 _SAMPLES_PER_BLOCK = 1_000_000
@@ -121,7 +118,7 @@ def ltr_statistics(
     kept, failures = [], 0
     block = max(_SAMPLES_PER_BLOCK // len(time_s), 1)
     for done in range(0, runs, block):
-        progress.advance(done, runs, "runs")
+        advance(done, runs, "runs")
         drawn = min(block, runs - done)
         values = inputs.from_standard(generator.standard_normal((drawn, len(inputs.laws))))
         values, count = inside_domain(model, values | constant_columns(inputs, drawn), drawn)

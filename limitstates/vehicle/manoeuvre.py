@@ -14,10 +14,9 @@ from limitstates.vehicle.batch import Batch
 from limitstates.vehicle.disturbances import NOISE_SPACING_S, Roughness, SteeringNoise
 from limitstates.vehicle.path import PathKeys, PathTable, path_table
 from limitstates.vehicle.truck import Columns, Positive, Speed, Truck
-from reliab.errors import Problems
+from reliab.extend import Flags, Floats, Problems
 from reliab.keys import Keys, Measure, Variable
 from reliab.margins import Values
-from reliab.quantities.arrays import Flags, Floats
 
 _SYMBOLS = {
     "l_f": "cg_to_front_axle",

@@ -8,11 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from limitstates.vehicle import layout
-from reliab.errors import InputError, quoted
-from reliab.files.tables import Numbers
+from reliab import InputError
+from reliab.extend import Floats, Numbers, TableKeys, quoted
 from reliab.keys import Keys, Measure
-from reliab.keys.table import TableKeys
-from reliab.quantities.arrays import Floats
 
 _Length = Annotated[float, Measure("m", above=0)]
 # An arc that follows a straight without a clothoid gains its curvature and bank over this length.

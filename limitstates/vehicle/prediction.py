@@ -14,9 +14,8 @@ from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.path import centre_line
 from limitstates.vehicle.simulation import at_means, constant_columns, used_inputs
 from limitstates.vehicle.unscented import UnscentedFilter, root
-from reliab.errors import AnalysisError, InputError
-from reliab.inputs import Inputs
-from reliab.quantities.arrays import Floats
+from reliab import AnalysisError, InputError, Inputs
+from reliab.extend import Floats
 
 NoiseForm = Literal["additive", "augmented"]
 

@@ -9,9 +9,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from reliab.errors import InputError, quoted, suggest
+from reliab import InputError
+from reliab.extend import Floats, quoted, suggest
 from reliab.quantities import UNSTORED, Notice, Result, Trust
-from reliab.quantities.arrays import Floats
 
 IsoClass = Literal["A", "B", "C", "D", "E", "F", "G", "H"]
 Spectrum = Callable[[Floats], Floats]

@@ -8,11 +8,9 @@ from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.ltr_statistics import inside_domain, peaks
 from limitstates.vehicle.simulation import at_means, constant_columns, used_inputs
 from limitstates.vehicle.truck import Columns
-from reliab import progress
-from reliab.errors import InputError
-from reliab.inputs import Inputs
+from reliab import InputError, Inputs
+from reliab.extend import Floats, advance
 from reliab.quantities import Result, Trust
-from reliab.quantities.arrays import Floats
 
 SHIFTS = {"minus_10_percent": 0.9, "minus_5_percent": 0.95, "plus_5_percent": 1.05, "plus_10_percent": 1.1}
 _ELASTICITY_STEP = 0.01
@@ -63,7 +61,7 @@ def ltr_sensitivity(
         draws |= constant_columns(inputs, runs)
         variation = _variation(_peaks(model, draws, runs))
         for done, (name, law) in enumerate(inputs.laws.items()):
-            progress.advance(done, len(inputs.laws), "inputs")
+            advance(done, len(inputs.laws), "inputs")
             widened = _variation(_peaks(model, draws | {name: law.mean + _WIDENING * (draws[name] - law.mean)}, runs))
             importance[name] |= {
                 "minus_one_std": change(name, law.mean - law.std),

@@ -9,10 +9,9 @@ from limitstates.vehicle import layout, steady
 from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.path import centre_line, last_bend_m
 from limitstates.vehicle.truck import Columns
-from reliab.errors import AnalysisError, InputError, quoted
-from reliab.inputs import Inputs
+from reliab import AnalysisError, InputError, Inputs
+from reliab.extend import Floats, quoted
 from reliab.quantities import UNSTORED, Notice, Result, Trust
-from reliab.quantities.arrays import Floats
 
 _TRACE_PERIOD_S = 0.01
 _SIGNALS = {

@@ -6,10 +6,10 @@ import numpy as np
 
 from limitstates.vehicle.layout import GRAVITY
 from limitstates.vehicle.truck import Columns, Length, Speed, Truck
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Floats
 from reliab.keys import Measure, Variable
 from reliab.margins import Values
-from reliab.quantities.arrays import Floats
 
 
 def wheelbase(x: Columns) -> Floats:

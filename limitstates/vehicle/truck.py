@@ -7,10 +7,9 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from limitstates.vehicle.layout import GRAVITY, STEEPEST_BANK
-from reliab.errors import Problems
+from reliab.extend import Flags, Floats, Problems
 from reliab.keys import Keys, Measure, Variable
 from reliab.margins import Model, Values
-from reliab.quantities.arrays import Flags, Floats
 
 Length = Annotated[Variable, Measure("m", above=0, random=True)]
 Speed = Annotated[Variable, Measure("m/s", least=1, random=True)]

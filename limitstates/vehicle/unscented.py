@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.errors import AnalysisError
-from reliab.quantities.arrays import Floats
+from reliab import AnalysisError
+from reliab.extend import Floats
 
 _SPREAD, _PRIOR_WEIGHT = 0.1, 2.0
 

@@ -1,14 +1,11 @@
 """The one way in which reliab reads and writes files."""
 
 from reliab.files.atomic import write_file, write_files
-from reliab.files.limits import check_limit, limit
 from reliab.files.text import decode, decode_prose, read_bytes, read_text, sha256
 
 __all__ = [
-    "check_limit",
     "decode",
     "decode_prose",
-    "limit",
     "read_bytes",
     "read_text",
     "sha256",

@@ -44,7 +44,11 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def find_encoding(blocks: Iterable[bytes]) -> str:
-    """Unmarked text is UTF-8, unless more of its bytes break that than characters bear it out."""
+    """The name of the encoding of a text, which is given in blocks of bytes.
+
+    A byte-order mark decides, and so do the zero bytes of UTF-16. Other text is "utf-8", unless most of its characters
+    beyond ASCII are invalid in UTF-8. Then it is "cp1252".
+    """
     blocks = iter(blocks)
     first = next(blocks, b"")
     if marked := marked_encoding(first):

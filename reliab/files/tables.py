@@ -48,6 +48,7 @@ class DataTable:
         return tuple(split_heading(heading)[0] for heading in self._layout.headings)
 
     def has(self, column: str) -> bool:
+        """Whether a column has this heading."""
         return bool(self._layout.matches(column))
 
     def unit(self, column: str | int) -> str:

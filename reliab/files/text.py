@@ -17,7 +17,7 @@ from reliab.files.encodings import (
     find_encoding,
     find_garbled,
 )
-from reliab.files.limits import check_limit
+from reliab.files.limits import FILE_BYTES, SizeLimit
 
 
 @contextmanager
@@ -32,13 +32,15 @@ def reading(path: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(p if p.file else replace(p, file=str(path)) for p in error.problems) from None
 
 
-def read_bytes(path: str | os.PathLike[str], *, size_limit: str = "file_bytes") -> bytes:
+def read_bytes(path: str | os.PathLike[str], *, size_limit: SizeLimit | None = None) -> bytes:
+    """Read a whole file. An `InputError` names it if it cannot be read, or is above `size_limit` (by default 2 GiB)."""
+    size_limit = size_limit or FILE_BYTES
     data = bytearray()
     with reading(path), open(path, "rb") as stream:
-        check_limit(size_limit, Path(path).stat().st_size)
+        size_limit.check(Path(path).stat().st_size)
         while block := stream.read(BLOCK_BYTES):
             data += block
-            check_limit(size_limit, len(data))  # a pipe or a device states no size
+            size_limit.check(len(data))  # a pipe or a device states no size
     return bytes(data)
 
 
@@ -48,7 +50,7 @@ def sha256(path: str | os.PathLike[str]) -> str:
 
 
 def decode(data: bytes, name: str) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with every line ending made ``\\n``."""
+    """Decode UTF-8, UTF-16 or Windows-1252, and make every line ending ``\\n``. `name` is the file's, for errors."""
     encoding = find_encoding(data[start : start + BLOCK_BYTES] for start in range(0, len(data), BLOCK_BYTES))
     with suppress(UnicodeDecodeError):
         if "\0" not in (text := data.decode(encoding, STRAY_BYTES)):
@@ -65,4 +67,5 @@ def decode_prose(data: bytes, name: str) -> str:
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
+    """Read a text file with `read_bytes` and `decode`."""
     return decode(read_bytes(path), str(path))

@@ -13,14 +13,14 @@ from typing import Any
 
 from reliab.errors import InputError, quoted, suggest
 from reliab.files.cell_numbers import Typed
-from reliab.files.limits import check_limit
+from reliab.files.limits import DECOMPRESSED_BYTES, FILE_BYTES
 from reliab.files.rows import Row
 from reliab.files.text import reading
 
 
 def is_workbook(path: Path) -> bool:
     with reading(path), open(path, "rb") as stream:
-        check_limit("file_bytes", path.stat().st_size)
+        FILE_BYTES.check(path.stat().st_size)
         start = stream.read(4)
         if start == b"\xd0\xcf\x11\xe0":
             raise InputError("is an old or encrypted Excel workbook. Save it as .xlsx or CSV.")
@@ -59,7 +59,7 @@ def _opened(path: Path, *, values: bool) -> Iterator[Any]:
     with reading(path), open(path, "rb") as stream:
         try:
             with zipfile.ZipFile(stream) as archive:
-                check_limit("decompressed_bytes", sum(member.file_size for member in archive.infolist()))
+                DECOMPRESSED_BYTES.check(sum(member.file_size for member in archive.infolist()))
             with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no values
                 workbook = openpyxl.load_workbook(stream, read_only=True, data_only=values)
             yield workbook

@@ -20,6 +20,7 @@ class TableKeys(Keys):
     sheet: str | None = None
 
     def table(self, expect: Sequence[str | int] = ()) -> DataTable:
+        """Open the table with `read_table`. `expect` names the columns that it must have."""
         return read_table(
             self.file,
             expect=expect,

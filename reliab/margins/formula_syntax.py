@@ -7,7 +7,7 @@ import re
 import warnings
 
 from reliab.errors import InputError, Problems, quoted, suggest
-from reliab.files import check_limit
+from reliab.files.limits import FORMULA_NODES
 
 # name: (least, most) arguments
 FUNCTIONS: dict[str, tuple[int, float]] = {
@@ -26,7 +26,7 @@ _KEYWORD_NAMES = re.compile(rf"\b({'|'.join(set(keyword.kwlist) - {'and', 'or', 
 
 def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
     """The tree, and the names that it reads in order of appearance."""
-    check_limit("formula_nodes", len(text) / 20)
+    FORMULA_NODES.check(len(text) / 20)
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(_as_python(text), mode="eval").body
@@ -36,7 +36,7 @@ def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
     except (RecursionError, MemoryError):
         raise InputError("the formula is nested too deeply. Group its terms with brackets.") from None
     nodes = list(ast.walk(tree))
-    check_limit("formula_nodes", sum(isinstance(node, ast.expr) for node in nodes))
+    FORMULA_NODES.check(sum(isinstance(node, ast.expr) for node in nodes))
     called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
     problems = Problems()
     for message in dict.fromkeys(filter(None, map(_refusal, nodes))):

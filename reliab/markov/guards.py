@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 
 from reliab.errors import InputError, quoted
-from reliab.files import check_limit
+from reliab.files.limits import FORMULA_NODES
 from reliab.markov.chart_structure import State
 from reliab.quantities.arrays import Flags, Ints
 
@@ -33,7 +33,7 @@ def is_active(state: State) -> Guard:
 
 
 def parse_guard(text: str, find: Callable[[str], State]) -> Guard:
-    check_limit("formula_nodes", len(text) / 20)
+    FORMULA_NODES.check(len(text) / 20)
     states: list[str] = []
 
     def number_states(match: re.Match[str]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from reliab import progress
 from reliab.errors import AnalysisError, InputError
-from reliab.files import limit
+from reliab.files.limits import RUN_EVENTS
 from reliab.markov.estimators import Tallies, estimate
 from reliab.markov.result import AvailabilityResult
 from reliab.markov.statechart import Statechart
@@ -46,7 +46,7 @@ def _run(chart: Statechart, runs: Ints, tallies: Tallies, rng: np.random.Generat
     undisturbed = np.zeros((len(timed), len(runs)), dtype=bool)
     was_down = chart.mode_is_down[chart.modes(configurations)]
     tallies.first_failure_h[runs[was_down]] = 0.0
-    for events in range(limit("run_events")):
+    for events in range(RUN_EVENTS.value):
         mode = chart.modes(configurations)
         down = chart.mode_is_down[mode]
         tallies.note_failures(runs[down & ~was_down], now[down & ~was_down] * unit)
@@ -71,7 +71,7 @@ def _run(chart: Statechart, runs: Ints, tallies: Tallies, rng: np.random.Generat
         if events % 64 == 0:
             progress.advance(int(now.min() * unit), int(tallies.mission_time_h), "simulated hours")
     raise AnalysisError(
-        f"A run has more than {limit('run_events'):,} events. Shorten the mission, or set RELIAB_MAX_RUN_EVENTS."
+        f"A run has more than {RUN_EVENTS.value:,} events. Shorten the mission, or set RELIAB_MAX_RUN_EVENTS."
     )
 
 

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from reliab import progress
 from reliab.errors import InputError, Problems
-from reliab.files import check_limit
+from reliab.files.limits import CHAIN_STATES, CHAIN_TRANSITIONS, SizeLimit
 from reliab.markov.chain import Chain, unreachable_warning
 from reliab.quantities.arrays import Flags, Floats, Ints
 
@@ -82,8 +82,8 @@ def unfold(chart: Statechart) -> Chain:
         )
         modes.append(chart.modes(configurations).astype(np.int16))
         done, transitions = done + count, transitions + rows[-1].nnz
-        _check_size("chain_states", len(numbering))
-        _check_size("chain_transitions", transitions)
+        _check_size(CHAIN_STATES, len(numbering))
+        _check_size(CHAIN_TRANSITIONS, transitions)
         progress.advance(done, len(numbering), "states")
         if found.size:
             pending.append(found)
@@ -105,9 +105,9 @@ def _stacked(rows: list[Any], size: int) -> Any:
     return csr_array((data, indices, starts), shape=(size, size))
 
 
-def _check_size(name: str, count: float) -> None:
+def _check_size(size_limit: SizeLimit, count: float) -> None:
     try:
-        check_limit(name, count)
+        size_limit.check(count)
     except InputError as error:
         raise InputError(f"the chart has {error} {_SIMULATE}", "regions") from None
 
@@ -145,7 +145,7 @@ def _moves_in_a_step(
     chart: Statechart, configurations: Ints, enabled: dict[int, Flags], taken: set[int]
 ) -> Iterator[Moves]:
     """Every set of events that can fire together, each event independently of the others."""
-    _check_size("chain_states", _outcomes(chart, enabled) / configurations.shape[1])
+    _check_size(CHAIN_STATES, _outcomes(chart, enabled) / configurations.shape[1])
     step = chart.keys.step or 1.0
     sources = np.arange(configurations.shape[1])
     chances, fired = np.ones(len(sources)), np.zeros(len(sources), dtype=np.int64)

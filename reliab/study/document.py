@@ -12,7 +12,8 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
 from reliab.errors import InputError, KeyPath, Problem, quoted
-from reliab.files import check_limit, decode_prose, read_bytes
+from reliab.files import decode_prose, read_bytes
+from reliab.files.limits import NESTING, STUDY_BYTES, STUDY_VALUES
 from reliab.quantities.result import to_plain
 
 Place = tuple[int, int]
@@ -60,7 +61,7 @@ def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document) -> Docume
         return Document(_plain(study, 0))
     if not isinstance(study, str | os.PathLike):
         raise InputError(f"expected the path of a study file or a dict, got {quoted(study)}.")
-    content = read_bytes(study, size_limit="study_bytes")
+    content = read_bytes(study, size_limit=STUDY_BYTES)
     document = Document(None, Path(study), content)
     # Text from a web page has no-break spaces where YAML needs plain ones.
     text = _PASTED_SPACES.sub(lambda found: " " * len(found[0]), decode_prose(content, str(study)))
@@ -86,7 +87,7 @@ def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document) -> Docume
 
 def _plain(value: Any, depth: int) -> Any:
     """A copy of a study from Python, in the types that a file would give."""
-    check_limit("nesting", depth)
+    NESTING.check(depth)
     if isinstance(value, Mapping):
         return {str(key): _plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -121,10 +122,10 @@ class _Builder:
 
     def _count(self, values: int) -> None:
         self.values += values
-        check_limit("study_values", self.values)
+        STUDY_VALUES.check(self.values)
 
     def _value(self, event: Any, path: KeyPath) -> Any:
-        check_limit("nesting", len(path))
+        NESTING.check(len(path))
         self.document.places[path, False] = self.place
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from reliab.errors import InputError, quoted, suggest, under
-from reliab.files import check_limit
+from reliab.files.limits import MODEL_ELEMENTS
 from reliab.quantities.ranges import require
 from reliab.trees.events import Enabler, Event, Initiator, Repairable, Unrepaired
 from reliab.trees.expressions import Evaluator, Expression, number
@@ -40,7 +40,7 @@ class CommonCause:
         if count < 2 or len(set(self.members)) < count:
             raise InputError("a group needs two or more different members.", "members")
         with under("members"):
-            check_limit("model_elements", count if self.model == "beta" else count * 2.0 ** min(count, 99))
+            MODEL_ELEMENTS.check(count if self.model == "beta" else count * 2.0 ** min(count, 99))
         needed = {"beta": 1, "mgl": count - 1}.get(self.model, count)
         if len(self.factors) != needed:
             message = f"got {len(self.factors)} factors. The {self.model} model of {count} members takes {needed}."

@@ -1,6 +1,6 @@
 """Where calls run, and where finished ones are kept."""
 
 from reliab.workers.pools import Workers
-from reliab.workers.resources import as_finished, current, spread, using
+from reliab.workers.resources import as_finished, current, spread, using, worker_count
 
-__all__ = ["Workers", "as_finished", "current", "spread", "using"]
+__all__ = ["Workers", "as_finished", "current", "spread", "using", "worker_count"]

@@ -33,6 +33,11 @@ def current() -> Resources:
     return _resources.get() or Resources()
 
 
+def worker_count() -> int:
+    """How many tasks the run's workers take at once. It is 1 in a run without workers. No result may depend on it."""
+    return pool.width() if (pool := current().pool) else 1
+
+
 @contextmanager
 def using(
     workers: Workers | None = None, cache: str | os.PathLike[str] | None = None, cancel: progress.Signal | None = None

@@ -13,7 +13,7 @@ from docs import public_api
 from reliab import plugins
 from reliab.cli import main
 from reliab.evidence.stored import result_schema
-from reliab.files.limits import LIMITS
+from reliab.extend import SizeLimit
 from reliab.study.json_schema import study_schema
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -49,13 +49,22 @@ def python_lines():
                 yield name
 
 
+def size_limits():
+    """Those of the engine, and those that each package declares in a module called size_limits."""
+    root = PINNED.parents[2]
+    files = [file for package in ("limitstates", "surrogates") for file in (root / package).rglob("size_limits.py")]
+    names = ["reliab.files.limits", *(".".join(file.relative_to(root).with_suffix("").parts) for file in files)]
+    declared = (thing for name in names for thing in vars(importlib.import_module(name)).values())
+    return sorted((thing for thing in declared if isinstance(thing, SizeLimit)), key=lambda limit: limit.name)
+
+
 def command_lines():
     for name, command in sorted(main.commands.items()):
         for parameter in command.params:
             choices = "|".join(getattr(parameter.type, "choices", ()))
             value = "" if getattr(parameter, "is_flag", False) else f" <{choices or 'value'}>"
             yield f"reliab {name} {' '.join(parameter.opts)}{value}{' (required)' * parameter.required}"
-    yield from (f"RELIAB_MAX_{name.upper()}" for name in LIMITS)
+    yield from (limit.variable for limit in size_limits())
 
 
 def method_lines():

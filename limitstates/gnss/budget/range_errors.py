@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.budget.signals import CARRIERS_HZ
-from reliab.errors import InputError
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats
 
 UserModel = Literal["martineau", "araim_2015", "ed259a"]
 # Default URA and URE of each model.

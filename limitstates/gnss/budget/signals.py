@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from limitstates.arguments import choice, number, numbers
-from reliab.errors import InputError
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats
 
 LIGHT_M_S = 299_792_458.0
 BASE_RATE_HZ = 1.023e6

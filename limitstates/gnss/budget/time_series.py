@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from limitstates.arguments import number, numbers
 from limitstates.gnss.budget.range_errors import RangeErrors, troposphere_mapping
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 def correlated_errors(

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.budget.signals import LIGHT_M_S, Signal
-from reliab.errors import InputError
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats
 
 _STEPS = 2**16
 

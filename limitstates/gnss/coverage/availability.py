@@ -18,12 +18,10 @@ from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.monitors.assessment import SEARCHED
 from limitstates.gnss.monitors.fault_free import noise_warning
 from limitstates.gnss.monitors.monitor import Monitor
-from reliab import workers
-from reliab.errors import InputError
-from reliab.files import check_limit
-from reliab.progress import advance
+from limitstates.gnss.size_limits import GNSS_GEOMETRIES, GNSS_SITES
+from reliab import InputError
+from reliab.extend import Floats, advance, spread, worker_count
 from reliab.quantities import UNSTORED, Estimate, Notice, Result
-from reliab.quantities.arrays import Floats
 
 Constellations = str | Constellation | Sequence[str | Constellation]
 _CHUNKS_AT_ONCE = 16
@@ -93,8 +91,8 @@ def plan_survey(
     if not (users := len(latitudes) * len(longitudes)):
         raise InputError("the grid has no points. Give at least one latitude and one longitude.")
     epochs = number("duration_s", duration_s, above=0) / number("step_s", step_s, above=0)
-    check_limit("gnss_sites", users)
-    check_limit("gnss_geometries", users * epochs)
+    GNSS_SITES.check(users)
+    GNSS_GEOMETRIES.check(users * epochs)
     return Survey(
         fleet=fleet,
         monitors=tuple(monitor.allocated(round(fleet.mean_in_view()), fleet.systems) for monitor in monitors),
@@ -109,7 +107,7 @@ def plan_survey(
 
 
 def run_survey(survey: Survey) -> tuple[AvailabilityResult, ...]:
-    from reliab.compiled import in_threads
+    from reliab.extend import in_threads
 
     def work(wave: list[range], tallies: dict[int, Tally], part: slice) -> None:
         for chunk in wave[part]:
@@ -117,15 +115,15 @@ def run_survey(survey: Survey) -> tuple[AvailabilityResult, ...]:
 
     chunks = survey.chunks()
     total = survey.tally(chunks[0])
-    pool = workers.current().pool
-    at_once = max(_CHUNKS_AT_ONCE, 4 * pool.width() if pool else 0)
+    workers = worker_count()
+    at_once = max(_CHUNKS_AT_ONCE, 4 * workers)
     for first in range(1, len(chunks), at_once):
         wave, tallies = chunks[first : first + at_once], dict[int, Tally]()
-        if pool is None:
+        if workers == 1:
             in_threads(partial(work, wave, tallies), len(wave))
             total = sum((tallies[chunk.start] for chunk in wave), total)
         else:
-            total = sum(workers.spread(survey.tally, wave), total)
+            total = sum(spread(survey.tally, wave), total)
         advance(wave[-1].stop, survey.geometries, "geometries")
     return tuple(summarise(survey, total, index) for index in range(len(survey.monitors)))
 

@@ -2,8 +2,7 @@
 
 import math
 
-from reliab.compiled import kernel_with
-from reliab.quantities.arrays import Floats, Ints
+from reliab.extend import Floats, Ints, kernel_with
 
 
 @kernel_with(fastmath={"contract"})

@@ -12,7 +12,7 @@ from limitstates.gnss.monitors.fault_free import too_noisy
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.orbits import local_axes, to_ecef
 from limitstates.gnss.skies import SYSTEMS, Skies
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.extend import Flags, Floats, Ints
 
 _BATCH, _CHUNK = 2048, 16 * 2048
 _SINE_STEPS = 8192

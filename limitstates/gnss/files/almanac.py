@@ -14,7 +14,7 @@ from limitstates.gnss.files.source import FilePath, Source
 from limitstates.gnss.gps_time import WEEK_S, gps_seconds, nearest_week
 from limitstates.gnss.orbits import EARTH_RATE_RAD_S
 from limitstates.gnss.skies import SYSTEMS
-from reliab.errors import quoted
+from reliab.extend import quoted
 
 Record = dict[str, float]
 

@@ -14,10 +14,9 @@ import numpy as np
 from limitstates.gnss.files.position_log import PositionLog
 from limitstates.gnss.files.source import FilePath, extra, unpacked_bytes
 from limitstates.gnss.gps_time import DAY_S, calendar, gps_seconds
-from reliab.errors import InputError, Problem
-from reliab.files import check_limit
-from reliab.files.encodings import marked_encoding
-from reliab.files.text import reading
+from limitstates.gnss.size_limits import TEXT_LINES
+from reliab import InputError
+from reliab.extend import Problem, find_encoding, reading
 
 _SENTENCE = re.compile(r"\$(?!P)[A-Z]{2}(GGA|GST|RMC|ZDA),[ -#%-)+-~]*(\*[0-9A-Fa-f]{2})?")
 # Measured fixes; 6 is dead reckoning, 7 a manual entry and 8 a simulation.
@@ -38,8 +37,9 @@ def _value(written: Any) -> float:
 def _sentences(path: FilePath, skipped: Counter[str]) -> Iterator[tuple[int, Any]]:
     library, data = extra("pynmeagps", "reading NMEA"), unpacked_bytes(path)
     # Receivers mix binary messages in, so the file need not be text.
-    text = data.decode(marked_encoding(data) or "latin-1", "replace")
-    check_limit("text_lines", max(text.count("\n"), text.count("\r")))
+    encoding = find_encoding([data[:200]])
+    text = data.decode("latin-1" if encoding in ("utf-8", "cp1252") else encoding, "replace")
+    TEXT_LINES.check(max(text.count("\n"), text.count("\r")))
     faults = (library.NMEAParseError, library.NMEATypeError, library.NMEAMessageError, ValueError, OverflowError)
     first_bad, count = 0, 0
     for line, written in enumerate(re.split(r"\r\n|\r|\n", text), 1):

@@ -7,8 +7,8 @@ import numpy as np
 from limitstates.arguments import number
 from limitstates.gnss.orbits import to_ecef
 from limitstates.gnss.skies import widest_variance
-from reliab.errors import InputError, Problem
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab import InputError
+from reliab.extend import Flags, Floats, Ints, Problem
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

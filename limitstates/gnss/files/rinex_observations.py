@@ -9,7 +9,7 @@ import numpy as np
 from limitstates.gnss.files.rinex_header import Header, label
 from limitstates.gnss.files.source import FilePath, Source
 from limitstates.gnss.gps_time import calendar, from_fields, gps_seconds
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.extend import Flags, Floats, Ints
 
 _BLOCK_EPOCHS = 256
 _VERSION_2_CODES = {

@@ -9,7 +9,7 @@ from limitstates.gnss.files.position_log import PositionLog
 from limitstates.gnss.files.source import FilePath, Source
 from limitstates.gnss.gps_time import WEEK_S, calendar, from_fields, gps_seconds
 from limitstates.gnss.orbits import local_axes, to_ecef, to_geodetic
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 # What the line of headings holds in each form, and how many numbers a position then has.
 _FORMS = {"latitude(deg)": 3, "latitude(d'": 7, "x-ecef": 3, "e-baseline": 3}

@@ -13,9 +13,9 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
-from reliab.errors import InputError, Problem, quoted
-from reliab.files import check_limit, decode, limit, read_bytes
-from reliab.files.text import reading
+from limitstates.gnss.size_limits import TEXT_LINES
+from reliab import InputError
+from reliab.extend import DECOMPRESSED_BYTES, Problem, decode, quoted, read_bytes, reading
 
 FilePath = str | os.PathLike[str]
 _LONGEST_LINE = 100_000
@@ -32,7 +32,7 @@ class _Pump:
     """Both ends of a .Z decompression. ncompress aborts the process if a write raises, so a full pump stops reading."""
 
     def __init__(self, packed: bytes, unpacked: io.BytesIO) -> None:
-        self._packed, self._unpacked, self._most = io.BytesIO(packed), unpacked, limit("decompressed_bytes")
+        self._packed, self._unpacked, self._most = io.BytesIO(packed), unpacked, DECOMPRESSED_BYTES.value
 
     def read(self, size: int = -1) -> bytes:
         return self._packed.read(size) if self._unpacked.tell() <= self._most else b""
@@ -62,11 +62,11 @@ def _unpack(data: bytes) -> bytes:
         if data.startswith(b"\x1f\x9d"):
             pump = _Pump(data, unpacked)
             extra("ncompress", "reading .Z files").decompress(pump, pump)
-            check_limit("decompressed_bytes", unpacked.tell())
+            DECOMPRESSED_BYTES.check(unpacked.tell())
         elif data.startswith((b"\x1f\x8b", b"BZh", b"PK\x03\x04")):
             with _open_archive(data) as stream:
                 while block := stream.read1(2**20):
-                    check_limit("decompressed_bytes", unpacked.tell() + unpacked.write(block))
+                    DECOMPRESSED_BYTES.check(unpacked.tell() + unpacked.write(block))
         else:
             return data
     except (EOFError, OSError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
@@ -80,7 +80,7 @@ def _expand_hatanaka(text: str) -> str:
     # The converter returns everything at once, so bound its output first by the longest list of types.
     starts = (found.start() - 60 for found in re.finditer("SYS / # / OBS TYPES|# / TYPES OF OBSERV", text))
     types = max((int(count) for at in starts for count in re.findall("[0-9]+", text[at + 1 : at + 6])), default=0)
-    check_limit("decompressed_bytes", text.count("\n") * (17 * types + 4))
+    DECOMPRESSED_BYTES.check(text.count("\n") * (17 * types + 4))
     if text[text.rfind("\n") + 1 :].strip():
         message = "the last line has no end, so its number may be truncated. If the file is whole, add a line break."
         raise InputError(Problem(message, line=text.count("\n") + 1))
@@ -103,7 +103,7 @@ def unpacked_bytes(path: FilePath) -> bytes:
 
 def _text(path: FilePath) -> str:
     text = decode(unpacked_bytes(path), str(path))
-    check_limit("text_lines", text.count("\n"))
+    TEXT_LINES.check(text.count("\n"))
     if not text or text.isspace():
         raise InputError(Problem("is empty.", line=1))
     text = text.replace("\xa0", " ")

@@ -14,9 +14,8 @@ from limitstates.gnss.gps_time import gps_seconds
 from limitstates.gnss.kinds.keys import Degrees, Latitude, Mask, MonitorKeys, RangeErrorKeys, Seconds, System
 from limitstates.gnss.monitors.monitor import Exclusion
 from limitstates.gnss.plots.world import plot_world
-from reliab.errors import Problems
+from reliab.extend import Floats, Problems
 from reliab.keys import InputFile, Keys, Measure
-from reliab.quantities.arrays import Floats
 from reliab.study import Block, Kind, Plot, Scope, Table, Task
 
 

@@ -16,8 +16,8 @@ from limitstates.gnss.kinds.keys import Bias, Degrees, Latitude, OperationKeys, 
 from limitstates.gnss.kinds.protection_levels import sky_plot
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.requirements import Operation
+from reliab.extend import BLUE, RED
 from reliab.keys import Measure
-from reliab.report import BLUE, RED
 from reliab.study import Block, Kind, Plot, Scope, Table, Task
 
 if TYPE_CHECKING:

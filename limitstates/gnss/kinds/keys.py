@@ -8,7 +8,7 @@ from limitstates.gnss.budget.range_errors import RangeErrors, UserModel
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors.monitor import Algorithm, AraimBudget, Exclusion, Monitor
 from limitstates.gnss.requirements import OPERATIONS, Operation
-from reliab.errors import under
+from reliab.extend import under
 from reliab.keys import Keys, Measure
 
 System = Literal["GPS", "GAL", "GLO", "BDS", "QZS", "IRN", "SBS"]

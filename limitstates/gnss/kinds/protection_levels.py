@@ -8,7 +8,7 @@ from limitstates.gnss.kinds.keys import Bias, MonitorKeys, Prior, SatelliteKeys,
 from limitstates.gnss.monitors.levels import ProtectionLevels, protection_levels, require_levels
 from limitstates.gnss.monitors.monitor import Exclusion, Monitor
 from limitstates.gnss.plots.sky import plot_sky
-from reliab.errors import InputError
+from reliab import InputError
 from reliab.keys import Keys
 from reliab.study import Block, Kind, Plot, Scope, Table, Task, Text
 

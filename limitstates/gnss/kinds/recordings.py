@@ -22,9 +22,8 @@ from limitstates.gnss.receiver.replay import RangeFault, ReplayResult, replay
 from limitstates.gnss.requirements import Operation
 from limitstates.gnss.scoring import checked_truth
 from limitstates.gnss.stanford_regions import Stanford
-from reliab.errors import Problems
+from reliab.extend import Flags, Floats, Problems
 from reliab.keys import InputFile, Keys, Measure
-from reliab.quantities.arrays import Flags, Floats
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task
 
 if TYPE_CHECKING:

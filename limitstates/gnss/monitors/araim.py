@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from limitstates.gnss.monitors.fault_modes import ModeTable, list_modes
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.skies import SYSTEMS, Skies
-from reliab.quantities.arrays import Floats, Ints
+from reliab.extend import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ import numpy as np
 
 from limitstates.gnss.least_squares_kernel import CLOCKS, invert
 from limitstates.gnss.monitors.exceedance_kernel import tail
-from reliab.compiled import kernel, kernel_with
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.extend import Flags, Floats, Ints, kernel, kernel_with
 
 # Rows of the packed satellites.
 _EAST, _NORTH, _UP, _WEIGHT, _VARIANCE, _ACCURACY, _BIAS, _RANGE = range(8)

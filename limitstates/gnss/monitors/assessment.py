@@ -11,7 +11,7 @@ from limitstates.gnss.monitors.araim import separate
 from limitstates.gnss.monitors.candidates import budget_share, removals
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.skies import Skies
-from reliab.quantities.arrays import Flags, Floats
+from reliab.extend import Flags, Floats
 
 SEARCHED = ("mss_exact", "lsr_exact", "mss_proposed")
 

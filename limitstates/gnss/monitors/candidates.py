@@ -6,7 +6,7 @@ import numpy as np
 
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.skies import SYSTEMS, Skies
-from reliab.quantities.arrays import Flags, Floats
+from reliab.extend import Flags, Floats
 
 
 def removals(skies: Skies, monitor: Monitor) -> Iterator[Flags]:

@@ -3,8 +3,7 @@
 import math
 
 from limitstates.gnss.monitors.exceedance_kernel import widest
-from reliab.compiled import kernel
-from reliab.quantities.arrays import Floats, Ints
+from reliab.extend import Floats, Ints, kernel
 
 
 @kernel

@@ -15,8 +15,8 @@ from limitstates.gnss.monitors.candidates import budget_share, removals
 from limitstates.gnss.monitors.levels import require_levels
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.skies import Skies
-from reliab.errors import InputError
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab import InputError
+from reliab.extend import Flags, Floats, Ints
 
 # Solves these rows again without the flagged satellites; gives their skies and range residuals.
 Refit = Callable[[Ints, Flags], tuple[Skies, Floats]]

@@ -7,8 +7,7 @@ import math
 
 import numpy as np
 
-from reliab.compiled import kernel
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats, kernel
 
 Spread = tuple[float, float, float]
 

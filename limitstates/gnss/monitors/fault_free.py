@@ -5,8 +5,8 @@ from scipy.special import ndtr
 
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.skies import Skies, widest_variance
+from reliab.extend import Flags, Floats
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Flags, Floats
 
 
 def fault_free_risks(skies: Skies, horizontal_m: float, vertical_m: float) -> tuple[Floats, Floats]:

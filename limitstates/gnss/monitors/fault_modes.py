@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from reliab.files import check_limit
-from reliab.quantities.arrays import Flags, Floats
+from limitstates.gnss.size_limits import FAULT_MODES
+from reliab.extend import Flags, Floats
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def list_modes(
         exactly = np.convolve(exactly, [1 - prior, prior])
     more_than = np.append(np.cumsum(exactly[:0:-1])[::-1], 0.0)
     most = int(np.argmax(more_than <= p_unmonitored))
-    check_limit("fault_modes", sum(math.comb(len(events), order) for order in range(1, most + 1)))
+    FAULT_MODES.check(sum(math.comb(len(events), order) for order in range(1, most + 1)))
     merged: dict[frozenset[int], float] = defaultdict(float)
     for order in range(1, most + 1):
         for together in itertools.combinations(events, order):

@@ -10,8 +10,8 @@ from limitstates.arguments import choice, number
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors import thresholds
 from limitstates.gnss.monitors.monitor import Monitor
-from reliab.errors import InputError
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats
 
 Axis = Literal["horizontal", "vertical"]
 AXES = ("horizontal", "vertical")

@@ -15,10 +15,9 @@ from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.monitors.faults import critical_biases
 from limitstates.gnss.monitors.monitor import Monitor
-from reliab.errors import InputError
-from reliab.files import check_limit
-from reliab.progress import advance
-from reliab.quantities.arrays import Floats, Ints
+from limitstates.gnss.size_limits import GNSS_DRAWS
+from reliab import InputError
+from reliab.extend import Floats, Ints, advance
 
 _BATCH = 4096
 _LEAST_EXCEEDANCES = 100
@@ -166,7 +165,7 @@ class Glr:
         choice("on", on, ("statistic", "margin"))
         count, generator = len(self._geometry), np.random.default_rng(rng)
         draws = int(number("draws", draws or math.ceil(_LEAST_EXCEEDANCES / self._pfa), least=3 / self._pfa))
-        check_limit("gnss_draws", draws)
+        GNSS_DRAWS.check(draws)
         rank = max(int(binom.ppf(0.05, draws, self._pfa)), 1)
         biases = self._nominal * np.eye(count) if self._nominal else np.zeros((1, count))
         largest, batch = np.full((len(biases), rank), -np.inf), max(_BATCH // self._epochs, 1)

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from limitstates.gnss.monitors.exceedance_kernel import along_fault, exceedance, mean_at, tail, widest
-from reliab.compiled import kernel
-from reliab.quantities.arrays import Flags, Floats
+from reliab.extend import Flags, Floats, kernel
 
 # Horizontal limit, vertical limit, integrity risk, fault prior.
 Demand = tuple[float, float, float, float]

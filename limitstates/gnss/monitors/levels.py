@@ -15,7 +15,7 @@ from limitstates.gnss.monitors.fault_free import fault_free_risks, noise_warning
 from limitstates.gnss.monitors.fault_modes import ModeTable
 from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.skies import DEFECTS, UNMONITORED
-from reliab.errors import InputError
+from reliab import InputError
 from reliab.quantities import Notice, Result
 
 Triple = tuple[float, float, float]

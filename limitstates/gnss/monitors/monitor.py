@@ -8,7 +8,8 @@ from typing import Literal, Self, get_args
 from limitstates.arguments import choice, number
 from limitstates.gnss.requirements import MAJOR_FAILURE, OPERATIONS, Operation, missed_detection_allocation
 from limitstates.gnss.skies import SYSTEMS
-from reliab.errors import InputError, under
+from reliab import InputError
+from reliab.extend import under
 from reliab.quantities import Notice, Trust
 
 Algorithm = Literal[

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from limitstates.gnss.monitors import thresholds
 from limitstates.gnss.skies import Skies, widest_variance
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 def _sizes(vectors: Floats) -> Floats:

@@ -3,8 +3,7 @@
 import math
 
 from limitstates.gnss.monitors.exceedance_kernel import Spread, along_fault, exceedance, radius_at, widest
-from reliab.compiled import kernel
-from reliab.quantities.arrays import Floats, Ints
+from reliab.extend import Floats, Ints, kernel
 
 _SCAN = 12
 _GOLDEN = (3 - math.sqrt(5)) / 2

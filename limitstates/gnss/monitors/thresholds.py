@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtri, ndtr, ndtri
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 _TABLE_STEPS = 2048
 

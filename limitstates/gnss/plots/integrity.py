@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from limitstates.gnss.stanford_regions import Stanford
-from reliab.quantities.arrays import Flags, Floats
-from reliab.report import BLUE, GREY, INK, RED
+from reliab.extend import BLUE, GREY, INK, RED, Flags, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliab.quantities.arrays import Floats
-from reliab.report import BLUE, GREY, INK, RED
+from reliab.extend import BLUE, GREY, INK, RED, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

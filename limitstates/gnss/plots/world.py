@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliab.files import read_text
-from reliab.quantities.arrays import Floats
-from reliab.report import INK
+from reliab.extend import INK, Floats, read_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ import numpy as np
 from limitstates.gnss.budget.range_errors import troposphere_mapping
 from limitstates.gnss.budget.signals import LIGHT_M_S
 from limitstates.gnss.gps_time import DAY_S
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 def troposphere_delay(latitude_deg: Floats, height_m: Floats, elevation_deg: Floats) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from limitstates.gnss.budget.signals import LIGHT_M_S
 from limitstates.gnss.gps_time import WEEK_S
 from limitstates.gnss.orbits import EARTH_RATE_RAD_S, GM_M3_S2, anomalies, earth_fixed
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.extend import Flags, Floats, Ints
 
 _GALILEO_GM_M3_S2 = 3.986004418e14
 _OLDEST_S = {"G": 7201.0, "E": 14_400.0}

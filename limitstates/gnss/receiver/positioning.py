@@ -10,7 +10,7 @@ from limitstates.gnss.orbits import EARTH_RATE_RAD_S, local_axes, to_geodetic
 from limitstates.gnss.receiver.atmosphere import klobuchar_delay, troposphere_delay
 from limitstates.gnss.receiver.recording import Recording
 from limitstates.gnss.skies import Skies
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.extend import Flags, Floats, Ints
 
 _MOST_STEPS = 12
 

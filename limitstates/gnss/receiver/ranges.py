@@ -10,8 +10,8 @@ from limitstates.arguments import choice
 from limitstates.gnss.budget.range_errors import iono_free_coefficients
 from limitstates.gnss.budget.signals import CARRIERS_HZ, LIGHT_M_S
 from limitstates.gnss.files.rinex_observations import Observations
-from reliab.errors import InputError, quoted
-from reliab.quantities.arrays import Flags, Floats
+from reliab import InputError
+from reliab.extend import Flags, Floats, quoted
 
 # Best first. The second band is the first listed that the receiver tracked about as often as any other.
 CODE_PRIORITY = {

@@ -16,8 +16,8 @@ from limitstates.gnss.gps_time import time_text
 from limitstates.gnss.receiver import broadcast
 from limitstates.gnss.receiver.ranges import choose_bands, combined_ranges, noise_gain
 from limitstates.gnss.skies import SYSTEMS
-from reliab.errors import InputError
-from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab import InputError
+from reliab.extend import Flags, Floats, Ints
 
 Frequencies = Literal["auto", "dual", "single"]
 _BEST_URA_M = 2.0  # the least that GPS can broadcast; some old files hold the index in its place

@@ -26,10 +26,9 @@ from limitstates.gnss.receiver.recording import Frequencies, Recording, assemble
 from limitstates.gnss.scoring import checked_truth, score, skipped_warnings
 from limitstates.gnss.skies import Skies
 from limitstates.gnss.stanford_regions import Stanford
-from reliab.errors import InputError, under
-from reliab.progress import advance
+from reliab import InputError
+from reliab.extend import Flags, Floats, Ints, advance, under
 from reliab.quantities import UNSTORED, Notice, Result
-from reliab.quantities.arrays import Flags, Floats, Ints
 
 _BLOCK_EPOCHS = 1024
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from limitstates.arguments import choice, number
 from limitstates.rail.fusion.sensors import Accelerometer, Gps, Odometer, Sensor
-from reliab.errors import InputError, quoted
-from reliab.quantities.arrays import Flags, Floats
+from reliab import InputError
+from reliab.extend import Flags, Floats, quoted
 
 
 @dataclass(frozen=True)

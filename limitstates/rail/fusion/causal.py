@@ -14,12 +14,10 @@ from limitstates.rail.epochs import HOUR_S, epochs_within
 from limitstates.rail.fusion.architecture import Architecture
 from limitstates.rail.fusion.journey import Journey, SimulatedRun, simulate_run
 from limitstates.rail.fusion.sensitivity import Sensitivity, sensitivities
-from reliab.errors import InputError
-from reliab.files import check_limit
-from reliab.progress import advance
+from limitstates.rail.size_limits import RAIL_EPOCHS
+from reliab import InputError
+from reliab.extend import Floats, Ints, advance, poisson_rate
 from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
-from reliab.quantities.arrays import Floats, Ints
-from reliab.quantities.counting import poisson_rate
 
 CLASSES = ("N", "DA", "I")
 _DEGRADED, _UNACCEPTABLE = 1, 2
@@ -100,7 +98,7 @@ def analyse_architecture(
         number("nominal_limit", nominal_limit_m, above=0),
         number("alert_limit", alert_limit_m, above=nominal_limit_m),
     ]
-    check_limit("rail_epochs", number("runs", runs, least=2) * journey.epochs)
+    RAIL_EPOCHS.check(number("runs", runs, least=2) * journey.epochs)
 
     def classes(error_m: Floats) -> Ints:
         return np.searchsorted(limits, np.abs(error_m)).astype(np.int8)

@@ -10,9 +10,9 @@ from limitstates.arguments import number, numbers
 from limitstates.rail.epochs import HOUR_S, epochs_within
 from limitstates.rail.fusion.architecture import Architecture
 from limitstates.rail.fusion.sensors import Accelerometer, Gps, Odometer, Sensor
-from reliab.errors import InputError
-from reliab.files import check_limit
-from reliab.quantities.arrays import Flags, Floats
+from limitstates.rail.size_limits import RAIL_EPOCHS
+from reliab import InputError
+from reliab.extend import Flags, Floats
 
 Spell = tuple[float, float, float]
 
@@ -42,7 +42,7 @@ class Journey:
     def __post_init__(self) -> None:
         for name in ("duration", "period", "cycle", "reset_interval"):
             number(name, getattr(self, f"{name}_s"), above=0)
-        check_limit("rail_epochs", self.epochs)
+        RAIL_EPOCHS.check(self.epochs)
         spell_values("accelerations", self.accelerations_m_s2, np.empty(0), self.cycle_s)
         spell_values("multipath", self.multipath_m, np.empty(0), self.cycle_s)
 

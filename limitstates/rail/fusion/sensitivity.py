@@ -9,7 +9,7 @@ from limitstates.arguments import number
 from limitstates.rail.epochs import epochs_within
 from limitstates.rail.fusion.architecture import Architecture
 from limitstates.rail.fusion.sensors import Accelerometer, Odometer
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

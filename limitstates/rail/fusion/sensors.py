@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from limitstates.arguments import number
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 _SPREAD = np.array([[-2.0], [2.0]])
 

@@ -9,10 +9,9 @@ import numpy as np
 from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.rate import event_text, limit_in_sigmas, window
-from reliab.errors import InputError
-from reliab.files import check_limit
-from reliab.quantities.arrays import Floats
-from reliab.quantities.estimates import Basis
+from limitstates.rail.size_limits import RAIL_EPOCHS
+from reliab import InputError
+from reliab.extend import Basis, Floats
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ class ErrorModel:
             raise InputError("is empty. Give at least one process.", "processes")
         number("bias", self.bias_m)
         limit_in_sigmas(self.sigma_m, self.alert_limit_m)
-        check_limit("rail_epochs", self.samples)
+        RAIL_EPOCHS.check(self.samples)
 
     @property
     def sigma_m(self) -> float:

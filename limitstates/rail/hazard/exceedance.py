@@ -19,8 +19,8 @@ from scipy.sparse import csr_array
 from scipy.special import ndtr
 
 from limitstates.rail.hazard.inversion import coefficient
-from reliab.files import check_limit
-from reliab.quantities.arrays import Floats
+from limitstates.rail.size_limits import RAIL_NODES, RAIL_RUN_WORK
+from reliab.extend import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _REACH = 8.0  # standard deviations beyond which a step or a path is neglected
@@ -36,7 +36,7 @@ class Exceedance:
 
 def _panels(low: float, high: float, width: float) -> tuple[Floats, Floats]:
     count = math.ceil((high - low) / width)
-    check_limit("rail_nodes", 8 * count)
+    RAIL_NODES.check(8 * count)
     half = (high - low) / count / 2
     centres = low + half * (2 * np.arange(count) + 1)
     return (centres[:, None] + half * _NODES).ravel(), np.tile(half * _WEIGHTS, count)
@@ -82,7 +82,7 @@ class _Renewal:
         step, law, size = _chain(b, decay, samples, run)
         stay, outside = step[:size, :size].tocoo(), step[size:, size:]
         self.edge = edge = size - int(min(step[:size, size:].tocoo().row.min(), step[size:, :size].tocoo().col.min()))
-        check_limit("rail_run_work", run * outside.shape[0])
+        RAIL_RUN_WORK.check(run * outside.shape[0])
         leave, back = step[size - edge : size, size:], step[size:, size - edge : size].toarray()
         self.excursions, self.runs = np.empty((run - 1, edge, edge)), np.empty((run, edge))
         remain = np.ones(outside.shape[0])

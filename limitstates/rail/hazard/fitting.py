@@ -10,9 +10,9 @@ from scipy.special import chdtri, ndtr
 
 from limitstates.rail.hazard.rate import hazard_rate
 from limitstates.rail.logs.timeline import checked_times, column, usual_period
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Floats
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Result, Trust
-from reliab.quantities.arrays import Floats
 
 _LEAST_INDEPENDENT = 30
 _MOST_LAGS = 2**18

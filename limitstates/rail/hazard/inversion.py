@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import binom
 
-from reliab.errors import AnalysisError
+from reliab import AnalysisError
 
 # The error of aliasing is about 3 exp(-DAMPING); rounding errors grow by exp(DAMPING / 2).
 DAMPING = 20.0

@@ -9,10 +9,9 @@ from pydantic import Field
 
 from limitstates.rail.hazard.error_model import ErrorModel
 from limitstates.rail.kinds.error_keys import ErrorKeys
-from reliab.errors import InputError, quoted
+from reliab import InputError
+from reliab.extend import Basis, Floats, quoted
 from reliab.margins import Model, Values
-from reliab.quantities.arrays import Floats
-from reliab.quantities.estimates import Basis
 
 
 class PositionError(Model, ErrorKeys):

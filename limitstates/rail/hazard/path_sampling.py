@@ -23,11 +23,10 @@ from limitstates.rail.hazard.rate import (
     window_warnings,
 )
 from limitstates.rail.hazard.truncated import draw_between, log_mass, minimax_tilt
-from reliab.errors import AnalysisError
-from reliab.files import check_limit
-from reliab.progress import advance
+from limitstates.rail.size_limits import RAIL_RUN_WORK, RAIL_WINDOW
+from reliab import AnalysisError
+from reliab.extend import Floats, Ints, advance
 from reliab.quantities import Notice, Probability, Rate, Result, Trust
-from reliab.quantities.arrays import Floats, Ints
 
 _ANCHORS = 48
 _LEAST_PATHS = 2000
@@ -57,7 +56,7 @@ class _Sum:
         self.processes, self.period_s, self.samples, run = processes, model.period_s, model.samples, model.consecutive
         self.lags = np.arange(run)
         by_lag = sum(one.sigma_m**2 * one.correlation(np.arange(self.samples) * self.period_s) for one in processes)
-        check_limit("rail_run_work", self.samples * run)
+        RAIL_RUN_WORK.check(self.samples * run)
         self.by_lag = np.asarray(by_lag)
         self.covariance = self.by_lag[np.abs(self.lags[:, None] - self.lags)]
         # Kriging weights for every place relative to the window's start.
@@ -156,7 +155,7 @@ def sample_hazard(
     """The probability of a hazard within an hour, or during one fault, to the coefficient of variation `cov`."""
     number("cov", cov, above=0, most=0.2)
     number("max_paths", max_paths, least=_LEAST_PATHS)
-    check_limit("rail_window", model.consecutive)
+    RAIL_WINDOW.check(model.consecutive)
     generator, batch = np.random.default_rng(rng), min(max(_BATCH_VALUES // model.samples, 1), _LEAST_PATHS)
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # the search for a tilt may try absurd points

@@ -9,7 +9,8 @@ from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S, epochs_to_alert, epochs_within
 from limitstates.rail.hazard.continuous import continuous_exceedance
 from limitstates.rail.hazard.exceedance import exceedance
-from reliab.errors import InputError, Problems
+from reliab import InputError
+from reliab.extend import Problems
 from reliab.quantities import Notice, Probability, Rate, Result, Trust
 
 APPROACHES_PER_H = 24.0  # of 150 s each

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 def _mirrored(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:

@@ -11,8 +11,9 @@ from limitstates.rail.fusion.journey import Journey
 from limitstates.rail.fusion.sensors import Accelerometer, Gps, Odometer, Sensor
 from limitstates.rail.kinds.keys import Delay, Distance, Duration, Length, Offset, Period
 from limitstates.rail.plots.runs import plot_run
-from reliab.errors import InputError, Problems, under
-from reliab.files import check_limit
+from limitstates.rail.size_limits import RAIL_EPOCHS
+from reliab import InputError
+from reliab.extend import Problems, under
 from reliab.keys import Keys, Measure, PerHour
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
 
@@ -127,7 +128,7 @@ class ArchitectureKind(Kind):
             **spells,
         )
         with under("runs"):
-            check_limit("rail_epochs", self.runs * journey.epochs)
+            RAIL_EPOCHS.check(self.runs * journey.epochs)
         if self.alert_limit <= self.nominal_limit:
             raise InputError(f"must be above the nominal_limit of {self.nominal_limit:g} m.", "alert_limit")
 

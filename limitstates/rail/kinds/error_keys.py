@@ -7,7 +7,7 @@ from pydantic import Field
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.error_model import ErrorModel, GaussMarkov, PositionFault, ReferenceMonitor
 from limitstates.rail.kinds.keys import Delay, Drift, Duration, Length, Offset, Period
-from reliab.errors import Problems
+from reliab.extend import Problems
 from reliab.keys import Keys
 
 

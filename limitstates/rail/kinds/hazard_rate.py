@@ -9,8 +9,9 @@ from limitstates.rail.hazard.path_sampling import SampledHazard, sample_hazard
 from limitstates.rail.hazard.rate import HazardRate, hazard_rate
 from limitstates.rail.kinds.error_keys import ErrorKeys
 from limitstates.rail.plots.risk import plot_rate_against_limit
-from reliab.errors import InputError, under
-from reliab.files import check_limit
+from limitstates.rail.size_limits import RAIL_WINDOW
+from reliab import InputError
+from reliab.extend import under
 from reliab.keys import Measure
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
 
@@ -35,7 +36,7 @@ class HazardRateKind(Kind, ErrorKeys):
                 describe=self._describe_exact,
             )
         with under("time_to_alert"):
-            check_limit("rail_window", model.consecutive)
+            RAIL_WINDOW.check(model.consecutive)
 
         def run(run: Run) -> SampledHazard:
             return sample_hazard(model, cov=self.cov, max_paths=self.max_paths, rng=run.rng)

@@ -13,11 +13,9 @@ from limitstates.rail.kinds.keys import Delay, Duration, Length
 from limitstates.rail.logs.integrity import LogIntegrity, hazardous_states, judge_log
 from limitstates.rail.logs.reading import log_columns
 from limitstates.rail.plots.logs import plot_fit, plot_log_stanford, plot_states
-from reliab.errors import InputError, under
-from reliab.files.text import reading
+from reliab import InputError
+from reliab.extend import TableKeys, number_text, reading, under
 from reliab.keys import Keys
-from reliab.keys.table import TableKeys
-from reliab.quantities.wording import number_text
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from limitstates.rail.hazard.error_model import GaussMarkov
-from limitstates.rail.kinds.barbu import DirectionKeys
+from limitstates.rail.kinds.checks import DirectionKeys
 from limitstates.rail.kinds.keys import Delay, Drift, Duration, Length, Offset, Risk
 from limitstates.rail.kinds.logs import draw_states, states_table
 from limitstates.rail.navigation.drive import EIGHT_SATELLITES, Drive, SatelliteFault

@@ -9,9 +9,8 @@ from limitstates.rail.kinds.keys import Length
 from limitstates.rail.plots.tracks import plot_on_track
 from limitstates.rail.tracks.files import read_fixes, read_track
 from limitstates.rail.tracks.projection import Projection, project
-from reliab.errors import under
+from reliab.extend import TableKeys, under
 from reliab.keys import Keys
-from reliab.keys.table import TableKeys
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
 
 

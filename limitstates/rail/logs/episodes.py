@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitstates.rail.logs.timeline import Timeline
-from reliab.quantities.arrays import Flags, Ints
+from reliab.extend import Flags, Ints
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,9 @@ from limitstates.arguments import choice, number
 from limitstates.rail.epochs import HOUR_S, epochs_to_alert
 from limitstates.rail.logs.episodes import Episodes, find_episodes
 from limitstates.rail.logs.timeline import Timeline, checked_times, column, time_order, usual_period
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import SIL_LIMITS, Flags, Floats, Ints, poisson_rate
 from reliab.quantities import UNSTORED, Notice, Rate, Result, Trust
-from reliab.quantities.arrays import Flags, Floats, Ints
-from reliab.quantities.counting import poisson_rate
-from reliab.quantities.sil_bands import SIL_LIMITS
 
 STATES = ("nominal", "SD", "SU", "DD", "DU")
 NOMINAL, SD, SU, DD, DU = range(5)

@@ -7,8 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from limitstates.logged_columns import in_metres, in_seconds
-from reliab.files.tables import Column, DataTable, Numbers, Times, Truths, read_table
-from reliab.quantities.arrays import Flags, Floats
+from reliab.extend import Column, DataTable, Flags, Floats, Numbers, Times, Truths, read_table
 
 Name = str | int
 

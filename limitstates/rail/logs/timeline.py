@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from limitstates.arguments import number
 from limitstates.rail.epochs import HOUR_S
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Flags, Floats, Ints
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Flags, Floats, Ints
 
 GAP_PERIODS = 1.5
 

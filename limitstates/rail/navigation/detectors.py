@@ -10,7 +10,7 @@ from scipy.special import chdtr, gammaln, ndtri
 
 from limitstates.arguments import number
 from limitstates.gnss.monitors import thresholds
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

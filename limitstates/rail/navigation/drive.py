@@ -12,9 +12,9 @@ from limitstates.rail.fusion.journey import Spell, spell_values
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.navigation.filtering import Measurements, Tuning
 from limitstates.rail.navigation.imu import GRAVITY_M_S2, Imu
-from reliab.errors import InputError
-from reliab.files import check_limit
-from reliab.quantities.arrays import Floats
+from limitstates.rail.size_limits import RAIL_EPOCHS
+from reliab import InputError
+from reliab.extend import Floats
 
 EIGHT_SATELLITES = ((0, 75), (45, 20), (100, 45), (150, 15), (200, 55), (250, 25), (300, 40), (330, 12))
 _ORBIT_M = 20_200e3
@@ -57,7 +57,7 @@ class Drive:
         number("rate_sigma", self.rate_sigma_m_s, least=0)
         if numbers("satellites", self.satellites_deg).shape[1:] != (2,):
             raise InputError("expected an azimuth and an elevation for each satellite.", "satellites")
-        check_limit("rail_epochs", self.epochs * len(self.satellites_deg))
+        RAIL_EPOCHS.check(self.epochs * len(self.satellites_deg))
         for index, fault in enumerate(self.faults):
             if fault.satellite not in range(len(self.satellites_deg)):
                 message = f"got {fault.satellite}. Write a number from 0 to {len(self.satellites_deg) - 1}."

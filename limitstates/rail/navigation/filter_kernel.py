@@ -9,8 +9,7 @@ import math
 import numpy as np
 
 from limitstates.rail.navigation.imu import GRAVITY_M_S2
-from reliab.compiled import kernel
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats, kernel
 
 _EARTH_RADIUS = 6378137.0
 

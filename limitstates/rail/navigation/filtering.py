@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from limitstates.arguments import number, numbers
 from limitstates.rail.navigation.imu import DEG_PER_H, DEG_PER_ROOT_H, MICRO_G
-from reliab.errors import AnalysisError, InputError
-from reliab.progress import advance
-from reliab.quantities.arrays import Floats, Ints
+from reliab import AnalysisError, InputError
+from reliab.extend import Floats, Ints, advance
 
 _BLOCK = 20_000
 _STATES = (3, 3, 3, 3, 3, 1, 1)

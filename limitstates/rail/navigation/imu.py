@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from limitstates.arguments import number, numbers
-from reliab.errors import InputError
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats
 
 GRAVITY_M_S2 = 9.80665
 MICRO_G = GRAVITY_M_S2 * 1e-6

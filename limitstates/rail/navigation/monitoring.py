@@ -10,12 +10,12 @@ import numpy as np
 from limitstates.arguments import choice, number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.skies import Skies
-from limitstates.rail.barbu.system_levels import semi_major_m
+from limitstates.rail.checks.system_levels import semi_major_m
 from limitstates.rail.navigation.detectors import BiasTest, RampTest, bias_test, chi_moments, ramp_test
 from limitstates.rail.navigation.filtering import Navigation
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Flags, Floats, Ints
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Flags, Floats, Ints
 
 RAMP_CLASSES = ("none", "very_slow", "slow", "fast")
 

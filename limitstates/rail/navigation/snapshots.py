@@ -11,8 +11,8 @@ from limitstates.gnss.monitors.monitor import Monitor
 from limitstates.gnss.orbits import local_axes, to_geodetic
 from limitstates.gnss.receiver.positioning import look
 from limitstates.gnss.skies import SYSTEMS, Skies
-from reliab.errors import InputError
-from reliab.quantities.arrays import Flags, Floats
+from reliab import InputError
+from reliab.extend import Flags, Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -11,9 +11,9 @@ from limitstates.rail.navigation.detectors import BiasTest, RampTest
 from limitstates.rail.navigation.drive import Drive, simulate_drive
 from limitstates.rail.navigation.filtering import Tuning, run_filter
 from limitstates.rail.navigation.monitoring import RAMP_CLASSES, Detectors, Monitoring, monitor_navigation
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Flags, Floats
 from reliab.quantities import UNSTORED, Notice, Result, Trust
-from reliab.quantities.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ from limitstates.gnss.stanford_regions import stanford
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.hazard.fitting import ErrorFit
 from limitstates.rail.logs.integrity import STATES, LogIntegrity
-from reliab.report import BLUE, GREY, INK, RED
+from reliab.extend import BLUE, GREY, INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from limitstates.rail.barbu.awakening import mean_risk
+from limitstates.rail.checks.awakening import mean_risk
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.hazard.rate import hazard_rate
-from reliab.quantities.sil_bands import SIL_LIMITS
-from reliab.report import BLUE, GREY, INK, RED
+from reliab.extend import BLUE, GREY, INK, RED, SIL_LIMITS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,7 @@ import numpy as np
 
 from limitstates.rail.fusion.journey import SimulatedRun
 from limitstates.rail.navigation.monitoring import Monitoring
-from reliab.quantities.arrays import Floats
-from reliab.report import BLUE, GREY, INK, RED
+from reliab.extend import BLUE, GREY, INK, RED, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

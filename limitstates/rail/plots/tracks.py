@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from limitstates.rail.tracks.projection import Projection
-from reliab.report import BLUE, INK, RED
+from reliab.extend import BLUE, INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,8 @@ import numpy as np
 
 from limitstates.gnss.orbits import local_axes, to_geodetic
 from limitstates.rail.tracks.places import Places
-from reliab.errors import InputError
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats
 
 LONGEST_JOIN_M = 10.0
 

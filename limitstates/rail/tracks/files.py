@@ -15,11 +15,20 @@ from limitstates.gnss.logs import read_positions
 from limitstates.logged_columns import in_metres
 from limitstates.rail.tracks.centre_line import Track, join_pieces
 from limitstates.rail.tracks.places import Places, from_grid, no_place
-from reliab.errors import InputError, Problem, quoted, suggest
-from reliab.files import decode_prose, read_bytes
-from reliab.files.encodings import WESTERN, find_encoding
-from reliab.files.tables import Column, DataTable, Numbers, read_table
-from reliab.files.text import reading
+from reliab import InputError
+from reliab.extend import (
+    Column,
+    DataTable,
+    Numbers,
+    Problem,
+    decode_prose,
+    find_encoding,
+    quoted,
+    read_bytes,
+    read_table,
+    reading,
+    suggest,
+)
 
 Columns = Mapping[str, str | int]
 Piece = tuple[set[str], str, Places]  # all that it may be called, its name, its points
@@ -80,7 +89,7 @@ def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
 def _xml_text(path: Path) -> str:
     """In the code page that it declares. An editor that saves it as Unicode leaves the declaration as it was."""
     data = read_bytes(path)
-    if (declared := re.match(rb"<\?xml [^>]*encoding=[\"']([\w-]+)", data)) and find_encoding([data]) == WESTERN:
+    if (declared := re.match(rb"<\?xml [^>]*encoding=[\"']([\w-]+)", data)) and find_encoding([data]) == "cp1252":
         with suppress(LookupError, UnicodeError):
             data = data.decode(declared[1].decode()).encode()
     return re.sub(r"<\?xml [^>\n]*\?>", "", decode_prose(data, str(path)), count=1)

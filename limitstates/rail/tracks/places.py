@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from limitstates.gnss.orbits import to_ecef
-from reliab.errors import InputError, quoted
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats, quoted
 
 
 def no_place(x: float, y: float, *, on_grid: bool) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 from limitstates.arguments import number
 from limitstates.rail.tracks.centre_line import Track
 from limitstates.rail.tracks.places import Places
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import Floats, Ints
 from reliab.quantities import UNSTORED, Notice, Result, Trust
-from reliab.quantities.arrays import Floats, Ints
 
 _TOO_FAR_M = 1000.0
 _CANDIDATES = 500_000

@@ -11,9 +11,9 @@ from pydantic import Field
 
 from limitstates.vehicle.kinds.on_truck import OnTruck
 from limitstates.vehicle.long_term import THRESHOLDS, BetaByThreshold, beta_by_threshold
-from reliab.errors import InputError
+from reliab import InputError
+from reliab.extend import BLUE
 from reliab.keys import Measure
-from reliab.report import BLUE
 from reliab.study import Block, Plot, Scope, Table, Task
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from limitstates.vehicle.kinds.on_truck import OnTruck
 from limitstates.vehicle.simulation import ManoeuvreResult, simulate
-from reliab.report import BLUE, GREY, RED
+from reliab.extend import BLUE, GREY, RED
 from reliab.study import Block, Plot, Scope, Task
 
 if TYPE_CHECKING:

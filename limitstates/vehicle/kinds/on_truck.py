@@ -6,8 +6,8 @@ from pydantic import Field
 
 from limitstates.vehicle.hazards import Rollover
 from limitstates.vehicle.simulation import at_means, used_inputs
-from reliab.errors import under
-from reliab.inputs import Inputs
+from reliab import Inputs
+from reliab.extend import under
 from reliab.study import Kind, Scope
 
 LINE_STYLES = ("-", "--", ":", "-.")

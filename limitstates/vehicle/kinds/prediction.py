@@ -16,10 +16,8 @@ from limitstates.vehicle.drive import DrivePrediction, Measurements, predict, si
 from limitstates.vehicle.kinds.on_truck import LINE_STYLES, OnTruck
 from limitstates.vehicle.layout import STEER_LOCK
 from limitstates.vehicle.prediction import MeasurementStd, NoiseForm
-from reliab.files.tables import Numbers, Times
+from reliab.extend import BLUE, GREY, RED, Numbers, TableKeys, Times
 from reliab.keys import Keys, Measure
-from reliab.keys.table import TableKeys
-from reliab.report import BLUE, GREY, RED
 from reliab.study import Block, Plot, Run, Scope, Table, Task
 
 if TYPE_CHECKING:

@@ -11,11 +11,8 @@ from pydantic import Field
 
 from limitstates.logged_columns import in_metres
 from limitstates.vehicle.road import CLASS_LEVELS_M3, REFERENCE_WAVE_NUMBER, RoadSpectrum, estimate_spectrum
-from reliab.files.tables import Numbers
+from reliab.extend import BLUE, GREY, RED, Floats, Numbers, TableKeys
 from reliab.keys import Keys
-from reliab.keys.table import TableKeys
-from reliab.quantities.arrays import Floats
-from reliab.report import BLUE, GREY, RED
 from reliab.study import Block, Kind, Plot, Scope, Task, Text
 
 if TYPE_CHECKING:

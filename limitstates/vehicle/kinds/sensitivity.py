@@ -10,7 +10,7 @@ from pydantic import Field
 
 from limitstates.vehicle.kinds.on_truck import OnTruck
 from limitstates.vehicle.sensitivity import SHIFTS, LtrSensitivity, ltr_sensitivity
-from reliab.report import BLUE
+from reliab.extend import BLUE
 from reliab.study import Block, Plot, Scope, Table, Task
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from pydantic import Field
 
 from limitstates.vehicle.kinds.on_truck import LINE_STYLES, OnTruck
 from limitstates.vehicle.ltr_statistics import LtrStatistics, check_statistics, ltr_statistics
+from reliab.extend import BLUE, RED
 from reliab.keys import Chance, Measure
-from reliab.report import BLUE, RED
 from reliab.study import Block, Plot, Scope, Table, Task
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from reliab.errors import AnalysisError, Halt, InputError, Problems, quoted, suggest, under
-from reliab.files import check_limit
+from reliab.files.limits import DECOMPRESSED_BYTES
 from reliab.keys import Keys, Measure
 from reliab.keys.names import Names
 from reliab.margins.margin import require_inputs
@@ -65,7 +65,7 @@ class Fmu(Simulator):
             path = names.file(keys.file)
             try:
                 with zipfile.ZipFile(path) as archive:
-                    check_limit("decompressed_bytes", sum(member.file_size for member in archive.infolist()))
+                    DECOMPRESSED_BYTES.check(sum(member.file_size for member in archive.infolist()))
                 description = fmpy.read_model_description(str(path), validate=False)
             except Exception as error:  # FMPy raises plain exceptions
                 raise InputError(f"cannot read {quoted(keys.file)} as an FMU: {error}") from None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from reliab.files import check_limit
+from reliab.files.limits import MODEL_ELEMENTS
 
 FALSE, TRUE = 0, 1
 # How a function can depend on a node. BOTH may overstate: it is read off the structure.
@@ -49,7 +49,7 @@ class Circuit:
     def at_least(self, count: int, edges: Sequence[int]) -> int:
         if not 0 < count <= len(edges):
             return int(count <= 0)
-        check_limit("model_elements", count * (len(edges) - count + 1))
+        MODEL_ELEMENTS.check(count * (len(edges) - count + 1))
         reached = [TRUE] + [FALSE] * count
         for done, edge in enumerate(reversed(edges), 1):
             for k in range(min(count, done), max(0, count - (len(edges) - done) - 1), -1):

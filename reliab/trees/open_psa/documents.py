@@ -8,7 +8,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from reliab.errors import InputError, Problem, quoted, suggest
-from reliab.files import check_limit, decode_prose, read_bytes
+from reliab.files import decode_prose, read_bytes
+from reliab.files.limits import MODEL_BYTES, MODEL_ELEMENTS, NESTING
 
 # An lxml element. lxml is imported only when a file is read.
 Element = Any
@@ -29,14 +30,14 @@ class Documents:
         self._elements = self._bytes = 0
 
     def load(self, path: Path, including: tuple[Path, ...] = ()) -> Element:
-        data = read_bytes(path, size_limit="model_bytes")
+        data = read_bytes(path, size_limit=MODEL_BYTES)
         self.digests[path] = hashlib.sha256(data).hexdigest()
         self._bytes += len(data)
         self._elements += data.count(b"<") - data.count(b"</") + _INCLUDE_COST
         try:
-            check_limit("model_bytes", self._bytes)
-            check_limit("model_elements", self._elements)
-            check_limit("nesting", len(including))
+            MODEL_BYTES.check(self._bytes)
+            MODEL_ELEMENTS.check(self._elements)
+            NESTING.check(len(including))
         except InputError as error:
             raise InputError(Problem(str(error), file=str(path))) from None
         root = _parse(data, str(path))

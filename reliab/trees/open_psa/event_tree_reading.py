@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from reliab.errors import InputError, Problems, quoted
-from reliab.files import check_limit
+from reliab.files.limits import MODEL_ELEMENTS
 from reliab.trees.event_trees import Path
 from reliab.trees.events import Event, House
 from reliab.trees.expressions import MANY, Evaluator
@@ -141,7 +141,7 @@ class EventTreeReader:
                 continue
             steps += _STEP_COST
             try:
-                check_limit("model_elements", steps)
+                MODEL_ELEMENTS.check(steps)
             except InputError as error:
                 raise self.documents.refusal(start, str(error)) from None
             walkers += reversed(self._step(walker, initiating_event, copies))
@@ -207,5 +207,5 @@ class _Copies:
                 new[name] = free_name(f"{name} (setting {number})", self.gates, self.events)
                 copy = Gate("or", (changed[name],)) if name in changed else self.gates[name].renamed(new)
                 self.added[new[name]] = copy
-        check_limit("model_elements", len(self.added))
+        MODEL_ELEMENTS.check(len(self.added))
         return whole.renamed(new).arguments[0]

@@ -12,8 +12,8 @@ from limitstates.arguments import number, numbers
 from limitstates.gnss.geometry import Geometry
 from limitstates.rail.epochs import HOUR_S, epochs_within
 from limitstates.rail.hazard.rate import APPROACHES_PER_H, SMALLEST
+from reliab.extend import Floats
 from reliab.quantities import Probability, Rate, Result, Trust
-from reliab.quantities.arrays import Floats
 
 
 def semi_major_m(covariance: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logsumexp, ndtr
 
 from limitstates.arguments import number
-from limitstates.rail.barbu.system_levels import hourly_bounds
+from limitstates.rail.checks.system_levels import hourly_bounds
 from limitstates.rail.hazard.rate import APPROACHES_PER_H, SMALLEST, limit_in_sigmas
 from limitstates.rail.hazard.truncated import log_mass
 from reliab.quantities import Probability, Rate, Result, Trust

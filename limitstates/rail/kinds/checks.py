@@ -7,13 +7,13 @@ from typing import Annotated
 from pydantic import Field
 
 from limitstates.gnss.kinds.keys import Degrees, Latitude
-from limitstates.rail.barbu.awakening import Awakening, static_awakening
-from limitstates.rail.barbu.cross_checks import CheckedFix, doppler_voting, route_map_check
-from limitstates.rail.barbu.system_levels import EgnosLevels, GalileoRisk, egnos_levels, galileo_risk
+from limitstates.rail.checks.awakening import Awakening, static_awakening
+from limitstates.rail.checks.cross_checks import CheckedFix, doppler_voting, route_map_check
+from limitstates.rail.checks.system_levels import EgnosLevels, GalileoRisk, egnos_levels, galileo_risk
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.kinds.keys import Delay, Distance, Duration, Length, Offset, Period, Risk
 from limitstates.rail.plots.risk import plot_awakening
-from reliab.errors import Problems
+from reliab.extend import Problems
 from reliab.keys import Chance, Keys, Measure
 from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task
 
