@@ -11,7 +11,7 @@ from reliab.errors import InputError, Problems, quoted, under
 from reliab.keys import Measure, PerHour
 from reliab.keys.table import TableKeys
 from reliab.quantities import Trust
-from reliab.risk.hazard import Hazard
+from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult, solve
 from reliab.study import Block, Kind, Run, Scope, Table, Task, Text
 from reliab.study.kinds.limit_state import LimitStateKind
@@ -113,7 +113,7 @@ class _OverBox(LimitStateKind):
     def learning(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(LearningSettings)}
 
-    def limit_state(self, scope: Scope) -> tuple[Task, Hazard]:
+    def limit_state(self, scope: Scope) -> tuple[Task, LimitStateAnalysis]:
         LearningSettings(**self.learning)
         task = super().prepare(scope)
         assert task.hazard is not None

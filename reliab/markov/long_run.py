@@ -16,7 +16,7 @@ _PLAIN_CYCLES, _GROUPED_CYCLES = 100, 400
 
 
 @dataclass(frozen=True)
-class Law:
+class StateProbabilities:
     """Probabilities of the states, and a bound on the error of each: infinite if none could be proven."""
 
     probability: Floats
@@ -30,23 +30,23 @@ class Law:
         return value, float(self.error @ reward) / value if value else 0.0
 
 
-def stationary(rates: Sparse) -> Law:
+def stationary(rates: Sparse) -> StateProbabilities:
     """The stationary law of an irreducible chain."""
     size = rates.shape[0]
     if size <= _MOST_DENSE_STATES:
-        return Law(eliminate(rates), np.zeros(size))
+        return StateProbabilities(eliminate(rates), np.zeros(size))
     from reliab.markov.iteration import Iteration
 
     iteration = Iteration(rates)
     error = iteration.error(_PLAIN_CYCLES) if iteration.settle(_PLAIN_CYCLES) else None
     if error is not None and (error <= TOLERANCE / 10 * iteration.law + 1e-250).all():
-        return Law(iteration.law, error)
+        return StateProbabilities(iteration.law, error)
     if (exact := _along_a_band(rates)) is not None:
-        return Law(exact, np.zeros(size))
+        return StateProbabilities(exact, np.zeros(size))
     iteration.group_states()
     iteration.settle(_GROUPED_CYCLES)
     error = iteration.error(_GROUPED_CYCLES)
-    return Law(iteration.law, np.full(size, np.inf) if error is None else error)
+    return StateProbabilities(iteration.law, np.full(size, np.inf) if error is None else error)
 
 
 def _depth(rates: Sparse) -> int:
@@ -76,17 +76,17 @@ def _along_a_band(rates: Sparse) -> Floats | None:
     return eliminate(rates[order][:, order], bandwidth)[place]
 
 
-def _until_leaving(chain: Chain, inside: Ints, exits: Floats) -> Law:
+def _until_leaving(chain: Chain, inside: Ints, exits: Floats) -> StateProbabilities:
     """The share of time in each of the states `inside`, if the chain starts anew whenever it leaves them."""
     from scipy.sparse import block_array, csr_array
 
     among = chain.rates[inside][:, inside]
     restart = chain.initial[inside] * (chain.leaving[inside].max() / chain.initial[inside].sum())
     law = stationary(off_diagonal(block_array([[None, csr_array(restart[None])], [csr_array(exits[:, None]), among]])))
-    return Law(law.probability[1:], law.error[1:])
+    return StateProbabilities(law.probability[1:], law.error[1:])
 
 
-def long_run(chain: Chain) -> Law:
+def long_run(chain: Chain) -> StateProbabilities:
     """The long-run share of time in each state, also for periodic chains and for several closed classes."""
     classes = chain.classes
     if (classes == 0).all():
@@ -115,7 +115,7 @@ def long_run(chain: Chain) -> Law:
         within = stationary(chain.rates[members][:, members])
         probability[members] *= within.probability
         error[members] = weight_errors[number] * (within.probability + 1e-300) + weights[number] * within.error
-    return Law(probability, error if np.isfinite(error).all() else np.full(len(error), np.inf))
+    return StateProbabilities(probability, error if np.isfinite(error).all() else np.full(len(error), np.inf))
 
 
 def mean_time_to_failure(chain: Chain) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from scipy.special import gammainc, gammaln, xlogy
 from reliab import progress
 from reliab.errors import AnalysisError
 from reliab.markov.chain import Chain, Sparse
-from reliab.markov.long_run import TOLERANCE, Law
+from reliab.markov.long_run import TOLERANCE, StateProbabilities
 from reliab.quantities.arrays import Floats
 
 _ALWAYS_DENSE, _NEVER_DENSE = 200, 3000
@@ -22,7 +22,7 @@ _NEGLIGIBLE = TOLERANCE / 10
 class Transient:
     """The means of the columns of `rewards` at any times, and their integrals. A stepped chain holds its state."""
 
-    def __init__(self, chain: Chain, rewards: Floats, limit: Callable[[], Law]) -> None:
+    def __init__(self, chain: Chain, rewards: Floats, limit: Callable[[], StateProbabilities]) -> None:
         self._chain, self._rewards, self._limit = chain, rewards, limit
         # The margin keeps a periodic chain from oscillating.
         self._tick = chain.step_h or 1 / (1.02 * chain.leaving.max() or 1.0)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reliab.curves.time_profile import TimeProfile
 from reliab.quantities.sil_bands import SIL_LIMITS
-from reliab.quantities.time_profile import TimeProfile
 from reliab.report import BLUE, GREY, RED, Block, Plot, Table
 
 if TYPE_CHECKING:

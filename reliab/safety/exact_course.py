@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliab.curves.tested_states import phased_states, times_of_tests
+from reliab.curves.time_profile import distinct_times
 from reliab.quantities.arrays import Floats
-from reliab.quantities.tested_states import phased_states, times_of_tests
-from reliab.quantities.time_profile import distinct_times
 from reliab.safety.subsystem import Subsystem
 
 _WORKING, _DETECTED, _UNTIL_TEST, _UNTIL_RENEWAL, _IN_REPAIR = range(5)

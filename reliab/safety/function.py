@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from reliab.curves.tested_states import MOST_TESTS
+from reliab.curves.time_profile import TimeProfile, cuts_for, follow
 from reliab.errors import InputError, Problems, quoted
 from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.ranges import require
-from reliab.quantities.tested_states import MOST_TESTS
-from reliab.quantities.time_profile import TimeProfile, cuts_for, follow
 from reliab.safety.annex_b import pfd_and_pfh
 from reliab.safety.exact_course import SafetyCourse
 from reliab.safety.subsystem import Subsystem

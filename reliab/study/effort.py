@@ -8,7 +8,7 @@ from typing import Any
 
 from reliab.progress import Listener, listening
 from reliab.quantities import Estimate, Result, Trust
-from reliab.risk.effort import sharpen
+from reliab.risk.refinement import sharpen
 from reliab.safety import Target
 from reliab.study.kind import Run
 from reliab.study.plan import Plan

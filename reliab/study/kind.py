@@ -13,7 +13,7 @@ from reliab.keys import Keys
 from reliab.keys.names import Names
 from reliab.quantities import Notice, Result
 from reliab.report import Block
-from reliab.risk.hazard import Hazard
+from reliab.risk.limit_state import LimitStateAnalysis
 
 # How a result enters a fault tree. A "course" has an unstored field `course`, a TimeCourse; "logic" is a tree.
 Feeds = Literal["enabler", "initiator", "course", "logic"]
@@ -61,7 +61,7 @@ class Task:
     # What was prepared (a margin, a tree), for kinds that build on this one.
     subject: Any = None
     # A limit state, for analyses that solve it again.
-    hazard: Hazard | None = None
+    hazard: LimitStateAnalysis | None = None
     # Gives `Run.kept` a narrower interval, from fresh samples; None if it cannot.
     sharpen: Callable[[Run], Result | None] | None = None
     # Only for kinds that run others again: the checks that need the whole plan.

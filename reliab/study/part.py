@@ -9,10 +9,10 @@ from reliab.errors import AnalysisError, InputError, KeyPath
 from reliab.quantities import Estimate, Result, Trust
 from reliab.quantities.units import parse_unit
 from reliab.quantities.wording import number_text
-from reliab.risk.dependence import DependentTreeResult
-from reliab.risk.deviates import with_deviates_drawn
-from reliab.risk.joint_sample import JointSample
+from reliab.risk.dependence.joint_sample import JointSample
+from reliab.risk.dependence.joint_tree import DependentTreeResult
 from reliab.risk.trial import MEASURES, Trial, calls_of
+from reliab.risk.uncertainty.deviates import with_deviates_drawn
 from reliab.safety import Judgement, judge
 from reliab.safety.targets import WORSE_CASES
 from reliab.solvers import LimitStateResult

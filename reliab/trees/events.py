@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from reliab.curves.tested_states import times_of_tests
 from reliab.errors import InputError, Problem
 from reliab.quantities import Estimate, Probability, Rate, Result, TimeCourse, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.ranges import require
-from reliab.quantities.tested_states import times_of_tests
 
 
 def _with_trust(given: float | Estimate | Result, measure: str, trust: Trust | None) -> tuple[Any, Trust]:

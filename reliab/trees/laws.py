@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from reliab.curves.tested_states import phased_states, times_of_tests
 from reliab.errors import AnalysisError
 from reliab.quantities.arrays import Flags, Floats
 from reliab.quantities.ranges import require
-from reliab.quantities.tested_states import phased_states, times_of_tests
 from reliab.trees.events import Course
 
 _WORKING, _FAILED, _IN_REPAIR, _FAILED_IN_TEST, _IN_TEST = range(5)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from reliab.curves.time_profile import BESIDE, TimeProfile, cuts_for, distinct_times, follow
 from reliab.progress import advance
 from reliab.quantities.arrays import Floats
-from reliab.quantities.time_profile import BESIDE, TimeProfile, cuts_for, distinct_times, follow
 from reliab.trees.diagrams.circuit import BOTH, NEGATIVE, POSITIVE
 from reliab.trees.diagrams.compiling import compile_bounds, compile_exactly
 from reliab.trees.diagrams.diagram import Diagram

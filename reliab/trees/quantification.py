@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from reliab.curves.tested_states import MOST_TESTS
+from reliab.curves.time_profile import TimeProfile
 from reliab.errors import AnalysisError, InputError, Problems, quoted
 from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.estimates import Basis
 from reliab.quantities.ranges import require
-from reliab.quantities.tested_states import MOST_TESTS
-from reliab.quantities.time_profile import TimeProfile
 from reliab.trees import importance as importances
 from reliab.trees.cut_sets import CutSet, most_probable, upper_bound
 from reliab.trees.diagrams import families

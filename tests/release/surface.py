@@ -1,4 +1,7 @@
-"""Lists all that programs can rely on, a line each. ``python -m tests.release.surface`` writes it to surface.txt."""
+"""Lists all that programs can rely on, a line each. ``python -m tests.release.surface`` adds it to surface.txt.
+
+The lines of a release never change. When a function or a mapping of keys has grown, its new line stands further down.
+"""
 
 import dataclasses
 import enum
@@ -17,6 +20,7 @@ from reliab.extend import SizeLimit
 from reliab.study.json_schema import study_schema
 
 PINNED = Path(__file__).with_name("surface.txt")
+UNRELEASED = "# Added since the last release"
 _CHOICES = ("anyOf", "oneOf", "allOf")
 
 
@@ -113,5 +117,14 @@ def surface():
     return [line.rstrip() for line in (*python_lines(), *command_lines(), *method_lines(), *keys)]
 
 
+def released():
+    return PINNED.read_text(encoding="utf-8").partition(UNRELEASED)[0].splitlines()
+
+
+def pinned_text():
+    known = set(released())
+    return "\n".join([*released(), UNRELEASED, *(line for line in surface() if line not in known)]) + "\n"
+
+
 if __name__ == "__main__":
-    PINNED.write_text("\n".join(surface()) + "\n", encoding="utf-8")
+    PINNED.write_text(pinned_text(), encoding="utf-8")

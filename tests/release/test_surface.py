@@ -7,12 +7,35 @@ import re
 import pytest
 
 from docs import public_api
-from tests.release import surface
+from tests.release import growth, surface
 
 
 def test_the_surface_is_as_pinned():
-    """After an addition, run ``python -m tests.release.surface``. Nothing may vanish from the file, or change in it."""
-    assert surface.surface() == surface.PINNED.read_text(encoding="utf-8").splitlines()
+    """After an addition, run ``python -m tests.release.surface``."""
+    assert surface.pinned_text().splitlines() == surface.PINNED.read_text(encoding="utf-8").splitlines()
+
+
+def test_all_that_was_released_is_still_offered():
+    assert growth.withdrawn(surface.released(), surface.surface()) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_kept"),
+    [
+        ("f(a, *, b=1) -> x", "f(a, c=0, *, d=2, b=1) -> x y", True),
+        ("f(a, *, b=1)", "f(a, *, b=2)", False),
+        ("f(a, b=1)", "f(a, c=0, b=1)", False),
+        ("f(a)", "f(a, *, b)", False),
+        ("f(a) -> x y", "f(a) -> x", False),
+        ("study: a! b=x|y", "study: a b=x|y|z c", True),
+        ("study: a b=x|y", "study: a b=x", False),
+        ("study: a b", "study: a b=x", False),
+        ("study: a", "study: a b!", False),
+        ("study: a", "study: a!", False),
+    ],
+)
+def test_only_growth_counts_as_keeping(old, new, is_kept):
+    assert growth.withdrawn([old], [new]) == ([] if is_kept else [old])
 
 
 def test_the_reference_shows_every_public_module():

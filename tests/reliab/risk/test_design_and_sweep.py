@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 import reliab
 from reliab.risk import design, sweep
-from reliab.risk.hazard import Hazard
+from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.safety import Target
 from reliab.solvers.auto.warm_start import Followed
 
@@ -175,7 +175,7 @@ def test_a_target_moves_only_what_shares_its_link_and_that_says_so(run):
 
 def test_a_search_that_starts_again_keeps_to_the_budget():
     inputs, rng = reliab.Inputs({"x": reliab.Normal(mean=0, std=1)}), np.random.default_rng(0)
-    hazard = Hazard.of("4 - x", inputs, cov=0.002, max_calls=8000)
+    hazard = LimitStateAnalysis.of("4 - x", inputs, cov=0.002, max_calls=8000)
     earlier = hazard.solve(rng)
     with mock.patch.object(Followed, "bears_out", return_value=False):
         assert hazard.solve_near([earlier], rng).calls <= 8000

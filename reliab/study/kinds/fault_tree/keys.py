@@ -11,8 +11,8 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 from reliab.errors import InputError, quoted
 from reliab.keys import Measure, PerHour
 from reliab.keys.fields import checked_by
-from reliab.risk.dependence import DependentTreeResult, JointTree
-from reliab.risk.joint_sample import JointSample
+from reliab.risk.dependence.joint_sample import JointSample
+from reliab.risk.dependence.joint_tree import DependentTreeResult, JointTree
 from reliab.study.kind import Feeds, Run, Scope, Task
 from reliab.study.kinds.fault_tree.links import LinkedTree
 from reliab.study.kinds.fault_tree.model_keys import ModelKeys

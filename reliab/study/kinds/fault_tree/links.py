@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 from reliab.errors import InputError, Problem, quoted
 from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Estimate, Notice, Result, Trust
-from reliab.risk.hazard import Hazard
+from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.safety.exact_course import SafetyCourse
 from reliab.study.kind import Scope
-from reliab.study.kinds.availability.keys import ChainOverMission
 from reliab.study.kinds.fault_tree.joining import Joining, Origin
+from reliab.study.kinds.markov.keys import ChainOverMission
 from reliab.trees import Enabler, Event, FaultTree, House, Initiator, Repairable, Unrepaired, to_open_psa
 from reliab.trees.diagrams.running import SMALL, Budget
 from reliab.trees.events import TIMELESS
@@ -185,7 +185,7 @@ class LinkedTree:
         """Initiators share no cut set, so their rates add whatever ties them."""
         return all(self.scope.tasks[self.links[event]].feeds == "initiator" for event in events)
 
-    def dependent_hazards(self) -> dict[str, Hazard]:
+    def dependent_hazards(self) -> dict[str, LimitStateAnalysis]:
         """The events that are limit states and must be solved jointly."""
         hazards = {event: own for event, name in self.links.items() if (own := self.scope.tasks[name].hazard)}
         pairs = [

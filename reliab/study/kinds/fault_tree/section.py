@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from reliab.quantities.wording import number_text, printable
 from reliab.report import BLUE, Block, Plot, Table, Text
 from reliab.report.saw_tooth import saw_tooth
-from reliab.risk.dependence import DependentTreeResult
+from reliab.risk.dependence.joint_tree import DependentTreeResult
 from reliab.study.kinds.fault_tree.drawing import tree_plots
 from reliab.study.kinds.fault_tree.links import LinkedTree
 from reliab.trees import CutSet, Enabler, FaultTreeResult, House

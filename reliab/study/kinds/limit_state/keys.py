@@ -15,7 +15,7 @@ from reliab.margins.formula import Formula
 from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.quantities.units import counts_hours
-from reliab.risk.hazard import Hazard
+from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers.demands import check_demands
 from reliab.solvers.limit_state import OnNan
 from reliab.solvers.options import find_method
@@ -62,7 +62,7 @@ class LimitStateKind(Kind, SimulatorKeys):
             "demands_per_h": self.demands,
             "cross_check": self.cross_check,
         }
-        hazard = Hazard(margin, scope.inputs, settings | options)
+        hazard = LimitStateAnalysis(margin, scope.inputs, settings | options)
         return Task(
             run=lambda run: hazard.solve(run.rng),
             hazard=hazard,

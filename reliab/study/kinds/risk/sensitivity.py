@@ -12,10 +12,10 @@ from reliab.progress import advance
 from reliab.quantities import Estimate, Notice, Probability, Result, Trust
 from reliab.quantities.wording import interval_text
 from reliab.report import RED, Block, Plot, Table
-from reliab.risk.dependence import DependentTreeResult
-from reliab.risk.slopes import STEP, SensitivityResult, Slope, SlopeSample, elasticity, ranked
+from reliab.risk.dependence.joint_tree import DependentTreeResult
+from reliab.risk.sensitivity import STEP, SensitivityResult, Slope, SlopeSample, elasticity, ranked
 from reliab.risk.trial import estimate_of
-from reliab.risk.uncertainty import Measure
+from reliab.risk.uncertainty.propagation import Measure
 from reliab.study.kind import Run, Scope, Task
 from reliab.study.kinds.risk.curves import draw_tornado
 from reliab.study.kinds.risk.parameters import Parameter, written_parameters

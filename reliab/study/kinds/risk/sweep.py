@@ -16,7 +16,7 @@ from reliab.quantities.wording import interval_text
 from reliab.report import Block, Plot, Table
 from reliab.risk.sweeps import SweepResult, sweep
 from reliab.risk.trial import grid
-from reliab.risk.uncertainty import Measure
+from reliab.risk.uncertainty.propagation import Measure
 from reliab.study.kind import Run, Scope, Task
 from reliab.study.kinds.risk.curves import draw_curve, draw_map, measure_label
 from reliab.study.kinds.risk.varied import OfAnalysis, Range, Written, constant, require_dependence, values_of

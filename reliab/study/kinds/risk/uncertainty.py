@@ -15,10 +15,10 @@ from reliab.errors import InputError, quoted, under
 from reliab.quantities import Estimate
 from reliab.quantities.wording import interval_text
 from reliab.report import BLUE, INK, RED, Block, Plot, Table
-from reliab.risk.dependence import DependentTreeResult
-from reliab.risk.deviates import is_one_pass, sample_in_one_pass, uncertain_events
+from reliab.risk.dependence.joint_tree import DependentTreeResult
 from reliab.risk.trial import Trial, estimate_of
-from reliab.risk.uncertainty import (
+from reliab.risk.uncertainty.deviates import is_one_pass, sample_in_one_pass, uncertain_events
+from reliab.risk.uncertainty.propagation import (
     DEFAULT_LEVELS,
     LEAST_SAMPLES,
     MOST_SAMPLES,

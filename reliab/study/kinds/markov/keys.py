@@ -15,7 +15,7 @@ from reliab.markov import Chain, Statechart, analyse, observed_rate, simulate
 from reliab.markov.chart_keys import ChartKeys
 from reliab.report import Block
 from reliab.study.kind import Kind, Scope, Task
-from reliab.study.kinds.availability.section import describe_chain, describe_chart
+from reliab.study.kinds.markov.section import describe_chain, describe_chart
 
 _ALWAYS_GIVEN = frozenset({"availability", "unavailability"})
 

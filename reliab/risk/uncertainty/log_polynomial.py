@@ -22,7 +22,7 @@ def _terms(z: Floats, degree: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class LogSurface:
+class LogPolynomialFit:
     """`misses` holds the error at each point of the fit when that point is left out."""
 
     degree: int
@@ -39,7 +39,7 @@ class LogSurface:
         return np.exp(np.concatenate(logs).clip(-700, 300))
 
 
-def fit_log_surface(z: Floats, values: Floats) -> LogSurface | None:
+def fit_log_polynomial(z: Floats, values: Floats) -> LogPolynomialFit | None:
     """Of the degree that predicts left-out points best; None if a value is 0, or the points are too few."""
     best = None
     for degree in range(1, _HIGHEST_DEGREE + 1):
@@ -48,14 +48,14 @@ def fit_log_surface(z: Floats, values: Floats) -> LogSurface | None:
         basis, triangle = np.linalg.qr(_terms(z, degree))
         weights = basis.T @ np.log(values)
         misses = (np.log(values) - basis @ weights) / np.maximum(1 - (basis**2).sum(axis=1), 1e-12)
-        found = LogSurface(degree, np.linalg.lstsq(triangle, weights)[0], misses)
+        found = LogPolynomialFit(degree, np.linalg.lstsq(triangle, weights)[0], misses)
         if best is None or found.error < 0.9 * best.error - 1e-12:
             best = found
     return best
 
 
 def variance_indices(
-    surface: LogSurface, first: Floats, second: Floats, most: float
+    surface: LogPolynomialFit, first: Floats, second: Floats, most: float
 ) -> list[tuple[float, float] | None]:
     """Each parameter's first-order and total index, by the estimators of Saltelli et al. (2010) and Jansen (1999)."""
     a, b = np.minimum(surface(first), most), np.minimum(surface(second), most)

@@ -7,7 +7,7 @@ import numpy as np
 from reliab.inputs import Inputs
 from reliab.margins import Margin
 from reliab.quantities.arrays import Flags, Floats, Ints
-from reliab.risk.hazard import Hazard
+from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.sampling.mixture import Gaussian, Mixture
 
@@ -29,7 +29,7 @@ class _Within(LimitState):
 class JointSpace:
     """`calls` counts points, at each of which every margin is evaluated."""
 
-    def __init__(self, hazards: Sequence[Hazard]) -> None:
+    def __init__(self, hazards: Sequence[LimitStateAnalysis]) -> None:
         self.hazards, self.calls = hazards, 0
         inputs = hazards[0].inputs
         self.inputs = inputs.only({name for hazard in hazards for name in hazard.margin.input_names(inputs.names)})

@@ -1,5 +1,5 @@
 """The kinds ``markov``, ``statechart`` and ``observed_rate``."""
 
-from reliab.study.kinds.availability.keys import MarkovKind, ObservedRateKind, StatechartKind
+from reliab.study.kinds.markov.keys import MarkovKind, ObservedRateKind, StatechartKind
 
 __all__ = ["MarkovKind", "ObservedRateKind", "StatechartKind"]

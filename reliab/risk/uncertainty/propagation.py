@@ -14,10 +14,10 @@ from reliab.inputs.foreign import as_law
 from reliab.inputs.law import Law
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
-from reliab.risk.draws import Draws, Tail, sobol_points
-from reliab.risk.log_surface import REACH, fit_log_surface, variance_indices
-from reliab.risk.tail import Shell
 from reliab.risk.trial import Analysis, Trial, calls_of, estimate_of, first_warnings
+from reliab.risk.uncertainty.draws import Draws, Tail, sobol_points
+from reliab.risk.uncertainty.log_polynomial import REACH, fit_log_polynomial, variance_indices
+from reliab.risk.uncertainty.tail import Shell
 from reliab.safety import Target
 from reliab.safety.targets import WORSE_CASES, shortfalls_of, worse_case
 from reliab.workers import spread
@@ -283,7 +283,7 @@ class _Runs:
         if any(result.trust == Trust.UNRELIABLE for result in results) and self.point.trust != Trust.UNRELIABLE:
             return None
         runs = self._draws(results)
-        if (surface := fit_log_surface(z, runs.values)) is None:
+        if (surface := fit_log_polynomial(z, runs.values)) is None:
             return None
         widths = np.zeros(1) if runs.highs is None else np.log(runs.highs / runs.values)
         if surface.error > _GOOD_FIT + 0.8 * float(np.median(widths)):

@@ -20,7 +20,7 @@ _LEAST_TO_FOLLOW = 5000
 
 
 @dataclass(frozen=True)
-class Hazard:
+class LimitStateAnalysis:
     """`settings` are keywords of `solve`."""
 
     margin: Margin
@@ -28,7 +28,7 @@ class Hazard:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, g: GivenMargin, inputs: Inputs | Mapping[str, Any], **settings: Any) -> "Hazard":
+    def of(cls, g: GivenMargin, inputs: Inputs | Mapping[str, Any], **settings: Any) -> "LimitStateAnalysis":
         return cls(as_margin(g), inputs if isinstance(inputs, Inputs) else Inputs(inputs), settings)
 
     @property

@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from reliab.errors import AnalysisError, Cancelled
 from reliab.quantities import Estimate, Trust
-from reliab.risk.hazard import Hazard
+from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult
 from reliab.solvers.solution import Stage
 
@@ -40,7 +40,9 @@ def widened(estimate: E, look: int, *, most: float = 1.0) -> E:
     return replace(estimate, low=value * (low / value) ** power, high=min(most, value * (high / value) ** power))
 
 
-def sharpen(hazard: Hazard, result: LimitStateResult, look: int, rng: np.random.Generator) -> LimitStateResult | None:
+def sharpen(
+    hazard: LimitStateAnalysis, result: LimitStateResult, look: int, rng: np.random.Generator
+) -> LimitStateResult | None:
     """The result with a third of its error, or what the budget buys; None if that would be no narrower."""
     before = result.probability
     spent_first = result.calls - sum(stage.calls for stage in result.stages if stage.name.startswith("look "))

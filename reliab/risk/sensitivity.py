@@ -17,9 +17,9 @@ from reliab.margins.formula import Formula
 from reliab.margins.given import GivenMargin
 from reliab.quantities import Estimate, Result
 from reliab.quantities.arrays import Floats
-from reliab.risk.dependence import DependentTreeResult
-from reliab.risk.hazard import Hazard
-from reliab.risk.hazard_states import JointSpace
+from reliab.risk.dependence.joint_space import JointSpace
+from reliab.risk.dependence.joint_tree import DependentTreeResult
+from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult
 from reliab.solvers.checks.batches import CHECK_CALLS, check_batches
 from reliab.solvers.limit_state import OnNan
@@ -65,7 +65,7 @@ def boundary_flux(g: Floats, moved: Floats, weights: Floats, step: float) -> tup
     return value, math.sqrt(terms @ terms + (typical / 2 / band) ** 2 + (_BIAS * value) ** 2)
 
 
-def _points_for(hazard: Hazard) -> int:
+def _points_for(hazard: LimitStateAnalysis) -> int:
     if isinstance(hazard.margin, Formula):
         return _FORMULA_POINTS
     return _MODEL_POINTS if hazard.margin.is_cheap() or hazard.max_calls else _OTHER_POINTS
@@ -75,7 +75,7 @@ class SlopeSample:
     """One sample of one or more limit states, against which they are evaluated again at each changed parameter."""
 
     def __init__(
-        self, hazards: Sequence[Hazard], proposal: Mixture | None, steps: int, rng: np.random.Generator
+        self, hazards: Sequence[LimitStateAnalysis], proposal: Mixture | None, steps: int, rng: np.random.Generator
     ) -> None:
         space = JointSpace(hazards)
         proposal = proposal or Mixture.of([(Gaussian.round(np.zeros(space.dimension)), 1.0)])
@@ -91,14 +91,14 @@ class SlopeSample:
 
     @classmethod
     def of_limit_state(
-        cls, hazard: Hazard, result: LimitStateResult, steps: int, rng: np.random.Generator
+        cls, hazard: LimitStateAnalysis, result: LimitStateResult, steps: int, rng: np.random.Generator
     ) -> "SlopeSample":
         proposal, calls = result.proposal, 0
         if proposal is None and result.probability.value < 0.05:
             if result.design_points:
                 proposal = Mixture.around(np.array([list(point.u.values()) for point in result.design_points]))
             else:
-                found = Hazard(hazard.margin, hazard.inputs).solve(
+                found = LimitStateAnalysis(hazard.margin, hazard.inputs).solve(
                     rng, cov=0.1, max_calls=hazard.max_calls, on_nan=hazard.settings.get("on_nan", "error")
                 )
                 proposal, calls = found.proposal, found.calls
@@ -118,7 +118,7 @@ class SlopeSample:
         sample.total = float(floor + sample.weights @ (own - floor))
         return sample
 
-    def slope(self, moved: Sequence[Hazard], step: float, acted_on: Collection[int] | None = None) -> Slope:
+    def slope(self, moved: Sequence[LimitStateAnalysis], step: float, acted_on: Collection[int] | None = None) -> Slope:
         """`moved` are the limit states after `step` in ln θ, of which only those `acted_on` can have changed."""
         if not self.total > 0:
             raise AnalysisError("No failure was drawn, so there is no slope to tell. Raise max_calls.")
@@ -169,8 +169,8 @@ def elasticities(
     `max_calls` holds for the probability, and again for all slopes together.
     """
 
-    def hazard(**changes: float) -> Hazard:
-        return Hazard.of(*problem(**{**values, **changes}), max_calls=max_calls, on_nan=on_nan)
+    def hazard(**changes: float) -> LimitStateAnalysis:
+        return LimitStateAnalysis.of(*problem(**{**values, **changes}), max_calls=max_calls, on_nan=on_nan)
 
     rng = np.random.default_rng(rng)
     result = (base := hazard()).solve(rng)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri, softmax
 
 from reliab.quantities.arrays import Flags, Floats
-from reliab.risk.draws import sobol_points
+from reliab.risk.uncertainty.draws import sobol_points
 
 _DEPTH = 4.0
 

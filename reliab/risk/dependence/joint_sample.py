@@ -12,7 +12,7 @@ import numpy as np
 
 from reliab.errors import AnalysisError, Cancelled
 from reliab.quantities.arrays import Flags, Floats
-from reliab.risk.hazard_states import JointSpace, distinct, margin_of_set
+from reliab.risk.dependence.joint_space import JointSpace, distinct, margin_of_set
 from reliab.solvers import LimitStateResult
 from reliab.solvers.auto.method import explore_and_sample
 from reliab.solvers.auto.warm_start import follow_regions

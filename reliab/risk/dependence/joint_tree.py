@@ -13,11 +13,11 @@ from reliab.inputs import Inputs
 from reliab.margins.given import GivenMargin
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Flags, Floats
-from reliab.risk import joint_sample
-from reliab.risk.effort import widened
-from reliab.risk.hazard import Hazard
-from reliab.risk.hazard_states import JointSpace, distinct
-from reliab.risk.joint_sample import JointSample
+from reliab.risk.dependence import joint_sample
+from reliab.risk.dependence.joint_sample import JointSample
+from reliab.risk.dependence.joint_space import JointSpace, distinct
+from reliab.risk.limit_state import LimitStateAnalysis
+from reliab.risk.refinement import widened
 from reliab.solvers import LimitStateResult
 from reliab.solvers.auto.warm_start import CommonNumbers
 from reliab.solvers.limit_state import DEFAULT_BUDGET, OnNan
@@ -76,7 +76,7 @@ class JointTree:
         self,
         tree: FaultTree,
         independent: FaultTreeResult,
-        hazards: Mapping[str, Hazard],
+        hazards: Mapping[str, LimitStateAnalysis],
         *,
         pace_per_h: float | None = None,
         max_nodes: int = DEFAULT_MAX_NODES,
@@ -258,7 +258,9 @@ def quantify_dependent(
             message = f"the tree has no enabler or initiator called {quoted(name)}. {suggest(name, used)}"
             raise InputError(message, "margins", name)
         demands = event.value if isinstance(event := events[name], Initiator) else None
-        hazards[name] = Hazard.of(g, inputs, cov=cov, max_calls=max_calls, on_nan=on_nan, demands_per_h=demands)
+        hazards[name] = LimitStateAnalysis.of(
+            g, inputs, cov=cov, max_calls=max_calls, on_nan=on_nan, demands_per_h=demands
+        )
         alone.append(own := hazards[name].solve(rng))
         estimate: Probability | Rate = own.rate or own.probability
         events[name] = (Enabler if demands is None else Initiator)(estimate, own.trust)

@@ -15,7 +15,7 @@ from reliab.markov.statechart import Transition
 from reliab.quantities.arrays import Floats
 from reliab.quantities.wording import interval_text, number_text
 from reliab.report import BLUE, GREY, Block, Plot, Table, Text
-from reliab.study.kinds.availability.drawing import MOST_STATES, Diagram, diagrams_plot
+from reliab.study.kinds.markov.drawing import MOST_STATES, Diagram, diagrams_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

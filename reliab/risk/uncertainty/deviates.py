@@ -11,9 +11,9 @@ from scipy.special import betaincinv, gammaincinv, ndtri
 from reliab.errors import InputError
 from reliab.quantities import Result
 from reliab.quantities.arrays import Floats
-from reliab.risk.draws import Draws, sobol_points
 from reliab.risk.trial import Trial, estimate_of
-from reliab.risk.uncertainty import (
+from reliab.risk.uncertainty.draws import Draws, sobol_points
+from reliab.risk.uncertainty.propagation import (
     DEFAULT_LEVELS,
     Indices,
     Measure,

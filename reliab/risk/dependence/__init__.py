@@ -1,0 +1,1 @@
+"""Limit states that share random inputs, solved together."""

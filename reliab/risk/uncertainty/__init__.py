@@ -1,0 +1,1 @@
+"""The law of a result whose parameters are not known exactly."""
