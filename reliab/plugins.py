@@ -11,10 +11,10 @@ Group = Literal["kind", "method", "model"]
 
 @cache
 def _announced(group: Group) -> dict[str, list[EntryPoint]]:
-    found: dict[str, list[EntryPoint]] = {}
+    by_name: dict[str, list[EntryPoint]] = {}
     for entry in entry_points(group=f"reliab.{group}s"):
-        found.setdefault(entry.name, []).append(entry)
-    return found
+        by_name.setdefault(entry.name, []).append(entry)
+    return by_name
 
 
 def names(group: Group) -> list[str]:

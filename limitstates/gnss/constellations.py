@@ -97,18 +97,18 @@ class Fleet:
         mask_deg: float | None = None,
     ) -> "Fleet":
         listed = [constellations] if isinstance(constellations, str | Constellation) else constellations
-        found = [one if isinstance(one, Constellation) else nominal_constellation(one) for one in listed]
-        if not found:
+        members = [one if isinstance(one, Constellation) else nominal_constellation(one) for one in listed]
+        if not members:
             raise InputError("is empty. Name at least one.", "constellations")
-        orbits = [tuple(orbit) for one in found for orbit in one.elements.T.tolist()]
+        orbits = [tuple(orbit) for one in members for orbit in one.elements.T.tolist()]
         if len(set(orbits)) < len(orbits):
             raise InputError("holds a satellite twice, so that it would check itself. Remove one.", "constellations")
-        dated = [one for one in found if one.week is not None]
+        dated = [one for one in members if one.week is not None]
         near_s = max((one.epoch_s for one in dated), default=0.0) if start is None else gps_seconds(start)
-        found = [one if one.week is None else replace(one, week=nearest_week(one.week, near_s)) for one in found]
-        found = [one if mask_deg is None else replace(one, mask_deg=mask_deg) for one in found]
-        first_s = next((one.epoch_s for one in found if one.week is not None), 0.0)
-        return cls(tuple(found), first_s if start is None else near_s)
+        members = [one if one.week is None else replace(one, week=nearest_week(one.week, near_s)) for one in members]
+        members = [one if mask_deg is None else replace(one, mask_deg=mask_deg) for one in members]
+        first_s = next((one.epoch_s for one in members if one.week is not None), 0.0)
+        return cls(tuple(members), first_s if start is None else near_s)
 
     @property
     def systems(self) -> tuple[str, ...]:

@@ -70,13 +70,13 @@ def diff(first: Path, second: Path, as_json: bool) -> None:
 
     result = evidence.diff(first, second)
     lines = []
-    for heading, found in (
+    for heading, changes in (
         ("Verdicts that flipped", result.verdicts),
         ("Results that moved by more than their intervals", result.results),
         ("Inputs that changed", result.inputs),
         ("Versions that changed", result.versions),
     ):
-        lines += [f"{heading}:{'' if found else ' none'}", *(f"  {change}" for change in found)]
+        lines += [f"{heading}:{'' if changes else ' none'}", *(f"  {change}" for change in changes)]
     _finish(result, lines, as_json=as_json, is_good=not (result.verdicts or result.results))
 
 

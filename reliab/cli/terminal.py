@@ -34,8 +34,8 @@ def print_summary(study: StudyResult, folder: Path | None) -> None:
     for name, judgement in study.targets.items():
         row = target_row(judgement)
         say(f"  {name}: {row.verdict}", _STYLES[judgement.verdict])
-        found = f"{judgement.of} {judgement.measure} {row.value}{bracketed(row.interval)}"
-        say("    " + ", ".join(filter(None, (found, f"limit {row.limit}", row.band))))
+        figure = f"{judgement.of} {judgement.measure} {row.value}{bracketed(row.interval)}"
+        say("    " + ", ".join(filter(None, (figure, f"limit {row.limit}", row.band))))
         for text in filter(None, (judgement.reason, judgement.note)):
             say(f"    {text}")
     say()

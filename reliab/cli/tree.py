@@ -85,14 +85,16 @@ def _analyses(model: Any, keys: dict[str, Any]) -> dict[str, Any]:
     is_open = "alignment" not in keys and "phase" not in keys and len(model.alignments) > 1
     analyses: dict[str, Any] = {}
     for chosen in [{"alignment": name} for name in model.alignments] if is_open else [{}]:
-        own = keys | chosen
+        tree_keys = keys | chosen
         for name in tops:
             analyses[free_name(" ".join([name, *chosen.values()]), analyses)] = {
                 "kind": "fault_tree",
                 "top": name,
-            } | own
-        shared = {key: own[key] for key in ("files", "mission_time", "alignment", "max_nodes") if key in own}
-        phases = list(model.phases(own.get("alignment"), own.get("phase")))
+            } | tree_keys
+        shared = {
+            key: tree_keys[key] for key in ("files", "mission_time", "alignment", "max_nodes") if key in tree_keys
+        }
+        phases = list(model.phases(tree_keys.get("alignment"), tree_keys.get("phase")))
         for name in starts:
             for phase in phases or [None]:
                 title = " ".join([name, *chosen.values(), *[phase] * (len(phases) > 1)])
@@ -124,9 +126,9 @@ def _lines(result: Any) -> list[str]:
 
     lines = []
     for measure, unit in (("probability", ""), ("probability_mean", ""), ("rate", " /h")):
-        if (found := getattr(result, measure)) is not None:
-            interval = interval_text(found.low, found.high)
-            lines.append(f"{measure:17} {text(found.value)}{unit}" + (f" ({interval})" if interval else ""))
+        if (estimate := getattr(result, measure)) is not None:
+            interval = interval_text(estimate.low, estimate.high)
+            lines.append(f"{measure:17} {text(estimate.value)}{unit}" + (f" ({interval})" if interval else ""))
     for name, outcome in getattr(result, "sequences", {}).items():
         lines.append(f"{name:17} {text(outcome.probability.value)}")
     for name, phase in (getattr(result, "phases", None) or {}).items():
@@ -134,15 +136,15 @@ def _lines(result: Any) -> list[str]:
     for kind in ("cut_set", "prime_implicant"):
         if (count := getattr(result, f"{kind}_count", None)) is not None:
             lines.append(f"{kind.replace('_', ' ') + 's':17} {count}")
-            for own in getattr(result, f"{kind}s") or ():
-                lines.append(f"  {text(own.probability if own.rate is None else own.rate):15} {set_text(own)}")
+            for entry in getattr(result, f"{kind}s") or ():
+                lines.append(f"  {text(entry.probability if entry.rate is None else entry.rate):15} {set_text(entry)}")
     if importance := getattr(result, "importance", None):
         ranked = sorted(importance.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
         measures = [measure for measure in ranked[0][1] if measure != "probability"]
         width = max(15, *(len(name) for name, _ in ranked[:_MOST_LINES]))
         lines.append(f"{'importance':{width + 2}} " + " ".join(f"{measure:14}" for measure in measures).rstrip())
-        for name, own in ranked[:_MOST_LINES]:
-            lines.append(f"  {name:{width}} " + " ".join(f"{text(own[measure]):14}" for measure in measures).rstrip())
+        for name, entry in ranked[:_MOST_LINES]:
+            lines.append(f"  {name:{width}} " + " ".join(f"{text(entry[measure]):14}" for measure in measures).rstrip())
         if len(ranked) > _MOST_LINES:
             lines.append(f"  and {len(ranked) - _MOST_LINES} more; --json gives all")
     return [f"  {line}" for line in lines]

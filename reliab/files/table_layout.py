@@ -56,8 +56,8 @@ def _plain(name: str) -> str:
 def _matches(headings: Sequence[str], name: str) -> list[int]:
     for form in (str.strip, _plain):
         for part in (str, lambda heading: split_heading(heading)[0]):
-            if found := [i for i, heading in enumerate(headings) if heading and form(part(heading)) == form(name)]:
-                return found
+            if positions := [i for i, heading in enumerate(headings) if heading and form(part(heading)) == form(name)]:
+                return positions
     return []
 
 
@@ -173,8 +173,8 @@ def _with_unit(heading: str, unit: str, line: int) -> str:
     """The heading with what the row of units says of it."""
     if not unit.strip("- ") or _TIME_FORMAT.fullmatch(unit):
         return heading
-    if not (own := heading_unit(heading)) or not is_unit(own):
+    if not (stated_unit := heading_unit(heading)) or not is_unit(stated_unit):
         return f"{heading} ({unit})"
-    if parse_unit(own) != parse_unit(unit):
+    if parse_unit(stated_unit) != parse_unit(unit):
         raise InputError(Problem(f"{quoted(heading)} has the unit {quoted(unit)} below it. Remove one.", line=line))
     return heading

@@ -66,12 +66,12 @@ class DataTable:
             if not 1 <= column <= len(self.names):
                 raise self.error(f"has no column {column}; it has {len(self.names)}. Check the key separator.")
             return column - 1
-        if len(found := self._layout.matches(column)) > 1:
-            raise self.error(f"has {len(found)} columns called {quoted(column)}. Rename all but one.")
-        if not found:
+        if len(positions := self._layout.matches(column)) > 1:
+            raise self.error(f"has {len(positions)} columns called {quoted(column)}. Rename all but one.")
+        if not positions:
             advice = suggest(column, self.names) if any(self.names) else "It has no headings: add them."
             raise self.error(f"has no column {quoted(column)}. {advice}")
-        return found[0]
+        return positions[0]
 
     def read(self, *columns: Column) -> list[NDArray[Any]]:
         """One array per column, with one value per row. Empty rows, totals and repeated headings are passed over."""

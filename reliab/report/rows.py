@@ -36,8 +36,8 @@ def _limit_number(judgement: Judgement) -> str:
     written = number_text(judgement.limit, digits=12)
     if written == number_text(judgement.limit, digits=10):
         return written
-    found = (judgement.value, judgement.low, judgement.high)
-    return number_text(judgement.limit, apart_from=[number for number in found if number is not None])
+    figures = (judgement.value, judgement.low, judgement.high)
+    return number_text(judgement.limit, apart_from=[number for number in figures if number is not None])
 
 
 def measure_rows(result: Result) -> list[tuple[str, str, str]]:
@@ -45,13 +45,13 @@ def measure_rows(result: Result) -> list[tuple[str, str, str]]:
     stored = result._fields()
     if isinstance(text := stored.get("text"), str):  # a value with its unit, as of a design limit
         return [("value", text, "")]
-    estimates = {name: found for name, found in stored.items() if isinstance(found, Estimate)}
+    estimates = {name: estimate for name, estimate in stored.items() if isinstance(estimate, Estimate)}
     # A part of the probability that cannot show in its digits stays in the report's section and in result.json.
     floor = 1e-4 * estimates["probability"].value if "probability" in estimates else 0.0
     rows = [
-        (name, estimate_text(found), interval_text(found.low, found.high))
-        for name, found in estimates.items()
-        if name not in _PARTS or (found.high or found.value) >= floor
+        (name, estimate_text(estimate), interval_text(estimate.low, estimate.high))
+        for name, estimate in estimates.items()
+        if name not in _PARTS or (estimate.high or estimate.value) >= floor
     ]
     return rows or [(name, number_text(value), "") for name, value in stored.items() if isinstance(value, float)]
 

@@ -101,11 +101,11 @@ class Survey:
             skies = self.skies(chunk[part])
             in_view[part] = np.count_nonzero(skies.present, axis=1)
             for index, monitor in enumerate(self.monitors):
-                found = assess(skies, monitor, verdict_only=not self.with_levels)
-                available[index, part] = found.available
-                noisy[index] += too_noisy(skies, monitor, found.available).sum()
+                assessment = assess(skies, monitor, verdict_only=not self.with_levels)
+                available[index, part] = assessment.available
+                noisy[index] += too_noisy(skies, monitor, assessment.available).sum()
                 if self.with_levels:
-                    levels[index, :, part], accurate[index, part] = found.levels, _is_accurate(skies, monitor)
+                    levels[index, :, part], accurate[index, part] = assessment.levels, _is_accurate(skies, monitor)
 
         def by_user(values: np.ndarray) -> np.ndarray:
             """Sums along the last axis, which may start in the middle of an epoch."""

@@ -77,8 +77,8 @@ def _sem(source: Source) -> Iterator[tuple[int, Record]]:
         for word in source.lines[index].split()
     ]
     if len(values) != 2 + len(_SEM) * int(count):
-        found = max(len(values) - 2, 0) / len(_SEM)
-        message = f"the first line announces {count:g} satellites, but there are numbers for {found:.3g}."
+        described = max(len(values) - 2, 0) / len(_SEM)
+        message = f"the first line announces {count:g} satellites, but there are numbers for {described:.3g}."
         raise source.error(len(source.lines), f"{message} The file may be truncated.")
     for start in range(2, len(values), len(_SEM)):
         record = {name: value for name, (_, value) in zip(_SEM, values[start : start + len(_SEM)], strict=True)}

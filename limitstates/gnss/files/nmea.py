@@ -43,11 +43,11 @@ def _sentences(path: FilePath, skipped: Counter[str]) -> Iterator[tuple[int, Any
     faults = (library.NMEAParseError, library.NMEATypeError, library.NMEAMessageError, ValueError, OverflowError)
     first_bad, count = 0, 0
     for line, written in enumerate(re.split(r"\r\n|\r|\n", text), 1):
-        for found in () if written.startswith("#") else _SENTENCE.finditer(written):
+        for match in () if written.startswith("#") else _SENTENCE.finditer(written):
             try:
-                if not found[2]:
+                if not match[2]:
                     raise ValueError("no checksum")
-                yield line, library.NMEAReader.parse(f"{found[0][:-2]}{found[0][-2:].upper()}\r\n".encode())
+                yield line, library.NMEAReader.parse(f"{match[0][:-2]}{match[0][-2:].upper()}\r\n".encode())
             except faults:
                 first_bad, count = first_bad or line, count + 1
     if count:

@@ -56,10 +56,10 @@ def read_pos(path: FilePath, *, geoid_height_m: float | None = None) -> Position
     source = Source.read(path)
     comments = [index for index, line in enumerate(source.lines) if line.startswith("%")]
     headings = [
-        (index, found[1], form)
+        (index, match[1], form)
         for index in comments
         for form in _FORMS
-        if form in source.lines[index] and (found := re.match(r"%\s*(GPST|UTC|JST)\b", source.lines[index]))
+        if form in source.lines[index] and (match := re.match(r"%\s*(GPST|UTC|JST)\b", source.lines[index]))
     ]
     if not headings:
         raise source.error(0, 'has no line of headings such as "%  GPST  latitude(deg)", so its time scale is unknown.')

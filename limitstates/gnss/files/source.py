@@ -78,7 +78,7 @@ def _unpack(data: bytes) -> bytes:
 def _expand_hatanaka(text: str) -> str:
     hatanaka = extra("hatanaka", "reading Hatanaka-compressed RINEX")
     # The converter returns everything at once, so bound its output first by the longest list of types.
-    starts = (found.start() - 60 for found in re.finditer("SYS / # / OBS TYPES|# / TYPES OF OBSERV", text))
+    starts = (match.start() - 60 for match in re.finditer("SYS / # / OBS TYPES|# / TYPES OF OBSERV", text))
     types = max((int(count) for at in starts for count in re.findall("[0-9]+", text[at + 1 : at + 6])), default=0)
     DECOMPRESSED_BYTES.check(text.count("\n") * (17 * types + 4))
     if text[text.rfind("\n") + 1 :].strip():
@@ -92,7 +92,7 @@ def _expand_hatanaka(text: str) -> str:
                 return hatanaka.crx2rnx(form.encode("ascii", "replace")).decode("ascii", "replace")
         except (hatanaka.HatanakaException, UserWarning) as error:
             said = " ".join(str(error).split())[:200]
-    line = int(found[1]) if (found := re.search(r"line (\d+)", said)) else text.count("\n") + 1
+    line = int(match[1]) if (match := re.search(r"line (\d+)", said)) else text.count("\n") + 1
     raise InputError(Problem(f"the Hatanaka data is truncated or damaged here: {said}", line=line))
 
 

@@ -26,8 +26,8 @@ class AlmanacKeys(Keys):
     include_unhealthy: bool = False
 
     def read(self) -> Constellation:
-        found = read_almanac(self.almanac, system=self.system, include_unhealthy=self.include_unhealthy)
-        return replace(found, mask_deg=self.mask)
+        constellation = read_almanac(self.almanac, system=self.system, include_unhealthy=self.include_unhealthy)
+        return replace(constellation, mask_deg=self.mask)
 
 
 class AvailabilityKind(Kind, MonitorKeys):

@@ -33,12 +33,12 @@ class OperationKeys(Keys):
     integrity_risk: Risk | None = None
 
     def limits(self) -> Operation:
-        own: dict[str, Any] = {"hal_m": self.hal, "val_m": self.val, "integrity_risk": self.integrity_risk}
-        own = {name: value for name, value in own.items() if value is not None}
+        overrides: dict[str, Any] = {"hal_m": self.hal, "val_m": self.val, "integrity_risk": self.integrity_risk}
+        overrides = {name: value for name, value in overrides.items() if value is not None}
         if self.operation is None and (self.hal or self.val):
-            return Operation(**own)
+            return Operation(**overrides)
         named = OPERATIONS[self.operation or "LPV200"]
-        return replace(named, name=f"{named.name}, amended", **own) if own else named
+        return replace(named, name=f"{named.name}, amended", **overrides) if overrides else named
 
 
 class BudgetKeys(Keys):

@@ -69,7 +69,7 @@ def separate(
     columns = np.empty((4, count, slots))
     columns[0], columns[1] = skies.variance, skies.accuracy_variance
     columns[2], columns[3] = monitor.bias_m if bias is None else bias, 0.0 if ranges is None else ranges
-    terms, found = np.zeros((3, 5, most + 1)), np.empty((7, count))
+    terms, outputs = np.zeros((3, 5, most + 1)), np.empty((7, count))
     araim_kernel.araim_all(
         skies.sight,
         columns,
@@ -80,7 +80,7 @@ def separate(
         (budget.phmi_vertical, budget.phmi_horizontal, budget.p_emt),
         np.full(count, share, dtype=float),
         terms,
-        found,
+        outputs,
     )
-    east, north, up, emt, sigma_accuracy, p_unmonitored, test_ratio = found
+    east, north, up, emt, sigma_accuracy, p_unmonitored, test_ratio = outputs
     return Separations(np.array([np.hypot(east, north), up]), emt, sigma_accuracy, p_unmonitored, test_ratio, terms)

@@ -12,7 +12,7 @@ from reliab.extend import Flags, Floats, Ints, kernel, kernel_with
 _EAST, _NORTH, _UP, _WEIGHT, _VARIANCE, _ACCURACY, _BIAS, _RANGE = range(8)
 # Rows of `terms`, which has one column per solution, all in view first.
 SIGMA, BIAS, SIGMA_SEPARATION, THRESHOLD, SEPARATION = range(5)
-# Rows of `found`. The first three are the levels east, north and up.
+# Rows of `outputs`. The first three are the levels east, north and up.
 EMT, SIGMA_ACCURACY, UNMONITORED, TEST_RATIO = range(3, 7)
 
 
@@ -46,7 +46,7 @@ def _solve_subsets(
                 nn, nu, uu = nn + w * n * n, nu + w * n * u, uu + w * u * u
         ee, en, eu, nn, nu, uu = invert((ee, en, eu, nn, nu, uu), total)
         for q in range(3):
-            a, b, c, own = (ee, en, eu, ee) if q == 0 else (en, nn, nu, nn) if q == 1 else (eu, nu, uu, uu)
+            a, b, c, diagonal = (ee, en, eu, ee) if q == 0 else (en, nn, nu, nn) if q == 1 else (eu, nu, uu, uu)
             if m == 0:
                 for i in range(count):
                     work[4 + q, i] = a * work[0, i] + b * work[1, i] + c * work[2, i]
@@ -57,7 +57,7 @@ def _solve_subsets(
                 bias += abs(gain) * packed[_BIAS, i]
                 spread += apart * apart * packed[_ACCURACY, i]
                 separation += apart * packed[_RANGE, i]
-            terms[q, SIGMA, m] = math.sqrt(own) if freedom >= 0 else 0.0
+            terms[q, SIGMA, m] = math.sqrt(diagonal) if freedom >= 0 else 0.0
             terms[q, BIAS, m], terms[q, SEPARATION, m] = bias, separation
             terms[q, SIGMA_SEPARATION, m] = math.sqrt(spread)
 
@@ -103,9 +103,9 @@ def araim_all(
     budget: tuple[float, float, float],
     share: Floats,
     terms: Floats,
-    found: Floats,
+    outputs: Floats,
 ) -> None:
-    """Fill `found` for each geometry; `terms` is left as it is for the last one.
+    """Fill `outputs` for each geometry; `terms` is left as it is for the last one.
 
     `columns` holds variance, accuracy variance, nominal bias and range error. `tables` holds each geometry's mode
     table, where each table starts, and their rows, priors and unmonitored risks; a row lists the satellites system by
@@ -150,10 +150,10 @@ def araim_all(
                     ratio = max(ratio, abs(terms[q, SEPARATION, m]) / limit)
                     if q == 2 and prior[m] >= budget[2] * (1 - 1e-9):
                         emt = max(emt, limit)
-            found[q, g] = math.inf
+            outputs[q, g] = math.inf
             if solved and spendable > 0:
                 allowed = spendable * (budget[0] if q == 2 else budget[1] / 2)
-                found[q, g] = _level(terms, q, prior, log_prior, modes + 1, allowed)
-        found[EMT, g] = emt if solved and spendable > 0 else math.inf
-        found[SIGMA_ACCURACY, g] = terms[2, SIGMA_SEPARATION, 0] if solved else math.inf
-        found[UNMONITORED, g], found[TEST_RATIO, g] = unmonitored, ratio
+                outputs[q, g] = _level(terms, q, prior, log_prior, modes + 1, allowed)
+        outputs[EMT, g] = emt if solved and spendable > 0 else math.inf
+        outputs[SIGMA_ACCURACY, g] = terms[2, SIGMA_SEPARATION, 0] if solved else math.inf
+        outputs[UNMONITORED, g], outputs[TEST_RATIO, g] = unmonitored, ratio

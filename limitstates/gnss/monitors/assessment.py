@@ -48,10 +48,12 @@ def assess_as_seen(
     if monitor.algorithm == "glr":
         return Assessment(np.zeros((2, len(skies))), _glr_available(skies, monitor))
     if monitor.algorithm == "araim":
-        found = separate(skies, monitor, share=share)
-        levels = found.levels
+        separations = separate(skies, monitor, share=share)
+        levels = separations.levels
         usable = (
-            np.isfinite(levels[0]) & (found.emt <= limits.emt_m) & (found.sigma_accuracy <= limits.sigma_accuracy_m)
+            np.isfinite(levels[0])
+            & (separations.emt <= limits.emt_m)
+            & (separations.sigma_accuracy <= limits.sigma_accuracy_m)
         )
     else:
         usable, levels = skies.fit.defect == 0, np.empty((2, len(skies)))

@@ -100,14 +100,14 @@ def detect(geometry: Geometry, range_errors_m: ArrayLike, monitor: Monitor | Non
     require_live_exclusion(monitor)
     geometry.require_monitor()
     skies, ranges = geometry.skies, numbers("range_errors_m", range_errors_m, count=len(geometry))[None]
-    found, residuals = screen(skies, ranges, monitor), skies.estimate(ranges)[1]
+    screening, residuals = screen(skies, ranges, monitor), skies.estimate(ranges)[1]
     return Detection(
-        detected=bool(found.test_ratio[0] > 1),
-        test_ratio=float(found.test_ratio[0]),
+        detected=bool(screening.test_ratio[0] > 1),
+        test_ratio=float(screening.test_ratio[0]),
         weighted_square_sum=float((residuals**2 / skies.variance).sum()),
         normalised_residuals=skies.fit.normalised(residuals)[0],
-        excluded=tuple(np.flatnonzero(found.excluded[0]).tolist()),
-        position_error_m=skies.without(found.excluded).estimate(ranges)[0][0],
-        hpl_m=float(found.levels[0, 0]),
-        vpl_m=float(found.levels[1, 0]),
+        excluded=tuple(np.flatnonzero(screening.excluded[0]).tolist()),
+        position_error_m=skies.without(screening.excluded).estimate(ranges)[0][0],
+        hpl_m=float(screening.levels[0, 0]),
+        vpl_m=float(screening.levels[1, 0]),
     )

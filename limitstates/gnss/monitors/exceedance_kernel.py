@@ -81,8 +81,8 @@ def _crossing(start: tuple[float, float], end: tuple[float, float], spread: Spre
     target = math.sqrt(1 - 2 * math.log(p))
     for step in range(100):
         t = float(step) if step < 2 else (low * at_high - high * at_low) / (at_high - at_low)
-        found = exceedance(start[0] + t * (end[0] - start[0]), start[1] + t * (end[1] - start[1]), spread)
-        gap = math.sqrt(1 - 2 * math.log(max(found, 1e-300))) - target  # nearly linear in the tail
+        probability = exceedance(start[0] + t * (end[0] - start[0]), start[1] + t * (end[1] - start[1]), spread)
+        gap = math.sqrt(1 - 2 * math.log(max(probability, 1e-300))) - target  # nearly linear in the tail
         if abs(gap) < 1e-9 or (step == 0 and gap > 0) or (step == 1 and gap < 0):
             return t
         if gap < 0:

@@ -28,7 +28,9 @@ def list_modes(
     Each satellite and each system is an event. `system` indexes `p_const`.
     """
     events = [(frozenset([i]), prior) for i, prior in enumerate(p_sat)]
-    events += [(frozenset(i for i, own in enumerate(system) if own == s), p_const[s]) for s in sorted(set(system))]
+    events += [
+        (frozenset(i for i, member_of in enumerate(system) if member_of == s), p_const[s]) for s in sorted(set(system))
+    ]
     events = [event for event in events if event[1] > 0]
     exactly = np.ones(1)
     for _, prior in events:

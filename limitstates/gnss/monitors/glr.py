@@ -174,7 +174,7 @@ class Glr:
             for k in range(1, self._epochs):
                 errors[:, k] = self._correlation * errors[:, k - 1] + math.sqrt(1 - self._correlation**2) * errors[:, k]
             errors = (errors[:, 0] if self._epochs == 1 else errors) * self._geometry.sigma_m
-            found = np.array([getattr(self.scores(errors + bias), on) for bias in biases])
-            largest = np.partition(np.hstack([largest, found]), -rank, axis=1)[:, -rank:]
+            faulty_scores = np.array([getattr(self.scores(errors + bias), on) for bias in biases])
+            largest = np.partition(np.hstack([largest, faulty_scores]), -rank, axis=1)[:, -rank:]
             advance(done, draws, "windows")
         return float(largest.min(axis=1).max())

@@ -82,8 +82,8 @@ def protection_levels(
     monitor = (monitor or Monitor()).allocated(len(geometry), geometry.system)
     require_levels(monitor)
     is_araim = monitor.algorithm == "araim"
-    own = {"nominal_bias": nominal_bias_m, "p_sat": p_sat, "fault_modes": fault_modes}
-    given = [name for name, value in own.items() if value is not None]
+    araim_options = {"nominal_bias": nominal_bias_m, "p_sat": p_sat, "fault_modes": fault_modes}
+    given = [name for name, value in araim_options.items() if value is not None]
     if given and (monitor.exclusion or not is_araim):
         raise InputError(f"only araim without exclusion takes {' or '.join(given)} satellite by satellite.")
     if (fault_modes is None) != (p_unmonitored is None):
@@ -111,8 +111,8 @@ def protection_levels(
         else:
             table = _listed_modes(list(fault_modes), p_unmonitored or 0.0, order.tolist())
         biases = numbers("nominal_bias_m", bias, count=count, least=0)
-        found = separate(geometry.skies, monitor, bias=biases, modes=table)
-        result = _with_araim(result, found, table, order.tolist(), monitor)
+        separations = separate(geometry.skies, monitor, bias=biases, modes=table)
+        result = _with_araim(result, separations, table, order.tolist(), monitor)
     if math.isinf(result.hpl_m):
         return _with_reason(result, geometry, monitor)
     return result if is_araim else _with_fault_free_risk(result, geometry, monitor)
@@ -143,7 +143,7 @@ def _listed_modes(modes: list[tuple[Sequence[int], float]], p_unmonitored: float
 
 
 def _with_araim(
-    result: ProtectionLevels, found: Separations, table: ModeTable, order: list[int], monitor: Monitor
+    result: ProtectionLevels, separations: Separations, table: ModeTable, order: list[int], monitor: Monitor
 ) -> ProtectionLevels:
     modes = tuple(
         FaultMode(
@@ -155,13 +155,13 @@ def _with_araim(
             threshold_m=tuple(threshold),
         )
         for removed, prior, (sigma, bias, separation, threshold, _) in zip(
-            table.removed, table.prior, found.terms.T[1:].tolist(), strict=True
+            table.removed, table.prior, separations.terms.T[1:].tolist(), strict=True
         )
         if sigma[2] > 0
     )
-    emt, sigma_accuracy, limits = float(found.emt[0]), float(found.sigma_accuracy[0]), monitor.limits
+    emt, sigma_accuracy, limits = float(separations.emt[0]), float(separations.sigma_accuracy[0]), monitor.limits
     if not monitor.exclusion:
-        hpl, vpl = found.levels[:, 0].tolist()
+        hpl, vpl = separations.levels[:, 0].tolist()
         within = hpl <= limits.hal_m and vpl <= limits.val_m and emt <= limits.emt_m
         available = within and math.isfinite(hpl) and sigma_accuracy <= limits.sigma_accuracy_m
         result = replace(result, hpl_m=hpl, vpl_m=vpl, available=available)
@@ -169,7 +169,7 @@ def _with_araim(
         result,
         emt_m=emt,
         sigma_accuracy_m=sigma_accuracy,
-        p_unmonitored=float(found.p_unmonitored[0]),
+        p_unmonitored=float(separations.p_unmonitored[0]),
         fault_mode_count=len(modes),
         fault_modes=modes,
     )

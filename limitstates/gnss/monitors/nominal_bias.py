@@ -45,7 +45,7 @@ def residual_levels(skies: Skies, algorithm: str, pfa: float, pmd: float, a0: fl
     """The bounding form, or for lsr_sigma_max the form of Martineau's appendix B."""
     fit, a = skies.fit, residual_threshold(skies, algorithm, pfa, a0)
     if a0:
-        nu = thresholds.detectable(lambda nu: thresholds.residual_miss(a, fit.freedom, nu), pmd, np.sqrt(a))
+        nu = thresholds.residual_detectable(a, fit.freedom, pmd)
     else:
         nu = thresholds.detectable_table("lsr", pfa, pmd, fit.reach.shape[1])[np.maximum(fit.freedom, 0)]
     gains = _sizes(fit.gain)

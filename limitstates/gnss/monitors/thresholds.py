@@ -36,34 +36,41 @@ def residual_miss(a: Any, freedom: Any, nu: Any) -> Floats:
     return ncx2.cdf(a, np.maximum(freedom, 1), nu**2)
 
 
-def detectable(miss: Callable[[Floats], Floats], pmd: float, threshold: Floats) -> Floats:
-    """The nu at which `miss` falls to `pmd`, from above. `threshold` is on the scale of nu."""
-    low, high = np.zeros_like(threshold), threshold - ndtri(pmd) + 1
-    for _ in range(44):
-        middle = (low + high) / 2
-        missed = miss(middle) > pmd
-        low, high = np.where(missed, middle, low), np.where(missed, high, middle)
-    return high
+def _smallest_detected(miss: Callable[..., Floats], pmd: float, threshold: Any, *parameters: Any) -> Floats:
+    """The nu at which ``miss(*parameters, nu)`` falls to `pmd`, rounded up. `threshold` is on the scale of nu."""
+    from scipy.optimize.elementwise import find_root
+
+    def excess(nu: Floats, *parameters: Floats) -> Floats:
+        return miss(*parameters, nu) - pmd
+
+    bracket = (np.zeros_like(threshold), threshold - ndtri(pmd) + 1)
+    root = find_root(excess, bracket, args=parameters, tolerances={"xatol": 1e-13, "xrtol": 1e-14, "fatol": 0})
+    nu = np.where(root.f_x <= 0, root.x, np.maximum(*root.bracket))
+    return np.where(excess(bracket[0], *parameters) > 0, nu, 0.0)
 
 
-def _test(family: str, pfa: float, sizes: Any) -> tuple[Callable[[Floats], Floats], Floats]:
-    if family == "mss":
-        k = separation_threshold(pfa, sizes)
-        return lambda nu: separation_miss(k, nu), k
-    a = residual_threshold(pfa, sizes)
-    return lambda nu: residual_miss(a, sizes, nu), np.sqrt(a)
+def residual_detectable(a: Any, freedom: Any, pmd: float) -> Floats:
+    """The smallest nu that the test of the residuals against `a` misses with a probability of at most `pmd`."""
+    return _smallest_detected(residual_miss, pmd, np.sqrt(a), a, freedom)
 
 
 @lru_cache(maxsize=256)
 def detectable_table(family: str, pfa: float, pmd: float, largest: int) -> Floats:
     """The smallest detectable nu, by the number of satellites (mss) or the degrees of freedom (lsr)."""
-    miss, threshold = _test(family, pfa, np.arange(largest + 1))
-    return detectable(miss, pmd, threshold)
+    sizes = np.arange(largest + 1)
+    if family == "mss":
+        k = separation_threshold(pfa, sizes)
+        return _smallest_detected(separation_miss, pmd, k, k)
+    return residual_detectable(residual_threshold(pfa, sizes), sizes, pmd)
 
 
 @lru_cache(maxsize=32)
 def log_miss_table(family: str, pfa: float, pmd: float, largest: int) -> Floats:
     """ln(miss / Pmd) in even steps from 0 to the detectable nu; rows as in `detectable_table`."""
-    miss, _ = _test(family, pfa, np.arange(largest + 1)[:, None])
+    sizes = np.arange(largest + 1)[:, None]
     nu = detectable_table(family, pfa, pmd, largest)[:, None] * np.linspace(0, 1, _TABLE_STEPS + 1)
-    return np.maximum(np.log(miss(nu) / pmd), 0.0)
+    if family == "mss":
+        miss = separation_miss(separation_threshold(pfa, sizes), nu)
+    else:
+        miss = residual_miss(residual_threshold(pfa, sizes), sizes, nu)
+    return np.maximum(np.log(miss / pmd), 0.0)

@@ -30,10 +30,12 @@ def plot_sky(axes: Axes, sight: Floats, names: Sequence[str], systems: Sequence[
         axes.text(x, y, letter, ha="center", va="center")
     east, north = _flat(np.degrees(np.arccos(np.clip(sight[..., 2], -1, 1))), np.arctan2(sight[..., 0], sight[..., 1]))
     for system, colour in zip(dict.fromkeys(systems), _COLOURS, strict=False):
-        own = [index for index, name in enumerate(systems) if name == system]
-        lines = axes.plot(east[:, own], north[:, own], "o" if len(sight) == 1 else "-", color=colour, linewidth=0.6)
+        members = [index for index, name in enumerate(systems) if name == system]
+        lines = axes.plot(
+            east[:, members], north[:, members], "o" if len(sight) == 1 else "-", color=colour, linewidth=0.6
+        )
         lines[0].set_label(system)
-        for index in own:
+        for index in members:
             if np.isfinite(place := (east[-1, index], north[-1, index])).all():
                 axes.annotate(names[index], place, xytext=(4, 3), textcoords="offset points", fontsize=7)
     axes.set(aspect="equal", xlim=(-104, 104), ylim=(-104, 104))

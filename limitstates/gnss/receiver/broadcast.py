@@ -26,18 +26,18 @@ def _is_for_e5a(records: np.ndarray) -> Flags:
 
 def choose_records(records: np.ndarray, satellite: str, time_s: Floats, second_band: str | None) -> Ints:
     """For each time, the index of the valid record that is nearest and fits the signals best; -1 if there is none."""
-    own = np.flatnonzero(records["satellite"] == satellite)
-    for_e5a = _is_for_e5a(records[own])
+    candidates = np.flatnonzero(records["satellite"] == satellite)
+    for_e5a = _is_for_e5a(records[candidates])
     if second_band == "7":  # F/NAV has no E5b delay
-        own, for_e5a = own[~for_e5a], for_e5a[~for_e5a]
-    if not len(own):
+        candidates, for_e5a = candidates[~for_e5a], for_e5a[~for_e5a]
+    if not len(candidates):
         return np.full(len(time_s), -1)
-    age = time_s[:, None] - records["toe"][own]
+    age = time_s[:, None] - records["toe"][candidates]
     age = np.where(age < 0, -age * _EARLY_WEIGHT[satellite[0]], age)
     # Of two records that are equally good, one that reports a fault wins.
-    cost = age + _OTHER_PAIR_S * (for_e5a != (second_band == "5")) + 1e-3 * is_healthy(records[own])
+    cost = age + _OTHER_PAIR_S * (for_e5a != (second_band == "5")) + 1e-3 * is_healthy(records[candidates])
     cost[age > _OLDEST_S[satellite[0]]] = np.inf
-    return np.where(np.isfinite(cost.min(axis=1)), own[cost.argmin(axis=1)], -1)
+    return np.where(np.isfinite(cost.min(axis=1)), candidates[cost.argmin(axis=1)], -1)
 
 
 def is_healthy(records: np.ndarray) -> Flags:

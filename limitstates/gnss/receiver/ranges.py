@@ -23,14 +23,14 @@ _BANDS = {"GPS": "125", "GAL": "157"}
 _CODE_JUMP_M, _CARRIER_JUMP_M = 10.0, 0.5
 
 
-def code_priority(own: Mapping[str, Sequence[str]] | None) -> dict[str, Sequence[str]]:
-    for system, codes in (own or {}).items():
+def code_priority(overrides: Mapping[str, Sequence[str]] | None) -> dict[str, Sequence[str]]:
+    for system, codes in (overrides or {}).items():
         bands = _BANDS[choice("codes", system, CODE_PRIORITY)]
         for code in codes:
             if len(code) != 3 or code[0] != "C" or code[1] not in bands:
                 message = f'expected a range code such as "C1C", on band {" or ".join(bands)}, got {quoted(code)}.'
                 raise InputError(message, "codes", system)
-    return {**CODE_PRIORITY, **(own or {})}
+    return {**CODE_PRIORITY, **(overrides or {})}
 
 
 @dataclass(frozen=True)

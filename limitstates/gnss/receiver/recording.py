@@ -47,10 +47,10 @@ def _systems_in_use(observations: Observations, navigation: Navigation, systems:
         for letters, key in ((observed, "observations"), (described, "navigation")):
             if LETTERS[system] not in letters:
                 raise InputError(f"holds nothing of {system}. Add its data, or take it out of systems.", key)
-    found = [system for system, letter in LETTERS.items() if letter in observed & described]
-    if not found:
+    usable = [system for system, letter in LETTERS.items() if letter in observed & described]
+    if not usable:
         raise InputError("no GPS or Galileo satellite has both observations and ephemerides.", "navigation")
-    return [system for system in found if systems is None or system in systems]
+    return [system for system in usable if systems is None or system in systems]
 
 
 def _require_same_day(system: str, time_s: Floats, seen: Flags, chosen: Ints, records: np.ndarray) -> None:
@@ -89,14 +89,14 @@ def assemble(
         if not first.count:
             raise InputError(f"holds no {system} range under the codes {', '.join(priority[system])}.", "observations")
         second = second if is_dual else None
-        band, own = second.name if second else None, np.flatnonzero(columns[system])
+        band, members = second.name if second else None, np.flatnonzero(columns[system])
         ranges = combined_ranges(time_s, first, second, smoothing_s)
-        chosen = np.column_stack([broadcast.choose_records(records, names[j], time_s, band) for j in own])
+        chosen = np.column_stack([broadcast.choose_records(records, names[j], time_s, band) for j in members])
         seen = np.isfinite(ranges)
         _require_same_day(system, time_s, seen, chosen, records)
         skipped["ranges without a second frequency"] += first.count - int(seen.sum())
         skipped["ranges without an ephemeris"] += int((seen & (chosen < 0)).sum())
-        for k, j in enumerate(own):
+        for k, j in enumerate(members):
             epochs = np.flatnonzero(seen[:, k] & (chosen[:, k] >= 0))
             healthy = broadcast.is_healthy(records)[chosen[epochs, k]]
             if not healthy.all():
@@ -107,7 +107,7 @@ def assemble(
             position_m[epochs, j], clock_s = broadcast.orbit_and_clock(ephemerides, sent_s)
             range_m[epochs, j] = ranges[epochs, k] + LIGHT_M_S * (clock_s - broadcast.group_delay_s(ephemerides, band))
             ura_m[epochs, j] = np.maximum(ephemerides["accuracy"], _BEST_URA_M)
-        gain[own], signals[system] = noise_gain(second), first.used + (second.used if second else ())
+        gain[members], signals[system] = noise_gain(second), first.used + (second.used if second else ())
     for system in sorted(LETTERS.keys() - set(used)):
         if (unused := np.char.startswith(names, LETTERS[system])).any():
             why = "which has no navigation data" if systems is None else "which is not among the systems"

@@ -184,24 +184,24 @@ def _monitor_block(block: Block, time_s: Floats, satellites: int, monitor: Monit
 
     everything = np.arange(len(time_s))
     fixes = block.solve(everything)
-    found = screen(fixes.skies, fixes.misfit_m, monitor, refit)
+    screening = screen(fixes.skies, fixes.misfit_m, monitor, refit)
     ecef, solved, used = fixes.ecef_m, fixes.converged, fixes.skies.present
     sight = np.where(used[..., None], fixes.skies.sight, np.nan).astype(np.float32)
-    if len(cleared := np.flatnonzero(found.excluded.any(axis=1))):
-        after = block.solve(cleared, found.excluded[cleared])
+    if len(cleared := np.flatnonzero(screening.excluded.any(axis=1))):
+        after = block.solve(cleared, screening.excluded[cleared])
         ecef[cleared], solved[cleared], used[cleared] = after.ecef_m, after.converged, after.skies.present
-    hpl, vpl = np.where(solved, found.levels, np.inf)
+    hpl, vpl = np.where(solved, screening.levels, np.inf)
     return Trajectory(
         time_s=time_s,
         solved=solved,
         ecef_m=np.where(solved[:, None], ecef, np.nan),
         hpl_m=hpl,
         vpl_m=vpl,
-        available=found.available & solved,
-        detected=found.test_ratio > 1,
-        alarm=found.alert,
+        available=screening.available & solved,
+        detected=screening.test_ratio > 1,
+        alarm=screening.alert,
         used=by_satellite(used & solved[:, None], False),
-        excluded=by_satellite(found.excluded, False),
+        excluded=by_satellite(screening.excluded, False),
         sight=by_satellite(sight, np.nan),
     )
 

@@ -64,13 +64,13 @@ def critical_combinations(
     if sensors.ndim != 2 or sensors.shape[1:] != system.shape or not np.isin([*sensors, system], (0, 1, 2)).all():
         raise InputError("expected the classes 0, 1 or 2, for every sensor and the system at each epoch.")
     held = (sensors[:, 1:] == sensors[:, :-1]).all(axis=0) & (system[:-1] == _DEGRADED)
-    most, found = epochs_within(look_back_s, number("period", period_s, above=0)), defaultdict(list)
+    most, histories = epochs_within(look_back_s, number("period", period_s, above=0)), defaultdict(list)
     for last in np.flatnonzero(held & (system[1:] == _UNACCEPTABLE)):
         before = np.append(held[max(last + 1 - most, 0) : last + 1][::-1], False)
-        found[tuple(CLASSES[code] for code in sensors[:, last])].append(int(before.argmin()) * period_s)
+        histories[tuple(CLASSES[code] for code in sensors[:, last])].append(int(before.argmin()) * period_s)
     return tuple(
         CriticalCombination(classes=classes, occurrences=len(times), shortest_s=min(times), longest_s=max(times))
-        for classes, times in sorted(found.items(), key=lambda item: -len(item[1]))
+        for classes, times in sorted(histories.items(), key=lambda item: -len(item[1]))
     )
 
 

@@ -61,13 +61,13 @@ def sensitivities(
     def fused(positions: Floats, readings: Floats) -> float:
         return float(architecture.fuse(positions, readings, np.zeros(positions.shape, dtype=bool), period)[-1])
 
-    found, nominal = [], fused(positions, readings)
+    measures, nominal = [], fused(positions, readings)
     for i, name, value, sigma, of_position, of_reading in parameters:
         only = np.eye(len(sensors))[:, [i]]
         derivative = fused(only * of_position, only * np.full(len(time), of_reading))
         drift = float((alert_limit_m - positions[i, -1] + truth[-1]) / of_position[-1])
         drifted = nominal + derivative * drift
-        found.append(
+        measures.append(
             Sensitivity(
                 sensor=architecture.names[i],
                 parameter=name,
@@ -79,4 +79,4 @@ def sensitivities(
                 per_sigma_m=None if sigma is None else sigma * derivative,
             )
         )
-    return tuple(found)
+    return tuple(measures)

@@ -124,21 +124,21 @@ def fit_error(
     if alert_limit_m is not None:
         if abs(mean) >= alert_limit_m > 0:
             raise InputError(f"the mean error, {mean:.4g} m, is beyond it already.", "alert_limit")
-        found = hazard_rate(
+        hazard = hazard_rate(
             sigma_m=sigma,
             correlation_time_s=tau,
             period_s=period,
             alert_limit_m=alert_limit_m - abs(mean),
             time_to_alert_s=time_to_alert_s,
         )
-        probability, rate = Probability(found.probability.value, basis="hour"), Rate(found.rate.value)
+        probability, rate = Probability(hazard.probability.value, basis="hour"), Rate(hazard.rate.value)
         trust = Trust.worst(trust, Trust.APPROXIMATE)
-        assumptions += [f"The mean error, {abs(mean):.3g} m, is taken off the alert limit.", *found.assumptions]
+        assumptions += [f"The mean error, {abs(mean):.3g} m, is taken off the alert limit.", *hazard.assumptions]
         message = (
             f"The data reach {largest:.3g} sigmas; the rate rests on the normal law at "
             f"{(alert_limit_m - abs(mean)) / sigma:.3g}. Justify an overbound, and give it to rail.hazard_rate."
         )
-        warnings += [*found.warnings, Notice("extrapolated_tail", message)]
+        warnings += [*hazard.warnings, Notice("extrapolated_tail", message)]
     doubt = 1.96 * math.sqrt((1 - rho**2) / count)
     return ErrorFit(
         trust=trust,

@@ -103,9 +103,9 @@ class _Sampler:
         bounds = np.array([[model.alert_limit_m, -self.threshold], [np.inf, self.threshold]])[:, : self.stride]
         for side, sign in enumerate((1, -1)):
             means = (sign * np.repeat(self.mean[start : start + self.run], self.stride) for start in anchors)
-            found = [minimax_tilt(self.factor, *(np.tile(bounds, self.run) - mean)) for mean in means]
-            self.tilts[side] = [tilt for tilt, _ in found]
-            log_chance[side] = np.interp(starts, anchors, [min(value, 0) for _, value in found])
+            solutions = [minimax_tilt(self.factor, *(np.tile(bounds, self.run) - mean)) for mean in means]
+            self.tilts[side] = [tilt for tilt, _ in solutions]
+            log_chance[side] = np.interp(starts, anchors, [min(value, 0) for _, value in solutions])
         chance = np.exp(log_chance - logsumexp(log_chance)).ravel()
         self.chance = (1 - _EVEN_SHARE) * chance / chance.sum() + _EVEN_SHARE / chance.size
 

@@ -114,10 +114,12 @@ def hazard_rate(
         samples, run = window(period_s, time_to_alert_s)
     problems.raise_any()
     per_fix, warnings = 2 * float(ndtr(-b)), window_warnings(samples, run)
-    found = exceedance(b, period_s / tau if tau else math.inf, samples, run) if samples * per_fix > SMALLEST else None
-    if found and found.probability > SMALLEST:
-        trust, probability = Trust.EXACT, Probability.exact(found.probability, basis="hour")
-        rate = Rate.exact(-found.log_survival)
+    exceeded = (
+        exceedance(b, period_s / tau if tau else math.inf, samples, run) if samples * per_fix > SMALLEST else None
+    )
+    if exceeded and exceeded.probability > SMALLEST:
+        trust, probability = Trust.EXACT, Probability.exact(exceeded.probability, basis="hour")
+        rate = Rate.exact(-exceeded.log_survival)
     else:
         trust, probability = Trust.BOUNDED, Probability(SMALLEST, 0, SMALLEST, basis="hour")
         rate = Rate(SMALLEST, 0, SMALLEST)
@@ -134,7 +136,7 @@ def hazard_rate(
         rate=rate,
         samples=samples,
         consecutive=run,
-        episodes_per_h=found.runs_per_sample * HOUR_S / period_s if found else 0.0,
-        continuous_once=continuous_exceedance(b, HOUR_S / tau) if found and tau > 1e-9 else None,
+        episodes_per_h=exceeded.runs_per_sample * HOUR_S / period_s if exceeded else 0.0,
+        continuous_once=continuous_exceedance(b, HOUR_S / tau) if exceeded and tau > 1e-9 else None,
         naive=naive_figures(per_fix, samples),
     )

@@ -59,12 +59,14 @@ class SensorKeys(Keys):
     noise: Distance | None = None
 
     def sensors(self) -> list[Sensor]:
-        (make, own), problems = _SENSORS[self.type], Problems()
+        (make, type_keys), problems = _SENSORS[self.type], Problems()
         given = {key: value for key, value in self if value is not None and key not in ("type", "count")}
-        for key in sorted(given.keys() - own.keys() - _SHARED.keys()):
-            problems.add(f"the type {self.type} has no such key. Its own are: {', '.join(own)}.", key, on_key=True)
+        for key in sorted(given.keys() - type_keys.keys() - _SHARED.keys()):
+            problems.add(
+                f"the type {self.type} has no such key. Its own are: {', '.join(type_keys)}.", key, on_key=True
+            )
         problems.raise_any()
-        return [make(**{(own | _SHARED)[key]: value for key, value in given.items()})] * self.count
+        return [make(**{(type_keys | _SHARED)[key]: value for key, value in given.items()})] * self.count
 
 
 class SpellKeys(Keys):
@@ -147,7 +149,7 @@ class ArchitectureKind(Kind):
 
     def _describe(self, result: CausalAnalysis) -> Iterator[Block]:
         counts = {"Without faults": result.counts_without_faults, "With faults": result.counts}
-        rows = [(name, found["N"], found["DA"], found["I"]) for name, found in counts.items()]
+        rows = [(name, by_state["N"], by_state["DA"], by_state["I"]) for name, by_state in counts.items()]
         yield Table("Epochs per simulated run", ("Runs", "Nominal (N)", "Degraded (DA)", "Unacceptable (I)"), rows)
         if result.p_unacceptable_given_fault is not None:
             yield Text(

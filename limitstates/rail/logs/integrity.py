@@ -113,15 +113,15 @@ def _worst_rows(time: Floats, state: Ints, hazardous: Flags, known: Flags, unsur
 
 def _misleading(unsure: Flags, error: Floats, level: Floats, limit: float, su_counts: bool) -> Flags:
     """The `unsure` epochs that are hazardous if their level was merely lost, and lay where its neighbours' did."""
-    at, found = np.flatnonzero(unsure), np.zeros_like(unsure)
+    at, is_misleading = np.flatnonzero(unsure), np.zeros_like(unsure)
     bound = np.full(len(at), limit)
     if su_counts and (stated := level > 0).any():
         beside = np.flatnonzero(stated & ~(np.append(stated[1:], False) & np.append(False, stated[:-1])))
         after = np.searchsorted(beside, at)
         for neighbour in (np.maximum(after - 1, 0), np.minimum(after, len(beside) - 1)):
             bound = np.minimum(bound, level[beside[neighbour]])
-    found[at] = error[at] > bound
-    return found
+    is_misleading[at] = error[at] > bound
+    return is_misleading
 
 
 def _windows(timeline: Timeline, flags: Flags, run: int) -> int:
@@ -129,18 +129,21 @@ def _windows(timeline: Timeline, flags: Flags, run: int) -> int:
     return int(np.maximum(last - first + 2 - run, 0).sum())
 
 
-def _episode_warnings(found: Episodes, timeline: Timeline) -> list[Notice]:
-    warnings, count = [], len(found.first)
-    if count > found.certain:
-        message = f"{count - found.certain:,} of the episodes count because they may have lasted on in a gap."
+def _episode_warnings(episodes: Episodes, timeline: Timeline) -> list[Notice]:
+    warnings, count = [], len(episodes.first)
+    if count > episodes.certain:
+        message = f"{count - episodes.certain:,} of the episodes count because they may have lasted on in a gap."
         warnings.append(Notice("episodes_at_gaps", message))
-    if found.most > count:
-        message = f"If each long gap parts two episodes, there are {found.most:,}. The upper bound allows for that."
+    if episodes.most > count:
+        message = f"If each long gap parts two episodes, there are {episodes.most:,}. The upper bound allows for that."
         warnings.append(Notice("parted_episodes", message))
-    if found.cut_by_an_end:
+    if episodes.cut_by_an_end:
         message = "The log starts or ends in a hazardous run that is too short to count, and may have been longer."
         warnings.append(Notice("run_at_an_end", message))
-    if count >= 10 and np.median(np.diff(timeline.time_s[found.first])) < 0.05 * timeline.observed_h * HOUR_S / count:
+    if (
+        count >= 10
+        and np.median(np.diff(timeline.time_s[episodes.first])) < 0.05 * timeline.observed_h * HOUR_S / count
+    ):
         message = "The episodes come in clusters, so the Poisson interval is too narrow. Look for their common cause."
         warnings.append(Notice("clustered_episodes", message))
     return warnings
@@ -220,8 +223,8 @@ def judge_log(
     level = level if order is None else level[order]
 
     timeline, run, flags = Timeline(time, period), epochs_to_alert(time_to_alert_s, period), counted[state]
-    found, hours = find_episodes(timeline, flags, run), timeline.observed_h
-    count, most = len(found.first), max(len(found.first), found.most)
+    episodes, hours = find_episodes(timeline, flags, run), timeline.observed_h
+    count, most = len(episodes.first), max(len(episodes.first), episodes.most)
     if lacking := int(np.count_nonzero(~(level > 0))):
         meaning = "an alarm" if missing_is_alarm else "no alarm"
         message = f"{lacking:,} epochs have no protection level. That counts as {meaning}."
@@ -231,7 +234,7 @@ def judge_log(
                 most = otherwise
                 message += f" If not, there are {most:,} episodes, as the upper bound allows. State missing_level."
         warnings.append(Notice("missing_levels", message))
-    warnings += timeline.warnings() + _episode_warnings(found, timeline)
+    warnings += timeline.warnings() + _episode_warnings(episodes, timeline)
     if is_coarse := 0 < time_to_alert_s < period:
         message = (
             f"The rows are {period:.6g} s apart, longer than the time to alert. If the system makes fixes between "
@@ -239,7 +242,7 @@ def judge_log(
         )
         advice = " Check the unit of the times; if the system is that slow, state the period."
         warnings.append(Notice("coarse_log", message + advice * (period_s is None)))
-    rate = Rate(count / hours, poisson_rate(found.certain, hours).low, high := poisson_rate(most, hours).high)
+    rate = Rate(count / hours, poisson_rate(episodes.certain, hours).low, high := poisson_rate(most, hours).high)
 
     windows: dict[str, int] = {}
     for names, (one, other) in ((("S1", "S2", "S3"), (DU, SU)), (("S4", "S5", "S6"), (SD, DD))):
@@ -269,7 +272,7 @@ def judge_log(
                 duration_s=float(time[last] - time[first]) + period,
                 largest_error_m=float(error[first : last + 1].max()),
             )
-            for first, last in zip(found.first[:_LISTED], found.last[:_LISTED], strict=True)
+            for first, last in zip(episodes.first[:_LISTED], episodes.last[:_LISTED], strict=True)
         ),
         rows=rows,
         epochs=len(time),

@@ -49,9 +49,7 @@ def _check(freedom: int, pfa: float, pmd: float, sigma_m: float) -> None:
 def bias_test(freedom: int, *, pfa: float = 1e-7, pmd: float = 1e-3, sigma_m: float = 2.5) -> BiasTest:
     _check(freedom, pfa, pmd, sigma_m)
     threshold = thresholds.residual_threshold(pfa, freedom)
-    shift = float(
-        thresholds.detectable(lambda nu: thresholds.residual_miss(threshold, freedom, nu), pmd, threshold**0.5)
-    )
+    shift = float(thresholds.residual_detectable(threshold, freedom, pmd))
     return BiasTest(threshold=float(threshold), noncentrality=shift**2, p_bias_m=sigma_m * shift)
 
 

@@ -53,18 +53,18 @@ class Detectors:
         return ramp_test(freedom, pfa=self.pfa, pmd=self.pmd, sigma_m=sigma_m, longest_lag_s=lag, as_in_thesis=thesis)
 
     def warnings(self) -> tuple[Notice, ...]:
-        found = []
+        notices = []
         if self.ramp_threshold == "thesis":
             message = (
                 "The ramp threshold of Legrand (2016) alarms far more often than pfa. The safe form is whole_rule."
             )
-            found.append(Notice("thesis_ramp_threshold", message))
+            notices.append(Notice("thesis_ramp_threshold", message))
         if self.level_case != 4:
             message = (
                 f"Case {self.level_case} of Legrand (2016, section 3.5.5) leaves out noise. The safe form is case 4."
             )
-            found.append(Notice("unsafe_level", message))
-        return tuple(found)
+            notices.append(Notice("unsafe_level", message))
+        return tuple(notices)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

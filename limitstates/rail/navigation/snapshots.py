@@ -74,8 +74,8 @@ def monitor_ranges(
         return np.where(settled[:, None], position, np.nan), skies, residuals
 
     position, skies, residuals = solve(variance)
-    found = screen(skies, residuals, monitor)
-    if found.excluded.any():
-        position = solve(np.where(found.excluded, np.inf, variance))[0]
-    level = np.where(np.isnan(position[:, 0]), np.inf, found.levels[0])
-    return Snapshots(time_s=times, ecef_m=position, alarm=found.alert, hpl_m=level)
+    screening = screen(skies, residuals, monitor)
+    if screening.excluded.any():
+        position = solve(np.where(screening.excluded, np.inf, variance))[0]
+    level = np.where(np.isnan(position[:, 0]), np.inf, screening.levels[0])
+    return Snapshots(time_s=times, ecef_m=position, alarm=screening.alert, hpl_m=level)

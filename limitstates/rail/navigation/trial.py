@@ -69,10 +69,10 @@ def run_trial(
     check_settling(drive, settling_s)
     measurements, truth = simulate_drive(drive, rng=rng)
     navigation = run_filter(measurements, tuning)
-    found, time = monitor_navigation(navigation, detectors), drive.time_s
+    monitoring, time = monitor_navigation(navigation, detectors), drive.time_s
     error, kept = np.hypot(*(navigation.position_m - truth).T[:2]), time > settling_s
     log = judge_log(
-        *(values[kept] for values in (time, error, found.level_m, found.alarm)),
+        *(values[kept] for values in (time, error, monitoring.level_m, monitoring.alarm)),
         alert_limit_m=alert_limit_m,
         time_to_alert_s=time_to_alert_s,
         period_s=drive.period_s,
@@ -85,7 +85,7 @@ def run_trial(
     for fault in (fault for fault in drive.faults if not fault.outage):
         since = time - fault.start_s
         during = (since > -1e-9) & (since < fault.duration_s - 1e-9)
-        delays = delay(found.bias_alarm & during, since), delay((found.ramp_class > 0) & during, since)
+        delays = delay(monitoring.bias_alarm & during, since), delay((monitoring.ramp_class > 0) & during, since)
         detections.append(
             FaultDetection(
                 satellite=fault.satellite,
@@ -94,7 +94,7 @@ def run_trial(
                 largest_error_before_alarm_m=float(error[during & (since <= min(delays) + 1e-9)].max(initial=0)),
             )
         )
-    freedom, sigma = max(int(found.freedom.max()), 1), navigation.range_sigma_m
+    freedom, sigma = max(int(monitoring.freedom.max()), 1), navigation.range_sigma_m
     ramp, warnings = detectors.ramp(freedom, sigma), list(detectors.warnings())
     rms, claimed = (float(np.sqrt(np.mean(values[kept] ** 2))) for values in (error, navigation.horizontal_sigma_m))
     if not detections and rms > 3 * claimed:
@@ -102,7 +102,7 @@ def run_trial(
             f"The error is {rms / claimed:.2g} times the filter's own sigma: its model does not fit these sensors."
         )
         warnings.append(Notice("inconsistent_filter", message))
-    if (level := float(np.quantile(found.level_m[kept], 0.5, method="lower"))) > alert_limit_m:
+    if (level := float(np.quantile(monitoring.level_m[kept], 0.5, method="lower"))) > alert_limit_m:
         message = f"The level, {level:.3g} m, is above the alert limit most of the time, which counts as an alarm."
         warnings.append(Notice("unavailable", message))
     return Trial(
@@ -117,20 +117,20 @@ def run_trial(
         epochs=log.epochs,
         horizontal_rms_m=rms,
         filter_sigma_m=float(navigation.horizontal_sigma_m[-1]),
-        mean_nsse=float(found.statistic[kept].mean()),
+        mean_nsse=float(monitoring.statistic[kept].mean()),
         freedom=freedom,
         bias_test=detectors.bias(freedom, sigma),
         ramp_test=ramp,
         false_alarms_per_h=min(detectors.pfa + ramp.pfa_rule, 1) * HOUR_S / drive.period_s,
-        bias_alarms=int(found.bias_alarm[kept].sum()),
+        bias_alarms=int(monitoring.bias_alarm[kept].sum()),
         ramp_alarms={
-            name: int((found.ramp_class[kept] == code).sum()) for code, name in enumerate(RAMP_CLASSES) if code
+            name: int((monitoring.ramp_class[kept] == code).sum()) for code, name in enumerate(RAMP_CLASSES) if code
         },
         median_level_m=level,
         detections=tuple(detections),
         states=log.states,
         episodes=log.episodes,
         log=log,
-        monitoring=found,
+        monitoring=monitoring,
         time_s=time,
     )

@@ -69,12 +69,18 @@ def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
         document = json.loads(decode_prose(read_bytes(path), str(path)))
         stated = str(((document.get("crs") or {}).get("properties") or {}).get("name", ""))
         crs = crs or (None if re.search(r"^$|CRS84|\b4326$", stated) else stated)
-        found = list(_geometries(document, {}))
-        if points and (dots := [xy if "Multi" in kind else [xy] for kind, xy, _ in found if kind.endswith("Point")]):
-            found = [("LineString", [xy for group in dots for xy in group], {})]
+        geometries = list(_geometries(document, {}))
+        if points and (
+            dots := [xy if "Multi" in kind else [xy] for kind, xy, _ in geometries if kind.endswith("Point")]
+        ):
+            geometries = [("LineString", [xy for group in dots for xy in group], {})]
         pieces: list[Piece] = []
-        for index, (kind, lines, own) in enumerate((one for one in found if one[0].endswith("LineString")), 1):
-            names = [str(own[key]) for key in ("id", "ID", "@id", "name", "ref") if own.get(key) is not None]
+        for index, (kind, lines, properties) in enumerate(
+            (one for one in geometries if one[0].endswith("LineString")), 1
+        ):
+            names = [
+                str(properties[key]) for key in ("id", "ID", "@id", "name", "ref") if properties.get(key) is not None
+            ]
             for line in filter(None, lines if kind == "MultiLineString" else [lines]):
                 xy = np.array([position[:2] for position in line], dtype=float)
                 names = names or [str(index)]
@@ -128,9 +134,9 @@ def _axes(table: DataTable, columns: Columns, crs: str | None) -> tuple[list[str
     if crs or "x" in columns or "y" in columns:
         pairs.reverse()
     for pair in pairs:
-        found = [columns.get(axis) or next(filter(table.has, _HEADINGS[axis]), "") for axis in pair]
-        if all(found):
-            return found, pair[0] == "x"
+        headings = [columns.get(axis) or next(filter(table.has, _HEADINGS[axis]), "") for axis in pair]
+        if all(headings):
+            return headings, pair[0] == "x"
         if columns.keys() & pair:
             break
     raise table.error("has no columns longitude and latitude, nor x and y. Name them under columns.")
@@ -174,7 +180,7 @@ def read_track(
     """
     with reading(path):
         if (form := _format(Path(path))) in ("geojson", "gpx"):
-            found = _geojson(Path(path), crs, points=False) if form == "geojson" else _gpx(Path(path))
+            parts = _geojson(Path(path), crs, points=False) if form == "geojson" else _gpx(Path(path))
         else:
             rows = _table(
                 Path(path),
@@ -186,19 +192,21 @@ def read_track(
             by_label = defaultdict(list)
             for row, label in enumerate(["1"] * len(rows.xy) if rows.labels is None else rows.labels):
                 by_label[label].append(row)
-            found = [({name}, name, Places(rows.xy[own], on_grid=rows.on_grid)) for name, own in by_label.items()]
-        if not found:
+            parts = [
+                ({name}, name, Places(rows.xy[indices], on_grid=rows.on_grid)) for name, indices in by_label.items()
+            ]
+        if not parts:
             raise InputError("holds no line.")
         if pieces is not None:
             known = defaultdict(list)
-            for piece in found:
+            for piece in parts:
                 for name in piece[0]:
                     known[name].append(piece)
             for name in map(str, pieces):
                 if name not in known:
                     raise InputError(f"has no piece {quoted(name)}. {suggest(name, known)}")
-            found = [one for name in dict.fromkeys(map(str, pieces)) for one in known[name]]
-        return join_pieces([one[2] for one in found], [one[1] for one in found], in_order=len(pieces or ()) > 1)
+            parts = [one for name in dict.fromkeys(map(str, pieces)) for one in known[name]]
+        return join_pieces([one[2] for one in parts], [one[1] for one in parts], in_order=len(pieces or ()) > 1)
 
 
 def read_fixes(
@@ -223,6 +231,6 @@ def read_fixes(
         if form == "receiver":
             log = read_positions(path, geoid_height_m=0.0)  # heights play no part
             return Places(np.column_stack([log.longitude_deg, log.latitude_deg]), labels=log.quality.astype(str))
-        if not (found := _geojson(Path(path), crs, points=True) if form == "geojson" else _gpx(Path(path))):
+        if not (parts := _geojson(Path(path), crs, points=True) if form == "geojson" else _gpx(Path(path))):
             raise InputError("holds no positions.")
-        return Places(np.concatenate([places.xy for _, _, places in found]))
+        return Places(np.concatenate([places.xy for _, _, places in parts]))

@@ -63,7 +63,7 @@ class _Segments:
         while len(pending):
             count, unsure = min(count, self.markers.n), []
             for rows in np.array_split(pending, 1 + len(pending) * count // _CANDIDATES):
-                reach, marker = (found.reshape(len(rows), count) for found in self.markers.query(points[rows], count))
+                reach, marker = (answer.reshape(len(rows), count) for answer in self.markers.query(points[rows], count))
                 distance = np.linalg.norm(self.foot(points[rows, None], self.owner[marker])[1], axis=-1)
                 best[rows] = self.owner[marker[np.arange(len(rows)), distance.argmin(axis=1)]]
                 # A nearer segment would have a marker within this radius.

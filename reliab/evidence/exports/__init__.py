@@ -38,13 +38,13 @@ def export(run: str | os.PathLike[str], format: str, *, out: str | os.PathLike[s
         if path.is_file():
             # The originals may have moved since the run, so they are known by name or by content.
             inputs = study.provenance["sha256"]
-            own = [
+            run_files = [
                 result_path(run),
                 folder / MANIFEST_FILE,
                 *(folder / name for name in (manifest.sha256 if manifest else ())),
             ]
             is_input = path.name in {Path(name).name for name in inputs} or sha256(path) in inputs.values()
-            if is_input or path.resolve() in {file.resolve() for file in own}:
+            if is_input or path.resolve() in {file.resolve() for file in run_files}:
                 raise InputError(
                     Problem("is an input of this run, or a part of it. Choose another name.", file=str(path))
                 )

@@ -20,10 +20,12 @@ def top_claim(study: StudyResult) -> str:
 
 
 def write(study: StudyResult) -> str:
-    found = claims(study)
-    support = {"supportedBy": [f"G_target_{claim.key}" for claim in found]} if found else {"undeveloped": True}
+    study_claims = claims(study)
+    support = (
+        {"supportedBy": [f"G_target_{claim.key}" for claim in study_claims]} if study_claims else {"undeveloped": True}
+    )
     nodes: dict[str, dict[str, Any]] = {"G_study": {"text": _plain(top_claim(study)), **support}}
-    for claim in found:
+    for claim in study_claims:
         goal = nodes[f"G_target_{claim.key}"] = {"text": _plain(f"{claim.name}. {claim.statement}")}
         finding = f"{'Sn' if claim.is_met else 'C'}_{claim.key}"
         nodes[finding] = {"text": _plain(" ".join([claim.finding, *claim.warnings])), "url": claim.link}

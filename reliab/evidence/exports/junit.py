@@ -8,11 +8,16 @@ from reliab.study import StudyResult
 
 
 def write(study: StudyResult) -> str:
-    found, title = claims(study), printable(study.title)
-    counts = {"tests": str(len(found)), "failures": str(sum(not c.is_met for c in found)), "errors": "0", "time": "0"}
+    study_claims, title = claims(study), printable(study.title)
+    counts = {
+        "tests": str(len(study_claims)),
+        "failures": str(sum(not c.is_met for c in study_claims)),
+        "errors": "0",
+        "time": "0",
+    }
     root = Element("testsuites", counts)
     suite = SubElement(root, "testsuite", counts, name=title, skipped="0")
-    for claim in found:
+    for claim in study_claims:
         case = SubElement(suite, "testcase", classname=title, name=claim.name, time="0")
         if not claim.is_met:
             # Undecided too: a skipped case would pass a gate, and an error stops some readers.
