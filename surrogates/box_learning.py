@@ -172,8 +172,8 @@ def parameter_box(inputs: Inputs, vary: Mapping[str, Box]) -> dict[str, Sequence
         with problems.under("vary", name):
             if (law := inputs.laws.get(name)) is None:
                 raise InputError(f"is not a random input that g reads. {suggest(name, inputs.laws)}")
-            if law.truncate or not {"mean", "std"} <= set(getattr(law, "unit_powers", ())):
-                raise InputError("only a law that takes mean and std, and is not truncated, can be varied.")
+            if law.is_modified or not {"mean", "std"} <= set(getattr(law, "unit_powers", ())):
+                raise InputError("only a law that takes mean and std, and has no shift, cut or extreme, can be varied.")
             if not isinstance(ranges, Mapping) or not ranges or not set(ranges) <= {"mean", "std"}:
                 raise InputError("expected a range for mean, for std, or for both.")
             for key, ends in ranges.items():

@@ -178,8 +178,12 @@ class Surrogate(Margin):
         return f"Surrogate({self.method}, of {', '.join(self.names)}, from {len(self.g)} runs)"
 
 
-def from_standard_fit(fit: Fit, inputs: Inputs, u: Floats, g: Floats, trace: Sequence[tuple[int, float]]) -> Surrogate:
-    """From a fit in standard normal space."""
+def from_standard_fit(
+    fit: Fit, inputs: Inputs, u: Floats, g: Floats, trace: Sequence[tuple[int, float]]
+) -> Surrogate | None:
+    """From a fit in standard normal space. None if an input's value does not tell its place in that space."""
+    if inputs.conditional or any(law.is_discrete for law in inputs.laws.values()):
+        return None
     z = inputs.couple(u)
     scales = tuple(map(Scale.of_law, inputs.laws.values(), z.T))
     mixing: Floats = np.eye(u.shape[1])

@@ -1,6 +1,7 @@
 """Laws of random inputs, their dependence, and the map to standard normal space."""
 
 from reliab.inputs.bounded import Beta, Triangular, Uniform
+from reliab.inputs.discrete import Bernoulli, Binomial, Discrete, Empirical, Poisson
 from reliab.inputs.extremes import GEV, Frechet, Gumbel, Weibull
 from reliab.inputs.fitting import LawFit, fit_law
 from reliab.inputs.joint import Inputs
@@ -10,7 +11,11 @@ from reliab.inputs.max_entropy import MaxEntropy
 
 __all__ = [
     "GEV",
+    "Bernoulli",
     "Beta",
+    "Binomial",
+    "Discrete",
+    "Empirical",
     "Exponential",
     "Frechet",
     "Gamma",
@@ -21,6 +26,7 @@ __all__ = [
     "Lognormal",
     "MaxEntropy",
     "Normal",
+    "Poisson",
     "Rayleigh",
     "Student",
     "Triangular",

@@ -1,13 +1,23 @@
 """Laws between two bounds. Each value is measured from the nearer bound, which keeps its digits."""
 
 import math
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
 import numpy as np
 from scipy.special import betainc, betaincinv, ndtr
 
 from reliab.errors import InputError
-from reliab.inputs.law import MOMENTS, Bounds, Law, by_tail, chosen_form, from_tails, require_order
+from reliab.inputs.law import (
+    MOMENTS,
+    Bounds,
+    Law,
+    Modifiers,
+    Parameter,
+    by_tail,
+    chosen_form,
+    from_tails,
+    require_order,
+)
 from reliab.quantities.arrays import Floats
 
 
@@ -16,12 +26,19 @@ class Uniform(Law):
 
     unit_powers: ClassVar = {"low": 1, "high": 1}
 
-    def __init__(self, *, low: float | None = None, high: float | None = None, truncate: Bounds | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        low: Parameter = None,
+        high: Parameter = None,
+        truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
+    ) -> None:
         given = chosen_form({"low": low, "high": high}, ("low", "high"), positive=())
         self.low, self.high = given["low"], given["high"]
         require_order(self.low, self.high)
         self.mean, self.std = (self.low + self.high) / 2, (self.high - self.low) / math.sqrt(12)
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         from_nearer_end = (self.high - self.low) * ndtr(-np.abs(u))
@@ -34,7 +51,7 @@ class Uniform(Law):
         return from_tails(*_shares(x, self.low, self.high))
 
     def tangent(self, u: float) -> tuple[float, float]:
-        if self.truncate:
+        if self.is_modified:
             return super().tangent(u)
         width = self.high - self.low
         from_nearer_end = width * math.erfc(abs(u) / math.sqrt(2)) / 2
@@ -50,10 +67,11 @@ class Triangular(Law):
     def __init__(
         self,
         *,
-        low: float | None = None,
-        mode: float | None = None,
-        high: float | None = None,
+        low: Parameter = None,
+        mode: Parameter = None,
+        high: Parameter = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         given = chosen_form({"low": low, "mode": mode, "high": high}, ("low", "mode", "high"), positive=())
         self.low, self.mode, self.high = given["low"], given["mode"], given["high"]
@@ -64,7 +82,7 @@ class Triangular(Law):
         self._rise, self._fall = (self.mode - self.low) / width, (self.high - self.mode) / width
         self.mean = (self.low + self.mode + self.high) / 3
         self.std = width * math.sqrt((1 - self._rise * self._fall) / 18)
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         def share(p: Floats, near: float, far: float) -> Floats:
@@ -95,13 +113,14 @@ class Beta(Law):
     def __init__(
         self,
         *,
-        mean: float | None = None,
-        std: float | None = None,
-        alpha: float | None = None,
-        beta: float | None = None,
-        low: float = 0.0,
-        high: float = 1.0,
+        mean: Parameter = None,
+        std: Parameter = None,
+        alpha: Parameter = None,
+        beta: Parameter = None,
+        low: Parameter = 0.0,
+        high: Parameter = 1.0,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = {"mean": mean, "std": std, "alpha": alpha, "beta": beta}
         given = chosen_form(keys, MOMENTS, ("alpha", "beta"), positive=("std", "alpha", "beta"))
@@ -117,7 +136,7 @@ class Beta(Law):
         total = self.alpha + self.beta
         self.mean = self.low + width * self.alpha / total
         self.std = width * math.sqrt(self.alpha * self.beta / (total + 1)) / total
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         width = self.high - self.low

@@ -1,5 +1,6 @@
 """Copulas other than the Gaussian one, through OpenTURNS and the transform of Rosenblatt (1952)."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from reliab.errors import InputError, Problems, quoted, suggest
-from reliab.inputs.foreign import is_openturns
-from reliab.inputs.law import chosen_form
+from reliab.errors import AnalysisError, InputError, Problems, quoted, suggest
+from reliab.inputs.foreign import OPENTURNS_REACH, is_openturns
+from reliab.inputs.law import Law, chosen_form
+from reliab.inputs.laws import Student
 from reliab.inputs.nataf import require_random
 from reliab.quantities.arrays import Floats
 
@@ -36,6 +38,24 @@ class Copula:
     def openturns(self) -> Any:
         return self.build()
 
+    @cached_property
+    def _student(self) -> tuple[float, Floats] | None:
+        """The degrees of freedom and the Cholesky factor of a Student copula, whichever way it was made."""
+        names, values = list(self.openturns.getParameterDescription()), list(self.openturns.getParameter())
+        size = len(self.inputs)
+        pairs = {f"R_{i}_{j}": (i, j) for i in range(size) for j in range(i)}
+        if names[:1] != ["nu"] or not pairs.keys() <= set(names):
+            return None
+        matrix = np.eye(size)
+        for name, (i, j) in pairs.items():
+            matrix[i, j] = matrix[j, i] = values[names.index(name)]
+        return values[0], np.linalg.cholesky(matrix)
+
+    @property
+    def reach(self) -> float:
+        """The largest ``|u|`` up to which `couple` keeps its digits."""
+        return OPENTURNS_REACH if self._student is None else math.inf
+
     def only(self, names: Collection[str]) -> "Copula | None":
         kept = [i for i, name in enumerate(self.inputs) if name in names]
         if len(kept) == len(self.inputs):
@@ -46,15 +66,35 @@ class Copula:
 
     def couple(self, u: Floats) -> Floats:
         """The standard normal images of the inputs, from independent u."""
+        if self._student is not None:
+            return _student_images(u, *self._student)
         levels = np.clip(ndtr(u), _LEAST, 1 - _LEAST)
         for i in range(1, u.shape[1] if len(u) else 0):
-            quantiles = self.openturns.computeConditionalQuantile(levels[:, i].tolist(), levels[:, :i].copy())
+            try:
+                quantiles = self.openturns.computeConditionalQuantile(levels[:, i].tolist(), levels[:, :i].copy())
+            except (RuntimeError, TypeError, ValueError) as error:
+                raise AnalysisError(
+                    f"OpenTURNS cannot compute the copula of {', '.join(self.inputs)}: {str(error)[:200]}. "
+                    "Use another copula, or a correlation."
+                ) from None
             levels[:, i] = np.clip(np.ravel(quantiles), _LEAST, 1 - _LEAST)
         return np.column_stack([u[:, 0], ndtri(levels[:, 1:])])
 
 
+def _student_images(u: Floats, dof: float, cholesky: Floats) -> Floats:
+    """Given k coordinates of a spherical Student vector, the next is Student with dof + k degrees of freedom."""
+    spherical, squares = np.empty(u.shape), np.full(len(u), dof)
+    with np.errstate(all="ignore"):
+        for k, column in enumerate(u.T):
+            draws = Student(dof=dof + k, location=0, scale=1).from_standard(column)
+            spherical[:, k] = np.clip(draws * np.sqrt(squares / (dof + k)), -1e150, 1e150)
+            squares = squares + spherical[:, k] ** 2
+    images = Student(dof=dof, location=0, scale=1).to_standard(spherical @ cholesky.T)
+    return np.column_stack([u[:, 0], np.clip(images[:, 1:], -38, 38)])
+
+
 def read_copulas(
-    written: object, laws: Collection[str], constants: Collection[str], correlated: Collection[str]
+    written: object, laws: Mapping[str, Law], constants: Collection[str], correlated: Collection[str]
 ) -> list[Copula]:
     if not isinstance(written, list | tuple):
         raise InputError(f"got {quoted(written)}. Write a list of mappings with family and inputs.")

@@ -1,13 +1,22 @@
 """The laws of extreme values. Each is a power or the logarithm of a unit exponential variable."""
 
 import math
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
 import numpy as np
 from scipy.special import gammaln, log_ndtr
 
 from reliab.errors import InputError
-from reliab.inputs.law import MOMENTS, Bounds, Law, chosen_form, exponential_from_standard, exponential_to_standard
+from reliab.inputs.law import (
+    MOMENTS,
+    Bounds,
+    Law,
+    Modifiers,
+    Parameter,
+    chosen_form,
+    exponential_from_standard,
+    exponential_to_standard,
+)
 from reliab.quantities.arrays import Floats
 
 _GUMBEL_STD = math.pi / math.sqrt(6)
@@ -21,18 +30,19 @@ class Gumbel(Law):
     def __init__(
         self,
         *,
-        mean: float | None = None,
-        std: float | None = None,
-        location: float | None = None,
-        scale: float | None = None,
+        mean: Parameter = None,
+        std: Parameter = None,
+        location: Parameter = None,
+        scale: Parameter = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = {"mean": mean, "std": std, "location": location, "scale": scale}
         given = chosen_form(keys, MOMENTS, ("location", "scale"), positive=("std", "scale"))
         self.scale = given["scale"] if "scale" in given else given["std"] / _GUMBEL_STD
         self.location = given["location"] if "location" in given else given["mean"] - np.euler_gamma * self.scale
         self.mean, self.std = self.location + np.euler_gamma * self.scale, self.scale * _GUMBEL_STD
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         return self.location - self.scale * np.log(exponential_from_standard(-u))
@@ -44,7 +54,7 @@ class Gumbel(Law):
         return -exponential_to_standard(np.exp((self.location - x) / self.scale))
 
     def tangent(self, u: float) -> tuple[float, float]:
-        if self.truncate or abs(u) > 30:
+        if self.is_modified or abs(u) > 30:
             return super().tangent(u)
         e = -float(log_ndtr(u))
         return self.location - self.scale * math.log(e), self.scale * math.exp(e - u * u / 2) / (e * math.tau**0.5)
@@ -59,11 +69,12 @@ class Weibull(Law):
     def __init__(
         self,
         *,
-        mean: float | None = None,
-        std: float | None = None,
-        shape: float | None = None,
-        scale: float | None = None,
+        mean: Parameter = None,
+        std: Parameter = None,
+        shape: Parameter = None,
+        scale: Parameter = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = {"mean": mean, "std": std, "shape": shape, "scale": scale}
         given = chosen_form(keys, MOMENTS, ("shape", "scale"), positive=tuple(keys))
@@ -72,7 +83,7 @@ class Weibull(Law):
         self.scale = given["scale"] if "scale" in given else given["mean"] / _mean_of_power(power)
         self.mean = self.scale * _mean_of_power(power)
         self.std = self.mean * _variation_of_power(power)
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         return self.scale * exponential_from_standard(self._sign * u) ** (self._sign / self.shape)
@@ -101,12 +112,13 @@ class GEV(Law):
     def __init__(
         self,
         *,
-        shape: float | None = None,
-        mean: float | None = None,
-        std: float | None = None,
-        location: float | None = None,
-        scale: float | None = None,
+        shape: Parameter = None,
+        mean: Parameter = None,
+        std: Parameter = None,
+        location: Parameter = None,
+        scale: Parameter = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = {"shape": shape, "mean": mean, "std": std, "location": location, "scale": scale}
         given = chosen_form(keys, ("shape", *MOMENTS), ("shape", "location", "scale"), positive=("std", "scale"))
@@ -119,7 +131,7 @@ class GEV(Law):
         self.scale = given["scale"] if "scale" in given else given["std"] / spread
         self.location = given["location"] if "location" in given else given["mean"] - offset * self.scale
         self.mean, self.std = self.location + offset * self.scale, spread * self.scale
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         gumbel = -np.log(exponential_from_standard(-u))

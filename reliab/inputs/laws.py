@@ -1,7 +1,7 @@
 """The common laws, in closed forms that never compute a tail as ``1 - cdf``."""
 
 import math
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
 import numpy as np
 from scipy import special
@@ -11,6 +11,8 @@ from reliab.inputs.law import (
     MOMENTS,
     Bounds,
     Law,
+    Modifiers,
+    Parameter,
     by_tail,
     chosen_form,
     exponential_from_standard,
@@ -25,10 +27,17 @@ class Normal(Law):
 
     unit_powers: ClassVar = {"mean": 1, "std": 1}
 
-    def __init__(self, *, mean: float | None = None, std: float | None = None, truncate: Bounds | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        mean: Parameter = None,
+        std: Parameter = None,
+        truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
+    ) -> None:
         given = chosen_form({"mean": mean, "std": std}, MOMENTS, positive=("std",))
         self.mean, self.std = self.location, self.scale = given["mean"], given["std"]
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         x = self.scale * u
@@ -39,7 +48,7 @@ class Normal(Law):
         return (x - self.location) / self.scale
 
     def tangent(self, u: float) -> tuple[float, float]:
-        return super().tangent(u) if self.truncate else (self.location + self.scale * u, self.scale)
+        return super().tangent(u) if self.is_modified else (self.location + self.scale * u, self.scale)
 
 
 class Lognormal(Law):
@@ -50,11 +59,12 @@ class Lognormal(Law):
     def __init__(
         self,
         *,
-        mean: float | None = None,
-        std: float | None = None,
-        log_mean: float | None = None,
-        log_std: float | None = None,
+        mean: Parameter = None,
+        std: Parameter = None,
+        log_mean: Parameter = None,
+        log_std: Parameter = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = {"mean": mean, "std": std, "log_mean": log_mean, "log_std": log_std}
         given = chosen_form(keys, MOMENTS, ("log_mean", "log_std"), positive=("mean", "std", "log_std"))
@@ -70,7 +80,7 @@ class Lognormal(Law):
         with np.errstate(over="ignore"):
             self.mean = float(np.exp(self.log_mean + self.log_std**2 / 2))
             self.std = float(self.mean * np.sqrt(np.expm1(self.log_std**2)))
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         return np.exp(self.log_mean + self.log_std * u)
@@ -79,7 +89,7 @@ class Lognormal(Law):
         return (np.log(np.maximum(x, 0.0)) - self.log_mean) / self.log_std
 
     def tangent(self, u: float) -> tuple[float, float]:
-        if self.truncate or (exponent := self.log_mean + self.log_std * u) > 700:
+        if self.is_modified or (exponent := self.log_mean + self.log_std * u) > 700:
             return super().tangent(u)
         return (x := math.exp(exponent)), x * self.log_std
 
@@ -89,10 +99,17 @@ class Exponential(Law):
 
     unit_powers: ClassVar = {"rate": -1, "mean": 1}
 
-    def __init__(self, *, rate: float | None = None, mean: float | None = None, truncate: Bounds | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        rate: Parameter = None,
+        mean: Parameter = None,
+        truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
+    ) -> None:
         given = chosen_form({"rate": rate, "mean": mean}, ("rate",), ("mean",), positive=("rate", "mean"))
         self.mean = self.std = self.scale = given["mean"] if "mean" in given else 1 / given["rate"]
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         return self.scale * exponential_from_standard(u)
@@ -110,12 +127,17 @@ class Rayleigh(Law):
     unit_powers: ClassVar = {"scale": 1, "mean": 1}
 
     def __init__(
-        self, *, scale: float | None = None, mean: float | None = None, truncate: Bounds | None = None
+        self,
+        *,
+        scale: Parameter = None,
+        mean: Parameter = None,
+        truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         given = chosen_form({"scale": scale, "mean": mean}, ("scale",), ("mean",), positive=("scale", "mean"))
         self.scale = given["scale"] if "scale" in given else given["mean"] / math.sqrt(math.pi / 2)
         self.mean, self.std = self.scale * math.sqrt(math.pi / 2), self.scale * math.sqrt(2 - math.pi / 2)
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         return self.scale * np.sqrt(2 * exponential_from_standard(u))
@@ -135,18 +157,19 @@ class Gamma(Law):
     def __init__(
         self,
         *,
-        mean: float | None = None,
-        std: float | None = None,
-        shape: float | None = None,
-        scale: float | None = None,
+        mean: Parameter = None,
+        std: Parameter = None,
+        shape: Parameter = None,
+        scale: Parameter = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = {"mean": mean, "std": std, "shape": shape, "scale": scale}
         given = chosen_form(keys, MOMENTS, ("shape", "scale"), positive=tuple(keys))
         self.shape = given["shape"] if "shape" in given else (given["mean"] / given["std"]) ** 2
         self.scale = given["scale"] if "scale" in given else given["mean"] / self.shape
         self.mean, self.std = self.shape * self.scale, math.sqrt(self.shape) * self.scale
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         shape = self.shape
@@ -167,12 +190,13 @@ class Student(Law):
     def __init__(
         self,
         *,
-        dof: float | None = None,
-        mean: float | None = None,
-        std: float | None = None,
-        location: float | None = None,
-        scale: float | None = None,
+        dof: Parameter = None,
+        mean: Parameter = None,
+        std: Parameter = None,
+        location: Parameter = None,
+        scale: Parameter = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = {"dof": dof, "mean": mean, "std": std, "location": location, "scale": scale}
         given = chosen_form(keys, ("dof", *MOMENTS), ("dof", "location", "scale"), positive=("dof", "std", "scale"))
@@ -183,7 +207,7 @@ class Student(Law):
         self.location = given["location"] if "location" in given else given["mean"]
         self.scale = given["scale"] if "scale" in given else given["std"] / std_per_scale
         self.mean, self.std = self.location if self.dof > 1 else math.nan, self.scale * std_per_scale
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         # Both tails together hold I_y(dof/2, 1/2), with y = dof / (dof + t²).

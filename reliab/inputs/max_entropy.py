@@ -1,7 +1,7 @@
 """The law of maximum entropy under given bounds and moments."""
 
 import math
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -9,7 +9,7 @@ from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from reliab.errors import InputError
 from reliab.inputs.bounded import require_moments_fit
-from reliab.inputs.law import Bounds, Law, chosen_form, require_order
+from reliab.inputs.law import Bounds, Law, Modifiers, chosen_form, require_order
 from reliab.quantities.arrays import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
@@ -38,6 +38,7 @@ class MaxEntropy(Law):
         skewness: float | None = None,
         kurtosis: float | None = None,
         truncate: Bounds | None = None,
+        **modifiers: Unpack[Modifiers],
     ) -> None:
         keys = dict(zip(_ORDER, (mean, std, skewness, kurtosis), strict=True))
         if any(value is not None for value in keys.values()):
@@ -66,7 +67,7 @@ class MaxEntropy(Law):
         exponent[0] -= math.log(scale)
         self._lower = _Tail(x, exponent, centre, scale)
         self._upper = _Tail(-x[::-1], exponent, -centre, -scale)
-        self._cut(truncate)
+        self._modify(truncate, **modifiers)
 
     def _from_standard(self, u: Floats) -> Floats:
         u = np.asarray(u, dtype=float)

@@ -1,7 +1,8 @@
-"""A cut of a law, made in standard normal space and on logarithms, so that it holds far in a tail and on any scale."""
+"""Cuts and extremes of a law. They work in standard normal space and on logarithms, so they hold far in a tail."""
 
 import math
 import numbers
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
@@ -35,9 +36,9 @@ def log_normal_mass(low: Floats | float, high: Floats | float) -> Floats:
 class Window:
     """A standard normal variable z, given that it lies between `low` and `high`."""
 
-    def __init__(self, low: float, high: float) -> None:
+    def __init__(self, low: Floats | float, high: Floats | float) -> None:
         self.low, self.high = low, high
-        self.log_mass = float(log_normal_mass(low, high))
+        self.log_mass = log_normal_mass(low, high)
 
     def from_standard(self, u: Floats) -> Floats:
         # Φ(z) = Φ(low) Φ(-u) + Φ(high) Φ(u), and the same for Φ(-z)
@@ -49,3 +50,22 @@ class Window:
     def to_standard(self, z: Floats) -> Floats:
         below, above = log_normal_mass(self.low, z), log_normal_mass(z, self.high)
         return np.where(below < above, 1.0, -1.0) * ndtri_exp(np.minimum(below, above) - self.log_mass)
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """The largest (`side` 1) or the smallest (-1) z of `count` standard normal variables: Φ(z)^count = Φ(u)."""
+
+    count: Floats | float
+    side: int
+
+    def from_standard(self, u: Floats) -> Floats:
+        return self.side * ndtri_exp(log_ndtr(self.side * u) / self.count)
+
+    def to_standard(self, z: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.side * ndtri_exp(log_ndtr(self.side * z) * self.count)
+
+    def log_ratio(self, z: Floats) -> Floats:
+        """The logarithm of the extreme's density over that of one variable."""
+        return np.log(self.count) + (self.count - 1) * log_ndtr(self.side * z)

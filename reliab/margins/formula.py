@@ -4,7 +4,7 @@ import ast
 import math
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,14 +12,30 @@ from reliab.margins.derivatives import differentiate
 from reliab.margins.formula_syntax import parse, segment
 from reliab.margins.margin import Margin, System, Values, require_inputs
 from reliab.margins.program import OPERATIONS, Operations, translate
+from reliab.margins.symbolic import formula_text, to_expression
 from reliab.quantities.arrays import Floats
+
+if TYPE_CHECKING:
+    import sympy
 
 
 class Formula(Margin):
-    """g as text in Python syntax, over SI values. The text is parsed against an allow-list and never executed."""
+    """A margin as a formula over SI values. A notebook shows it typeset.
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    Parameters
+    ----------
+    text : str or sympy expression
+        Text in Python's syntax. It is parsed against an allow-list and never executed. A sympy expression is
+        written out as such text, so a saved study can run it again.
+
+    Examples
+    --------
+    >>> Formula("R - 2*S^2").to_sympy()
+    R - 2*S**2
+    """
+
+    def __init__(self, text: "str | sympy.Expr") -> None:
+        self.text = text = text if isinstance(text, str) else formula_text(text)
         tree, self.names = parse(text)
         self.program = translate(tree, self.names)
 
@@ -44,6 +60,18 @@ class Formula(Margin):
                 kind: Any = "series" if name == "min" else "parallel"
                 return System(kind, tuple(Formula(segment(self.text, part)) for part in parts))
         return None
+
+    def to_sympy(self) -> "sympy.Expr":
+        """The formula as a sympy expression. Each input is the plain ``sympy.Symbol`` of its name."""
+        return to_expression(parse(self.text)[0])
+
+    def _repr_latex_(self) -> str:
+        import sympy
+
+        return f"$\\displaystyle {sympy.latex(self.to_sympy())}$"
+
+    def __repr__(self) -> str:
+        return f"Formula({self.text!r})"
 
     def is_cheap(self) -> bool:
         return True

@@ -5,10 +5,13 @@ import keyword
 import math
 import re
 import warnings
+from collections.abc import Callable
+from typing import TypeVar
 
 from reliab.errors import InputError, Problems, quoted, suggest
 from reliab.files.limits import FORMULA_NODES
 
+Built = TypeVar("Built")
 # name: (least, most) arguments
 FUNCTIONS: dict[str, tuple[int, float]] = {
     **dict.fromkeys(("sqrt", "exp", "expm1", "log", "log10", "log1p", "abs", "sign", "floor", "ceil"), (1, 1)),
@@ -49,6 +52,24 @@ def parse(text: str) -> tuple[ast.expr, tuple[str, ...]]:
     for node in names:  # as written, since Python turns the micro sign into a Greek letter
         node.id = source[node.col_offset : node.end_col_offset].decode().removeprefix(_KEYWORD_MARK)
     return tree, tuple(dict.fromkeys(node.id for node in sorted(names, key=lambda node: node.col_offset)))
+
+
+def fold(tree: ast.expr, build: Callable[[ast.expr, list[Built]], Built]) -> Built:
+    """Build each node from what its parts gave. It uses no recursion, so the formula's length is no limit."""
+    order, pending = [], [tree]
+    while pending:
+        order.append(node := pending.pop())
+        pending += _parts(node)
+    built: dict[ast.expr, Built] = {}
+    for node in reversed(order):
+        built[node] = build(node, [built[part] for part in _parts(node)])
+    return built[tree]
+
+
+def _parts(node: ast.expr) -> list[ast.expr]:
+    if isinstance(node, ast.Call):
+        return node.args
+    return [child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
 
 
 def segment(text: str, node: ast.expr) -> str:

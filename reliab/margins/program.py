@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from reliab.errors import InputError
+from reliab.margins.formula_syntax import fold
 from reliab.quantities.arrays import Floats
 
 
@@ -122,22 +123,10 @@ def translate(tree: ast.expr, names: Sequence[str]) -> Program:
                 return chain(node, name, parts) if name in ("min", "max") else apply(node, name, *parts)
         raise AssertionError(f"{node} passed the allow-list")
 
-    order, pending = [], [tree]
-    while pending:
-        order.append(node := pending.pop())
-        pending += _parts(node)
-    built: dict[ast.expr, Operand] = {}
-    for node in reversed(order):
-        built[node] = build(node, [built[part] for part in _parts(node)])
+    result = fold(tree, build)
     last_read = {each: i for i, (_, operands) in enumerate(steps) for each in operands if type(each) is int}
     spent = tuple(
         tuple(each for each in operands if type(each) is int and last_read[each] == i)
         for i, (_, operands) in enumerate(steps)
     )
-    return Program(len(names), tuple(steps), spent, built[tree])
-
-
-def _parts(node: ast.expr) -> list[ast.expr]:
-    if isinstance(node, ast.Call):
-        return node.args
-    return [child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
+    return Program(len(names), tuple(steps), spent, result)

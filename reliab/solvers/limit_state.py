@@ -32,7 +32,8 @@ class LimitState:
 
     def __init__(self, margin: Margin, inputs: Inputs, *, max_calls: int | None = None, on_nan: OnNan = "error"):
         self.margin = margin
-        self.inputs = inputs.only(margin.input_names(inputs.names))
+        self._read = frozenset(margin.input_names(inputs.names))
+        self.inputs = inputs.only(self._read)
         self.dimension = len(self.inputs.laws)
         self.max_calls = max_calls
         self.on_nan = on_nan
@@ -70,7 +71,9 @@ class LimitState:
         payer.calls += count
 
     def values(self, u: Floats) -> dict[str, Floats]:
-        return self.inputs.from_standard(u) | {name: np.full(len(u), x) for name, x in self.inputs.constants.items()}
+        """What the margin reads at these points."""
+        values = self.inputs.from_standard(u) | {name: np.full(len(u), x) for name, x in self.inputs.constants.items()}
+        return {name: x for name, x in values.items() if name in self._read}
 
     def __call__(self, u: Floats, *, trial: bool = False) -> Floats:
         """H at points of shape (count, dimension). A `trial` step of a search gets NaN back, to retreat from."""
@@ -91,7 +94,18 @@ class LimitState:
         return np.where(undefined, -np.inf if self.on_nan == "fail" else np.inf, g)
 
     def _evaluate(self, u: Floats) -> Floats:
-        values, count = self.values(u), len(u)
+        values = self.values(u)
+        if not self.inputs.conditional:
+            return self._evaluate_defined(u, values)
+        # Where a conditional law does not exist, g must not see its NaN, since a comparison would hide it.
+        defined = ~np.any([np.isnan(values[name]) for name in self.inputs.conditional if name in values], axis=0)
+        defined, g = np.broadcast_to(defined, len(u)), np.full(len(u), np.nan)
+        if defined.any():
+            g[defined] = self._evaluate_defined(u[defined], {name: x[defined] for name, x in values.items()})
+        return g
+
+    def _evaluate_defined(self, u: Floats, values: Values) -> Floats:
+        count = len(u)
         outside = self.margin.outside_domain(values, count)
         if outside is None or not outside.any():
             return self._call_margin(u, values)
@@ -111,6 +125,9 @@ class LimitState:
         return np.where(failed, -np.inf, g)
 
     def nan_error(self, u: Floats, how_often: str = "") -> AnalysisError:
+        drawn = self.inputs.from_standard(u[None])
+        for name in (name for name in self.inputs.conditional if np.isnan(drawn[name][0])):
+            return AnalysisError(f'The input "{name}" has no value: {self.inputs.why_undefined(name, drawn, 0)}')
         point = ", ".join(f"{name} = {x[0]:.9g}" for name, x in self.values(u[None]).items())
         return AnalysisError(
             f"g is NaN {how_often}at {point}. Bound the inputs, extend g to cover these values, or set on_nan to fail."
@@ -143,7 +160,7 @@ class LimitState:
     def exact_gradient(self, u: Floats) -> tuple[float, Floats] | None:
         """H and its gradient in one call, if the margin knows its derivatives there."""
         inputs = self.inputs
-        if type(self.margin).gradient is Margin.gradient or inputs.copulas:
+        if type(self.margin).gradient is Margin.gradient or inputs.copulas or inputs.conditional or inputs.rearranged:
             return None
         z = u if inputs.cholesky is None else inputs.cholesky @ u
         point, stretches = dict(inputs.constants), {}

@@ -55,7 +55,7 @@ def solve(
 
     Parameters
     ----------
-    g : str, callable or model
+    g : str, sympy expression, callable or model
         A formula, a function that is called by input name with arrays, or what `reliab.model` or `simulator` returns.
     inputs : Inputs, or the mapping that makes one
     method : str
@@ -197,9 +197,8 @@ def _result(
 
 
 def _design_point(u: Floats, beta: float, inputs: Inputs) -> DesignPoint:
-    z = inputs.couple(u[None])[0].tolist()
     return DesignPoint(
         beta=float(beta),
-        x={name: law.tangent(each)[0] for (name, law), each in zip(inputs.laws.items(), z, strict=True)},
+        x=inputs.point(u),
         u=dict(zip(inputs.laws, u.tolist(), strict=True)),
     )

@@ -1,7 +1,8 @@
-"""The ``inputs`` of a study: constants, and laws whose parameters may name them."""
+"""The ``inputs`` of a study: constants, and laws whose parameters may name constants or other random inputs."""
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from statistics import NormalDist
@@ -9,16 +10,22 @@ from typing import Any
 
 from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
 from reliab.files.tables import Numbers
-from reliab.inputs import Inputs, Law, fit_law
+from reliab.inputs import Empirical, Inputs, Law, fit_law
 from reliab.inputs.catalogue import LAWS
+from reliab.inputs.conditional import ConditionalLaw
+from reliab.inputs.law import MODIFIERS
 from reliab.keys import Measure
 from reliab.keys.fields import check_dimension
 from reliab.keys.names import FOLLOW_ON, Declared, Names
 from reliab.keys.schema import read_keys
 from reliab.keys.table import TableKeys
+from reliab.quantities.arrays import Floats
 from reliab.quantities.units import Quantity, parse_unit
 
 Uses = dict[tuple[str, str], set[str]]
+# The keys of a law that hold a list.
+LISTS = ("values", "probabilities")
+_NOT_VALUES = ("dist", "file", "column", "unit", "sheet", "separator", "decimal")
 _ERROR_FACTOR_SIGMAS = NormalDist().inv_cdf(0.95)
 
 
@@ -37,6 +44,8 @@ def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems, us
         with problems.under("inputs", name), names.noting(uses.setdefault(("inputs", name), set())):
             if isinstance(written[name], dict) and _is_uncertain(written[name]):
                 law, unit = _read_law(written[name], names)
+                if isinstance(law, ConditionalLaw):
+                    raise InputError("an uncertain parameter cannot depend on a random input. Name only constants.")
                 if not math.isfinite(law.mean):
                     raise InputError("an uncertain parameter stands at its mean, and this law has none. Truncate it.")
                 values[name], names.uncertain[name] = law.mean, law
@@ -48,7 +57,11 @@ def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems, us
                 constant = names.constant(written[name])
                 values[name] = constant.si
                 names.inputs[name] = Declared(constant.unit, constant)
-    return Inputs({name: values[name] for name in written if name in values})
+    with problems.under("inputs"):
+        return Inputs({name: values[name] for name in written if name in values})
+    # A conditional law was refused. What names it must not report that again.
+    names.inputs |= {name: None for name, law in values.items() if isinstance(law, ConditionalLaw)}
+    return Inputs({name: values[name] for name in written if name in values and names.inputs[name] is not None})
 
 
 def _is_uncertain(written: Mapping[str, Any]) -> bool:
@@ -107,7 +120,7 @@ def with_dependence(
 def _in_order_of_use(written: Mapping[str, Any], problems: Problems) -> list[str]:
     uses = {}
     for name, value in written.items():
-        parts = [part for key, part in value.items() if key != "dist"] if isinstance(value, dict) else [value]
+        parts = [part for key, part in value.items() if key not in _NOT_VALUES] if isinstance(value, dict) else [value]
         parts += [bound for part in parts if isinstance(part, list) for bound in part]
         uses[name] = [part for part in parts if isinstance(part, str) and part in written]
     return ordered(uses, "inputs", problems)
@@ -136,52 +149,104 @@ def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
         return _read_fitted_law(written, names)
     if not isinstance(written["dist"], str) or written["dist"] not in LAWS:
         raise InputError(f"unknown law {quoted(written['dist'])}. {suggest(written['dist'], LAWS)}", "dist")
+    if written["dist"] == "empirical" and "values" not in written:
+        return _read_empirical_law(written, names)
     law = LAWS[written["dist"]]
+    powers = law.unit_powers | MODIFIERS
     problems = Problems()
-    given: dict[str, Quantity] = {}
+    given: dict[str, list[Quantity | _RandomInput]] = {}
     for key, value in written.items():
-        if key in law.unit_powers:
+        if key in powers:
             with problems.under(key):
-                given[key] = names.constant(value)
+                given[key] = _read_list(value, names) if key in LISTS else [_read_parameter(value, names)]
         elif key not in ("dist", "truncate"):
-            problems.add(
-                f"unknown key {quoted(key)}. {suggest(key, [*law.unit_powers, 'truncate', 'fit', 'uncertain'])}",
-                key,
-                on_key=True,
-            )
-    units = [_unit_of_input(q, law.unit_powers[key]) for key, q in given.items() if q.unit and law.unit_powers[key]]
+            known = [*law.unit_powers, "truncate", *MODIFIERS, "fit", "uncertain"]
+            problems.add(f"unknown key {quoted(key)}. {suggest(key, known)}", key, on_key=True)
+    units = [_unit_of_input(q.unit, powers[key]) for key, qs in given.items() for q in qs if q.unit and powers[key]]
     unit = units[0] if units else ""
-    for key, quantity in given.items():
+    for key, parameters in given.items():
         with problems.under(key):
-            expected = parse_unit(unit)[1].power(law.unit_powers[key])
-            check_dimension(written[key], quantity.unit, expected, is_zero=not quantity.number)
+            for value, parameter in zip(written[key] if key in LISTS else [written[key]], parameters, strict=True):
+                _check_unit(value, parameter, unit, powers[key])
     cut: dict[str, Any] = {}
     with problems.under("truncate"):
         cut = _read_cut(written, unit, names)
     if len(given) == len(written.keys() - {"dist", "truncate"}):
         with problems.under():
-            built = law(**{key: _si(key, quantity) for key, quantity in given.items()}, **cut)
+            si = {key: [_si(key, parameter) for parameter in parameters] for key, parameters in given.items()}
+            built = law(**{key: values if key in LISTS else values[0] for key, values in si.items()}, **cut)
     problems.raise_any()
     return built, unit
+
+
+@dataclass(frozen=True)
+class _RandomInput:
+    """A parameter that names another random input."""
+
+    name: str
+    unit: str
+
+
+def _read_parameter(written: Any, names: Names) -> Quantity | _RandomInput:
+    if names.is_name(written) and (declared := names.look_up(written)).constant is None:
+        if not written.isidentifier():
+            raise InputError(f"a law cannot depend on {quoted(written)}. Name that input with letters, digits and _.")
+        return _RandomInput(written, declared.unit)
+    return names.constant(written)
+
+
+def _read_list(written: Any, names: Names) -> list[Quantity | _RandomInput]:
+    if not isinstance(written, list):
+        raise InputError(f"expected a list, got {quoted(written)}.")
+    quantities: list[Quantity | _RandomInput] = []
+    for index, value in enumerate(written):
+        with under(index):
+            quantities.append(names.constant(value))
+    return quantities
+
+
+def _check_unit(written: Any, parameter: Quantity | _RandomInput, unit: str, power: int) -> None:
+    is_zero = isinstance(parameter, Quantity) and not parameter.number
+    check_dimension(written, parameter.unit, parse_unit(unit)[1].power(power), is_zero=is_zero)
+
+
+def _read_modifiers(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, Any]:
+    """The keywords that change a law made from data, in SI units."""
+    with under("truncate"):
+        modifiers = _read_cut(written, unit, names)
+    for key in (key for key in MODIFIERS if key in written):
+        with under(key):
+            _check_unit(written[key], parameter := _read_parameter(written[key], names), unit, MODIFIERS[key])
+        modifiers[key] = _si(key, parameter)
+    return modifiers
+
+
+def _read_column(written: Any, names: Names) -> tuple[Floats, str]:
+    """The values in SI units, and the unit in which they were given."""
+    keys = read_keys(FitKeys, written, names)
+    table = keys.table([keys.column])
+    unit = table.unit(keys.column) if keys.unit is None else keys.unit
+    with under("unit"):
+        si_per_unit = float(parse_unit(unit)[0])
+    return table.read(Numbers(keys.column, unit or None))[0] * si_per_unit, unit
+
+
+def _read_empirical_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
+    table_keys = {key: value for key, value in written.items() if key not in ("dist", "truncate", *MODIFIERS)}
+    values, unit = _read_column(table_keys, names)
+    return Empirical(values=values, **_read_modifiers(written, unit, names)), unit
 
 
 def _read_fitted_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
     problems = Problems()
     for key in written:
-        if key not in ("dist", "fit", "truncate"):
+        if key not in ("dist", "fit", "truncate", *MODIFIERS):
             problems.add(f"a fitted law takes its parameters from the data. Remove {quoted(key)}.", key, on_key=True)
     with problems.under("fit"):
-        keys = read_keys(FitKeys, written["fit"], names)
-        table = keys.table([keys.column])
-        unit = table.unit(keys.column) if keys.unit is None else keys.unit
-        with under("unit"):
-            si_per_unit = float(parse_unit(unit)[0])
-        values = table.read(Numbers(keys.column, unit or None))[0] * si_per_unit
+        values, unit = _read_column(written["fit"], names)
     problems.raise_any()
     fit = fit_law(values, written["dist"])
-    with under("truncate"):
-        cut = _read_cut(written, unit, names)
-    law = LAWS[fit.dist](**fit.parameters, **cut)
+    law = LAWS[fit.dist](**fit.parameters, **_read_modifiers(written, unit, names))
     law.fit = fit
     return law, unit
 
@@ -190,25 +255,24 @@ def _read_cut(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, 
     """The keyword `truncate` in SI units, if the law has one."""
     if not isinstance(bounds := written.get("truncate"), list):
         return {} if bounds is None else {"truncate": bounds}
-    read: list[float | None] = []
+    read: list[float | str | None] = []
     for index, bound in enumerate(bounds):
         with under(index):
             if bound is None or bound in (-math.inf, math.inf, "-inf", "inf"):
                 read.append(None if bound is None else float(bound))
             else:
-                quantity = names.constant(bound)
-                check_dimension(bound, quantity.unit, parse_unit(unit)[1], is_zero=not quantity.number)
-                read.append(quantity.si)
+                _check_unit(bound, parameter := _read_parameter(bound, names), unit, 1)
+                read.append(parameter.si if isinstance(parameter, Quantity) else parameter.name)
     return {"truncate": read}
 
 
-def _si(key: str, quantity: Quantity) -> float:
+def _si(key: str, parameter: Quantity | _RandomInput) -> float | str:
     with under(key):
-        return quantity.si
+        return parameter.si if isinstance(parameter, Quantity) else parameter.name
 
 
-def _unit_of_input(parameter: Quantity, power: int) -> str:
+def _unit_of_input(unit: str, power: int) -> str:
     if power == 1:
-        return parameter.unit
-    divisor = parameter.unit.removeprefix("1").strip()
-    return divisor[1:].strip() if divisor.startswith("/") else parameter.dimension.power(power).si_unit
+        return unit
+    divisor = unit.removeprefix("1").strip()
+    return divisor[1:].strip() if divisor.startswith("/") else parse_unit(unit)[1].power(power).si_unit

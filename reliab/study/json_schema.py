@@ -12,9 +12,18 @@ from reliab.study.input_keys import FitKeys
 from reliab.study.plan import FORMAT_VERSION, StudyKeys
 from reliab.study.target_keys import TargetKeys
 
-_QUANTITY = {"type": ["number", "string"]}
+_QUANTITY: dict[str, Any] = {"type": ["number", "string"]}
 _BOUNDS = {"type": "array", "items": {"type": ["number", "string", "null"]}, "minItems": 2, "maxItems": 2}
 _ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "source": {"type": "string"}, "uncertain": {"type": "boolean"}}
+_MODIFIERS = {
+    "shift": _QUANTITY | {"description": "Is added to every value of the law."},
+    "largest_of": _QUANTITY | {"description": "The input is the largest of this many independent values."},
+    "smallest_of": _QUANTITY | {"description": "The input is the smallest of this many independent values."},
+}
+_LISTS = {
+    "values": {"type": "array", "items": _QUANTITY, "description": "The values that the input can take."},
+    "probabilities": {"type": "array", "items": _QUANTITY, "description": "One for each value. They sum to 1."},
+}
 _MORE_KEYS = {"lognormal": ("median", "error_factor")}
 _NAME = {"type": "string"}
 _NOTED_CONSTANT = {
@@ -52,7 +61,10 @@ def study_schema() -> dict[str, Any]:
             "dist",
             name,
             {
-                "properties": _ANY_LAW | dict.fromkeys((*law.unit_powers, *_MORE_KEYS.get(name, ())), _QUANTITY),
+                "properties": _ANY_LAW
+                | _MODIFIERS
+                | {key: _LISTS.get(key, _QUANTITY) for key in (*law.unit_powers, *_MORE_KEYS.get(name, ()))}
+                | (shared["$defs"]["FitKeys"]["properties"] if name == "empirical" else {}),
                 "additionalProperties": False,
             },
         )

@@ -29,7 +29,7 @@ def unit_slips(inputs: Mapping[str, Any], names: Names) -> Iterator[Notice]:
 
 
 def _in_the_unit_of_the_input(law: Mapping[str, Any], names: Names) -> Iterator[tuple[str, Quantity]]:
-    powers = {**LAWS[law["dist"]].unit_powers, "median": 1, "truncate": 1}
+    powers = {**LAWS[law["dist"]].unit_powers, "median": 1, "truncate": 1, "shift": 1}
     for key, written in law.items():
         if powers.get(key) == 1:
             for value in written if isinstance(written, list) else [written]:

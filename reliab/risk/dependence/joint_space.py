@@ -19,11 +19,7 @@ class _Within(LimitState):
 
     def __init__(self, margin: Margin, whole: Inputs) -> None:
         super().__init__(margin, whole)
-        self._names, self.inputs, self.dimension = self.inputs.names, whole, len(whole.laws)
-
-    def values(self, u: Floats) -> dict[str, Floats]:
-        values = super().values(u)
-        return {name: values[name] for name in self._names}
+        self.inputs, self.dimension = whole, len(whole.laws)
 
 
 class JointSpace:

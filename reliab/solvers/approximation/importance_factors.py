@@ -27,7 +27,7 @@ def at_design_point(u: Floats, beta: float, inputs: Inputs) -> dict[str, dict[st
             "probability_slope": density * slope,
             "probability_elasticity": hazard * slope * coordinate,
         }
-        if type(law) is Normal and not law.truncate:
+        if type(law) is Normal and not law.is_modified:
             measures[name] |= {"beta_per_mean": slope / law.std, "beta_per_std": slope * coordinate / law.std}
     return measures
 

@@ -4,16 +4,20 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
-from reliab.inputs import Inputs
+from reliab.inputs import Empirical, Inputs
 from reliab.quantities import Notice, Trust
-from reliab.solvers.solution import Solution
+from reliab.solvers.solution import Failures, Solution
 
 _REJECTED = 0.02
+_UNKNOWN_SHARE = 0.25
 
 
 def with_fits_noted(solution: Solution, inputs: Inputs) -> Solution:
     for name, law in inputs.laws.items():
+        if isinstance(law, Empirical):
+            solution = _with_data_noted(solution, name, law)
         if (fit := law.fit) is None:
             continue
         assumption = (
@@ -31,17 +35,33 @@ def with_fits_noted(solution: Solution, inputs: Inputs) -> Solution:
     return solution
 
 
+def _with_data_noted(solution: Solution, name: str, law: Empirical) -> Solution:
+    least, greatest = law.steps.values[[0, -1]]
+    assumption = (
+        f"{name} takes only its {law.size:,} measured values, from {least:.4g} to {greatest:.4g} (SI). "
+        "The interval leaves out that a new measurement may lie beyond them."
+    )
+    solution = replace(solution, assumptions=(*solution.assumptions, assumption))
+    if solution.probability.value:
+        return solution
+    message = (
+        f"No failure was found, but {name} never goes beyond its measured values. A new measurement exceeds them all "
+        f"with a probability of {1 / (law.size + 1):.2g}. Fit a law to the data."
+    )
+    warnings = (*solution.warnings, Notice("beyond_the_data", message))
+    return replace(solution, trust=Trust.worst(solution.trust, Trust.APPROXIMATE), warnings=warnings)
+
+
 def with_tails_checked(solution: Solution, inputs: Inputs) -> Solution:
     """Failure that lies farther out than a law of another package is accurate cannot be trusted."""
     if min(reaches := inputs.reaches, default=math.inf) == math.inf:
         return solution
-    if solution.failures is not None:
-        u, weights = solution.failures.u[:2000], solution.failures.weights[:2000]
-    elif solution.design_points:
-        u, weights = solution.design_points[0][None], np.ones(1)
-    else:
-        return solution
-    beyond = weights @ (np.maximum(np.abs(u), np.abs(inputs.couple(u))) > reaches) > 0.05 * weights.sum()
+    # Failure that the inaccurate part of a tail hides may be worth as much as that part.
+    beyond = ndtr(-np.array(reaches)) > _UNKNOWN_SHARE * (solution.probability.value or solution.probability.high or 1)
+    if solution.failures is not None or solution.design_points:
+        failures = solution.failures or Failures(solution.design_points[0][None], np.ones(1))
+        u, weights = failures.u[:2000], failures.weights[:2000]
+        beyond |= weights @ (np.maximum(np.abs(u), np.abs(inputs.couple(u))) > reaches) > 0.05 * weights.sum()
     if not beyond.any():
         return solution
     message = (

@@ -17,8 +17,8 @@ BLOCK = 32_000
 def applies(limit_state: LimitState) -> bool:
     """Formulas over reliab's own laws may run on several threads; other people's code may not."""
     inputs = limit_state.inputs
-    own = all(type(law) in LAWS.values() for law in inputs.laws.values())
-    return type(limit_state.margin) is Formula and own and not inputs.copulas
+    built_in = all(type(law) in LAWS.values() for law in inputs.laws.values())
+    return type(limit_state.margin) is Formula and built_in and not (inputs.copulas or inputs.rearranged)
 
 
 def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Generator) -> tuple[int, Floats]:
@@ -34,10 +34,11 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
     inputs, dimension, blocks = limit_state.inputs, limit_state.dimension, -(-samples // BLOCK)
     # Going through a normal draw would cost these laws several times as much.
     direct = [
-        inputs.cholesky is None and not law.truncate and hasattr(law, "_from_uniform") for law in inputs.laws.values()
+        inputs.cholesky is None and not law.is_modified and hasattr(law, "_from_uniform")
+        for law in inputs.laws.values()
     ]
     maps = [
-        getattr(law, "_from_uniform" if uniform else "from_standard" if law.truncate else "_from_standard")
+        getattr(law, "_from_uniform" if uniform else "from_standard" if law.is_modified else "_from_standard")
         for law, uniform in zip(inputs.laws.values(), direct, strict=True)
     ]
     states = rng.integers(0, 2**64, (blocks, 4, LANES), dtype=np.uint64)

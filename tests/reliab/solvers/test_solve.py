@@ -158,7 +158,10 @@ def test_a_foreign_law_is_not_trusted_beyond_its_digits():
 
     inputs = reliab.Inputs({"x": openturns.Normal()})
     assert reliab.solve("4 - x", inputs).trust == "estimated"
-    assert "tail_accuracy" in codes(reliab.solve("7.5 - x", inputs, method="form"))
+    assert reliab.solve("7.5 - x", inputs, method="form").beta == pytest.approx(7.5, rel=1e-4)
+    # The CDF of this law is a power of a number that rounds to 1.
+    crests = {"x": openturns.MaximumDistribution(openturns.Rayleigh(1), 10**8)}
+    assert "tail_accuracy" in codes(reliab.solve("8.7 - x", crests, method="form"))
 
 
 def test_same_seed_same_result():
