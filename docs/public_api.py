@@ -33,7 +33,10 @@ METHODS = {
     "Estimate": "exact",
     "FaultTree": "sample",
     "Formula": "text to_sympy",
+    "Failures": "of",
+    "Gaussian": "round",
     "Glr": "scores threshold calibrate",
+    "ImportanceSampler": "run solution",
     "InputError": "problems",
     "Inputs": "laws constants from_standard sample",
     "Keys": "check",
@@ -43,6 +46,7 @@ METHODS = {
     "LimitState": "dimension calls max_calls",
     "LogIntegrity": "hours_to_show",
     "Margin": "input_names evaluate assumptions",
+    "Mixture": "of sample log_weight",
     "Model": "column variables",
     "Monitoring": "alarm",
     "OpenPsaModel": "fault_tree event_tree",
@@ -50,6 +54,7 @@ METHODS = {
     "Probability": "at",
     "Problems": "add under raise_any",
     "Result": "to_dict",
+    "ScaledSigmaSample": "lower_bound assumption",
     "SizeLimit": "value check",
     "Statechart": "chain",
     "StudyResult": "to_dict chain records tables figures",
@@ -58,6 +63,7 @@ METHODS = {
     "Target": "for_sil for_asil named for_risk",
     "TimeCourse": "unavailability frequency repair_frequency jumps",
     "UncertaintyResult": "quantile",
+    "WeightedSample": "of extended value effective error estimate failed_check",
 }
 
 # These classes have further fields, which only the engine uses.
@@ -84,6 +90,7 @@ HANDED = (
     "OpenPsaModel",
     "Result",
     "Run",
+    "ScaledSigmaSample",
     "Scope",
     "StudyResult",
     "Surrogate",

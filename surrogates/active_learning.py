@@ -5,20 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliab.quantities import Estimate, Notice, Trust
-from reliab.quantities.arrays import Floats
-from reliab.solvers import LimitState, Solution
-from reliab.solvers.approximation.design_point import NoDesignPoint, search
-from reliab.solvers.auto.search import (
-    WIDENING,
+from reliab.extend import (
+    Floats,
+    ImportanceSampler,
+    NoDesignPoint,
     ScaledSigmaSample,
-    far_nan_notice,
+    budget_notices,
+    count_failures,
     sample_scaled_sigma,
-    search_assumption,
+    search_design_point,
 )
-from reliab.solvers.sampling.monte_carlo import count_failures
-from reliab.solvers.sampling.sampler import ImportanceSampler, budget_notices
-from reliab.solvers.solution import Stage
+from reliab.quantities import Estimate, Notice, Trust
+from reliab.solvers import LimitState, Solution, Stage
 from surrogates.classifier import Classifier
 from surrogates.correction import MetaImportanceSampler
 from surrogates.designs import latin_hypercube
@@ -151,7 +149,7 @@ class ActiveLearning:
         return self.runs.u[self.runs.g <= self.learner.level]
 
     def _blind_points(self, count: int) -> Floats:
-        scales = self.rng.uniform(1, WIDENING + 1.5, (count, 1))
+        scales = self.rng.uniform(1, 4.5, (count, 1))
         return scales * self.rng.standard_normal((count, self.limit_state.dimension))
 
     def _unlearnt(self, cov: float) -> Solution:
@@ -262,7 +260,7 @@ class ActiveLearning:
             probability=correction.estimate,
             trust=Trust.UNRELIABLE if faults else Trust.ESTIMATED,
             warnings=(*budget_notices(stopped_by, correction.error, cov), *faults),
-            assumptions=(search_assumption(scouts, "the surrogate suggests"),),
+            assumptions=(self.wide_sample.assumption("the surrogate suggests"),) if self.wide_sample else (),
             stopped_by=stopped_by,
             checks={
                 "cov": correction.error,
@@ -291,7 +289,9 @@ class ActiveLearning:
                 break
             point = start = starts[np.linalg.norm(starts, axis=1).argmin()]
             try:
-                end = search(model.margin, start, exact=exact, step=0.01, tolerance=5e-3, max_iterations=40)
+                end = search_design_point(
+                    model.margin, start, exact=exact, step=0.01, tolerance=5e-3, max_iterations=40
+                )
             except NoDesignPoint:
                 pass
             else:
@@ -312,4 +312,4 @@ class ActiveLearning:
             share = failures.weights @ (gaps(failures.u, points) < gaps(failures.u, defined)) / failures.weights.sum()
         if share > 1e-3:
             raise self.limit_state.nan_error(points[np.linalg.norm(points, axis=1).argmin()])
-        return (far_nan_notice(len(points)),)
+        return (self.limit_state.far_nan_notice(len(points)),)

@@ -5,24 +5,27 @@ import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy.special import ndtri
 
-from reliab import progress, solve
-from reliab.errors import AnalysisError, InputError, Problems, quoted, suggest, under
-from reliab.inputs import Inputs, Uniform
-from reliab.inputs.law import Law
+from reliab import AnalysisError, InputError, Inputs, Law, Uniform, solve
+from reliab.extend import (
+    Floats,
+    GivenMargin,
+    NoDesignPoint,
+    Problems,
+    advance,
+    as_margin,
+    check_batches,
+    quoted,
+    suggest,
+    under,
+)
 from reliab.margins import Margin
-from reliab.margins.given import GivenMargin, as_margin
-from reliab.quantities import Notice, Result, Trust
-from reliab.quantities.arrays import Floats
-from reliab.quantities.result import UNSTORED
+from reliab.quantities import UNSTORED, Notice, Result, Trust
 from reliab.solvers import LimitState
-from reliab.solvers.approximation.design_point import NoDesignPoint
-from reliab.solvers.checks.batches import check_batches
-from reliab.solvers.limit_state import OnNan
 from surrogates.classifier import DEGREE, PENALTY, Kernel, fit_classifier
 from surrogates.distances import farthest
 from surrogates.scales import Scale
@@ -122,7 +125,7 @@ def learn_boundary(
     *,
     constants: Mapping[str, float] | None = None,
     max_calls: int | None = None,
-    on_nan: OnNan = "error",
+    on_nan: Literal["error", "fail", "safe"] = "error",
     first: int = 10,
     rounds: int = 10,
     batch: int = 5,
@@ -224,7 +227,7 @@ def map_risk(
         varied.laws = inputs.laws | {
             name: _with_moments(inputs.laws[name], {key: next(values) for key in keys}) for name, keys in vary.items()
         }
-        progress.advance(len(results), plan.first + plan.rounds * plan.batch + plan.tests)
+        advance(len(results), plan.first + plan.rounds * plan.batch + plan.tests)
         try:
             result = solve(g, varied, rng=rng, **settings)
         except NoDesignPoint:  # as where failure is out of reach; sampling can still tell the side

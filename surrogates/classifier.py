@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from reliab.quantities.arrays import Flags, Floats
+from reliab.extend import Flags, Floats
 from surrogates.distances import in_blocks, squared_distances
 
 Kernel = Literal["gaussian", "polynomial"]
@@ -83,15 +83,18 @@ def cross_validated(
     u: Floats, failed: Flags, choices: Sequence[tuple[float, float]], *, kernel: Kernel, degree: int = DEGREE
 ) -> tuple[float, float, Flags]:
     """The first (gamma, penalty) that labels the most left-out runs rightly, and the labels that it gave them."""
-    folds = np.empty(len(u), int)
-    folds[np.argsort(failed, kind="stable")] = np.arange(len(u)) % _FOLDS
+    from sklearn.model_selection import KFold, StratifiedKFold
+
+    # Runs come in the order of learning, so the folds are shuffled.
+    splitter = StratifiedKFold if min(failed.sum(), (~failed).sum()) >= _FOLDS else KFold
+    folds = list(splitter(min(_FOLDS, len(u)), shuffle=True, random_state=0).split(u, failed))
     guesses = np.zeros((len(choices), len(u)), bool)
     for guess, (gamma, penalty) in zip(guesses, choices, strict=True):
-        for out in (folds == fold for fold in range(min(_FOLDS, len(u)))):
-            if failed[~out].all() or not failed[~out].any():
-                guess[out] = failed[~out].all()
+        for kept, out in folds:
+            if failed[kept].all() or not failed[kept].any():
+                guess[out] = failed[kept].all()
                 continue
-            machine = fit_classifier(u[~out], failed[~out], kernel=kernel, gamma=gamma, degree=degree, penalty=penalty)
+            machine = fit_classifier(u[kept], failed[kept], kernel=kernel, gamma=gamma, degree=degree, penalty=penalty)
             guess[out] = machine.margin(u[out]) <= 0
     best = int((guesses == failed).sum(axis=1).argmax())
     return *choices[best], guesses[best]

@@ -9,11 +9,8 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
+from reliab.extend import Checkpoint, Failures, Flags, Floats, Mixture, WeightedSample, WeightLimits
 from reliab.quantities import Estimate
-from reliab.quantities.arrays import Flags, Floats
-from reliab.solvers.sampling.mixture import Mixture
-from reliab.solvers.sampling.weights import WeightedSample, WeightLimits
-from reliab.solvers.solution import Checkpoint, Failures, most_kept
 from surrogates.population import Score
 from surrogates.runs import Runs
 
@@ -112,6 +109,4 @@ class MetaImportanceSampler:
         return density + math.log(0.2 * self.value * self.samples) < 0
 
     def failures(self) -> Failures:
-        most = most_kept(self.proposal.dimension)
-        u, weights = np.vstack(self._failed), self._terms[self._terms > 0]
-        return Failures(u[:most], weights[:most] * (min(self.value, 1.0) / weights[:most].sum()))
+        return Failures.of(np.vstack(self._failed), self._terms[self._terms > 0], self.value)

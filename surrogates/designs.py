@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reliab.errors import InputError, quoted
-from reliab.quantities.arrays import Floats
+from reliab import InputError
+from reliab.extend import Floats, quoted
 
 __all__ = ["latin_hypercube", "potential_field", "sobol", "star"]
 

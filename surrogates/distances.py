@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 def squared_distances(a: Floats, b: Floats) -> Floats:

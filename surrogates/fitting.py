@@ -6,10 +6,8 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from reliab.errors import InputError, quoted, suggest, under
-from reliab.files.tables import DataTable, Numbers, read_table
-from reliab.inputs import Inputs
-from reliab.quantities.arrays import Floats
+from reliab import InputError, Inputs
+from reliab.extend import DataTable, Floats, Numbers, quoted, read_table, suggest, under
 from surrogates.classifier import PENALTY, Kernel, cross_validated, fit_classifier
 from surrogates.gaussian_process import fit_process
 from surrogates.quadratic import coefficient_count, fit_quadratic, terms

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 from surrogates.distances import in_blocks, squared_distances
 
 _TRENDS, _MOST_RIDGES = 3, 3

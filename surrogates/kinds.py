@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from reliab.errors import InputError, Problems, quoted, under
+from reliab import InputError
+from reliab.extend import Problems, TableKeys, quoted, under
 from reliab.keys import Measure, PerHour
-from reliab.keys.table import TableKeys
 from reliab.quantities import Trust
 from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult, solve

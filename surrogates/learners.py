@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 from surrogates.classifier import DEGREE, PENALTY, Classifier, Kernel, cross_validated, fit_classifier
 from surrogates.distances import farthest, gaps
 from surrogates.gaussian_process import GaussianProcess, fit_process

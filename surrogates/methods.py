@@ -4,13 +4,15 @@ from typing import Annotated
 
 import numpy as np
 
+from reliab.extend import Within
 from reliab.solvers import LimitState, Solution
-from reliab.solvers.options import Count, Positive, Within
 from surrogates.active_learning import ActiveLearning
 from surrogates.classifier import DEGREE, PENALTY, Kernel
 from surrogates.learners import KrigingLearner, SvmLearner
 from surrogates.runs import Runs
 
+Count = Annotated[int, Within(0)]
+Positive = Annotated[float, Within(1e-12)]
 Share = Annotated[float, Within(1e-6, 1)]
 
 

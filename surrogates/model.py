@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from reliab.extend import Flags, Floats
 from reliab.keys import InputFile
 from reliab.margins import Model, Values
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Flags, Floats
 from surrogates.storage import load_surrogate
 from surrogates.surrogate import Surrogate
 

@@ -11,9 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
-from reliab.quantities.arrays import Floats
-from reliab.solvers.sampling.gaussian_fit import fit_gaussian
-from reliab.solvers.sampling.mixture import Gaussian, Mixture, effective_count
+from reliab.extend import Floats, Gaussian, Mixture, effective_count, fit_gaussian
 from surrogates.distances import squared_distances
 
 # By how many of its own standard deviations a surrogate holds each point to be safe.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,18 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy.special import ndtr
 
+from reliab.extend import (
+    DesignPointSearch,
+    Floats,
+    NoDesignPoint,
+    Within,
+    approximation_notices,
+    curvatures,
+    search_design_point,
+    second_order,
+)
 from reliab.quantities import Estimate, Notice, Trust
-from reliab.quantities.arrays import Floats
 from reliab.solvers import LimitState, Solution
-from reliab.solvers.approximation.design_point import DesignPointSearch, NoDesignPoint, search
-from reliab.solvers.approximation.form import approximation_notices
-from reliab.solvers.approximation.sorm import curvatures, second_order
-from reliab.solvers.options import Positive, Within
 from surrogates.designs import potential_field, star
 from surrogates.quadratic import Quadratic, coefficient_count, fit_quadratic
 from surrogates.runs import Runs
@@ -32,7 +37,7 @@ def response_surface(
     design: Design = "potential_field",
     radius: Annotated[float, Within(1e-6, 10)] = 0.3,
     spheres: Annotated[int, Within(1, 20)] = 1,
-    tolerance: Positive = 1e-3,
+    tolerance: Annotated[float, Within(1e-12)] = 1e-3,
     max_iterations: int = 40,
 ) -> Solution:
     """Fit a quadratic around the design point and move, until that rests; then Breitung's formula on the last fit."""
@@ -113,7 +118,7 @@ def _design_point(fit: Quadratic, rng: np.random.Generator) -> tuple[DesignPoint
 
     for start in (fit.centre, fit.centre + 0.3 * rng.standard_normal(len(fit.centre))):
         try:
-            return search(fit.margin, start, exact=exact, tolerance=1e-6), True
+            return search_design_point(fit.margin, start, exact=exact, tolerance=1e-6), True
         except NoDesignPoint:
             continue
     if not (slope := float(np.linalg.norm(fit.slopes))):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliab.quantities.arrays import Flags, Floats
+from reliab.extend import Flags, Floats
 from reliab.solvers import LimitState
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from reliab.inputs.law import Law
-from reliab.quantities.arrays import Floats
+from reliab import Law
+from reliab.extend import Floats
 
 _KNOTS = 129
 _FARTHEST = 1e6

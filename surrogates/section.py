@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from reliab.report import BLUE, INK, RED, Block, Plot, Table
-from surrogates.surrogate import Surrogate
+from reliab.extend import BLUE, INK, RED, Floats
+from reliab.study import Block, Plot, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,15 +24,42 @@ _SCORES = {
 }
 
 
+class Predicted(Protocol):
+    @property
+    def g(self) -> Floats: ...
+
+
+class Shown(Protocol):
+    """What the report reads of a surrogate."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def x(self) -> Floats: ...
+    @property
+    def g(self) -> Floats: ...
+    @property
+    def method(self) -> str: ...
+    @property
+    def scores(self) -> Mapping[str, float]: ...
+    @property
+    def box(self) -> Mapping[str, tuple[float, float]]: ...
+    @property
+    def support_vectors(self) -> Floats: ...
+    @property
+    def learning_curve(self) -> tuple[tuple[int, float], ...]: ...
+    def predict(self, values: Mapping[str, Any]) -> Predicted: ...
+
+
 def describe_surrogate(
-    surrogate: Surrogate,
+    surrogate: Shown,
     units: Mapping[str, str],
     title: str = "The learned boundary",
     classes: tuple[str, str] = ("safe run", "failed run"),
 ) -> Iterator[Block]:
     held = "; the other inputs are held amid the failed runs" if len(surrogate.names) > 2 else ""
     yield Plot(title + held, partial(_boundary, surrogate=surrogate, units=units, classes=classes), (7.0, 4.2))
-    if sum(value > 0 for _, value in surrogate._trace) > 1:
+    if sum(value > 0 for _, value in surrogate.learning_curve) > 1:
         yield Plot("The surrogate's estimate as it learnt", partial(_progress, surrogate=surrogate), (7.0, 2.6))
     rows: list[tuple[str, str | float]] = [("Method", surrogate.method), ("Runs", f"{len(surrogate.g):,}")]
     if count := len(surrogate.support_vectors):
@@ -44,8 +71,8 @@ def describe_surrogate(
     yield Table("Its training box", ("Input", "From", "To", "Unit"), box[:_MOST_ROWS])
 
 
-def _progress(figure: Figure, *, surrogate: Surrogate) -> None:
-    calls, values = np.array([point for point in surrogate._trace if point[1] > 0]).T
+def _progress(figure: Figure, *, surrogate: Shown) -> None:
+    calls, values = np.array([point for point in surrogate.learning_curve if point[1] > 0]).T
     axes = figure.subplots()
     axes.plot(calls, values, ".-", color=BLUE)
     axes.set(xlabel="calls of g", ylabel="probability")
@@ -55,7 +82,7 @@ def _progress(figure: Figure, *, surrogate: Surrogate) -> None:
         axes.set_ylim(0, 1.2 * values.max())
 
 
-def _boundary(figure: Figure, *, surrogate: Surrogate, units: Mapping[str, str], classes: tuple[str, str]) -> None:
+def _boundary(figure: Figure, *, surrogate: Shown, units: Mapping[str, str], classes: tuple[str, str]) -> None:
     x, failed, names = surrogate.x, surrogate.g <= 0, surrogate.names
     centre = np.median(x[failed] if failed.any() else x, axis=0)
     shown = np.sort(np.argsort(-_influences(surrogate, centre), kind="stable")[:2])
@@ -87,7 +114,7 @@ def _boundary(figure: Figure, *, surrogate: Surrogate, units: Mapping[str, str],
     figure.legend(loc="outside upper center", ncols=4)
 
 
-def _influences(surrogate: Surrogate, centre: np.ndarray) -> np.ndarray:
+def _influences(surrogate: Shown, centre: np.ndarray) -> np.ndarray:
     """How much the prediction changes over one standard deviation of each input's runs."""
     steps = np.diag(surrogate.x.std(axis=0))
     points = np.vstack([centre + steps, centre - steps, centre])

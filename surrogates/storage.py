@@ -1,31 +1,20 @@
-"""A surrogate as a JSON file of names and numbers. Reading one runs no code."""
+"""Reads a saved surrogate: a JSON file of names and numbers. Reading one runs no code."""
 
 import json
 import os
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from reliab.errors import InputError, Problem, quoted
-from reliab.files import read_text
-from reliab.quantities.arrays import Floats
-from reliab.quantities.result import to_plain
+from reliab import InputError
+from reliab.extend import Floats, Problem, quoted, read_text
 from surrogates.classifier import Classifier
 from surrogates.gaussian_process import GaussianProcess, Settings
 from surrogates.quadratic import Quadratic
 from surrogates.scales import Scale
 from surrogates.size_limits import KRIGING_RUNS
-from surrogates.surrogate import METHODS, Fit, Surrogate
-
-VERSION = 1
-_MARK = "reliab_surrogate"
-
-
-def to_json(surrogate: Surrogate) -> str:
-    content = {field.name.lstrip("_"): getattr(surrogate, field.name) for field in fields(surrogate) if field.init}
-    return json.dumps({_MARK: VERSION, "method": surrogate.method, **to_plain(content)}, allow_nan=False) + "\n"
+from surrogates.surrogate import FORMAT_MARK, FORMAT_VERSION, METHODS, Fit, Surrogate
 
 
 def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
@@ -38,10 +27,12 @@ def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
         stored = json.loads(read_text(Path(path)))
     except (ValueError, RecursionError) as error:
         raise refusal(f"is not a saved surrogate, or is cut short: {error}. Save it again.") from None
-    if not isinstance(stored, dict) or type(stored.get(_MARK)) is not int:
+    if not isinstance(stored, dict) or type(stored.get(FORMAT_MARK)) is not int:
         raise refusal("is not a saved surrogate. Name a file that ends in surrogate.json, from a run's folder.")
-    if stored[_MARK] > VERSION:
-        raise refusal(f"has format {stored[_MARK]}, and this reliab reads up to {VERSION}. Upgrade reliab.")
+    if stored[FORMAT_MARK] > FORMAT_VERSION:
+        raise refusal(
+            f"has format {stored[FORMAT_MARK]}, and this reliab reads up to {FORMAT_VERSION}. Upgrade reliab."
+        )
     try:
         return _surrogate(stored)
     except KeyError as error:

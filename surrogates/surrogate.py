@@ -1,19 +1,18 @@
 """A fitted surrogate over named inputs: it predicts, can be saved, and serves as a margin."""
 
+import json
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reliab.errors import InputError, quoted
-from reliab.files import write_file
-from reliab.inputs import Inputs
+from reliab import InputError, Inputs
+from reliab.extend import Flags, Floats, quoted, to_plain, write_file
 from reliab.margins import Margin, Values
 from reliab.quantities import Notice
-from reliab.quantities.arrays import Flags, Floats
 from surrogates.classifier import Classifier, fit_classifier
 from surrogates.distances import squared_distances
 from surrogates.gaussian_process import GaussianProcess, fit_process
@@ -23,6 +22,7 @@ from surrogates.scales import Scale
 if TYPE_CHECKING:
     from reliab.study import Block
 
+FORMAT_MARK, FORMAT_VERSION = "reliab_surrogate", 1
 Fit = GaussianProcess | Classifier | Quadratic
 METHODS: dict[type, str] = {GaussianProcess: "kriging", Classifier: "svm", Quadratic: "response_surface"}
 
@@ -68,6 +68,11 @@ class Surrogate(Margin):
     def box(self) -> dict[str, tuple[float, float]]:
         """The training box: each input's least and greatest value among the runs."""
         return {name: (float(x.min()), float(x.max())) for name, x in zip(self.names, self.x.T, strict=True)}
+
+    @property
+    def learning_curve(self) -> tuple[tuple[int, float], ...]:
+        """The calls and the estimated probability after each round of learning."""
+        return self._trace
 
     @property
     def support_vectors(self) -> Floats:
@@ -164,13 +169,13 @@ class Surrogate(Margin):
 
     def files(self) -> dict[str, str]:
         """What it adds to a run's folder, as a result's attachment."""
-        from surrogates.storage import to_json
-
-        return {"surrogate.json": to_json(self)}
+        content = {each.name.lstrip("_"): getattr(self, each.name) for each in fields(self) if each.init}
+        stored = {FORMAT_MARK: FORMAT_VERSION, "method": self.method, **to_plain(content)}
+        return {"surrogate.json": json.dumps(stored, allow_nan=False) + "\n"}
 
     def blocks(self, units: Mapping[str, str]) -> Iterator["Block"]:
         """What it adds to a report, as a result's attachment."""
-        from surrogates.section import describe_surrogate
+        from surrogates.section import describe_surrogate  # it loads the study layer, which solving does not need
 
         return describe_surrogate(self, units)
 

@@ -7,7 +7,7 @@ Its slope at such a run still points to its most probable point.
 import numpy as np
 from scipy.special import log_ndtr
 
-from reliab.quantities.arrays import Floats
+from reliab.extend import Floats
 from surrogates.population import Score
 from surrogates.runs import Runs
 

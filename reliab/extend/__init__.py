@@ -8,6 +8,8 @@ Array types
 Results
     `Basis` is the type of what a probability is per, such as "demand" or "hour". `SIL_LIMITS` gives the upper limits
     of SIL 1 to 4, by the name of the measure.
+Margins
+    `GivenMargin` is the type of all that `as_margin` takes: a formula, a sympy expression, a function or a model.
 Colours
     `INK`, `BLUE`, `RED` and `GREY` are the colours of the report's plots.
 Size limits
@@ -20,36 +22,66 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from reliab.compiled import in_threads, kernel, kernel_with
     from reliab.errors import Problem, Problems, quoted, suggest, under
+    from reliab.files.atomic import write_file
     from reliab.files.encodings import find_encoding
     from reliab.files.limits import DECOMPRESSED_BYTES, SizeLimit
     from reliab.files.tables import Column, DataTable, Numbers, Times, Truths, read_table
     from reliab.files.text import decode, decode_prose, read_bytes, read_text, reading
     from reliab.keys.table import TableKeys
+    from reliab.margins.given import GivenMargin, as_margin
     from reliab.progress import advance
     from reliab.quantities.arrays import Flags, Floats, Ints
     from reliab.quantities.counting import binomial_estimate, poisson_rate
     from reliab.quantities.estimates import Basis
+    from reliab.quantities.result import to_plain
     from reliab.quantities.sil_bands import SIL_LIMITS
     from reliab.quantities.wording import number_text
     from reliab.report.style import BLUE, GREY, INK, RED
+    from reliab.solvers.approximation.design_point import DesignPointSearch, NoDesignPoint, search_design_point
+    from reliab.solvers.approximation.form import approximation_notices
+    from reliab.solvers.approximation.sorm import curvatures, second_order
+    from reliab.solvers.auto.search import ScaledSigmaSample, sample_scaled_sigma
+    from reliab.solvers.checks.batches import check_batches
+    from reliab.solvers.options import Within
+    from reliab.solvers.sampling.gaussian_fit import fit_gaussian
+    from reliab.solvers.sampling.mixture import Gaussian, Mixture, effective_count
+    from reliab.solvers.sampling.monte_carlo import count_failures
+    from reliab.solvers.sampling.sampler import ImportanceSampler, budget_notices
+    from reliab.solvers.sampling.weights import WeightedSample, WeightLimits
+    from reliab.solvers.solution import Checkpoint, Failures
     from reliab.workers import spread, worker_count
 
 # The module that defines each name.
 _HOMES = {
     "compiled": ("in_threads", "kernel", "kernel_with"),
     "errors": ("Problem", "Problems", "quoted", "suggest", "under"),
+    "files.atomic": ("write_file",),
     "files.encodings": ("find_encoding",),
     "files.limits": ("DECOMPRESSED_BYTES", "SizeLimit"),
     "files.tables": ("Column", "DataTable", "Numbers", "Times", "Truths", "read_table"),
     "files.text": ("decode", "decode_prose", "read_bytes", "read_text", "reading"),
     "keys.table": ("TableKeys",),
+    "margins.given": ("GivenMargin", "as_margin"),
     "progress": ("advance",),
     "quantities.arrays": ("Flags", "Floats", "Ints"),
     "quantities.counting": ("binomial_estimate", "poisson_rate"),
     "quantities.estimates": ("Basis",),
+    "quantities.result": ("to_plain",),
     "quantities.sil_bands": ("SIL_LIMITS",),
     "quantities.wording": ("number_text",),
     "report.style": ("BLUE", "GREY", "INK", "RED"),
+    "solvers.approximation.design_point": ("DesignPointSearch", "NoDesignPoint", "search_design_point"),
+    "solvers.approximation.form": ("approximation_notices",),
+    "solvers.approximation.sorm": ("curvatures", "second_order"),
+    "solvers.auto.search": ("ScaledSigmaSample", "sample_scaled_sigma"),
+    "solvers.checks.batches": ("check_batches",),
+    "solvers.options": ("Within",),
+    "solvers.sampling.gaussian_fit": ("fit_gaussian",),
+    "solvers.sampling.mixture": ("Gaussian", "Mixture", "effective_count"),
+    "solvers.sampling.monte_carlo": ("count_failures",),
+    "solvers.sampling.sampler": ("ImportanceSampler", "budget_notices"),
+    "solvers.sampling.weights": ("WeightLimits", "WeightedSample"),
+    "solvers.solution": ("Checkpoint", "Failures"),
     "workers": ("spread", "worker_count"),
 }
 
@@ -61,23 +93,43 @@ __all__ = [
     "RED",
     "SIL_LIMITS",
     "Basis",
+    "Checkpoint",
     "Column",
     "DataTable",
+    "DesignPointSearch",
+    "Failures",
     "Flags",
     "Floats",
+    "Gaussian",
+    "GivenMargin",
+    "ImportanceSampler",
     "Ints",
+    "Mixture",
+    "NoDesignPoint",
     "Numbers",
     "Problem",
     "Problems",
+    "ScaledSigmaSample",
     "SizeLimit",
     "TableKeys",
     "Times",
     "Truths",
+    "WeightLimits",
+    "WeightedSample",
+    "Within",
     "advance",
+    "approximation_notices",
+    "as_margin",
     "binomial_estimate",
+    "budget_notices",
+    "check_batches",
+    "count_failures",
+    "curvatures",
     "decode",
     "decode_prose",
+    "effective_count",
     "find_encoding",
+    "fit_gaussian",
     "in_threads",
     "kernel",
     "kernel_with",
@@ -88,10 +140,15 @@ __all__ = [
     "read_table",
     "read_text",
     "reading",
+    "sample_scaled_sigma",
+    "search_design_point",
+    "second_order",
     "spread",
     "suggest",
+    "to_plain",
     "under",
     "worker_count",
+    "write_file",
 ]
 
 

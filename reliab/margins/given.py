@@ -24,6 +24,7 @@ _formula = lru_cache(maxsize=32)(Formula)
 
 
 def as_margin(g: object) -> Margin:
+    """The margin that a formula, a sympy expression, a function or a model stands for."""
     if isinstance(g, Margin):
         return g
     if isinstance(g, str):

@@ -12,6 +12,7 @@ from reliab.errors import AnalysisError
 from reliab.inputs import Inputs, Normal
 from reliab.margins import Margin, Values, dispatch
 from reliab.margins.simulators import Simulator
+from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats
 
 OnNan = Literal["error", "fail", "safe"]
@@ -132,6 +133,11 @@ class LimitState:
         return AnalysisError(
             f"g is NaN {how_often}at {point}. Bound the inputs, extend g to cover these values, or set on_nan to fail."
         )
+
+    @staticmethod
+    def far_nan_notice(count: int) -> Notice:
+        message = f"g was NaN at {count} points far out. They count as failures, and add under 0.1 % to the result."
+        return Notice("nan_far_out", message)
 
     def raise_if_undefined(self, u: Floats) -> None:
         if self.calls_left(self.calls + len(u)) >= len(u):

@@ -23,6 +23,12 @@ class Failures:
     u: Floats
     weights: Floats
 
+    @classmethod
+    def of(cls, u: Floats, weights: Floats, probability: float) -> "Failures":
+        """As many of these points as a result keeps, with their weights scaled to this sum."""
+        most = most_kept(u.shape[1])
+        return cls(u[:most], weights[:most] * (min(probability, 1.0) / weights[:most].sum()))
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -35,6 +41,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """The estimate after so many calls, for the plot of its convergence."""
+
     calls: int
     probability: Estimate
 

@@ -40,7 +40,7 @@ class DesignPointSearch:
         return self.gradient / math.sqrt(self.gradient @ self.gradient)
 
 
-def search(
+def search_design_point(
     h: Batched,
     start: Floats,
     *,

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from reliab.errors import InputError
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
-from reliab.solvers.approximation.design_point import Algorithm, DesignPointSearch, NoDesignPoint, search
+from reliab.solvers.approximation.design_point import Algorithm, DesignPointSearch, NoDesignPoint, search_design_point
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import DesignPoint, Solution
@@ -20,8 +20,8 @@ _NUDGE = 0.2
 
 
 def run_hlrf(limit_state: LimitState, start: Floats, **settings: Any) -> DesignPointSearch:
-    """`search` on a limit state, with its exact gradient where it has one."""
-    return search(partial(limit_state, trial=True), start, exact=limit_state.exact_gradient, **settings)
+    """`search_design_point` on a limit state, with its exact gradient where it has one."""
+    return search_design_point(partial(limit_state, trial=True), start, exact=limit_state.exact_gradient, **settings)
 
 
 def find_design_points(
@@ -81,6 +81,7 @@ def spread_starts(dimension: int, count: int, rng: np.random.Generator) -> Float
 def approximation_notices(
     method: str, points: Sequence[DesignPointSearch], *, combined: bool = False
 ) -> tuple[Notice, ...]:
+    """The warnings of a method that rests on these design points. `combined` says that it counts them all."""
     notices = [Notice("no_error_bound", f'{method} has no error bound. Use the method "auto" for an interval.')]
     if not combined and len(points) > 1 and ndtr(-abs(points[1].beta)) > 0.01 * ndtr(-abs(points[0].beta)):
         message = f"{len(points)} design points were found, and the value counts only the nearest."

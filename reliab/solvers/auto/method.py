@@ -9,28 +9,26 @@ from reliab import plugins
 from reliab.quantities import Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.auto.exploration import Exploration
-from reliab.solvers.auto.proposal_fit import FEW_INPUTS, Mode, PopulationMonteCarlo
-from reliab.solvers.auto.search import far_nan_notice, search_assumption
+from reliab.solvers.auto.proposal_fit import Mode, PopulationMonteCarlo
+from reliab.solvers.auto.search import search_assumption
+from reliab.solvers.auto.settings import SETTINGS
 from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
 from reliab.solvers.sampling.monte_carlo import count_failures
 from reliab.solvers.sampling.sampler import ImportanceSampler
 from reliab.solvers.solution import Solution
 
-# With fewer calls than this, `auto` hands over to the method of that name, if a package announces it.
-SMALL_BUDGET, SMALL_BUDGET_METHOD = 3000, "kriging"
-# A surrogate needs this many calls for each input, and takes too long to fit beyond this many inputs.
-_CALLS_TO_LEARN, _MOST_TO_LEARN = 3, 200
-# From this share of failed draws on, counting them is cheaper than any search.
-_COMMON = 0.15
-_ATTEMPTS = 4
-_LEAST_SCOUTS = 500
+# With a small budget, `auto` hands over to the method of this name, if a package announces it.
+SMALL_BUDGET_METHOD = "kriging"
 
 
 def auto(limit_state: LimitState, *, cov: float, rng: np.random.Generator, scouts: int | None = None) -> Solution:
     """`scouts` is the size of the widened sample, which misses a region of mass m with a chance of exp(-m scouts)."""
     left = limit_state.calls_left(DEFAULT_BUDGET)
-    can_learn = left >= _CALLS_TO_LEARN * (limit_state.dimension + 2) and limit_state.dimension <= _MOST_TO_LEARN
-    if left < SMALL_BUDGET and can_learn and SMALL_BUDGET_METHOD in plugins.names("method"):
+    can_learn = (
+        left >= SETTINGS.calls_to_learn_an_input * (limit_state.dimension + 2)
+        and limit_state.dimension <= SETTINGS.most_inputs_to_learn
+    )
+    if left < SETTINGS.small_budget and can_learn and SMALL_BUDGET_METHOD in plugins.names("method"):
         # Calls that learning and correction can spare are best spent on the search for further regions.
         scouts = scouts or (left // 3 if left >= 600 else None)
         solution = plugins.load("method", SMALL_BUDGET_METHOD)(limit_state, cov=cov, rng=rng, scouts=scouts)
@@ -51,18 +49,17 @@ def search_and_sample(exploration: Exploration, *, cov: float, scouts: int | Non
     with exploration.stage("plain sample") as outcome:
         u, g = _plain_sample(exploration, 1)
         outcome.append(f"{(g <= 0).sum()} of {len(g)} failed")
-    if (g <= 0).mean() >= _COMMON or not exploration.share_of_calls(0.1):
+    if (g <= 0).mean() >= SETTINGS.common_share or not exploration.share_of_calls(0.1):
         return _count(exploration, cov, g, DEFAULT_BUDGET)
     with limit_state.nan_as("fail") as deferred:
-        # Evenly spread points leave smaller gaps than random ones, so few inputs need fewer.
-        exploration.widen(scouts or (4000 if limit_state.dimension <= 3 else 6000))
-        exploration.search_design_points(starts=5)
+        exploration.widen(scouts or (SETTINGS.even_wide_draws if limit_state.dimension <= 3 else SETTINGS.wide_draws))
+        exploration.search_design_points(starts=SETTINGS.descent_starts)
         exploration.descend_levels(u, g)
         exploration.trace()
         exploration.anneal()
         if not (modes := exploration.modes()):
-            exploration.widen(20_000)
-            exploration.search_design_points(starts=11)
+            exploration.widen(SETTINGS.last_wide_draws)
+            exploration.search_design_points(starts=2 * SETTINGS.descent_starts + 1)
             exploration.descend_levels(*_plain_sample(exploration, 3))
             exploration.trace()
             modes = exploration.modes()
@@ -78,7 +75,10 @@ def search_and_sample(exploration: Exploration, *, cov: float, scouts: int | Non
 
 def _plain_sample(exploration: Exploration, effort: int) -> tuple[Floats, Floats]:
     dimension = exploration.limit_state.dimension
-    count = min(effort * (300 if dimension <= FEW_INPUTS else 1000), max(exploration.share_of_calls(0.05), 1))
+    count = min(
+        effort * (SETTINGS.plain_draws if dimension <= SETTINGS.few_inputs else SETTINGS.plain_draws_many_inputs),
+        max(exploration.share_of_calls(0.05), 1),
+    )
     u = exploration.rng.standard_normal((count, dimension))
     return u, exploration.limit_state(u)
 
@@ -97,8 +97,8 @@ def _estimate(exploration: Exploration, modes: list[Mode], cov: float) -> Soluti
     limit_state = exploration.limit_state
     proposal_fit = PopulationMonteCarlo(limit_state, modes, exploration.rng)
     solution, conflict = None, None
-    for attempt in range(_ATTEMPTS):
-        is_last = attempt == _ATTEMPTS - 1
+    for attempt in range(SETTINGS.attempts):
+        is_last = attempt == SETTINGS.attempts - 1
         _adapt(exploration, proposal_fit, cov, effort=2**attempt)
         if not proposal_fit.rounds or not any(each.value for each in proposal_fit.rounds):
             break
@@ -137,7 +137,7 @@ def _estimate(exploration: Exploration, modes: list[Mode], cov: float) -> Soluti
     warnings, scouts = solution.warnings, max((wide.count for wide in exploration.wide_samples), default=0)
     if conflict:
         warnings += (Notice("estimates_disagree", f"The result cannot be trusted: {conflict}. Raise max_calls."),)
-    if thin := scouts < _LEAST_SCOUTS:
+    if thin := scouts < SETTINGS.least_wide_draws:
         warnings += (
             Notice("thin_search", f"{scouts} widened draws are too few to find every region. Raise max_calls."),
         )
@@ -175,7 +175,7 @@ def _disagreement(
     pilot = proposal_fit.rounds[-1]
     gap, allowed = (
         math.log(max(pilot.value, 1e-320) / sampler.sample.value),
-        4 * math.hypot(pilot.error, sampler.sample.error),
+        SETTINGS.conflict_errors * math.hypot(pilot.error, sampler.sample.error),
     )
     if gap > allowed + 0.05 or (pilot.effective >= 40 and gap < -allowed - 0.7):
         return f"an independent sample gave {pilot.value:.3g}"
@@ -185,7 +185,7 @@ def _disagreement(
         share := exploration.uncovered(
             sampler.proposal, sampler.sample.value, sampler.sample.count * sampler.sample.error**2
         )[0]
-    ) > 0.25:
+    ) > SETTINGS.most_uncovered_share:
         return f"failed points worth {share:.2g} times the estimate lie where it hardly samples"
     return None
 
@@ -201,4 +201,4 @@ def _deferred_nan(limit_state: LimitState, solution: Solution, undefined: list[F
         raise limit_state.nan_error(
             likeliest, f"with a probability of about {share * solution.probability.value:.2g}, as "
         )
-    return (far_nan_notice(len(points)),)
+    return (limit_state.far_nan_notice(len(points)),)

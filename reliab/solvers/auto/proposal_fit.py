@@ -12,12 +12,12 @@ import numpy as np
 from reliab.quantities.arrays import Floats
 from reliab.solvers.auto.from_inside import active_subspace
 from reliab.solvers.auto.search import WIDENING
+from reliab.solvers.auto.settings import SETTINGS
 from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
 from reliab.solvers.sampling.gaussian_fit import fit_gaussian, fit_within
 from reliab.solvers.sampling.mixture import Gaussian, Mixture, effective_count, log_sum
 
-# Up to this many inputs, a draw from a much wider law still lands where it matters.
-FEW_INPUTS = 10
+FEW_INPUTS = SETTINGS.few_inputs
 _POOLED_ROUNDS = 3
 _NEGLIGIBLE = 1e-4
 _MOST_NUMBERS = 4_000_000

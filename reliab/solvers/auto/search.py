@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats
+from reliab.solvers.auto.settings import SETTINGS
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.sampling.mixture import Gaussian, squared_norms
 
-WIDENING = 3.0
+WIDENING = SETTINGS.widening
 _PRIMES = (2, 3, 5, 7, 11, 13)
 
 
@@ -35,6 +35,10 @@ class ScaledSigmaSample:
     def log_weights(self) -> Floats:
         """Each point's part of the probability."""
         return -self.law.log_ratio(self.failed, squared_norms(self.failed)) - math.log(self.count)
+
+    def assumption(self, others: str) -> str:
+        """What a result that rests on this search takes for granted. `others` names the method's further search."""
+        return search_assumption(self.count, others)
 
     def lower_bound(self) -> float:
         """What the probability exceeds with near certainty. Capping the weights can only lower it."""
@@ -66,13 +70,11 @@ def search_assumption(scouts: int, others: str) -> str:
     )
 
 
-def far_nan_notice(count: int) -> Notice:
-    message = f"g was NaN at {count} points far out. They count as failures, and add under 0.1 % to the result."
-    return Notice("nan_far_out", message)
-
-
 def _halton(count: int, dimension: int, rng: np.random.Generator) -> Floats:
-    """Points of Halton (1960) with permuted digits: each is uniform, and together they leave smaller gaps."""
+    """Points of Halton (1960) with permuted digits: each is uniform, and together they leave smaller gaps.
+
+    SciPy has them too, but importing `scipy.stats` takes ten times as long as a small study's whole solution.
+    """
     points = np.zeros((count, dimension))
     for column, base in enumerate(_PRIMES[:dimension]):
         index, place = np.arange(count), 1.0

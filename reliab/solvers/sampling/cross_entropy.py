@@ -1,5 +1,6 @@
 """The cross-entropy method: Rubinstein (1999), with a normal mixture as in Kurtz and Song (2013)."""
 
+import warnings
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +11,7 @@ from reliab.solvers.auto.proposal_fit import Mode, PopulationMonteCarlo, mode_of
 from reliab.solvers.checks.audit import DEFAULT_SCOUTS, audit
 from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState, OutOfCalls
 from reliab.solvers.options import Count, Within
-from reliab.solvers.sampling.mixture import Gaussian, Mixture, squared_norms
+from reliab.solvers.sampling.mixture import Gaussian, Mixture
 from reliab.solvers.sampling.monte_carlo import count_failures
 from reliab.solvers.sampling.sampler import ImportanceSampler
 from reliab.solvers.solution import Solution
@@ -65,16 +66,9 @@ def cross_entropy(
 
 def _clustered(u: Floats, log_weights: Floats, most: int, rng: np.random.Generator) -> list[Mode]:
     """A mode for each k-means cluster, with only as many clusters as the points can carry."""
-    dimension = u.shape[1]
-    centres = u[[rng.integers(len(u))]]
+    from scipy.cluster.vq import kmeans2
 
-    def distances() -> Floats:
-        return np.array([squared_norms(u - centre) for centre in centres])
-
-    while len(centres) < min(most, len(u) // (10 + 4 * dimension)):
-        centres = np.vstack([centres, u[distances().min(axis=0).argmax()]])
-    for _ in range(10):
-        nearest = distances().argmin(axis=0)
-        centres = np.array([u[nearest == i].mean(axis=0) for i in np.unique(nearest)])
-    clusters = zip(centres, (nearest == i for i in np.unique(nearest)), strict=True)
-    return [mode_of(u[rows], log_weights[rows], Gaussian.round(centre)) for centre, rows in clusters]
+    count = max(min(most, len(u) // (10 + 4 * u.shape[1])), 1)
+    with warnings.catch_warnings(action="ignore"):  # an empty cluster is left out
+        centres, labels = kmeans2(u, count, minit="++", rng=rng)
+    return [mode_of(u[labels == i], log_weights[labels == i], Gaussian.round(centres[i])) for i in np.unique(labels)]

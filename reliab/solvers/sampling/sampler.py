@@ -20,6 +20,7 @@ def batch_size(wanted: float, left: int, dimension: int) -> int:
 
 
 def budget_notices(stopped_by: str, error: float, cov: float) -> tuple[Notice, ...]:
+    """The warning for a sample whose coefficient of variation `error` stayed above `cov`."""
     if stopped_by == "cov" or error <= cov:
         return ()
     message = f"The calls ran out at a coefficient of variation of {error:.2g}, not {cov:g}. Raise max_calls."
@@ -74,8 +75,7 @@ class ImportanceSampler:
 
     def failures(self) -> Failures:
         u, logs = (np.concatenate(parts) for parts in zip(*self._kept, strict=True))
-        weights = np.exp(logs - logs.max())
-        return Failures(u, weights * (min(self.sample.value, 1.0) / weights.sum()))
+        return Failures.of(u, np.exp(logs - logs.max()), self.sample.value)
 
     def solution(self, cov: float) -> Solution:
         if not self.sample.value:

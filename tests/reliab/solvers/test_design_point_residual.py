@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import reliab
-from reliab.solvers.approximation.design_point import NoDesignPoint, search
+from reliab.solvers.approximation.design_point import NoDesignPoint, search_design_point
 
 
 @pytest.mark.parametrize("start", [0.3, 1.0, -2.0, 3.7])
 def test_a_margin_that_never_fails_has_no_design_point(start):
     with pytest.raises(NoDesignPoint):
-        search(lambda u: 1 + u[:, 0] ** 2, np.array([start]))
+        search_design_point(lambda u: 1 + u[:, 0] ** 2, np.array([start]))
 
 
 @pytest.mark.parametrize("g", ["1 + x*x", "9 - s"])

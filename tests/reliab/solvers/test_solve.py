@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 import reliab
 from reliab.margins import Margin
-from reliab.solvers.approximation.design_point import search
+from reliab.solvers.approximation.design_point import search_design_point
 from reliab.solvers.approximation.sorm import curvatures, second_order
 
 STANDARD = reliab.Normal(mean=0, std=1)
@@ -59,7 +59,9 @@ def test_plain_hlrf_takes_the_published_steps():
 
 
 def test_the_search_and_breitung_work_on_bare_functions():
-    found = search(None, np.ones(2), exact=lambda u: (4 - u[1] + 0.1 * u[0] ** 2, np.array([0.2 * u[0], -1])))
+    found = search_design_point(
+        None, np.ones(2), exact=lambda u: (4 - u[1] + 0.1 * u[0] ** 2, np.array([0.2 * u[0], -1]))
+    )
     kappa = curvatures(found.gradient, np.diag([0.2, 0]))
     assert_allclose(second_order(found.beta, kappa), ndtr(-4) / 1.8**0.5, rtol=1e-6)
 
