@@ -3,15 +3,10 @@
 Time runs along the last axis, so the functions also take a batch of runs and serve inside a margin.
 """
 
-from abc import abstractmethod
-from functools import cached_property
-
 import numpy as np
 
-from limitstates.vehicle.truck import Positive
 from reliab import InputError
-from reliab.extend import Floats, Numbers, TableKeys
-from reliab.margins import Model, Values
+from reliab.extend import Floats
 
 
 def jackknife_demand(lateral_force_n: Floats, vertical_force_n: Floats, articulation_rad: Floats) -> Floats:
@@ -32,43 +27,3 @@ def rearward_amplification(tractor_m_s2: Floats, trailer_m_s2: Floats) -> Floats
     if (tractor == 0).any():
         raise InputError("the tractor has no lateral acceleration, so there is nothing to amplify.")
     return np.abs(trailer_m_s2).max(axis=-1) / tractor
-
-
-class _OnSignals(Model):
-    """g = limit - gain × the peak of recorded signals. `gain` carries their uncertainty."""
-
-    signals: TableKeys
-    gain: Positive = 1.0
-    limit: Positive
-
-    @cached_property
-    @abstractmethod
-    def peak(self) -> float: ...
-
-    def check(self) -> None:
-        _ = self.peak
-
-    def evaluate(self, values: Values, count: int) -> Floats:
-        return self.column(self.limit, values, count) - np.abs(self.column(self.gain, values, count)) * self.peak
-
-    def _read(self, *columns: Numbers) -> list[Floats]:
-        return self.signals.table([column.name for column in columns]).read(*columns)
-
-
-class Jackknife(_OnSignals):
-    """On the columns lateral_force, vertical_force and articulation."""
-
-    limit: Positive = 0.1
-
-    @cached_property
-    def peak(self) -> float:
-        forces = (Numbers("lateral_force", "N"), Numbers("vertical_force", "N"))
-        return float(jackknife_demand(*self._read(*forces, Numbers("articulation", "rad", bare=False))))
-
-
-class RearwardAmplification(_OnSignals):
-    """On the columns tractor and trailer, their lateral accelerations."""
-
-    @cached_property
-    def peak(self) -> float:
-        return float(rearward_amplification(*self._read(Numbers("tractor", "m/s^2"), Numbers("trailer", "m/s^2"))))

@@ -1,103 +1,163 @@
-"""Steering and speed control along a path (Sellami 2008, sections III.4.3 and III.5), compiled."""
+"""Steering, speed control and braking (Sellami 2008, sections III.4.3 and III.5), for compiled code."""
 
-import math
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
 
 from limitstates.vehicle import layout
-from limitstates.vehicle.dynamics import Run, State, inner, sin_cos
-from limitstates.vehicle.layout import PATH_CURVATURE, PATH_DISTANCE, PATH_HEADING, PATH_SPEED, Settings
-from reliab.extend import Floats
+from limitstates.vehicle.layout import Instant, State
+from limitstates.vehicle.piecewise import Piecewise, Repeating
+from limitstates.vehicle.route import CURVATURE, SPEED, Route
+from limitstates.vehicle.simd import Number, Rows, sin_cos
 
 _MOST_STEER = 0.6
+_STEPS_PER_SINE = 80
 # The thesis publishes no gains; these keep its truck stable from 8 to 25 m/s.
 _HEADING_WEIGHT, _CURVATURE_WEIGHT = 5.0, 10.0
-_PROPORTIONAL, _INTEGRAL, _DERIVATIVE = 0.2, layout.PID_INTEGRAL_GAIN, 0.02
+_PROPORTIONAL_GAIN, INTEGRAL_GAIN, _DERIVATIVE_GAIN = 0.2, 0.05, 0.02
 _MOST_ACCELERATION, _SPEED_BAND = 2.0, 0.5
-# Gauss-Legendre on [0, 1]
-_NODES = ((0.1127016653792583, 5 / 18), (0.5, 8 / 18), (0.8872983346207417, 5 / 18))
 
 
-@inner
-def _span(table: Floats, distance: float) -> int:
-    """The column at or before `distance`; 0 before the first."""
-    low, high = 0, table.shape[1]
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if table[0, middle] <= distance else (low, middle)
-    return low
+class Steering(Enum):
+    RAMP = "ramp"
+    SINE = "sine"
+    CURVATURE = "curvature"
+    GEOMETRIC = "geometric"
+    PID = "pid"
+
+    @property
+    def follows_path(self) -> bool:
+        return self in (Steering.GEOMETRIC, Steering.PID)
 
 
-@inner
-def along(path: Floats, row: int, distance: float) -> tuple[float, float]:
-    """A row of the path and its slope; constant beyond either end."""
-    i = _span(path, distance)
-    if i == path.shape[1] - 1 or distance < path[PATH_DISTANCE, 0]:
-        return path[row, i], 0.0
-    slope = (path[row, i + 1] - path[row, i]) / (path[PATH_DISTANCE, i + 1] - path[PATH_DISTANCE, i])
-    return path[row, i] + slope * (distance - path[PATH_DISTANCE, i]), slope
+class Ramp(NamedTuple):
+    """A share that rises from 0 to 1 at an even rate."""
+
+    start: Number
+    duration: Number
+
+    @property
+    def corners(self) -> tuple[Number, Number]:
+        return self.start, self.start + self.duration
+
+    def share(self, time: Number) -> Number:
+        elapsed = time - self.start
+        return np.where(elapsed < self.duration, np.maximum(elapsed / np.maximum(self.duration, 1e-12), 0.0), 1.0)
 
 
-@inner
-def _heading(path: Floats, distance: float) -> float:
-    i = _span(path, distance)
-    mean_curvature = (path[PATH_CURVATURE, i] + along(path, PATH_CURVATURE, distance)[0]) / 2
-    return path[PATH_HEADING, i] + mean_curvature * (distance - path[PATH_DISTANCE, i])
+class SpeedProfile(NamedTuple):
+    """Weights that run smoothly from knot to knot.
+
+    `places` rises by 1 from each knot to the next. `weights` has a row for each run and each piece of `places`, with
+    the weight at the start of the piece and its rise.
+    """
+
+    places: Piecewise
+    weights: Rows
+    first_row: Number
+
+    def weight_at(self, distance: Number) -> tuple[Number, Number]:
+        """The weight, and its slope."""
+        piece = self.places.at(distance)
+        row, z = self.weights.row(self.first_row + piece.index), piece.past_knot * piece.slope()
+        return row[0] + row[1] * z * z * (3 - 2 * z), row[1] * 6 * z * (1 - z) * piece.slope()
 
 
-@inner
-def reference_speed(path: Floats, knots: Floats, distance: float) -> tuple[float, float]:
-    """The path's speed times a weight that runs smoothly through `knots` (distances, weights), and its slope."""
-    i = _span(knots, distance)
-    weight, weight_slope = knots[1, i], 0.0
-    if i < knots.shape[1] - 1 and distance > knots[0, 0]:
-        length, rise = knots[0, i + 1] - knots[0, i], knots[1, i + 1] - knots[1, i]
-        z = (distance - knots[0, i]) / length
-        weight, weight_slope = weight + rise * z * z * (3 - 2 * z), rise * 6 * z * (1 - z) / length
-    speed, slope = along(path, PATH_SPEED, distance)
-    return speed * weight, slope * weight + speed * weight_slope
+class Driver(NamedTuple):
+    """How the vehicle is steered, driven and braked."""
+
+    steering: Steering
+    # The angle at the end of the ramp, the amplitude of the sine, or the angle per curvature of the path.
+    steer: Number
+    # The length of the ramp, or the period of the sine.
+    steer_time: Number
+    preview: Number
+    noise: Repeating | None
+    noise_std: Number
+    controls_speed: bool
+    # The wanted speed, or a weight on the path's speed if that has one. None holds whatever speed there is.
+    speed: Number | SpeedProfile | None
+    deceleration: Number
+    braking: Ramp | None
+    tracks_pose: bool
+
+    @property
+    def corners(self) -> tuple[Number, ...]:
+        """The times at which the steer or the braking has a kink."""
+        steering = (self.steer_time,) if self.steering in (Steering.RAMP, Steering.SINE) else ()
+        return (*steering, *(self.braking.corners if self.braking else ()))
+
+    @property
+    def longest_step(self) -> Number:
+        return self.steer_time / _STEPS_PER_SINE if self.steering is Steering.SINE else np.inf
+
+    def act(self, route: Route, front_axle: Number, time: Number, state: State) -> tuple[Instant, dict[int, Number]]:
+        """What the driver does, and the slopes of the states that say where the vehicle is."""
+        if self.steering.follows_path:
+            steer, slopes = self._follow(route, front_axle, state)
+            heading = state[layout.HEADING] + route.heading_at(state[layout.DISTANCE])
+        else:
+            steer, heading = self._open_loop(route, time, state), state[layout.HEADING]
+            slopes = {layout.DISTANCE: state[layout.V_X]}
+            if self.tracks_pose:
+                forward, sideways = _ground_velocity(state)
+                slopes |= {layout.X: forward, layout.Y: sideways, layout.HEADING: state[layout.YAW_RATE]}
+        if self.noise is not None:
+            steer = steer + self.noise_std * self.noise.value(time)
+        braking = self.braking.share(time) if self.braking else 0.0
+        instant = Instant(
+            time=time,
+            steer=steer,
+            acceleration=self._wanted_acceleration(route, state, slopes[layout.DISTANCE]),
+            speed_control=1 - braking if self.controls_speed else 0.0,
+            braking=braking * self.deceleration,
+            progress=slopes[layout.DISTANCE],
+            heading=heading,
+        )
+        return instant, slopes
+
+    def _open_loop(self, route: Route, time: Number, state: State) -> Number:
+        if self.steering is Steering.RAMP:
+            return self.steer * Ramp(0.0, self.steer_time).share(time)
+        if self.steering is Steering.SINE:
+            return np.where(time < self.steer_time, self.steer * np.sin(2 * np.pi / self.steer_time * time), 0.0)
+        return self.steer * route.curvature_factor * route.along(CURVATURE, state[layout.DISTANCE])
+
+    def _follow(self, route: Route, front_axle: Number, state: State) -> tuple[Number, dict[int, Number]]:
+        """In the Serret-Frenet frame, equations (3.22) to (3.29)."""
+        offset, heading_error, yaw_rate = state[layout.Y], state[layout.HEADING], state[layout.YAW_RATE]
+        forward, sideways = _ground_velocity(state)
+        curvature = route.curvature_at(state[layout.DISTANCE])
+        progress = forward / (1 - offset * curvature)
+        turning, speed = yaw_rate - curvature * progress, np.sqrt(state[layout.V_X] ** 2 + state[layout.V_Y] ** 2)
+        slopes = {layout.DISTANCE: progress, layout.Y: sideways, layout.HEADING: turning}
+        if self.steering is Steering.GEOMETRIC:
+            # Aim the front wheels at the point of the path that lies one preview time ahead of them.
+            x, y, _ = route.chord(state[layout.DISTANCE], front_axle + speed * self.preview)
+            sine, cosine = sin_cos(heading_error)
+            steer = np.arctan2(y - offset - front_axle * sine, x - front_axle * cosine) - heading_error
+        else:
+            error = offset + _HEADING_WEIGHT * heading_error + _CURVATURE_WEIGHT * (yaw_rate / speed - curvature)
+            change = sideways + _HEADING_WEIGHT * turning
+            steer = -_PROPORTIONAL_GAIN * error - INTEGRAL_GAIN * state[layout.ERROR_INTEGRAL]
+            steer, slopes[layout.ERROR_INTEGRAL] = steer - _DERIVATIVE_GAIN * change, error
+        return np.clip(steer, -_MOST_STEER, _MOST_STEER), slopes
+
+    def _wanted_acceleration(self, route: Route, state: State, progress: Number) -> Number:
+        """A sliding-mode law with a boundary layer."""
+        if self.speed is None:
+            return 0.0
+        distance = state[layout.DISTANCE]
+        speed, slope = self.speed.weight_at(distance) if isinstance(self.speed, SpeedProfile) else (self.speed, 0.0)
+        if SPEED in route.given:
+            piece = route.path.at(distance)
+            speed, slope = speed * piece.value(SPEED), slope * piece.value(SPEED) + speed * piece.slope(SPEED)
+            is_crawling = speed < layout.LOWEST_SPEED_M_S
+            speed, slope = np.where(is_crawling, layout.LOWEST_SPEED_M_S, speed), np.where(is_crawling, 0.0, slope)
+        return slope * progress - _MOST_ACCELERATION * np.clip((state[layout.V_X] - speed) / _SPEED_BAND, -1.0, 1.0)
 
 
-@inner
-def wanted_acceleration(path: Floats, knots: Floats, state: State, progress: float) -> float:
-    """A sliding-mode law with a boundary layer."""
-    speed, slope = knots[1, 0], 0.0
-    if path.shape[1] + knots.shape[1] > 2:
-        speed, slope = reference_speed(path, knots, state[layout.DISTANCE])
-    return slope * progress - _MOST_ACCELERATION * min(max((state[layout.V_X] - speed) / _SPEED_BAND, -1.0), 1.0)
-
-
-@inner
-def _aim(run: Run, settings: Settings, path: Floats, state: State, speed: float) -> float:
-    """The angle from the truck's axis to the path point that lies one preview time ahead of the front axle."""
-    distance, reach = state[layout.DISTANCE], run.l_f + speed * settings.preview
-    here = _heading(path, distance)
+def _ground_velocity(state: State) -> tuple[Number, Number]:
     sine, cosine = sin_cos(state[layout.HEADING])
-    x, y = -run.l_f * cosine, -run.l_f * sine - state[layout.Y]
-    for node, weight in _NODES:
-        sine, cosine = sin_cos(run.curvature_factor * (_heading(path, distance + node * reach) - here))
-        x, y = x + weight * reach * cosine, y + weight * reach * sine
-    return math.atan2(y, x) - state[layout.HEADING]
-
-
-@inner
-def steering(run: Run, settings: Settings, path: Floats, time: float, state: State) -> tuple[float, State]:
-    """The steer angle, and the slopes of the state from DISTANCE on."""
-    v_x, v_y, r = state[:3]
-    forward = sideways = curvature = 0.0
-    if settings.track_pose:
-        sine, cosine = sin_cos(state[layout.HEADING])
-        forward, sideways = v_x * cosine - v_y * sine, v_x * sine + v_y * cosine
-    if settings.driver == layout.RAMP:
-        return run.steer * (time / run.ramp if time < run.ramp else 1.0), (v_x, forward, sideways, r, 0.0)
-    curvature = run.curvature_factor * along(path, PATH_CURVATURE, state[layout.DISTANCE])[0]
-    if settings.driver == layout.BY_CURVATURE:
-        return run.steer * curvature / settings.largest_curvature, (v_x, forward, sideways, r, 0.0)
-    # Serret-Frenet frame, equations (3.22) to (3.29)
-    progress = forward / (1 - state[layout.Y] * curvature)
-    turning, speed = r - curvature * progress, math.sqrt(v_x * v_x + v_y * v_y)
-    error = state[layout.Y] + _HEADING_WEIGHT * state[layout.HEADING] + _CURVATURE_WEIGHT * (r / speed - curvature)
-    if settings.driver == layout.GEOMETRIC:
-        steer = _aim(run, settings, path, state, speed)
-    else:
-        change = sideways + _HEADING_WEIGHT * turning
-        steer = -(_PROPORTIONAL * error + _INTEGRAL * state[layout.ERROR_INTEGRAL] + _DERIVATIVE * change)
-    return min(max(steer, -_MOST_STEER), _MOST_STEER), (progress, 0.0, sideways, turning, error)
+    return state[layout.V_X] * cosine - state[layout.V_Y] * sine, state[layout.V_X] * sine + state[layout.V_Y] * cosine

@@ -1,159 +1,197 @@
-"""The truck's equations of motion and what is measured on them (Sellami 2008, chapter III), compiled.
+"""The rigid truck's equations of motion and what is measured on them (Sellami 2008, chapter III), for compiled code."""
 
-Axes: x forward, y left, z up. Positive roll leans the body to the right; positive bank raises the left edge.
-"""
+from typing import NamedTuple
 
-import math
-from typing import Any, NamedTuple
+import numpy as np
 
 from limitstates.vehicle import layout
-from limitstates.vehicle.layout import GRAVITY, Settings
-from reliab.extend import kernel_with
+from limitstates.vehicle.layout import GRAVITY, Instant, Motion, OutlinePoint, Signals, State
+from limitstates.vehicle.route import Route
+from limitstates.vehicle.simd import Number, repeat, sin_cos
 
-# Inlined, without reference counting, and free to fuse and reorder arithmetic; NaN and infinity keep their meaning.
-inner = kernel_with(forceinline=True, _nrt=False, fastmath={"contract", "arcp", "reassoc", "nsz"})
-
-Run = Any  # a record of layout.RUN
-State = tuple[float, ...]
-
-
-class Motion(NamedTuple):
-    """The accelerations at one instant, and the forces and angles behind them."""
-
-    dv_x: float
-    dv_y: float
-    dr: float
-    dp: float
-    front: float
-    rear: float
-    drive: float
-    suspension: float
-    sin_roll: float
-    cos_roll: float
-    sin_bank: float
-    cos_bank: float
+# The time step times the fastest pole. The Runge-Kutta method is stable to 2.78; this keeps the peak LTR within 1e-5.
+_STEP_BY_POLE = 1.25
+_TYRE_PASSES = 4
+# An axle that braking has lifted would need an infinite friction. With this share of load it needs a large one.
+_LEAST_LOAD_SHARE = 1e-3
 
 
-@inner
-def sin_cos(x: float) -> tuple[float, float]:
-    """Taylor series, right to 1e-12 for the small angles that nearly all calls bring, and several times faster."""
-    if not abs(x) < 0.4:
-        return math.sin(x), math.cos(x)
-    x2 = x * x
-    x4 = x2 * x2
-    sine = x * (1 - x2 / 6 + x4 * (1 / 120 - x2 / 5040 + x4 * (1 / 362880 - x2 / 39916800)))
-    return sine, 1 - x2 / 2 + x4 * (1 / 24 - x2 / 720 + x4 * (1 / 40320 - x2 / 3628800))
+class MagicFormula(NamedTuple):
+    """C and E of Pacejka's formula, and the power of the wheel load in the cornering stiffness."""
+
+    shape: Number
+    curvature: Number
+    load_exponent: Number
 
 
-@inner
-def axle_load(run: Run, other_arm: float, cos_bank: float) -> float:
-    """The static load on one axle; `other_arm` runs from the centre of gravity to the other one."""
-    return run.m * GRAVITY * cos_bank * other_arm / (run.l_f + run.l_r)
+class _Axle(NamedTuple):
+    """`share` is the axle's part of the weight, and also of the suspension's roll moment."""
+
+    share: Number
+    load: Number
+    stiffness: Number
+    slip: Number
 
 
-@inner
-def axle_ltr(run: Run, other_arm: float, side_force: float, suspension: float, cos_bank: float) -> float:
-    """The axles share the roll moment as they share the weight. A lifted wheel carries nothing."""
-    transfer = (other_arm / (run.l_f + run.l_r) * suspension + run.h_r * run.m_2 / run.m * side_force) / run.track
-    return min(max(2 * transfer / axle_load(run, other_arm, cos_bank), -1.0), 1.0)
+class RigidTruck(NamedTuple):
+    """The truck in SI units, with the symbols of Sellami (2008), Table III.1."""
 
+    l_f: Number
+    l_r: Number
+    track: Number
+    h_r: Number
+    h: Number
+    m: Number
+    m_2: Number
+    j_x: Number
+    j_y: Number
+    j_z: Number
+    j_1z: Number
+    c_f: Number
+    c_r: Number
+    mu: Number
+    c: Number
+    d: Number
+    # None shares the brake force as the axles share the load at each instant.
+    front_brake_share: Number | None
+    front_overhang: Number
+    rear_overhang: Number
+    is_reduced: bool
+    tyres: MagicFormula | None
 
-@inner
-def _pacejka_axle(
-    run: Run, settings: Settings, stiffness: float, other_arm: float, slip: float, suspension: float, cos_bank: float
-) -> float:
-    """Equation (3.8) on both wheels. Force and load transfer depend on each other: four fixed-point passes."""
-    static, force = axle_load(run, other_arm, cos_bank) / 2, 0.0
-    for _ in range(4):
-        transfer, force = axle_ltr(run, other_arm, force, suspension, cos_bank), 0.0
-        for share in (1 + transfer, 1 - transfer):
-            if share > 0:
-                x = slip * stiffness / 2 * share**settings.tyre_load_exponent / (settings.tyre_shape * share * static)
-                x -= settings.tyre_curvature * (x - math.atan(x))
-                force += run.mu * share * static * math.sin(settings.tyre_shape * math.atan(x))
-    return force
+    @property
+    def front_axle(self) -> Number:
+        return self.l_f
 
+    @property
+    def corners(self) -> tuple[Number, ...]:
+        return ()
 
-@inner
-def motion(
-    run: Run, settings: Settings, state: State, steer: float, bank: float, tilt: tuple[float, float], wanted: float
-) -> Motion:
-    """Solve M dw/dt + K = F. `tilt` is the road's cross-level and its rate, `wanted` the driver's acceleration."""
-    v_x, v_y, r, p, phi = state[:5]
-    b = run.h * run.m_2
-    j_roll = run.j_x + run.h * b
-    sin_roll, cos_roll = sin_cos(phi)
-    sin_bank, cos_bank = sin_cos(bank)
-    suspension = run.c * (phi - tilt[0]) + run.d * (p - tilt[1])
-    per_speed = 1 / math.sqrt(v_x * v_x + v_y * v_y) if settings.full else 1 / v_x
-    front_slip, rear_slip = steer - (v_y + run.l_f * r) * per_speed, (run.l_r * r - v_y) * per_speed
-    if settings.pacejka:
-        front = _pacejka_axle(run, settings, run.c_f, run.l_r, front_slip, suspension, cos_bank)
-        rear = _pacejka_axle(run, settings, run.c_r, run.l_f, rear_slip, suspension, cos_bank)
-    else:
-        front, rear = run.mu * run.c_f * front_slip, run.mu * run.c_r * rear_slip
-    if settings.full:
-        s, k = sin_roll, cos_roll
-        sin_steer, cos_steer = sin_cos(steer)
-        delta_j = run.j_y - run.j_z + run.h * b
-        drag = -run.m * r * v_y + 2 * b * p * r * k + front * sin_steer
-        surge = -drag if settings.speed_mode == layout.COASTING else run.m * wanted
-        drive = surge + drag
-        yaw = run.l_f * front * cos_steer - run.l_r * rear - r * s * (2 * delta_j * p * k - b * v_y)
-        j_yaw = run.j_1z + run.j_z * k * k + (run.j_y + run.h * b) * s * s
-        inverse = 1 / (run.m * j_yaw - b * b * s * s)
-        dv_x, dr = (j_yaw * surge - b * s * yaw) * inverse, (run.m * yaw - b * s * surge) * inverse
-        sway = rear + front * cos_steer - run.m * (GRAVITY * sin_bank + r * v_x) - b * (p * p + r * r) * s
-        roll = b * GRAVITY * (s * cos_bank + k * sin_bank) - suspension + r * k * (b * v_x + delta_j * r * s)
-    else:
-        k, drive, dv_x = 1.0, 0.0, 0.0
-        dr = (run.l_f * front - run.l_r * rear) / (run.j_1z + run.j_z)
-        sway = front + rear - run.m * r * v_x
-        roll = b * (GRAVITY * phi + r * v_x) - suspension
-    inverse = 1 / (run.m * j_roll - b * b * k * k)
-    dv_y, dp = (j_roll * sway + b * k * roll) * inverse, (b * k * sway + run.m * roll) * inverse
-    return Motion(dv_x, dv_y, dr, dp, front, rear, drive, suspension, sin_roll, cos_roll, sin_bank, cos_bank)
+    @property
+    def state_count(self) -> int:
+        return layout.FIRST_UNIT_STATES
 
+    def outline(self, state: State) -> tuple[OutlinePoint, ...]:
+        """The front end, the first axle, the centre of gravity, the last axle and the rear end."""
+        stations = (self.l_f + self.front_overhang, self.l_f, 0.0, -self.l_r, -self.l_r - self.rear_overhang)
+        return tuple(OutlinePoint(x, 0.0, x) for x in stations)
 
-@inner
-def friction_demand(run: Run, now: Motion) -> float:
-    """The larger of the two axles' force over load."""
-    rear = math.sqrt(now.rear**2 + now.drive**2) / axle_load(run, run.l_f, now.cos_bank)
-    return max(abs(now.front) / axle_load(run, run.l_r, now.cos_bank), rear)
+    def end_axles(self, state: State) -> tuple[OutlinePoint, ...]:
+        return self.outline(state)[1::2]
 
+    def move(self, state: State, now: Instant, route: Route) -> Motion:
+        """Solve M dw/dt + K = F, equations (3.1) to (3.6), or their linear form."""
+        v_x, v_y, r, p, phi = state[:5]
+        m, b = self.m, self.h * self.m_2
+        j_roll = self.j_x + self.h * b
+        s, k = roll = sin_cos(phi, is_acute=True)
+        sin_bank, cos_bank = bank = sin_cos(route.bank_at(state[layout.DISTANCE]))
+        tilt, tilt_rate = route.tilt_at(state[layout.DISTANCE], now.progress)
+        suspension = self.c * (phi - tilt) + self.d * (p - tilt_rate)
+        speed = v_x if self.is_reduced else np.sqrt(v_x * v_x + v_y * v_y)
+        weight, front_share = m * GRAVITY * cos_bank, self.l_r / (self.l_f + self.l_r)
+        axles = (
+            _Axle(front_share, weight * front_share, self.c_f, now.steer - (v_y + self.l_f * r) / speed),
+            _Axle(1 - front_share, weight * (1 - front_share), self.c_r, (self.l_r * r - v_y) / speed),
+        )
+        front, rear = side_forces = [self._side_force(axle, suspension) for axle in axles]
+        if self.is_reduced:
+            k, drive, dv_x = 1.0, 0.0, 0.0
+            dr = (self.l_f * front - self.l_r * rear) / (self.j_1z + self.j_z)
+            sway = front + rear - m * r * v_x
+            roll_moment = b * (GRAVITY * phi + r * v_x) - suspension
+        else:
+            sin_steer, cos_steer = sin_cos(now.steer, is_acute=True)
+            delta_j = self.j_y - self.j_z + self.h * b
+            drag = -m * r * v_y + 2 * b * p * r * k + front * sin_steer
+            drive = now.speed_control * (m * now.acceleration + drag) - m * now.braking
+            surge = m * (now.speed_control * now.acceleration - now.braking) - (1 - now.speed_control) * drag
+            yaw = self.l_f * front * cos_steer - self.l_r * rear - r * s * (2 * delta_j * p * k - b * v_y)
+            j_yaw = self.j_1z + self.j_z * k * k + (self.j_y + self.h * b) * s * s
+            determinant = m * j_yaw - (b * s) ** 2
+            dv_x, dr = (j_yaw * surge - b * s * yaw) / determinant, (m * yaw - b * s * surge) / determinant
+            sway = rear + front * cos_steer - m * (GRAVITY * sin_bank + r * v_x) - b * (p * p + r * r) * s
+            roll_moment = b * GRAVITY * (s * cos_bank + k * sin_bank) - suspension + r * k * (b * v_x + delta_j * r * s)
+        determinant = m * j_roll - (b * k) ** 2
+        dv_y = (j_roll * sway + b * k * roll_moment) / determinant
+        dp = (b * k * sway + m * roll_moment) / determinant
 
-@inner
-def measure(run: Run, signal: int, state: State, now: Motion) -> float:
-    """One form of the load transfer ratio, the friction demand, or the offset from the path."""
-    a_y = now.dv_y + state[layout.V_X] * state[layout.YAW_RATE]
-    per_tipping_moment = 2 / (run.m * GRAVITY * run.track * now.cos_bank)
-    if signal <= layout.BALANCE:
-        lean = now.sin_roll * now.cos_bank + now.cos_roll * now.sin_bank
-        inertial = (run.h_r + run.h * now.cos_roll) * (a_y - run.h * now.dp)
-        moment = run.m_2 * (inertial + GRAVITY * (run.h_r * now.sin_bank + run.h * lean))
-        return (moment - run.j_x * now.dp if signal == layout.BALANCE else moment) * per_tipping_moment
-    if signal == layout.RIGID:
-        return run.m_2 * (run.h_r + run.h) * (a_y + GRAVITY * now.sin_bank) * per_tipping_moment
-    if signal == layout.SUSPENSION:
-        return now.suspension * per_tipping_moment
-    if signal == layout.FRICTION:
-        return friction_demand(run, now)
-    if signal == layout.OFFSET:
-        return state[layout.Y]
-    front = axle_ltr(run, run.l_r, now.front, now.suspension, now.cos_bank)
-    rear = axle_ltr(run, run.l_f, now.rear, now.suspension, now.cos_bank)
-    if signal == layout.AXLE:
-        return front if abs(front) > abs(rear) else rear
-    return front if front == rear else (front * run.l_r + rear * run.l_f) / (run.l_f + run.l_r)
+        lateral = dv_y + v_x * r
+        axle_ltrs = tuple(
+            self._axle_ltr(axle, force, suspension) for axle, force in zip(axles, side_forces, strict=True)
+        )
+        signals = self._whole_truck_ltrs(lateral, dp, suspension, roll, bank) | {
+            "axle": axle_ltrs,
+            "wheel_loads": (axle_ltrs[1] + front_share * (axle_ltrs[0] - axle_ltrs[1]),),
+            "friction": self._friction_demands(axles, side_forces, drive),
+            "lateral_acceleration": (lateral,),
+            "yaw_rate": (r,),
+        }
+        return Motion(
+            slopes={layout.V_X: dv_x, layout.V_Y: dv_y, layout.YAW_RATE: dr, layout.ROLL_RATE: dp, layout.ROLL: p},
+            signals=signals,
+            is_lost=(abs(phi) > np.pi / 2) | (abs(v_y) > abs(v_x)),  # on its side, or spinning
+            longest_step=_STEP_BY_POLE / self.fastest_pole(v_x),
+        )
 
+    def fastest_pole(self, speed: Number) -> Number:
+        """A bound on the eigenvalues, in 1/s: the tyres' decay, which grows as the truck slows, and the roll mode."""
+        j_roll = self.j_x + self.h * self.h * self.m_2
+        determinant = self.m * j_roll - (self.h * self.m_2) ** 2
+        sway = (self.c_f + self.c_r) * j_roll / determinant
+        yaw = (self.c_f * self.l_f**2 + self.c_r * self.l_r**2) / (self.j_1z + self.j_z)
+        roll = self.d * self.m / determinant + np.sqrt(self.c * self.m / determinant)
+        return 1.15 * self.mu * np.maximum(sway, yaw) / speed + roll
 
-@inner
-def fastest_pole(run: Run, speed: float) -> float:
-    """A bound on the eigenvalues, in 1/s: the tyres' decay, which grows as the truck slows, and the roll mode."""
-    j_roll = run.j_x + run.h * run.h * run.m_2
-    determinant = run.m * j_roll - (run.h * run.m_2) ** 2
-    sway = (run.c_f + run.c_r) * j_roll / determinant
-    yaw = (run.c_f * run.l_f**2 + run.c_r * run.l_r**2) / (run.j_1z + run.j_z)
-    return 1.15 * run.mu * max(sway, yaw) / speed + (
-        run.d * run.m / determinant + math.sqrt(run.c * run.m / determinant)
-    )
+    def _axle_ltr(self, axle: _Axle, side_force: Number, suspension: Number) -> Number:
+        """A lifted wheel carries nothing, so this form stops at 1."""
+        moment = axle.share * suspension + self.h_r * self.m_2 / self.m * side_force
+        return np.clip(2 / (self.track * axle.load) * moment, -1.0, 1.0)
+
+    def _side_force(self, axle: _Axle, suspension: Number) -> Number:
+        if (tyres := self.tyres) is None:
+            return self.mu * axle.stiffness * axle.slip
+
+        def improve(guess: tuple[Number, Number]) -> tuple[tuple[Number, Number], Number]:
+            """Equation (3.8) on both wheels. The force and the load transfer depend on each other."""
+            passes, transfer, force = guess[0] + 1, self._axle_ltr(axle, guess[1], suspension), 0.0
+            for share in (np.maximum(1 + transfer, 1e-30), np.maximum(1 - transfer, 1e-30)):
+                x = axle.slip * axle.stiffness * share**tyres.load_exponent / (tyres.shape * share * axle.load)
+                x = (1 - tyres.curvature) * x + tyres.curvature * np.arctan(x)
+                force = force + self.mu * share * axle.load / 2 * np.sin(tyres.shape * np.arctan(x))
+            return (passes, force), passes < _TYRE_PASSES
+
+        return repeat(improve, (0.0, 0.0), in_step=True)[1]
+
+    def _whole_truck_ltrs(
+        self, lateral: Number, dp: Number, suspension: Number, roll: tuple[Number, Number], bank: tuple[Number, Number]
+    ) -> Signals:
+        """Equations (3.15), (2.5) and (2.6). `roll` and `bank` are a sine and a cosine each."""
+        (sin_roll, cos_roll), (sin_bank, cos_bank) = roll, bank
+        tipping_moment = self.m * GRAVITY * self.track * cos_bank / 2
+        lean = sin_roll * cos_bank + cos_roll * sin_bank
+        inertial = (self.h_r + self.h * cos_roll) * (lateral - self.h * dp)
+        standard = self.m_2 * (inertial + GRAVITY * (self.h_r * sin_bank + self.h * lean))
+        moments = {
+            "standard": standard,
+            "balance": standard - self.j_x * dp,
+            "rigid": self.m_2 * (self.h_r + self.h) * (lateral + GRAVITY * sin_bank),
+            "suspension": suspension,
+        }
+        return {form: (moment / tipping_moment,) for form, moment in moments.items()}
+
+    def _friction_demands(
+        self, axles: tuple[_Axle, _Axle], side_forces: list[Number], drive: Number
+    ) -> tuple[Number, ...]:
+        """Each axle's force over its load. The rear axle drives, both brake, and braking moves load to the front."""
+        brake, traction = np.maximum(-drive, 0.0), np.maximum(drive, 0.0)
+        moved = brake * (self.m_2 / self.m * (self.h_r + self.h) / (self.l_f + self.l_r))
+        front_load = axles[0].load + moved
+        rear_load = np.maximum(axles[1].load - moved, _LEAST_LOAD_SHARE * axles[1].load)
+        share = (
+            front_load / (axles[0].load + axles[1].load) if self.front_brake_share is None else self.front_brake_share
+        )
+        return (
+            np.sqrt(side_forces[0] ** 2 + (share * brake) ** 2) / front_load,
+            np.sqrt(side_forces[1] ** 2 + (traction + (1 - share) * brake) ** 2) / rear_load,
+        )

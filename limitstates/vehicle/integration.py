@@ -1,163 +1,201 @@
-"""Integrates a batch of manoeuvres by the classical Runge-Kutta method, compiled."""
+"""Integrates a batch of manoeuvres by the classical Runge-Kutta method, as compiled code."""
 
-import math
+from __future__ import annotations
+
+import operator
+from functools import reduce
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from limitstates.vehicle import layout
-from limitstates.vehicle.driver import along, steering, wanted_acceleration
-from limitstates.vehicle.dynamics import (
-    Motion,
-    Run,
-    State,
-    axle_ltr,
-    fastest_pole,
-    friction_demand,
-    inner,
-    measure,
-    motion,
-)
-from limitstates.vehicle.layout import Settings
-from reliab.extend import Floats, kernel_with
+from limitstates.vehicle.layout import Motion, OutlinePoint, Signals, State
+from limitstates.vehicle.route import LANE_WIDTH
+from limitstates.vehicle.simd import Number, Rows, repeat, sin_cos
 
-# Step times pole. The method is stable to 2.78; this keeps the peak LTR within 1e-5.
-_STEP_BY_POLE = 1.25
-_MOST_SUBSTEPS = 10_000
+if TYPE_CHECKING:
+    from limitstates.vehicle.batch import Batch
+
+_MOST_STEPS_PER_SAMPLE = 10_000
+# No parabola spans a corner, so a peak beside one needs closer samples.
+_REFINEMENT_AT_CORNERS = 8
+_SAME_TIME_S = 1e-9
 
 
-@inner
-def _repeating(table: Floats, row: int, place: float) -> float:
-    """A row of a table that repeats without end, at a place counted in columns."""
-    share, i = place - math.floor(place), math.floor(place) % table.shape[1]
-    return table[row, i] + share * (table[row, (i + 1) % table.shape[1]] - table[row, i])
+class Job(NamedTuple):
+    """A batch, the signals whose extremes are wanted, and those that go to `trace` at every sample."""
+
+    batch: Batch
+    watched: tuple[str, ...]
+    traced: tuple[str, ...] = ()
+    trace: Rows | None = None
+    first_trace_row: Number = 0.0
 
 
-@inner
-def _slopes(
-    run: Run, settings: Settings, path: Floats, knots: Floats, road: Floats, noise: Floats, time: float, state: State
-) -> tuple[State, Motion, float]:
-    steer, (progress, forward, sideways, turning, error) = steering(run, settings, path, time, state)
-    distance, bank, wanted, tilt = state[layout.DISTANCE], run.bank, 0.0, (0.0, 0.0)
-    if noise.shape[1]:
-        steer += run.noise_std * _repeating(noise, 0, (time + run.noise_start) / settings.noise_spacing)
-    if path.shape[1] > 1:
-        bank += along(path, layout.PATH_BANK, distance)[0]
-    if settings.speed_mode == layout.TRACKING:
-        wanted = wanted_acceleration(path, knots, state, progress)
-    if road.shape[1] and abs(distance) < 1e12:
-        place = (distance + run.road_start) / settings.road_spacing
-        tilt = (_repeating(road, 0, place), _repeating(road, 1, place) * progress)
-    now = motion(run, settings, state, steer, bank, tilt, wanted)
-    slopes = (now.dv_x, now.dv_y, now.dr, now.dp, state[layout.ROLL_RATE], progress, forward, sideways, turning, error)
-    return slopes, now, steer
+class Extremes(NamedTuple):
+    """The lowest and the highest value of a signal so far, and its values after the last two steps."""
+
+    lowest: Number = np.inf
+    highest: Number = -np.inf
+    older: Number = np.nan
+    old: Number = np.nan
 
 
-@inner
-def _plus(a: State, scale: float, b: State) -> State:
-    first = (a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2], a[3] + scale * b[3], a[4] + scale * b[4])
-    return (
-        *first,
-        a[5] + scale * b[5],
-        a[6] + scale * b[6],
-        a[7] + scale * b[7],
-        a[8] + scale * b[8],
-        a[9] + scale * b[9],
+class Progress(NamedTuple):
+    """How far a run has come. `steps_left` counts the steps to `stop`, which is the next sample or corner."""
+
+    state: State
+    time: Number
+    stop: Number
+    steps_left: Number
+    sample: Number
+    older_time: Number
+    old_time: Number
+    extremes: tuple[tuple[Extremes, ...], ...]
+    lost_at: Number = np.inf
+    # The time at which the equations gave a NaN, or became too stiff.
+    broken_at: Number = np.inf
+
+
+def integrate(job: Job) -> Progress:
+    """Run every manoeuvre to its end."""
+    batch = job.batch
+    signals = _observe(job, batch.start_time, batch.state)[1]
+    start = Progress(
+        state=batch.state,
+        time=batch.start_time,
+        stop=batch.start_time,
+        steps_left=0.0,
+        sample=0.0,
+        older_time=np.nan,
+        old_time=np.nan,
+        extremes=tuple((Extremes(),) * len(signals[name]) for name in job.watched),
     )
+    return repeat(lambda progress: _step(job, progress), start)
 
 
-@inner
-def _vertex(older: tuple[float, float], old: tuple[float, float], new: tuple[float, float]) -> float:
-    """The extreme of the parabola through three (time, value) samples. It keeps the margin smooth."""
-    before, after = (old[1] - older[1]) / (old[0] - older[0]), (new[1] - old[1]) / (new[0] - old[0])
-    bend = (after - before) / (new[0] - older[0])
-    return old[1] - (before + bend * (old[0] - older[0])) ** 2 / (4 * bend)
+def first_samples(job: Job) -> tuple[tuple[Number, ...], ...]:
+    """The traced signals at the start."""
+    signals = _observe(job, job.batch.start_time, job.batch.state)[1]
+    return tuple(signals[name] for name in job.traced)
 
 
-@inner
-def _record(row: Floats, run: Run, value: float, state: State, now: Motion, steer: float) -> None:
-    row[0] = value
-    if len(row) > 1:
-        for i in range(layout.STATE_SIZE):
-            row[1 + i] = state[i]
-        row[layout.STEER] = steer
-        row[layout.LATERAL_ACCELERATION] = now.dv_y + state[layout.V_X] * state[layout.YAW_RATE]
-        row[layout.FRONT_LTR] = axle_ltr(run, run.l_r, now.front, now.suspension, now.cos_bank)
-        row[layout.REAR_LTR] = axle_ltr(run, run.l_f, now.rear, now.suspension, now.cos_bank)
-        row[layout.FRICTION_DEMAND] = friction_demand(run, now)
+def _move(batch: Batch, time: Number, state: State) -> Motion:
+    now, pose_slopes = batch.driver.act(batch.route, batch.vehicle.front_axle, time, state)
+    motion = batch.vehicle.move(state, now, batch.route)
+    return motion._replace(slopes=motion.slopes | pose_slopes, signals=motion.signals | {"steer": (now.steer,)})
 
 
-@inner
-def _manoeuvre(
-    run: Run, settings: Settings, path: Floats, knots: Floats, road: Floats, noise: Floats, start: Floats, trace: Floats
-) -> tuple[float, float, float]:
-    """The lowest and highest value of the signal, and the time at which the truck left the model, if it did."""
-    state: State = (start[0], start[1], start[2], start[3], start[4], start[5], start[6], start[7], start[8], start[9])
-    time, end = run.start_time, run.start_time + run.horizon
-    roll_pole = fastest_pole(run, math.inf)
-    tyre_pole = fastest_pole(run, 1.0) - roll_pole
-    corner = run.ramp if settings.driver == layout.RAMP else -1.0
-    lowest, highest, lost_at = math.inf, -math.inf, math.inf
-    older = old = (math.nan, math.nan)
-    sample, next_sample, substeps, stop = 0, time, 0, time
-    while True:
-        # One call site for all four stages keeps the compiled code small.
-        total = point = state
-        stage_time, step = time, 0.0
-        for stage in range(4):
-            slopes, now, steer = _slopes(run, settings, path, knots, road, noise, stage_time, point)
-            if stage == 0:
-                value = measure(run, settings.signal, state, now)
-                if math.isnan(value):
-                    return math.nan, math.nan, time
-                lowest, highest = min(lowest, value), max(highest, value)
-                if (old[1] - older[1]) * (value - old[1]) < 0 and abs(old[0] - corner) > 1e-9:
-                    vertex = _vertex(older, old, (time, value))
-                    vertex = (
-                        min(max(vertex, -1.0), 1.0) if layout.WHEEL_LOADS <= settings.signal <= layout.AXLE else vertex
-                    )
-                    lowest, highest = min(lowest, vertex), max(highest, vertex)
-                older, old = old, (time, value)
-                if substeps == 0:
-                    # On its side, or spinning: the equations mean nothing beyond this.
-                    if abs(state[layout.ROLL]) > math.pi / 2 or abs(state[layout.V_Y]) > abs(state[layout.V_X]):
-                        lost_at = time
-                    is_over = time >= end or lost_at <= time or state[layout.V_X] < layout.LOWEST_SPEED_M_S / 2
-                    if time >= next_sample or is_over:
-                        for row in range(sample, len(trace) if is_over else min(sample + 1, len(trace))):
-                            _record(trace[row], run, value, state, now, steer)
-                        sample += 1
-                        next_sample = run.start_time + sample * settings.sample_period
-                        next_sample = end if next_sample > end - 1e-9 else next_sample
-                    if is_over:
-                        for i in range(layout.STATE_SIZE):
-                            start[i] = state[i]
-                        return lowest, highest, lost_at
-                    stop = corner if time + 1e-9 < corner < next_sample - 1e-9 else next_sample
-                    needed = (stop - time) * (roll_pole + tyre_pole / state[layout.V_X]) / _STEP_BY_POLE
-                    if not needed < _MOST_SUBSTEPS:
-                        return math.nan, math.nan, time
-                    # No parabola spans the ramp's corner, so a peak beside it needs closer samples.
-                    substeps = (int(needed) + 1) * (8 if min(abs(time - corner), abs(stop - corner)) < 1e-9 else 1)
-                step = (stop - time) / substeps
-            total = _plus(total, step * (1 / 3 if 0 < stage < 3 else 1 / 6), slopes)
-            ahead = step if stage == 2 else step / 2
-            point, stage_time = _plus(state, ahead, slopes), time + ahead
-        substeps -= 1
-        state, time = total, time + step if substeps else stop
+def _observe(job: Job, time: Number, state: State) -> tuple[Motion, Signals]:
+    motion = _move(job.batch, time, state)
+    signals = motion.signals | {"state": state}
+    wanted, vehicle = set(job.watched + job.traced), job.batch.vehicle
+    if wanted & {"along", "across", "beyond_lane"}:
+        signals |= _places(job.batch, state, vehicle.outline(state))
+    if wanted & {"axle_along", "axle_across"}:
+        places = _places(job.batch, state, vehicle.end_axles(state))
+        signals |= {"axle_along": places["along"], "axle_across": places["across"]}
+    return motion, signals
 
 
-@kernel_with(_nrt=False, fastmath={"contract", "arcp", "reassoc", "nsz"})
-def integrate(
-    runs: Floats,
-    settings: Settings,
-    path: Floats,
-    knots: Floats,
-    road: Floats,
-    noise: Floats,
-    states: Floats,
-    traces: Floats,
-    extremes: Floats,
-) -> None:
-    """Run each record from its row of `states`, which becomes its final state. `traces` may have no samples."""
-    for i in range(len(runs)):
-        extremes[i, 0], extremes[i, 1], extremes[i, 2] = _manoeuvre(
-            runs[i], settings, path, knots[i], road, noise, states[i], traces[i]
-        )
+def _places(batch: Batch, state: State, points: tuple[OutlinePoint, ...]) -> Signals:
+    """Where points of the vehicle are: along and across the path if the driver follows it, or else in x and y."""
+    if not batch.driver.steering.follows_path:
+        sine, cosine = sin_cos(state[layout.HEADING])
+        return {
+            "along": tuple(state[layout.X] + point.x * cosine - point.y * sine for point in points),
+            "across": tuple(state[layout.Y] + point.x * sine + point.y * cosine for point in points),
+        }
+    places = [batch.route.locate(state, point) for point in points]
+    return {
+        "along": tuple(distance for distance, _ in places),
+        "across": tuple(offset for _, offset in places),
+        "beyond_lane": tuple(abs(offset) - batch.route.along(LANE_WIDTH, distance) / 2 for distance, offset in places),
+    }
+
+
+def _step(job: Job, progress: Progress) -> tuple[Progress, Number]:
+    """Measure the signals at the present state, then move on by one step unless the run is over."""
+    batch, time, state = job.batch, progress.time, progress.state
+    motion, signals = _observe(job, time, state)
+    corners = (*batch.driver.corners, *batch.vehicle.corners)
+    if job.trace is not None:
+        # Every step writes to the row of the next sample. The last write to a row is the one at its time.
+        row = job.trace.row(job.first_trace_row + progress.sample)
+        for column, value in enumerate(value for name in job.traced for value in signals[name]):
+            row[column] = value
+
+    is_sample = time >= _sample_time(batch, progress.sample)
+    stop = _sample_time(batch, progress.sample + np.where(is_sample, 1.0, 0.0))
+    for corner in corners:
+        stop = np.where((corner > time + _SAME_TIME_S) & (corner < stop - _SAME_TIME_S), corner, stop)
+    needed = np.floor((stop - time) / np.minimum(motion.longest_step, batch.driver.longest_step)) + 1
+    refined = np.where(_is_near(time, corners) | _is_near(stop, corners), _REFINEMENT_AT_CORNERS * needed, needed)
+    has_stopped = progress.steps_left < 0.5
+    stop, steps_left = np.where(has_stopped, stop, progress.stop), np.where(has_stopped, refined, progress.steps_left)
+
+    is_over = (time >= batch.start_time + batch.horizon) | motion.is_lost | (state[layout.V_X] < batch.stop_speed)
+    is_stiff = ~is_over & ~((needed < _MOST_STEPS_PER_SAMPLE) & (needed > 0))
+    is_broken = np.isnan(sum(value for name in job.watched for value in signals[name]) + state[layout.V_Y]) | is_stiff
+    is_over = is_over | is_broken
+
+    step = (stop - time) / steps_left
+    stepped = _runge_kutta(batch, time, state, motion.slopes, step)
+    times = (progress.older_time, progress.old_time, time)
+    is_smooth = ~_is_near(progress.old_time, corners)
+    following = Progress(
+        state=tuple(np.where(is_over, old, new) for old, new in zip(state, stepped, strict=True)),
+        time=np.where(is_over, time, np.where(steps_left > 1.5, time + step, stop)),
+        stop=stop,
+        steps_left=steps_left - 1,
+        sample=progress.sample + np.where(is_sample & ~is_over, 1.0, 0.0),
+        older_time=progress.old_time,
+        old_time=time,
+        extremes=tuple(
+            tuple(_widen(*pair, times, is_smooth) for pair in zip(so_far, signals[name], strict=True))
+            for so_far, name in zip(progress.extremes, job.watched, strict=True)
+        ),
+        lost_at=np.where(motion.is_lost, time, np.inf),
+        broken_at=np.where(is_broken, time, np.inf),
+    )
+    return following, ~is_over
+
+
+def _sample_time(batch: Batch, sample: Number) -> Number:
+    elapsed = sample * batch.sample_period
+    return batch.start_time + np.where(elapsed > batch.horizon - _SAME_TIME_S, batch.horizon, elapsed)
+
+
+def _is_near(time: Number, corners: tuple[Number, ...]) -> Number:
+    return reduce(operator.or_, (abs(time - corner) < _SAME_TIME_S for corner in corners), time < -np.inf)
+
+
+def _runge_kutta(batch: Batch, time: Number, state: State, first_slopes: dict[int, Number], step: Number) -> State:
+    """The three later stages share one copy of the equations, which keeps the machine code small."""
+    moving = tuple(first_slopes)
+
+    def advanced(slopes: State, by: Number) -> State:
+        changes = dict(zip(moving, slopes, strict=True))
+        return tuple(value + by * changes.get(index, 0.0) for index, value in enumerate(state))
+
+    def next_stage(so_far: tuple[Number, State, State]) -> tuple[tuple[Number, State, State], Number]:
+        stage, slopes, total = so_far
+        is_midpoint = stage < 3.5
+        ahead, weight = np.where(is_midpoint, step / 2, step), np.where(is_midpoint, 2.0, 1.0)
+        motion = _move(batch, time + ahead, advanced(slopes, ahead))
+        slopes = tuple(motion.slopes[index] for index in moving)
+        return (stage + 1, slopes, tuple(a + weight * b for a, b in zip(total, slopes, strict=True))), is_midpoint
+
+    first = tuple(first_slopes.values())
+    return advanced(repeat(next_stage, (2.0, first, first), in_step=True)[2], step / 6)
+
+
+def _widen(so_far: Extremes, value: Number, times: tuple[Number, Number, Number], is_smooth: Number) -> Extremes:
+    """Where the signal turns, the vertex of the parabola through three values counts. It keeps a margin smooth."""
+    older_time, old_time, time = times
+    before, after = (so_far.old - so_far.older) / (old_time - older_time), (value - so_far.old) / (time - old_time)
+    bend = (after - before) / (time - older_time)
+    vertex = so_far.old - (before + bend * (old_time - older_time)) ** 2 / (4 * bend)
+    vertex = np.where((before * after < 0) & is_smooth, vertex, value)
+    lowest, highest = np.minimum(so_far.lowest, value), np.maximum(so_far.highest, value)
+    return Extremes(np.minimum(lowest, vertex), np.maximum(highest, vertex), so_far.old, value)

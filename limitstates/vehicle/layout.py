@@ -1,71 +1,59 @@
-"""The arrays and switches through which manoeuvres reach the compiled kernel."""
+"""The state of a run, and what the integrator and a vehicle's equations pass to each other.
+
+Axes: x forward, y left, z up. Positive roll leans the body to the right; positive bank raises the left edge.
+"""
 
 from typing import NamedTuple
 
-import numpy as np
+from limitstates.vehicle.simd import Number
 
 GRAVITY = 9.81
 LOWEST_SPEED_M_S = 1.0
 # No road wheel turns further, in rad. A larger angle is that of the steering wheel.
 STEER_LOCK = 1.2
 STEEPEST_BANK = 0.8
+STEEPEST_GRADE = 0.4
 
-# One record per run, in SI units and with the symbols of Sellami (2008), Table III.1.
-RUN = np.dtype(
-    [
-        (name, float)
-        for names in (
-            "l_f l_r track h_r h m m_2 j_x j_y j_z j_1z c_f c_r mu c d",
-            "steer ramp horizon bank curvature_factor road_start noise_std noise_start start_time",
-        )
-        for name in names.split()
-    ]
-)
-
-# The state. Under a driver who follows the path, Y and HEADING are the offset and the heading error, and X is unused.
+# The state of the first unit. Its reference point is the rigid truck's centre of gravity, or a combination's first
+# axle. Under a driver who follows the path, Y and HEADING are the offset and the heading error, and X is unused.
 V_X, V_Y, YAW_RATE, ROLL_RATE, ROLL, DISTANCE, X, Y, HEADING, ERROR_INTEGRAL = range(10)
-STATE_SIZE = 10
-# A full trace holds the watched signal, then the state, then these.
-STEER, LATERAL_ACCELERATION, FRONT_LTR, REAR_LTR, FRICTION_DEMAND = range(11, 16)
-TRACE_WIDTH = 16
+# A combination adds the states of its other units and its liquids after these.
+FIRST_UNIT_STATES = 10
 
-# Rows of the path table; each is linear in distance between its columns, but for the heading, their integral.
-PATH_DISTANCE, PATH_CURVATURE, PATH_HEADING, PATH_BANK, PATH_SPEED = range(5)
-
-RAMP, BY_CURVATURE, GEOMETRIC, PID = range(4)
-DRIVERS = {"ramp": RAMP, "curvature": BY_CURVATURE, "geometric": GEOMETRIC, "pid": PID}
-
-PID_INTEGRAL_GAIN = 0.05
-
-COASTING, HOLDING, TRACKING = range(3)
-
-STANDARD, BALANCE, RIGID, SUSPENSION, WHEEL_LOADS, AXLE, FRICTION, OFFSET = range(8)
-SIGNALS = {
-    "standard": STANDARD,
-    "balance": BALANCE,
-    "rigid": RIGID,
-    "suspension": SUSPENSION,
-    "wheel_loads": WHEEL_LOADS,
-    "axle": AXLE,
-    "friction": FRICTION,
-    "offset": OFFSET,
-}
+State = tuple[Number, ...]
+# Each signal has one number, or one for each axle, unit or point.
+Signals = dict[str, tuple[Number, ...]]
 
 
-class Settings(NamedTuple):
-    """What all runs of a batch share."""
+class Instant(NamedTuple):
+    """What acts on a vehicle at one time, besides its own state."""
 
-    full: bool
-    driver: int
-    speed_mode: int
-    signal: int
-    track_pose: bool
-    sample_period: float
-    pacejka: bool
-    tyre_shape: float
-    tyre_curvature: float
-    tyre_load_exponent: float
-    preview: float
-    largest_curvature: float
-    road_spacing: float
-    noise_spacing: float
+    time: Number
+    steer: Number
+    # The acceleration that the speed control asks for, in m/s², and how far it is in charge, from 0 to 1.
+    acceleration: Number
+    speed_control: Number
+    # The brake force that the driver asks for apart from the speed control, over the whole mass.
+    braking: Number
+    # The speed along the path, and the first unit's heading over the ground.
+    progress: Number
+    heading: Number
+
+
+class Motion(NamedTuple):
+    """What a vehicle's equations give at one instant."""
+
+    # The time derivatives, by their place in the state.
+    slopes: dict[int, Number]
+    signals: Signals
+    # Whether the vehicle has left the range in which its equations mean anything.
+    is_lost: Number
+    longest_step: Number
+
+
+class OutlinePoint(NamedTuple):
+    """A point on the vehicle's centre line, in the first unit's axes. `station` is measured along the vehicle."""
+
+    x: Number
+    y: Number
+    station: Number

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from limitstates.vehicle.draws import used_inputs
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.simulation import used_inputs
 from reliab import AnalysisError, InputError, Inputs
 from reliab.quantities import Notice, Result, Trust
 from reliab.solvers import solve

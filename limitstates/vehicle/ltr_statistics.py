@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from limitstates.vehicle.assembly import batch_of
+from limitstates.vehicle.batch import Outcome
+from limitstates.vehicle.draws import at_means, constant_columns, inside_domain, used_inputs
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.simulation import at_means, constant_columns, first_passage, used_inputs
-from limitstates.vehicle.truck import Columns
+from limitstates.vehicle.simulation import first_passage
 from reliab import AnalysisError, InputError, Inputs
 from reliab.extend import Floats, advance, binomial_estimate
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Result, Trust
@@ -64,17 +66,11 @@ def _law(sample: Floats) -> Law:
     return Law(mean=float(sample.mean()), std=float(sample.std()), p05=p05, median=median, p95=p95)
 
 
-def inside_domain(model: Rollover, values: Columns, count: int) -> tuple[Columns, int]:
-    inside = ~model.outside_domain(values, count)
-    return {name: column[inside] for name, column in values.items()}, int(inside.sum())
-
-
-def peaks(extremes: Floats) -> Floats:
-    """max |LTR| of each run; at least 1 for a truck that spun or fell over."""
-    lowest, highest, lost_at = extremes.T
-    if np.isnan(highest).any():
-        raise AnalysisError(f"{np.isnan(highest).sum()} runs cannot be integrated. Bound the inputs of the truck.")
-    return np.maximum(np.maximum(-lowest, highest), np.isfinite(lost_at))
+def peaks(model: Rollover, outcome: Outcome) -> Floats:
+    """max |LTR| of each run; at least 1 for a vehicle that spun or fell over."""
+    if broken := np.isfinite(outcome.broken_at).sum():
+        raise AnalysisError(f"{broken} runs cannot be integrated. Bound the inputs of the vehicle.")
+    return np.maximum(model.peak(outcome), np.isfinite(outcome.lost_at))
 
 
 def common_horizon_s(model: Rollover, inputs: Inputs) -> float:
@@ -110,7 +106,7 @@ def ltr_statistics(
     inputs, generator = used_inputs(model, inputs), np.random.default_rng(rng)
     check_statistics(model, inputs, runs, times_s)
     assumptions, model = model.assumptions(), model.model_copy(update={"horizon": common_horizon_s(model, inputs)})
-    time_s = model.batch(at_means(model, inputs), 1, model.ltr).sample_times()
+    time_s = batch_of(model, at_means(model, inputs), 1).sample_times()
     times_s = tuple(times_s) or tuple(t for t in (1.0, 3.0, 5.0, 10.0) if t <= time_s[-1])
     places = np.interp(times_s, time_s, np.arange(len(time_s)))
     shown = np.unique(np.linspace(0, len(time_s) - 1, _MOST_BAND_TIMES).round().astype(int))
@@ -122,8 +118,10 @@ def ltr_statistics(
         drawn = min(block, runs - done)
         values = inputs.from_standard(generator.standard_normal((drawn, len(inputs.laws))))
         values, count = inside_domain(model, values | constant_columns(inputs, drawn), drawn)
-        extremes, traces = model.batch(values, count, model.ltr).run(len(time_s))
-        peak, size = peaks(extremes), np.abs(traces[:, :, 0])
+        outcome = (
+            batch_of(model, values, count)._replace(horizon=time_s[-1:]).run(count, [model.signal], [model.signal])
+        )
+        peak, size = peaks(model, outcome), np.abs(outcome.traces[model.signal]).max(axis=0)
         failures += drawn - count + int((peak >= model.column(model.threshold, values, count)).sum())
         bins = np.minimum(size[:, shown] / _EDGES[1], len(_EDGES) - 1).astype(int) + len(_EDGES) * np.arange(len(shown))
         counts += np.bincount(bins.ravel(), minlength=counts.size).reshape(counts.shape)

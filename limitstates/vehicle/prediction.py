@@ -8,11 +8,13 @@ import numpy as np
 
 from limitstates.arguments import number
 from limitstates.vehicle import layout
+from limitstates.vehicle.assembly import batch_of
 from limitstates.vehicle.batch import Batch
 from limitstates.vehicle.capped_search import ReliabilityIndex, search
+from limitstates.vehicle.combination.dynamics import Combination
+from limitstates.vehicle.draws import at_means, constant_columns, used_inputs
+from limitstates.vehicle.driver import Steering
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.path import centre_line
-from limitstates.vehicle.simulation import at_means, constant_columns, used_inputs
 from limitstates.vehicle.unscented import UnscentedFilter, root
 from reliab import AnalysisError, InputError, Inputs
 from reliab.extend import Floats
@@ -20,11 +22,15 @@ from reliab.extend import Floats
 NoiseForm = Literal["additive", "augmented"]
 
 # The filter's state is (v_x, v_y, r, p, φ, X, Y, ψ), of which (X, Y, φ, r) is measured. SI units.
+# A combination adds the states of its other units and its liquids.
 _FILTERED = [layout.V_X, layout.V_Y, layout.YAW_RATE, layout.ROLL_RATE, layout.ROLL, layout.X, layout.Y, layout.HEADING]
-_MEASURED, _DYNAMIC = [5, 6, 4, 2], 5
+_MEASURED, _POSE = [5, 6, 4, 2], [5, 6, 7]
 PERIOD_S = 0.05
 _PROCESS_STD_PER_PERIOD = np.array([0.02, 0.02, 0.002, 0.005, 0.0005, 0.01, 0.01, 0.0005])
 _INITIAL_STD = np.array([0.5, 0.1, 0.01, 0.01, 0.01, 1.0, 1.0, 0.02])
+# The same two for a further unit's yaw rate, roll rate, roll and articulation; and for a liquid's place and speed.
+_UNIT_STDS = ((0.002, 0.01), (0.005, 0.01), (0.0005, 0.01), (0.0005, 0.01))
+_SLOSH_STDS = ((0.001, 0.02), (0.005, 0.05))
 # The filter's own error is far above that of a longer step.
 _PREDICTION_STEP_S = 0.025
 _NEAR_M = np.linspace(-5, 5, 101)
@@ -86,9 +92,14 @@ class Predictor:
             raise InputError('write "additive" or "augmented".', "noise")
         self._means = at_means(model, self._inputs)
         self._measurement_covariance = np.diag((measurement_std or MeasurementStd()).by_measurement() ** 2)
-        start = model.batch(self._means, 1, model.ltr).states[0]
-        start[layout.HEADING] = initial_heading_rad
-        self._filter = UnscentedFilter(start[_FILTERED], np.diag(_INITIAL_STD**2), augmented=noise == "augmented")
+        self._at_means = batch_of(model, self._means, 1, tracks_pose=True)
+        start = np.concatenate(self._at_means.with_state({layout.HEADING: initial_heading_rad}).state)
+        further = _further_states(self._at_means)
+        self._filtered = [*_FILTERED, *further]
+        self._dynamic = [index for index in range(len(self._filtered)) if index not in _POSE]
+        self._process_variance = np.append(_PROCESS_STD_PER_PERIOD, [std for std, _ in further.values()]) ** 2
+        variance = np.append(_INITIAL_STD, [std for _, std in further.values()]) ** 2
+        self._filter = UnscentedFilter(start[self._filtered], np.diag(variance), augmented=noise == "augmented")
         self._distance, self._pose_on_path = start[layout.DISTANCE], (0.0, 0.0)
         self._steer = self._time = 0.0
         self._first_time: float | None = None
@@ -115,12 +126,12 @@ class Predictor:
             raise AnalysisError(f"At {time_s:g} s the estimated speed is under 1 m/s, where the model does not hold.")
         if self._model.follows_path:
             self._find_place_on_path()
-        ltr = self._ahead(np.zeros((1, _DYNAMIC + len(self._inputs.laws))), 0.0, at_means=True)[0][0, 0]
+        [extremes], _ = self._ahead(np.zeros((1, len(self._dynamic) + len(self._inputs.laws))), 0.0, at_means=True)
         return StateEstimate(
             time_s=time_s,
             distance_m=float(self._distance),
             speed_m_s=float(self._filter.mean[0]),
-            ltr=float(ltr),
+            ltr=float(max(extremes, key=abs)),
             innovation=surprise / len(_MEASURED),
         )
 
@@ -128,8 +139,8 @@ class Predictor:
         """β of the absolute LTR reaching the threshold within `horizon_s`; with 0, of its doing so now."""
         if not 0 <= horizon_s < 1e3:
             raise InputError(f"got {horizon_s}. Write a time from 0 to 1000 s.", "horizon_s")
-        origin = np.zeros(_DYNAMIC + len(self._inputs.laws))
-        [[lowest, highest, _]], _ = self._ahead(origin[None], horizon_s)
+        origin = np.zeros(len(self._dynamic) + len(self._inputs.laws))
+        [[lowest, highest]], _ = self._ahead(origin[None], horizon_s)
         # |LTR| has a kink at 0, so the search keeps to the side that is nearer failure.
         side = 1 if highest >= -lowest else 0
 
@@ -143,49 +154,63 @@ class Predictor:
 
     def _advance(self, period: float, steer: float) -> None:
         def move(states: Floats, noise: Floats) -> Floats:
-            count = len(states)
-            batch = self._model.batch({name: x.repeat(count) for name, x in self._means.items()}, count, "standard")
-            batch.settings = batch.settings._replace(speed_mode=layout.HOLDING, track_pose=True)
-            self._start(batch, period, steer)
-            batch.states[:, _FILTERED] = states + noise
-            batch.run()
-            self._distance = batch.states[0, layout.DISTANCE]
-            return batch.states[:, _FILTERED]
+            # The measurements tell how the speed changes, so the model holds it.
+            batch = self._from_now(self._at_means, period, steer).with_driver(controls_speed=True, speed=None)
+            final = batch.with_state(dict(zip(self._filtered, (states + noise).T, strict=True))).run(len(states)).state
+            self._distance = final[layout.DISTANCE, 0]
+            return final[self._filtered].T
 
-        self._filter.predict(move, np.diag(_PROCESS_STD_PER_PERIOD**2 * period / PERIOD_S))
+        self._filter.predict(move, np.diag(self._process_variance * period / PERIOD_S))
 
-    def _start(self, batch: Batch, horizon_s: float, held_steer: float | None) -> None:
-        batch.runs["horizon"], batch.runs["start_time"] = horizon_s, self._time
-        batch.runs["noise_std"] = 0.0  # the measured steer holds the noise so far, and what is to come is unknown
-        batch.states[:, layout.DISTANCE] = self._distance
-        batch.settings = batch.settings._replace(sample_period=self._model.step or _PREDICTION_STEP_S)
+    def _from_now(self, batch: Batch, horizon_s: float, held_steer: float | None) -> Batch:
+        # The measured steer holds the noise so far, and what is to come is unknown.
+        batch = batch.with_state({layout.DISTANCE: self._distance}).with_driver(noise=None, noise_std=0.0)
         if held_steer is not None:
-            batch.runs["steer"], batch.runs["ramp"] = held_steer, 0.0
-            batch.settings = batch.settings._replace(driver=layout.RAMP)
+            batch = batch.with_driver(steering=Steering.RAMP, steer=np.array([held_steer]), steer_time=np.zeros(1))
+        return batch._replace(
+            horizon=np.array([horizon_s], dtype=float),
+            start_time=np.array([self._time]),
+            sample_period=np.array([self._model.step or _PREDICTION_STEP_S]),
+        )
 
     def _ahead(self, u: Floats, horizon_s: float, *, at_means: bool = False) -> tuple[Floats, Floats]:
         """The extremes of LTR over the horizon, NaN outside the model, and the thresholds."""
-        model, count = self._model, len(u)
-        values = self._inputs.from_standard(u[:, _DYNAMIC:]) | constant_columns(self._inputs, count)
-        values = self._means if at_means else values
-        batch = model.batch(values, count, model.ltr)
-        knows_the_steering = model.path is not None or "steer" in model.model_fields_set
-        self._start(batch, horizon_s, None if horizon_s and knows_the_steering else self._steer)
-        dynamic = self._filter.mean[:_DYNAMIC] + u[:, :_DYNAMIC] @ root(self._filter.covariance[:_DYNAMIC, :_DYNAMIC]).T
-        batch.states[:, :_DYNAMIC] = dynamic
-        batch.states[:, [layout.Y, layout.HEADING]] = self._pose_on_path
-        if batch.settings.driver == layout.PID:
-            batch.start_without_a_jolt(self._steer)
-        outside = model.outside_domain(values, count) | (dynamic[:, 0] < layout.LOWEST_SPEED_M_S)
-        if outside.any():
-            return np.full((count, 3), np.nan), np.ones(count)
-        return batch.run()[0], model.column(model.threshold, values, count)
+        model, count, (of_state, of_inputs) = self._model, len(u), np.hsplit(u, [len(self._dynamic)])
+        values = (
+            self._means if at_means else self._inputs.from_standard(of_inputs) | constant_columns(self._inputs, count)
+        )
+        spread = root(self._filter.covariance[np.ix_(self._dynamic, self._dynamic)])
+        dynamic = self._filter.mean[self._dynamic] + of_state @ spread.T
+        if (model.outside_domain(values, count) | (dynamic[:, 0] < layout.LOWEST_SPEED_M_S)).any():
+            return np.full((count, 2), np.nan), np.ones(count)
+        knows_the_steering = model.path is not None or bool({"steer", "sine"} & model.model_fields_set)
+        held_steer = None if horizon_s and knows_the_steering else self._steer
+        batch = self._from_now(batch_of(model, values, count), horizon_s, held_steer)
+        state = {self._filtered[index]: column for index, column in zip(self._dynamic, dynamic.T, strict=True)}
+        # The wind needs the heading over the ground.
+        offset, heading = self._pose_on_path if batch.driver.steering.follows_path else self._filter.mean[_POSE[1:]]
+        batch = batch.with_state(state | {layout.Y: offset, layout.HEADING: heading})
+        if batch.driver.steering is Steering.PID:
+            batch = batch.without_a_jolt(count, self._steer)
+        extremes = model.extremes(batch.run(count, [model.signal]))
+        return np.column_stack(extremes), model.column(model.threshold, values, count)
 
     def _find_place_on_path(self) -> None:
-        *_, x, y, heading = self._filter.mean
+        x, y, heading = self._filter.mean[_POSE]
         near = self._distance + _NEAR_M
-        factor = self._model.columns(self._means, 1)["curvature_factor"][0]
-        line_x, line_y, line_heading = centre_line(self._model.path_table, near, factor)
+        line_x, line_y, line_heading = self._model.alignment.centre_line(near, self._at_means.route.curvature_factor[0])
         i = np.hypot(x - line_x, y - line_y).argmin()
         offset = (y - line_y[i]) * np.cos(line_heading[i]) - (x - line_x[i]) * np.sin(line_heading[i])
         self._distance, self._pose_on_path = near[i], (offset, math.remainder(heading - line_heading[i], math.tau))
+
+
+def _further_states(batch: Batch) -> dict[int, tuple[float, float]]:
+    """The states that a combination adds, each with its process noise per period and its first standard deviation."""
+    states: dict[int, tuple[float, float]] = {}
+    for places in batch.vehicle.places if isinstance(batch.vehicle, Combination) else ():
+        if places.articulation is not None:
+            states |= zip(
+                (places.yaw_rate, places.roll_rate, places.roll, places.articulation), _UNIT_STDS, strict=True
+            )
+        states |= zip(places.slosh or (), _SLOSH_STDS, strict=False)
+    return states

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from limitstates.vehicle.assembly import batch_of
+from limitstates.vehicle.draws import at_means, constant_columns, inside_domain, used_inputs
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.ltr_statistics import inside_domain, peaks
-from limitstates.vehicle.simulation import at_means, constant_columns, used_inputs
-from limitstates.vehicle.truck import Columns
+from limitstates.vehicle.key_values import Columns
+from limitstates.vehicle.ltr_statistics import peaks
 from reliab import InputError, Inputs
 from reliab.extend import Floats, advance
 from reliab.quantities import Result, Trust
@@ -44,7 +45,7 @@ def ltr_sensitivity(
 
     def change(name: str, value: float) -> float | None:
         # A key becomes an input, so that the keys which follow from it move too.
-        varied = model if name in means else model.model_copy(update={name: name})
+        varied = model.model_copy(update={name: name}) if name in dict(model) and name not in means else model
         peak = _peaks(varied, means | {name: np.array([value])}, 1)
         return float(peak[0] / nominal - 1) if len(peak) else None
 
@@ -85,15 +86,17 @@ def _constant_keys(model: Rollover, means: Columns) -> dict[str, float]:
     for pair in (("cg_to_front_axle", "cg_to_rear_axle"), ("sprung_mass", "mass")):
         if any(getattr(model, key) is not None for key in pair):  # then the other follows from it
             passed_over |= {key for key in pair if getattr(model, key) is None}
+    written = dict(model) | {name: value for name, value, _ in model.nested()}
     return {
         name: float(column[0])
         for name, column in model.columns(means, 1).items()
-        if column[0] and name not in passed_over and not isinstance(getattr(model, name), str)
+        if column[0] and name in written and name not in passed_over and not isinstance(written[name], str)
     }
 
 
 def _peaks(model: Rollover, values: Columns, count: int) -> Floats:
-    return peaks(model.batch(*inside_domain(model, values, count), model.ltr).run()[0])
+    values, count = inside_domain(model, values, count)
+    return peaks(model, batch_of(model, values, count).run(count, [model.signal])) if count else np.empty(0)
 
 
 def _variation(sample: Floats) -> float:

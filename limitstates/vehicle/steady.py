@@ -1,15 +1,10 @@
-"""The truck in a steady turn: closed forms, and the limit states that rest on them."""
-
-from typing import Annotated, Literal
+"""The rigid truck in a steady turn, in closed form."""
 
 import numpy as np
 
+from limitstates.vehicle.key_values import Columns
 from limitstates.vehicle.layout import GRAVITY
-from limitstates.vehicle.truck import Columns, Length, Speed, Truck
-from reliab import InputError
 from reliab.extend import Floats
-from reliab.keys import Measure, Variable
-from reliab.margins import Values
 
 
 def wheelbase(x: Columns) -> Floats:
@@ -55,51 +50,13 @@ def rollover_threshold(x: Columns, side: Floats | float = 1.0) -> tuple[Floats, 
     return acceleration, roll
 
 
-class StaticRollover(Truck):
-    """g = static rollover threshold - v²/(radius × 9.81), in a steady turn. A negative radius turns right."""
-
-    speed: Speed
-    radius: Annotated[Variable, Measure("m", random=True)]
-
-    def check(self) -> None:
-        super().check()
-        if self.radius == 0:
-            raise InputError("got 0. Write a radius: positive to the left, negative to the right.", "radius")
-
-    def idle_keys(self) -> set[str]:
-        used = {"track", "roll_axis_height", "cg_above_roll_axis", "mass", "sprung_mass", "roll_stiffness", "bank"}
-        return set(Truck.model_fields) - used
-
-    def evaluate(self, values: Values, count: int) -> Floats:
-        x = self.columns(values, count)
-        side, demand = np.sign(x["radius"]), x["speed"] ** 2 / (GRAVITY * np.abs(x["radius"]))
-        # On a steep bank a slow truck tips inwards.
-        return np.minimum(rollover_threshold(x, side)[0] - demand, rollover_threshold(x, -side)[0] + demand)
-
-    def assumptions(self) -> tuple[str, ...]:
-        return ("A steady turn: the overshoot on entering it is left out.", *super().assumptions())
-
-
-class OffTracking(Truck):
-    """g = limit - the gap between the tracks of the front and the rear axle in a steady turn."""
-
-    limit: Length
-    radius: Length = 400.0
-    speed: Speed = 100 / 3.6
-    regime: Literal["high_speed", "low_speed"] = "high_speed"
-
-    def idle_keys(self) -> set[str]:
-        idle = {*Truck.model_fields, "speed"} - {"cg_to_front_axle", "cg_to_rear_axle"}
-        at_speed = {"speed", "mass", "bank", "adhesion", "rear_cornering_stiffness"}
-        return idle - at_speed if self.regime == "high_speed" else idle
-
-    def evaluate(self, values: Values, count: int) -> Floats:
-        x = self.columns(values, count)
-        length, radius = wheelbase(x), x["radius"]
-        if self.regime == "low_speed":
-            inward = length**2 / (radius + np.sqrt(np.maximum(radius**2 - length**2, 0.0)))
-            return np.where(radius < length, -np.inf, x["limit"] - inward)
-        force = x["mass"] * (x["speed"] ** 2 / radius + GRAVITY * np.sin(x["bank"])) * x["cg_to_front_axle"] / length
-        with np.errstate(divide="ignore"):
-            rear_slip = force / (x["adhesion"] * x["rear_cornering_stiffness"])
-        return x["limit"] - np.abs(length * rear_slip - length**2 / (2 * radius))
+def off_tracking(x: Columns, *, is_slow: bool) -> Floats:
+    """The gap between the tracks of the two axles, in a turn to the left; infinite if the truck cannot make it."""
+    length, radius = wheelbase(x), x["radius"]
+    if is_slow:
+        inward = length**2 / (radius + np.sqrt(np.maximum(radius**2 - length**2, 0.0)))
+        return np.where(radius < length, np.inf, inward)
+    force = x["mass"] * (x["speed"] ** 2 / radius + GRAVITY * np.sin(x["bank"])) * x["cg_to_front_axle"] / length
+    with np.errstate(divide="ignore"):
+        rear_slip = force / (x["adhesion"] * x["rear_cornering_stiffness"])
+    return np.abs(length * rear_slip - length**2 / (2 * radius))

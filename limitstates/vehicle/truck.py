@@ -1,24 +1,23 @@
 """The keys that describe a truck; by default that of Sellami (2008), Table III.1."""
 
 from collections.abc import Iterator
-from functools import cache
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 
-from limitstates.vehicle.layout import GRAVITY, STEEPEST_BANK
-from reliab.extend import Flags, Floats, Problems
+from limitstates.vehicle.key_values import Columns, Fault, nested_numbers, random_measures
+from limitstates.vehicle.layout import GRAVITY
+from reliab.extend import Floats
 from reliab.keys import Keys, Measure, Variable
 from reliab.margins import Model, Values
 
 Length = Annotated[Variable, Measure("m", above=0, random=True)]
 Speed = Annotated[Variable, Measure("m/s", least=1, random=True)]
 Positive = Annotated[Variable, Measure(above=0, random=True)]
+_Extent = Annotated[Variable, Measure("m", least=0, random=True)]
 _Mass = Annotated[Variable, Measure("kg", above=0, random=True)]
 _Inertia = Annotated[Variable, Measure("kg m^2", above=0, random=True)]
 _Cornering = Annotated[Variable, Measure("N/rad", above=0, random=True)]
-
-Columns = dict[str, Floats]
 
 _WHEELBASE, _FRONT_ARM, _HEIGHT, _UNSPRUNG_MASS, _SPRUNG_MASS = 3.49, 1.95, 1.15, 1813.0, 12487.0
 _INERTIAS = {"roll_inertia": 24201.0, "pitch_inertia": 30000.0, "yaw_inertia": 30490.0}
@@ -36,13 +35,12 @@ class AxleSuspension(Keys):
 
 
 class Truck(Model):
-    """A rigid two-axle truck on a plane road.
+    """A rigid two-axle truck.
 
     Keys that are left out follow from a fixed wheelbase, unsprung mass and radii of gyration.
     """
 
     alternatives: ClassVar[tuple[tuple[str, str], ...]] = (
-        ("bank", "cross_slope"),
         ("cg_above_roll_axis", "cg_height"),
         ("roll_stiffness", "suspension"),
         ("roll_damping", "suspension"),
@@ -51,7 +49,9 @@ class Truck(Model):
     cg_to_front_axle: Length | None = None
     cg_to_rear_axle: Length | None = None
     track: Length = 1.86
-    roll_axis_height: Annotated[Variable, Measure("m", least=0, random=True)] = 0.68
+    front_overhang: _Extent = 0.0
+    rear_overhang: _Extent = 0.0
+    roll_axis_height: _Extent = 0.68
     cg_above_roll_axis: Length | None = None
     cg_height: Length | None = None
     mass: _Mass | None = None
@@ -62,21 +62,13 @@ class Truck(Model):
     unsprung_yaw_inertia: _Inertia = 4427.0
     front_cornering_stiffness: _Cornering = 582e3
     rear_cornering_stiffness: _Cornering = 783e3
-    adhesion: Annotated[Variable, Measure(least=0, random=True)] = 1.0
     roll_stiffness: Annotated[Variable, Measure("N m/rad", above=0, random=True)] | None = None
     roll_damping: Annotated[Variable, Measure("N m s/rad", least=0, random=True)] | None = None
     suspension: list[AxleSuspension] | None = None
-    bank: Annotated[Variable, Measure("rad", above=-STEEPEST_BANK, below=STEEPEST_BANK, random=True)] | None = None
-    cross_slope: Annotated[Variable, Measure(above=-1, below=1, random=True)] | None = None
-
-    def variables(self) -> Iterator[Any]:
-        yield from super().variables()
-        for axle in self.suspension or ():
-            yield from dict(axle).values()
 
     def columns(self, values: Values, count: int) -> Columns:
         """Every number by its key, with those that follow from others filled in."""
-        x = {name: self.column(value, values, count) for name, value in self._numbers().items()}
+        x = self.given_columns(values, count)
 
         def given(name: str, default: float) -> Floats:
             return x[name] if name in x else np.full(count, default)
@@ -91,7 +83,6 @@ class Truck(Model):
         x["cg_above_roll_axis"] = given("cg_above_roll_axis", _HEIGHT)
         x["roll_stiffness"] = given("roll_stiffness", _ROLL_STIFFNESS)
         x["roll_damping"] = given("roll_damping", _ROLL_DAMPING)
-        x.setdefault("bank", np.arctan(given("cross_slope", 0.0)))
         x.setdefault("cg_to_front_axle", _WHEELBASE - given("cg_to_rear_axle", _WHEELBASE - _FRONT_ARM))
         x.setdefault("cg_to_rear_axle", _WHEELBASE - x["cg_to_front_axle"])
         x.setdefault("sprung_mass", given("mass", _SPRUNG_MASS + _UNSPRUNG_MASS) - _UNSPRUNG_MASS)
@@ -100,64 +91,26 @@ class Truck(Model):
             x.setdefault(name, inertia * x["sprung_mass"] / _SPRUNG_MASS)
         return x
 
-    def faults(self, values: Values, count: int) -> Iterator[tuple[str, str, Flags]]:
-        """Each rule of the model's domain: the key, what is wrong, and where. A NaN breaks no rule."""
-        x = self.columns(values, count)
-        for name, column in x.items():
-            if name not in ("threshold", "cross_slope"):
-                measure = self.measures()[name]
-                wrong = (column < measure.least) | (column <= measure.above) | (column >= measure.below)
-                given = getattr(self, name) is not None
-                yield name, "is out of range" if given else "follows from the other keys, and is out of range", wrong
-        yield "sprung_mass", "exceeds the whole mass", x["sprung_mass"] > x["mass"]
-        topples = x["roll_stiffness"] <= GRAVITY * x["sprung_mass"] * x["cg_above_roll_axis"]
+    def given_columns(self, values: Values, count: int) -> Columns:
+        """The keys that hold a number or name an input, without those in nested keys."""
+        return {name: self.column(value, values, count) for name, value in self if self._is_number(name, value)}
+
+    def _is_number(self, name: str, value: object) -> bool:
+        return name in random_measures(type(self)) and value is not None
+
+    def variables(self) -> Iterator[Variable]:
+        yield from super().variables()
+        yield from (value for _, value, _ in nested_numbers("suspension", self.suspension))
+
+    def truck_faults(self, x: Columns) -> Iterator[Fault]:
+        """The rules that the rigid truck must obey, besides the range of each key."""
+        yield "sprung_mass", "exceeds the whole mass. Correct one of the two", x["sprung_mass"] > x["mass"]
+        stiffness = "the rates in suspension" if self.suspension else "roll_stiffness"
+        height = "cg_above_roll_axis" if self.cg_height is None else "cg_height"
+        mass = "mass" if self.sprung_mass is None and self.mass is not None else "sprung_mass"
         yield (
             "roll_stiffness",
-            "is not above sprung_mass × g × cg_above_roll_axis, so the truck topples at rest",
-            topples,
+            "is not above sprung_mass × g × cg_above_roll_axis, so the truck topples at rest. "
+            f"Raise {stiffness}, or lower {height} or {mass}",
+            x["roll_stiffness"] <= GRAVITY * x["sprung_mass"] * x["cg_above_roll_axis"],
         )
-
-    def outside_domain(self, values: Values, count: int) -> Flags:
-        return np.logical_or.reduce([wrong for _, _, wrong in self.faults(values, count)])
-
-    def check(self) -> None:
-        problems = Problems()
-        for first, second in self.alternatives:
-            if getattr(self, first) is not None and getattr(self, second) is not None:
-                problems.add(f"{first} and {second} say the same thing. Give one of them.", second)
-        problems.raise_any()
-        for name, fault, wrong in self.faults(self._unknown_inputs(), 1):
-            if wrong[0] and not problems:
-                problems.add(f"{name} {fault}. Correct the truck.", *([name] if name in self.model_fields_set else []))
-        problems.raise_any()
-
-    def idle_keys(self) -> set[str]:
-        """The keys that have no effect on this margin."""
-        return set()
-
-    def assumptions(self) -> tuple[str, ...]:
-        x = self.columns(self._unknown_inputs(), 1)
-        idle = self.idle_keys()
-        left_out = [name for name in x if getattr(self, name) is None and name not in idle]
-        filled = [
-            f"{name} = {x[name][0]:g} {self.measures()[name].unit}" if np.isfinite(x[name][0]) else f"{name} varies"
-            for name in left_out
-        ]
-        return (
-            # Keys that count as given are not listed as defaults.
-            *Model.assumptions(self.model_copy(update={name: getattr(self, name) for name in idle})),
-            *([f"From the truck of Sellami (2008) and the keys given: {', '.join(filled)}."] if filled else []),
-            "A draw outside the model (a speed under 1 m/s, a size below 0, toppling at rest) counts as failure.",
-        )
-
-    def _numbers(self) -> dict[str, Variable]:
-        return {name: value for name in self.measures() if (value := getattr(self, name)) is not None}
-
-    @classmethod
-    @cache
-    def measures(cls) -> dict[str, Measure]:
-        """The keys that may name an input."""
-        return {name: measure for name in cls.model_fields if (measure := cls._measure(name)) and measure.random}
-
-    def _unknown_inputs(self) -> Columns:
-        return {name: np.full(1, np.nan) for name in self.variables() if isinstance(name, str)}

@@ -1,50 +1,56 @@
 """The kind ``vehicle.manoeuvre``."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Annotated
 
+from limitstates.vehicle.hazards import VEHICLE_WIDTH_M
+from limitstates.vehicle.kinds import manoeuvre_plots as plots
 from limitstates.vehicle.kinds.on_truck import OnTruck
 from limitstates.vehicle.simulation import ManoeuvreResult, simulate
-from reliab.extend import BLUE, GREY, RED
-from reliab.study import Block, Plot, Scope, Task
+from reliab import InputError
+from reliab.keys import Measure
+from reliab.study import Block, Plot, Scope, Table, Task, Text
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_Width = Annotated[float, Measure("m", above=0)]
 
 
 class ManoeuvreKind(OnTruck):
     """One run of a manoeuvre, with every input at its mean."""
 
+    lane_width: _Width | None = None
+    vehicle_width: _Width = VEHICLE_WIDTH_M
+
     def prepare(self, scope: Scope) -> Task:
         inputs = self.inputs(scope)
-        return Task(run=lambda run: simulate(self.model, inputs), describe=_describe)
+        if self.lane_width is not None and not self.model.follows_path:
+            raise InputError("a lane needs a driver who follows it. Give a path, or remove this key.", "lane_width")
+        return Task(
+            run=lambda run: simulate(
+                self.model, inputs, lane_width_m=self.lane_width, vehicle_width_m=self.vehicle_width
+            ),
+            describe=_describe,
+        )
 
 
 def _describe(result: ManoeuvreResult) -> Iterator[Block]:
-    yield Plot("Load transfer in time", partial(_draw_ltr, result), (7.0, 3.0))
-    yield Plot("The path of the centre of gravity", partial(_draw_path, result))
-
-
-def _draw_ltr(result: ManoeuvreResult, figure: Figure) -> None:
-    axes, signals = figure.subplots(), result.signals
-    axes.plot(signals["time_s"], signals["ltr"], color=BLUE, label="whole truck")
-    axes.plot(signals["time_s"], signals["front_ltr"], "--", color=GREY, linewidth=1, label="front axle")
-    axes.plot(signals["time_s"], signals["rear_ltr"], ":", color=GREY, label="rear axle")
-    axes.axhline(1 if signals["ltr"].max() >= -signals["ltr"].min() else -1, color=RED, linewidth=1, label="wheel lift")
-    axes.set(xlabel="time (s)", ylabel="LTR")
-    figure.legend(loc="outside upper center", ncols=4)
-
-
-def _draw_path(result: ManoeuvreResult, figure: Figure) -> None:
-    axes, signals = figure.subplots(), result.signals
-    if "path_x_m" in signals:
-        axes.plot(signals["path_x_m"], signals["path_y_m"], color=GREY, alpha=0.35, linewidth=6, label="centre line")
-    axes.plot(signals["x_m"], signals["y_m"], color=BLUE, label="truck")
-    peak = abs(signals["ltr"]).argmax()
-    axes.plot(signals["x_m"][peak], signals["y_m"][peak], "o", color=RED, label="peak LTR")
-    axes.set(xlabel="x (m)", ylabel="y (m)")
-    axes.set_aspect("equal", adjustable="datalim")
-    figure.legend(loc="outside upper center", ncols=3)
+    where = "along the road" if "path_x_m" in result.signals else "in time"
+    yield Plot(f"Load transfer of each axle {where}", partial(plots.draw_load_transfer, result), (7.0, 3.2))
+    yield Table(
+        "The axles",
+        ("Axle", "Load at rest (kN)", "Peak |LTR|", "Peak friction needed", "A wheel lifts at (g)"),
+        [(a.name, a.static_load_n / 1000, a.peak_ltr, a.peak_friction_demand, a.lift_g) for a in result.axles],
+    )
+    if result.peak_articulation_rad is not None:
+        yield Plot("The angle at each coupling", partial(plots.draw_articulation, result), (7.0, 2.4))
+    if swept := result.swept_path:
+        yield Plot("The swept path, seen from above", partial(plots.draw_plan, result, swept))
+        if swept.lane:
+            yield Plot("The swept path in the lane", partial(plots.draw_lane_use, swept.lane), (7.0, 2.6))
+    if limits := result.speed_limits:
+        yield Plot("The safe speed along the route", partial(plots.draw_speed_limits, result, limits), (7.0, 3.0))
+        yield Text(
+            f"In a steady turn with every input at its mean, the vehicle lifts a wheel or slides above "
+            f"{3.6 * limits.least_m_s:.0f} km/h at the worst point of the route. This holds no margin for scatter, "
+            "for braking or for the overshoot on entering a bend. The kind design finds a speed with a margin."
+        )

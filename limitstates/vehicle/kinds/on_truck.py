@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from limitstates.vehicle.draws import at_means, used_inputs
 from limitstates.vehicle.hazards import Rollover
-from limitstates.vehicle.simulation import at_means, used_inputs
 from reliab import Inputs
 from reliab.extend import under
 from reliab.study import Kind, Scope

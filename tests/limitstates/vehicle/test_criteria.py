@@ -113,8 +113,8 @@ def test_bad_trucks_are_refused_by_name(truck, keys, words):
 
 
 def test_draws_outside_the_model_fail_and_are_reported(truck):
-    inputs = reliab.Inputs({"v": reliab.Normal(mean=3, std=1)})
-    model = truck(speed="v", horizon="1 s")
+    inputs = reliab.Inputs({"m": reliab.Normal(mean=0.2, std=0.1)})
+    model = truck(roll_axis_height="m", horizon="1 s")
     result = vehicle.ltr_statistics(model, inputs, runs=4000)
     assert result.outside_probability.low < ndtr(-2) < result.outside_probability.high
     assert result.probability.value == result.outside_probability.value

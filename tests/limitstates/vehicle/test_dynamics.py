@@ -5,7 +5,15 @@ from numpy.testing import assert_allclose
 
 import reliab
 from limitstates.vehicle import layout, simulate
-from limitstates.vehicle.dynamics import fastest_pole, motion
+from limitstates.vehicle.assembly import batch_of
+from limitstates.vehicle.simd.compiler import run_compiled
+
+
+def accelerations(arguments):
+    batch, steer = arguments
+    now = layout.Instant(0.0, steer, acceleration=0.0, speed_control=0.0, braking=0.0, progress=0.0, heading=0.0)
+    slopes = batch.vehicle.move(batch.state, now, batch.route).slopes
+    return tuple(slopes[index] for index in range(5))
 
 
 def lagrange_accelerations(run, state, steer, bank):
@@ -37,16 +45,17 @@ def lagrange_accelerations(run, state, steer, bank):
 
 @pytest.mark.parametrize("size", [0.1, 0.7])
 def test_the_kernel_is_what_lagrange_derives(truck, size):
-    batch = truck(speed_control=False).batch({}, 1, "standard")
-    state = (14.0, 0.8, 0.5, -0.6, size, *[0.0] * 5)
-    found = motion(batch.runs[0], batch.settings, state, size / 2, -0.06, (0.0, 0.0), 0.0)
-    assert_allclose(found[:4], lagrange_accelerations(batch.runs[0], state, size / 2, -0.06), rtol=1e-10)
+    state = (14.0, 0.8, 0.5, -0.6, size)
+    batch = batch_of(truck(bank="-0.06 rad"), {}, 1).with_state(dict(enumerate(state)))
+    found = np.ravel(run_compiled(accelerations, (batch, np.array([size / 2])), 1))
+    run = {name: value[0] for name, value in batch.vehicle._asdict().items() if isinstance(value, np.ndarray)}
+    assert_allclose(found[:4], lagrange_accelerations(run, state, size / 2, -0.06), rtol=1e-10)
 
 
 def test_energy_is_kept_without_tyres_and_damper(truck):
-    batch = truck(adhesion=0, roll_damping=0, speed_control=False, step="5 ms", horizon="2 s").batch({}, 1, "standard")
-    batch.states[0, :5] = 15, 0.5, 0.2, 0.8, 0.2
-    v_x, v_y, r, p, phi = batch.run(401, layout.TRACE_WIDTH)[1][0, :, 1:6].T
+    batch = batch_of(truck(adhesion=0, roll_damping=0, speed_control=False, step="5 ms", horizon="2 s"), {}, 1)
+    batch = batch.with_state(dict(enumerate([15, 0.5, 0.2, 0.8, 0.2])))
+    v_x, v_y, r, p, phi = batch.run(1, traced=["state"]).traces["state"][:5, 0]
     b, m, h = 1.15 * 12487, 14300, 1.15
     j_yaw = 4427 + 30490 * np.cos(phi) ** 2 + (30000 + h * b) * np.sin(phi) ** 2
     kinetic = (m * (v_x**2 + v_y**2) + j_yaw * r**2 + (24201 + h * b) * p**2) / 2
@@ -77,14 +86,11 @@ def test_the_step_follows_the_speed(truck, speed):
 
 
 def test_poles_of_the_reduced_model(truck):
-    batch = truck(dynamics="reduced").batch({}, 1, "standard")
-    rows = []
-    for state in np.eye(4):
-        now = motion(batch.runs[0], batch.settings, (15.0, *state, *[0.0] * 5), 0.0, 0.0, (0.0, 0.0), 0.0)
-        rows.append([*now[1:4], state[2]])
+    batch = batch_of(truck(dynamics="reduced"), {}, 1).with_state(dict(enumerate(np.eye(4), 1)))
+    rows = run_compiled(accelerations, (batch, np.zeros(1)), 4)[1:]
     expected = [-10.276173, -8.484855, -1.333199 - 2.305433j, -1.333199 + 2.305433j]  # an independent implementation
     assert_allclose(np.sort_complex(np.linalg.eigvals(rows)), expected, rtol=1e-6)
-    assert fastest_pole(batch.runs[0], 15.0) > 10.28
+    assert batch.vehicle.fastest_pole(15.0) > 10.28
 
 
 @pytest.mark.parametrize("dynamics", ["reduced", "full"])

@@ -1,0 +1,1 @@
+"""Chains of units with yaw and roll: tractors, trucks, semitrailers and dollies."""
