@@ -9,7 +9,7 @@ import click
 from reliab.cli import evidence
 from reliab.cli.cache import cache
 from reliab.cli.exits import TARGET_MISSED, Commands, say
-from reliab.cli.options import allow_code_option, json_option, workers_option
+from reliab.cli.options import allow_code_option, json_option, root_option, workers_option
 from reliab.cli.tree import tree
 from reliab.errors import ReliabError
 
@@ -46,6 +46,7 @@ def _constants(ctx: click.Context, parameter: click.Parameter, settings: tuple[s
 @click.option("--seed", type=click.IntRange(min=0), help="Replace the study's seed.")
 @click.option("--set", "constants", multiple=True, metavar="NAME=VALUE", callback=_constants, help="Change a constant.")
 @allow_code_option
+@root_option
 @workers_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run calls on a Dask cluster, as in tcp://HOST:8786.")
 @click.option(
@@ -61,11 +62,13 @@ def run(
     workers: int | None,
     scheduler: str | None,
     cache_folder: Path | None,
+    root: Path | None,
     **options: Any,
 ) -> None:
     """Run a study; write result.json and report.html."""
     from reliab.cli.terminal import print_summary, prints_to_standard_error, progress_bar
     from reliab.evidence.run_folder import result_json, save
+    from reliab.files.access import confined
     from reliab.files.atomic import check_writable
     from reliab.study import run as run_study
 
@@ -76,7 +79,7 @@ def run(
     if out is not None:
         check_writable(out)
     try:
-        with prints_to_standard_error(), progress_bar() as listener:
+        with confined(root), prints_to_standard_error(), progress_bar() as listener:
             result = run_study(study, workers=workers or scheduler, cache=cache_folder, progress=listener, **options)
     except KeyboardInterrupt:
         kept = f"Finished calls are kept in {cache_folder}: run the same command again to resume."
@@ -99,14 +102,18 @@ def run(
 @main.command()
 @_study_argument
 @allow_code_option
+@root_option
 @json_option
-def check(study: Path, allow_code: bool, as_json: bool) -> None:
+def check(study: Path, allow_code: bool, root: Path | None, as_json: bool) -> None:
     """List every input error of a study, without running it."""
+    from reliab.files.access import confined
     from reliab.quantities.result import to_plain
     from reliab.study.document import load
     from reliab.study.plan import make_plan
+    from reliab.workers import using
 
-    plan = make_plan(load(study), allow_code=allow_code)
+    with confined(root), using():
+        plan = make_plan(load(study), allow_code=allow_code)
     warnings = [*plan.warnings, *(warning for task in plan.scope.tasks.values() for warning in task.warnings)]
     if as_json:
         click.echo(json.dumps({"reliab": 1, "warnings": to_plain(warnings)}, indent=2))

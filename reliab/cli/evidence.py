@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from reliab.cli.exits import TARGET_MISSED, say
-from reliab.cli.options import allow_code_option, json_option, workers_option
+from reliab.cli.options import allow_code_option, json_option, root_option, workers_option
 
 _RUN = click.Path(path_type=Path)
 
@@ -41,15 +41,16 @@ def export(run: Path, form: str, out: Path | None) -> None:
 @click.command()
 @click.argument("run", metavar="DIR", type=_RUN)
 @allow_code_option
+@root_option
 @workers_option
 @json_option
-def verify(run: Path, allow_code: bool, workers: int | None, as_json: bool) -> None:
+def verify(run: Path, allow_code: bool, root: Path | None, workers: int | None, as_json: bool) -> None:
     """Check a run's files, run its study again, and compare. Exits 1 if they disagree."""
     from reliab import evidence
     from reliab.cli.terminal import progress_bar
 
     with progress_bar() as listener:
-        result = evidence.verify(run, allow_code=allow_code, workers=workers, progress=listener)
+        result = evidence.verify(run, allow_code=allow_code, root=root, workers=workers, progress=listener)
     headline = (
         "Verified: the files are unchanged, and a fresh run gives the same result."
         if result.verified

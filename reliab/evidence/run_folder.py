@@ -5,7 +5,7 @@ import json
 import logging
 import os
 import re
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Annotated
 
@@ -15,7 +15,9 @@ from reliab.errors import AnalysisError, InputError, Problem, ReliabError
 from reliab.evidence.report import render_report
 from reliab.evidence.stamp import time_stamp
 from reliab.evidence.stored import RESULT_FILE, Open, read_versioned
-from reliab.files import sha256, write_files
+from reliab.files import sha256
+from reliab.files.access import from_copies
+from reliab.files.whole_folder import held, replace_files
 from reliab.study import StudyResult
 from reliab.study.document import Document, load
 from reliab.study.plan import Plan
@@ -55,13 +57,28 @@ class Manifest(Open):
         document.copies = {name: folder / copy for name, copy in self.inputs.items()}
         return document
 
+    def only_copies(self, folder: Path) -> AbstractContextManager[None]:
+        """In the block no file is read from outside the folder, even if an input names it by its full path."""
+        copies = {Path(copy).parts[1:]: Path(os.path.abspath(folder / copy)) for copy in self.inputs.values()}
+        return from_copies(folder, copies)
+
+    def changed_files(self, folder: Path) -> list[str]:
+        """Those that are there, but differ from what was written."""
+        names = dict.fromkeys([RESULT_FILE, *self.sha256])
+        return [name for name in names if (folder / name).is_file() and sha256(folder / name) != self.sha256.get(name)]
+
+
+def run_held(run: str | os.PathLike[str]) -> AbstractContextManager[None]:
+    """Keep a run whole while the block reads it. `run` is its folder or its result file."""
+    return held(Path(run) if os.path.isdir(run) else Path(run).parent)
+
 
 def result_json(study: StudyResult) -> str:
     return json.dumps(study.to_dict(), indent=2, allow_nan=False) + "\n"
 
 
 def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
-    """Write the folder of a run. If that fails, an earlier run there stays whole."""
+    """Write the folder of a run. It replaces an earlier run there as a whole, or not at all."""
     if (plan := study._plan) is None:
         raise InputError("a result that was loaded cannot be saved again. Copy its folder instead.")
     folder, created = Path(folder), time_stamp()
@@ -93,7 +110,12 @@ def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
     )
     contents[MANIFEST_FILE] = (json.dumps(manifest.model_dump(), indent=2) + "\n").encode()
     live = [*plan.scope.names.files.values(), *filter(None, [plan.document.path])]
-    _replace_run(folder, contents, digests, {path.resolve() for path in live})
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise AnalysisError(f"Cannot write to {folder}: {error.strerror or error}.") from None
+    with held(folder):
+        _replace_run(folder, contents, digests, {path.resolve() for path in live})
 
 
 def _places_of_copies(originals: dict[str, Path]) -> dict[str, str]:
@@ -136,19 +158,22 @@ def _attachments(study: StudyResult) -> dict[str, bytes]:
 
 
 def _replace_run(folder: Path, contents: dict[str, bytes | Path], digests: dict[str, str], live: set[Path]) -> None:
+    """`live` are the study's own files, which may lie in this very folder."""
     earlier: dict[str, str] = {}
     with suppress(InputError):
         earlier = Manifest.of(folder).sha256 | {MANIFEST_FILE: ""}
     for name in list(contents):
         if (path := folder / name).is_file():
-            if name.startswith("inputs/") and sha256(path) == digests[name]:
+            is_ours = name in earlier or name in (RESULT_FILE, "report.html")
+            if path.resolve() in live or not is_ours:
+                if not (name.startswith("inputs/") and sha256(path) == digests[name]):
+                    message = "would be overwritten by the run's files. Choose another folder."
+                    raise InputError(Problem(message, file=str(path)))
                 del contents[name]
-            elif path.resolve() in live or (name not in earlier and name not in (RESULT_FILE, "report.html")):
-                raise InputError(
-                    Problem("would be overwritten by the run's files. Choose another folder.", file=str(path))
-                )
-    write_files({folder / name: content for name, content in contents.items()})
+    obsolete = []
     for name in earlier.keys() - digests.keys() - {MANIFEST_FILE}:
         with suppress(OSError, InputError):
-            if (folder / name).resolve() not in live and sha256(folder / name) == earlier[name]:
-                (folder / name).unlink()
+            path = Path(os.path.realpath(folder), name)
+            if path.resolve() == path and path not in live and sha256(path) == earlier[name]:
+                obsolete.append(Path(name).as_posix())
+    replace_files(folder, contents, obsolete)

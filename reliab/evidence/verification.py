@@ -7,11 +7,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from reliab.errors import InputError
+from reliab.errors import AnalysisError, InputError
 from reliab.evidence.differences import ROUNDING, changes, environment
-from reliab.evidence.run_folder import Manifest, result_json
+from reliab.evidence.run_folder import Manifest, result_json, run_held
 from reliab.evidence.stored import RESULT_FILE, ResultFile, read_versioned, result_path
 from reliab.files import sha256
+from reliab.files.access import check_inside, confined
 from reliab.progress import Listener
 from reliab.quantities import Notice
 from reliab.quantities.result import to_plain
@@ -40,31 +41,41 @@ def verify(
     run: str | os.PathLike[str],
     *,
     allow_code: bool = False,
+    root: str | os.PathLike[str] | None = None,
     workers: Workers | None = None,
     progress: Listener | None = None,
 ) -> Verification:
-    """Check the hashes in the folder of a run, run its stored study again, and compare."""
-    path = result_path(run)
-    checked, stored = read_versioned(path, ResultFile, RESULT_VERSION)
-    folder, origin = path.parent, checked.provenance
-    manifest = Manifest.of(folder)
-    findings = _hash_findings(folder, manifest, origin.sha256)
-    if any(finding.code == "input_changed" for finding in findings):
-        # A run on other inputs would say nothing about this result.
-        return Verification(verified=False, findings=tuple(findings))
-    try:
-        again = run_study(
-            manifest.document(folder),
-            seed=origin.seed,
-            constants=origin.constants,
-            allow_code=allow_code,
-            workers=workers,
-            progress=progress,
-        )
-    except InputError:
-        if findings:
+    """Check the hashes in the folder of a run, run its stored study again from the stored copies, and compare.
+
+    With `root`, a run that reads a file outside that folder is refused.
+    """
+    with confined(root):
+        check_inside(run)
+        with run_held(run):
+            path = result_path(run)
+            checked, stored = read_versioned(path, ResultFile, RESULT_VERSION)
+            folder, origin = path.parent, checked.provenance
+            manifest = Manifest.of(folder)
+            findings = _hash_findings(folder, manifest, origin.sha256)
+        if any(finding.code == "input_changed" for finding in findings):
+            # A run on other inputs would say nothing about this result.
             return Verification(verified=False, findings=tuple(findings))
-        raise
+        try:
+            with manifest.only_copies(folder):
+                again = run_study(
+                    manifest.document(folder),
+                    seed=origin.seed,
+                    constants=origin.constants,
+                    allow_code=allow_code,
+                    workers=workers,
+                    progress=progress,
+                )
+        except InputError:
+            if findings:
+                return Verification(verified=False, findings=tuple(findings))
+            raise
+        finally:
+            _require_same_run(folder, manifest)
     fresh = json.loads(result_json(again))
     versions = list(changes(origin.versions | {"platform": origin.platform}, environment(again)))
     # A later version may add fields, and a study that came as a dict had no file to name it.
@@ -86,6 +97,13 @@ def verify(
             Notice("other_version", f"The run was made with another version: {'; '.join(map(str, versions))}.")
         )
     return Verification(verified=is_whole and not moved, findings=tuple(findings))
+
+
+def _require_same_run(folder: Path, manifest: Manifest) -> None:
+    """The folder is not held during the fresh run, which may take hours."""
+    with run_held(folder):
+        if Manifest.of(folder).sha256 != manifest.sha256:
+            raise AnalysisError(f"Another run was saved to {folder} while it was being verified. Verify it again.")
 
 
 def _hash_findings(folder: Path, manifest: Manifest, recorded: dict[str, str]) -> list[Notice]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reliab.errors import InputError, Problem
+from reliab.files.access import check_inside
 from reliab.files.encodings import (
     BLOCK_BYTES,
     NOT_TEXT,
@@ -24,6 +25,7 @@ from reliab.files.limits import FILE_BYTES, SizeLimit
 def reading(path: str | os.PathLike[str]) -> Iterator[None]:
     """Turn what goes wrong in the block into an `InputError` that names the file."""
     try:
+        check_inside(path)
         yield
     except OSError as error:
         message = f"cannot be read: {error.strerror or error}. Check the path."

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from reliab.errors import InputError, Problems, quoted
+from reliab.files.access import confined
 from reliab.progress import Listener, Signal
 from reliab.safety import Verdict, judge
 from reliab.study.document import Document, load
@@ -24,6 +25,7 @@ def run(
     seed: int | None = None,
     constants: Mapping[str, str | float] | None = None,
     allow_code: bool = False,
+    root: str | os.PathLike[str] | None = None,
     workers: Workers | None = None,
     cache: str | os.PathLike[str] | None = None,
     progress: Listener | None = None,
@@ -39,6 +41,8 @@ def run(
         Other values for constants, written as in a study: ``{"advised_speed": "14 m/s"}``.
     allow_code : bool
         Lets the study run the code that it names.
+    root : path, optional
+        A study that reads a file outside this folder is refused. It does not confine code.
     workers : int, str, Dask client or Executor, optional
         A number of processes, or the address of a Dask scheduler. The result does not depend on it.
     cache : path, optional
@@ -50,7 +54,7 @@ def run(
     """
     if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
         raise InputError(f"got {quoted(seed)}. Write a whole number of at least 0.", "seed")
-    with using(workers, cache, cancel):
+    with confined(root), using(workers, cache, cancel):
         return run_plan(make_plan(load(study), constants=constants, allow_code=allow_code), seed, progress)
 
 

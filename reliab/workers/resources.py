@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TypeVar
@@ -14,7 +15,8 @@ from typing import TypeVar
 from reliab import progress
 from reliab.errors import AnalysisError, Halt, ReliabError
 from reliab.workers.cache import CallCache
-from reliab.workers.pools import Pool, Workers, open_pool
+from reliab.workers.idle_children import IDLE
+from reliab.workers.pools import Pool, Workers, open_pool, own_version, require_version
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -22,8 +24,15 @@ R = TypeVar("R")
 
 @dataclass(frozen=True)
 class Resources:
+    """`shared_runs` keeps a simulator's outputs for its other margins: the cache, or else the run's memory.
+
+    `files` holds the hash of each file that the study has read. A worker must see the same before it runs a part.
+    """
+
     pool: Pool | None = None
     cache: CallCache | None = None
+    shared_runs: CallCache | None = None
+    files: dict[Path, str] = field(default_factory=dict)
 
 
 _resources: ContextVar[Resources | None] = ContextVar("resources", default=None)
@@ -46,10 +55,26 @@ def using(
     if _resources.get() is not None and workers is None and cache is None and cancel is None:
         yield
         return
+    with IDLE.run(), equipped(workers, cache), progress.cancellable(cancel):
+        yield
+
+
+@contextmanager
+def as_a_call() -> Iterator[None]:
+    """For a margin that is called by itself. Outside a run, its process stays for a while, for the next such call."""
     with ExitStack() as stack:
-        stored = None if cache is None else stack.enter_context(CallCache(Path(cache)))
-        stack.callback(_resources.reset, _resources.set(Resources(open_pool(workers, stack), stored)))
-        stack.enter_context(progress.cancellable(cancel))
+        if _resources.get() is None:
+            stack.enter_context(equipped(None, None))
+        yield
+
+
+@contextmanager
+def equipped(workers: Workers | None, cache: str | os.PathLike[str] | None) -> Iterator[None]:
+    IDLE.end_outdated()
+    with ExitStack() as stack:
+        stored = stack.enter_context(CallCache(None if cache is None else Path(cache)))
+        resources = Resources(open_pool(workers, stack), None if cache is None else stored, stored)
+        stack.callback(_resources.reset, _resources.set(resources))
         try:
             yield
         except Halt as halt:
@@ -63,6 +88,7 @@ def as_finished(function: Callable[[T], R], items: Iterable[T]) -> Iterator[tupl
             progress.stop_if_cancelled()
             yield item, function(item)
         return
+    checked = partial(_with_version, own_version(), function)
     waiting, under_way = iter(items), dict[Future[R], T]()
     finished: SimpleQueue[Future[R]] = SimpleQueue()
     try:
@@ -70,7 +96,7 @@ def as_finished(function: Callable[[T], R], items: Iterable[T]) -> Iterator[tupl
         while True:
             progress.stop_if_cancelled()
             for item in waiting if len(under_way) < width else ():
-                under_way[future := pool.executor.submit(function, item)] = item
+                under_way[future := pool.executor.submit(checked, item)] = item
                 future.add_done_callback(finished.put)
                 if len(under_way) >= width:
                     break
@@ -99,23 +125,9 @@ def as_finished(function: Callable[[T], R], items: Iterable[T]) -> Iterator[tupl
                 future.cancel()
 
 
-@dataclass(frozen=True)
-class _OnAWorker:
-    """Runs there with the run's cache, but with no workers of its own."""
-
-    function: Callable[..., object]
-    cache: Path | None
-
-    def __call__(self, numbered: tuple[int, object]) -> object:
-        with using(workers=1, cache=self.cache):
-            return self.function(numbered[1])
-
-
-def spread(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """``list(map(function, items))`` on the run's workers. The function, the items and the results must pickle."""
-    resources = current()
-    if resources.pool is None:
-        return [result for _, result in as_finished(function, items)]
-    task = _OnAWorker(function, resources.cache.folder if resources.cache else None)
-    results = {number: result for (number, _), result in as_finished(task, enumerate(items))}
-    return [results[number] for number in range(len(results))]  # type: ignore[misc]
+def _with_version(version: str, function: Callable[[T], R], item: T) -> R:
+    try:
+        require_version(version, own_version())
+    except AnalysisError as error:
+        raise Halt(error) from None
+    return function(item)

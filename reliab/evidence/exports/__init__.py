@@ -18,21 +18,25 @@ FILE_NAMES = {
 def export(run: str | os.PathLike[str], format: str, *, out: str | os.PathLike[str] | None = None) -> str:
     """The run in a folder as junit, csv, needs, reqif, gsn or open-psa. With `out`, a file or folder, also write it."""
     from reliab.evidence.exports import gsn, junit, needs, open_psa, reqif, table
-    from reliab.evidence.run_folder import MANIFEST_FILE, Manifest
+    from reliab.evidence.run_folder import MANIFEST_FILE, Manifest, run_held
     from reliab.evidence.stamp import time_stamp
     from reliab.evidence.stored import load, result_path
     from reliab.files import sha256, write_file
 
     if format not in FILE_NAMES:
         raise InputError(f"unknown format {quoted(format)}. {suggest(format, FILE_NAMES)}", "format")
-    study, folder = load(run), result_path(run).parent
-    manifest = Manifest.of(folder) if format == "open-psa" or (folder / MANIFEST_FILE).exists() else None
-    if manifest and format == "open-psa":
-        text = open_psa.write(folder, manifest)
-    elif format == "reqif":
-        text = reqif.write(study, manifest.created if manifest else time_stamp())
-    else:
-        text = {"junit": junit.write, "csv": table.write, "needs": needs.write, "gsn": gsn.write}[format](study)
+    with run_held(run):
+        study, folder = load(run), result_path(run).parent
+        manifest = Manifest.of(folder) if format == "open-psa" or (folder / MANIFEST_FILE).exists() else None
+        if manifest and (changed := manifest.changed_files(folder)):
+            message = "was changed after the run, so nothing is exported. Run the study again."
+            raise InputError(Problem(message, file=str(folder / name)) for name in changed)
+        if manifest and format == "open-psa":
+            text = open_psa.write(folder, manifest)
+        elif format == "reqif":
+            text = reqif.write(study, manifest.created if manifest else time_stamp())
+        else:
+            text = {"junit": junit.write, "csv": table.write, "needs": needs.write, "gsn": gsn.write}[format](study)
     if out is not None:
         path = Path(out, FILE_NAMES[format]) if Path(out).is_dir() else Path(out)
         if path.is_file():

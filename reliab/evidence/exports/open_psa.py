@@ -4,7 +4,7 @@ from pathlib import Path
 
 from reliab.errors import InputError, Problem
 from reliab.evidence.run_folder import Manifest
-from reliab.files import read_text, sha256
+from reliab.files import read_text
 
 _NAMED = ("define-gate", "define-basic-event", "define-house-event", "define-parameter", "define-CCF-group")
 
@@ -14,9 +14,6 @@ def write(folder: Path, manifest: Manifest) -> str:
 
     if not manifest.trees:
         raise InputError(Problem("holds no fault tree that Open-PSA can express.", file=str(folder)))
-    for name in manifest.trees.values():
-        if sha256(folder / name) != manifest.sha256.get(name):
-            raise InputError(Problem("was changed after the run. Run the study again.", file=str(folder / name)))
     texts = [read_text(folder / name) for name in manifest.trees.values()]
     if len(texts) == 1:
         return texts[0]

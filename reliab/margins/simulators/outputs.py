@@ -2,17 +2,20 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reliab.errors import InputError, quoted, under
 from reliab.files import read_text
+from reliab.files.columns import Spelling
 from reliab.files.tables import Numbers, read_table
 from reliab.keys import Keys
 from reliab.margins.formula import Formula
+from reliab.margins.simulators.fortran_numbers import plain_number, whole_number
 from reliab.quantities.arrays import Floats
 from reliab.workers.programs import STDOUT
 
@@ -54,13 +57,29 @@ class OutputKeys(Keys):
         """Raises `InputError` if the output is not there, or is no number."""
         path = folder / self.file
         if self.column is not None:
-            [series] = read_table(path, expect=[self.column]).read(Numbers(self.column, missing=True))
+            [series] = read_table(path, expect=[self.column]).read(_Printed(self.column, missing=True))
             return take_one(series, self.take)
         text = read_text(path)
-        found = re.findall(self.pattern, text, re.MULTILINE) if self.pattern else _from_json(text, self.key, name)
+        found = _matches(self.pattern, text) if self.pattern else _from_json(text, self.key, name)
         if not found:
             raise InputError(f"{self.file} holds nothing for {quoted(name)}.")
         return take_one(np.array([_number(value) for value in found]), self.take)
+
+
+class _Printed(Numbers):
+    """A column that a program wrote."""
+
+    def convert(self, cells: Sequence[str], spelling: Spelling) -> NDArray[Any]:
+        plain = [plain_number(cell) for cell in cells]
+        is_least = np.array([cell.strip().lower() in ("-inf", "-infinity") for cell in plain])
+        values = super().convert(
+            ["inf" if least else cell for cell, least in zip(plain, is_least, strict=True)], spelling
+        )
+        return np.where(is_least, -np.inf, values)
+
+
+def _matches(pattern: str, text: str) -> list[object]:
+    return [whole_number(text, *match.span(1)) for match in re.finditer(pattern, text, re.MULTILINE)]
 
 
 def _from_json(text: str, key: str | None, name: str) -> list[object]:
@@ -79,7 +98,7 @@ def _from_json(text: str, key: str | None, name: str) -> list[object]:
 
 def _number(value: object) -> float:
     try:
-        return float(re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", str(value)).replace("_", "?"))  # Fortran's 1.0D+03
+        return float(plain_number(str(value)).replace("_", "?"))
     except ValueError:
         raise InputError(f"expected a number, got {quoted(value)}.") from None
 

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from reliab.errors import InputError, Problem, quoted, suggest
 from reliab.files import decode_prose, read_bytes
+from reliab.files.access import located
 from reliab.files.limits import MODEL_BYTES, MODEL_ELEMENTS, NESTING
 
 # An lxml element. lxml is imported only when a file is read.
@@ -58,7 +59,10 @@ class Documents:
             raise self.refusal(include, f"{quoted(href)} is an address, which is never loaded. Name a local file.")
         if include.get("parse", "xml") != "xml":
             raise self.refusal(include, "only XML can be included. Remove the attribute parse.")
-        target = path.parent / href
+        try:
+            target = located(path.parent / href)
+        except InputError as error:
+            raise self.refusal(include, str(error)) from None
         try:
             is_file = target.is_file()
         except (OSError, ValueError):

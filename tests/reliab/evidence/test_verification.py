@@ -102,3 +102,11 @@ def test_validate_fails_with_a_broken_solver(cli, monkeypatch):
     assert outcome.exit_code == 1
     assert "auto.probability.value" in failed
     assert "repaired.rate.value" not in failed
+
+
+@pytest.mark.parametrize("name", ["result.json", "inputs/models/tree.xml"])
+def test_an_edited_run_is_not_exported(cli, run, name):
+    (run / name).write_text((run / name).read_text() + " ")
+    outcome = cli("export", run, "--format", "junit")
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert f"{name}: was changed" in outcome.stderr

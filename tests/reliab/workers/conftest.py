@@ -3,7 +3,11 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+import psutil
 import pytest
+
+from reliab.workers import using
 
 # Takes only numbers, and notes each call that it finishes.
 LOGGING_MODEL = """\
@@ -68,3 +72,40 @@ def start(tmp_path):
     for process in started:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def is_gone():
+    def gone(pid):
+        try:
+            return psutil.Process(pid).status() == "zombie"
+        except psutil.NoSuchProcess:
+            return True
+
+    return gone
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes files to the test's folder, which is the current one."""
+    monkeypatch.chdir(tmp_path)
+
+    def write_files(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text, encoding="utf-8")
+
+    return write_files
+
+
+@pytest.fixture
+def called():
+    """g at these values of x, and which calls failed, within one run."""
+
+    def call(margin, xs, *, go_on=True, workers=None, cache=None, **constants):
+        values = {"x": np.array(xs, dtype=float)} | {name: np.full(len(xs), x) for name, x in constants.items()}
+        with using(workers, cache):
+            g, crashed = margin.call(values, len(xs), go_on=go_on)
+        return [None if failed else x for x, failed in zip(g.tolist(), crashed, strict=True)]
+
+    return call

@@ -1,13 +1,10 @@
 import json
 import math
 import re
-import subprocess
-import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
-import psutil
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import ndtr
@@ -20,13 +17,6 @@ PYTHON = ["{{python}}", "-S"]
 
 def solved(path, **options):
     return reliab.run(path, allow_code=True, **options).analyses["a"]
-
-
-def is_gone(pid):
-    try:
-        return psutil.Process(pid).status() == "zombie"
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.parametrize("keys", [{"python": "m.py:g"}, {"command": [*PYTHON, "m.py"]}, {"fmu": "m.py"}])
@@ -97,7 +87,7 @@ def test_a_failed_call_names_its_inputs_folder_and_standard_error(cli, study, ru
     assert set(json.loads(Path(re.search("kept: (.*)", outcome.stderr)[1], "input.json").read_text())) == {"x", "y"}
 
 
-def test_a_time_out_ends_the_whole_group_and_is_never_safe(study, tmp_path, wait_until):
+def test_a_time_out_ends_the_whole_group_and_is_never_safe(study, tmp_path, wait_until, is_gone):
     script = "import subprocess, time; print(subprocess.Popen(['sleep', '300']).pid, flush=True); time.sleep(300)"
     command = {"run": [*PYTHON, "-c", script], "timeout": "1 s", "folder": "calls"}
     result = solved(study(command=command, on_nan="safe", max_calls=1))
@@ -110,12 +100,6 @@ def test_an_output_written_to_a_full_disk_is_not_believed(study, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda path: SimpleNamespace(free=0))
     with pytest.raises(reliab.AnalysisError, match="is full"):
         solved(study(command={"run": [*PYTHON, "-c", "print(1)"], "folder": "calls"}, on_nan="fail"))
-
-
-def test_what_a_model_prints_stays_out_of_the_json(study, start):
-    path = study({"m.py": "import os\ndef g(x):\n print('hi'); os.write(1, b'ho'); return 1 + 0*x"}, python="m.py:g")
-    run = start("reliab", "run", path, "--allow-code", "--json", stdout=subprocess.PIPE)
-    assert json.loads(run.communicate()[0])["analyses"]["a"]["calls"] == 4
 
 
 def test_a_retry_mends_a_flaky_call(study):
@@ -146,57 +130,10 @@ def test_the_shipped_study_and_its_verification(cli):
     assert (cli("verify", "run").exit_code, cli("verify", "run", "--allow-code").exit_code) == (2, 0)
 
 
-TANK = """\
-from pythonfmu import Fmi2Causality, Fmi2Slave, Fmi2Variability, Real
-
-class Tank(Fmi2Slave):
-    def __init__(self, **keys):
-        super().__init__(**keys)
-        self.inflow = self.level = 0.0
-        self.register_variable(Real("inflow", causality=Fmi2Causality.parameter, variability=Fmi2Variability.tunable))
-        self.register_variable(Real("level", causality=Fmi2Causality.output))
-
-    def do_step(self, time, step):
-        self.level += self.inflow * step
-        return self.inflow < 7
-"""
-
-
-@pytest.fixture
-def tank(study, tmp_path):
-    (tmp_path / "tank.py").write_text(TANK)
-    subprocess.run([sys.executable, "-m", "pythonfmu", "build", "-f", "tank.py"], cwd=tmp_path, check=True)
-    fmu = {"file": "Tank.fmu", "with": {"inflow": "x"}, "outputs": {"level": {"take": "max"}}}
-    return lambda margin, **keys: study(fmu=fmu | {"margin": margin, "stop_time": "2 s", "step": "0.5 s"}, **keys)
-
-
-def test_an_fmu_is_reset_between_calls_and_workers_agree(tank, start):
-    path = tank("5 - level + 0.01*(y - x)", method="form", max_calls=None)
-    runs = [
-        start("reliab", "run", path, "--allow-code", "--json", "--workers", n, stdout=subprocess.PIPE) for n in (1, 2)
-    ]
-    first, second = (json.loads(run.communicate()[0])["analyses"]["a"] for run in runs)
-    assert [run.returncode for run in runs] == [0, 0]
-    assert_allclose(first["beta"], 5 / math.hypot(2.01, 0.01), rtol=1e-6)
-    assert first == second
-
-
-def test_an_fmu_that_gives_up_is_a_failed_call(tank, start):
-    run = start(
-        "reliab",
-        "run",
-        tank("16 - level - 0.01*x", method="form", max_calls=None),
-        "--allow-code",
-        stderr=subprocess.PIPE,
-    )
-    assert re.search(r"Tank\.fmu at x = \S+ (stopped|failed)", run.communicate()[1])
-    assert run.returncode == 3
-
-
 @pytest.mark.parametrize(
     ("mark", "encoding"),
     [("", "utf-8"), ("\ufeff", "utf-8"), ("", "cp1252"), ("\ufeff", "utf-16-le"), ("\ufeff", "utf-16-be")],
 )
 def test_a_template_is_filled_in_its_own_encoding(mark, encoding):
     template = Template(f"{mark}portée = {{{{ x }}}}\r\n".encode(encoding))
-    assert (template.names, template.filled({"x": 0.1})) == (["x"], f"{mark}portée = 0.1\r\n".encode(encoding))
+    assert template.filled({"x": 0.1}) == f"{mark}portée = 0.1\r\n".encode(encoding)

@@ -1,0 +1,52 @@
+"""A small process that ends a run's programs when the run dies, even of a signal that nothing can catch.
+
+It runs as a script, and reads one JSON line for each change to its list. The system closes that pipe when the run ends.
+"""
+
+import json
+import os
+import signal
+import sys
+from contextlib import suppress
+
+
+def end_tree(leader: int) -> None:
+    """Kill a process and all that it started. On POSIX it must lead a session of its own."""
+    import psutil
+
+    doomed = []
+    with suppress(psutil.Error):
+        doomed = [process := psutil.Process(leader), *process.children(recursive=True)]
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)
+        # A launcher such as mpirun gives its programs groups of their own.
+        for pid in psutil.pids():
+            with suppress(OSError, psutil.Error):
+                if os.getsid(pid) == leader:
+                    doomed.append(psutil.Process(pid))
+    for process in doomed:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def _watch() -> None:
+    if sys.platform != "win32":
+        for name in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(name, signal.SIG_IGN)
+    guarded: set[int | str] = set()
+    for line in sys.stdin.buffer:
+        with suppress(ValueError):  # the last line may be cut short
+            is_added, entry = json.loads(line)
+            (guarded.add if is_added else guarded.discard)(entry)
+    sys.path.append(sys.argv[1])
+    for leader in (entry for entry in guarded if isinstance(entry, int)):
+        end_tree(leader)
+    for folder in (entry for entry in guarded if isinstance(entry, str)):
+        import shutil
+
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+if __name__ == "__main__":
+    _watch()
