@@ -1,5 +1,9 @@
-"""The gain from a second worker, the overhead of a command, and lookups as a cache grows."""
+"""The gain from a second worker, the overhead of a command and of a model's own process, and lookups in a cache.
 
+Name the parts to run as arguments; the default is all.
+"""
+
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -9,6 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import reliab
+from reliab.margins.simulators.python_code import GivenFunction
+from reliab.workers import using
 from reliab.workers.cache import CallCache
 
 INPUTS = reliab.Inputs({"x": reliab.Normal(mean=0, std=1)})
@@ -43,6 +49,30 @@ def overhead(folder):
     print(f"a script starts in {start * 1e3:.1f} ms; we add {(ours - start) * 1e3:.1f} ms, {ours / start - 1:.0%}")
 
 
+VECTORISED = {
+    "one subtraction": "def g(x):\n    return 9 - x\n",
+    "an oscillator over 50 steps": """\
+import numpy as np
+def g(x):
+    position, speed = np.zeros_like(x), np.zeros_like(x)
+    for _ in range(50):
+        speed = speed + 0.1 * (x - position - position**3)
+        position = position + 0.1 * speed
+    return 9 - position
+""",
+}
+
+
+def isolation(folder):
+    """Against the same function in this process, in the same batches of 100 points."""
+    for (name, code), calls in zip(VECTORISED.items(), (2_000_000, 100_000), strict=True):
+        (script := folder / "vectorised.py").write_text(code)
+        with using():  # keeps the model's process between the rounds, so that the best round holds no start
+            margins = GivenFunction(runpy.run_path(str(script))["g"]), reliab.simulator(python=f"{script}:g")
+            here, apart = np.min([[sample(margin, calls) for margin in margins] for _ in range(7)], axis=0) / calls
+        print(f"{name}: {here * 1e6:.2f} us a point in place, {apart * 1e6:.2f} us isolated; {apart / here:.2f} times")
+
+
 def lookups(folder):
     rng, times = np.random.default_rng(0), []
     for size in (100_000, 1_000_000):
@@ -61,5 +91,6 @@ def lookups(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for benchmark in (two_workers, overhead, lookups):
-            benchmark(Path(scratch))
+        parts = {part.__name__: part for part in (two_workers, overhead, isolation, lookups)}
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(scratch))

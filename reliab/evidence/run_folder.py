@@ -54,7 +54,7 @@ class Manifest(Open):
     def document(self, folder: Path) -> Document:
         """The stored study, reading the stored copies of its files."""
         document = load(folder / self.study)
-        document.copies = {name: folder / copy for name, copy in self.inputs.items()}
+        document.copies = {name: (folder / copy).absolute() for name, copy in self.inputs.items()}
         return document
 
     def only_copies(self, folder: Path) -> AbstractContextManager[None]:

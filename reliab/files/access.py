@@ -1,26 +1,33 @@
-"""Which files a run may read: those under a root folder, or the copies in a stored run."""
+"""Which files a run may read: those under a root folder, or the copies in a stored run.
+
+Its workers read the very files that the run itself has read.
+"""
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reliab import plugins
 from reliab.errors import InputError, quoted
+from reliab.files.same_files import require_same_file
 
 
 @dataclass(frozen=True)
 class Access:
     """A file must lie under each of `roots`, and in the folder of the stored `run`, if one is being verified.
 
-    `copies` are that run's files, by the ends of their first paths.
+    `copies` are that run's files, by the ends of their first paths. `hashes` are those that the run has taken so far.
+    On a worker, `origin` is the run's current folder.
     """
 
     roots: tuple[Path, ...] = ()
     run: Path | None = None
     copies: Mapping[tuple[str, ...], Path] = field(default_factory=dict)
+    hashes: dict[Path, str] | None = None
+    origin: Path | None = None
 
 
 _access: ContextVar[Access | None] = ContextVar("access", default=None)
@@ -59,6 +66,36 @@ def unconfined() -> AbstractContextManager[None]:
 def from_copies(folder: Path, copies: Mapping[tuple[str, ...], Path]) -> AbstractContextManager[None]:
     """Read nothing but the files in the folder of a run."""
     return with_access(replace(current_access(), run=Path(os.path.realpath(folder)), copies=copies))
+
+
+def noting_hashes() -> AbstractContextManager[None]:
+    """For a run. On a worker, the hashes of the run that sent the work stay in force."""
+    access = current_access()
+    return with_access(access if access.origin else replace(access, hashes={}))
+
+
+def note_hash(path: str | os.PathLike[str], digest: str) -> None:
+    if (access := current_access()).hashes is not None:
+        access.hashes.setdefault(Path(path).absolute(), digest)
+
+
+def for_a_worker() -> Access:
+    access = current_access()
+    with suppress(OSError):  # the current folder may have been removed
+        return replace(access, hashes=dict(access.hashes or {}), origin=access.origin or Path.cwd())
+    return access
+
+
+def from_origin(path: Path) -> Path:
+    """On a worker, a relative path starts in the run's current folder, not in the worker's."""
+    return origin / path if (origin := current_access().origin) else path
+
+
+def check_as_in_the_run(path: str | os.PathLike[str]) -> None:
+    """On a worker, halt at a file that differs from the one that the run has read."""
+    access = current_access()
+    if access.origin and access.hashes and (digest := access.hashes.get(Path(path).absolute())):
+        require_same_file(Path(path).absolute(), digest)
 
 
 def check_inside(path: str | os.PathLike[str]) -> None:

@@ -1,6 +1,5 @@
 """Reads text as editors and spreadsheets save it."""
 
-import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reliab.errors import InputError, Problem
-from reliab.files.access import check_inside
+from reliab.files.access import check_as_in_the_run, check_inside, note_hash
 from reliab.files.encodings import (
     BLOCK_BYTES,
     NOT_TEXT,
@@ -19,6 +18,7 @@ from reliab.files.encodings import (
     find_garbled,
 )
 from reliab.files.limits import FILE_BYTES, SizeLimit
+from reliab.files.same_files import digest_of_file
 
 
 @contextmanager
@@ -26,6 +26,7 @@ def reading(path: str | os.PathLike[str]) -> Iterator[None]:
     """Turn what goes wrong in the block into an `InputError` that names the file."""
     try:
         check_inside(path)
+        check_as_in_the_run(path)
         yield
     except OSError as error:
         message = f"cannot be read: {error.strerror or error}. Check the path."
@@ -47,8 +48,9 @@ def read_bytes(path: str | os.PathLike[str], *, size_limit: SizeLimit | None = N
 
 
 def sha256(path: str | os.PathLike[str]) -> str:
-    with reading(path), open(path, "rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    with reading(path):
+        note_hash(path, digest := digest_of_file(Path(path)))
+    return digest
 
 
 def decode(data: bytes, name: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from reliab.errors import InputError, Problem, quoted, suggest
+from reliab.files.access import check_inside, from_origin
 from reliab.quantities.units import Dimension, Quantity, parse_quantity, parse_unit
 
 # Stands for a fault that follows from one already reported; the user never sees it.
@@ -39,6 +40,9 @@ class Names:
     used: set[str] = field(default_factory=set)
     # The law of each constant that is uncertain. Such a constant holds its mean.
     uncertain: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.folder = from_origin(self.folder)
 
     @contextmanager
     def noting(self, into: set[str]) -> Iterator[None]:
@@ -74,6 +78,7 @@ class Names:
         try:
             if not path.is_file():  # the study may have been written on Windows
                 path = self.folder / str(written).replace("\\", "/")
+            check_inside(path)
             if not path.is_file():
                 raise InputError(f"found no file {quoted(str(written))} at {path}. Paths are relative to the study.")
         except OSError as error:

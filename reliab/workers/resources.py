@@ -8,13 +8,16 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
+from inspect import Signature
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from reliab import progress
 from reliab.errors import AnalysisError, Halt, ReliabError
+from reliab.files.access import noting_hashes
 from reliab.workers.cache import CallCache
+from reliab.workers.children import Recipe
 from reliab.workers.idle_children import IDLE
 from reliab.workers.pools import Pool, Workers, open_pool, own_version, require_version
 
@@ -26,13 +29,14 @@ R = TypeVar("R")
 class Resources:
     """`shared_runs` keeps a simulator's outputs for its other margins: the cache, or else the run's memory.
 
-    `files` holds the hash of each file that the study has read. A worker must see the same before it runs a part.
+    `seconds_per_call` and `signatures` are what the run has learnt of its simulators. A sweep makes each many times.
     """
 
     pool: Pool | None = None
     cache: CallCache | None = None
     shared_runs: CallCache | None = None
-    files: dict[Path, str] = field(default_factory=dict)
+    seconds_per_call: dict[str, float] = field(default_factory=dict)
+    signatures: dict[Recipe, Signature] = field(default_factory=dict)
 
 
 _resources: ContextVar[Resources | None] = ContextVar("resources", default=None)
@@ -72,6 +76,7 @@ def as_a_call() -> Iterator[None]:
 def equipped(workers: Workers | None, cache: str | os.PathLike[str] | None) -> Iterator[None]:
     IDLE.end_outdated()
     with ExitStack() as stack:
+        stack.enter_context(noting_hashes())
         stored = stack.enter_context(CallCache(None if cache is None else Path(cache)))
         resources = Resources(open_pool(workers, stack), None if cache is None else stored, stored)
         stack.callback(_resources.reset, _resources.set(resources))

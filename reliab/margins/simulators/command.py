@@ -16,6 +16,7 @@ from pydantic import Field
 from reliab.errors import AnalysisError, Halt, InputError, quoted, under
 from reliab.files import read_bytes, sha256
 from reliab.files.access import unconfined
+from reliab.files.same_files import Stamp, require_same_file, stamp
 from reliab.files.text import reading
 from reliab.keys import Keys, Measure
 from reliab.keys.names import Names
@@ -29,7 +30,6 @@ from reliab.quantities import Notice
 from reliab.quantities.arrays import Flags
 from reliab.workers.processes import how_it_ended, is_interrupt
 from reliab.workers.programs import STDERR, STDOUT, find_program, last_lines, run_program
-from reliab.workers.same_files import Stamp, require_same_file, stamp
 
 INPUT_FILE, THIS_PYTHON = "input.json", "{{python}}"
 _LEAST_FREE_BYTES = 2**16

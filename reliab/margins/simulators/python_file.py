@@ -21,7 +21,7 @@ from reliab.workers.children import Child, Lost, Recipe
 from reliab.workers.hosted.python_model import PythonModel, Raised, Reply
 from reliab.workers.idle_children import child_for
 from reliab.workers.processes import is_interrupt
-from reliab.workers.resources import as_a_call
+from reliab.workers.resources import as_a_call, current
 
 
 class PythonKeys(Keys):
@@ -56,9 +56,11 @@ class PythonFile(PythonCode):
         self._recipe = Recipe(PythonModel, arguments, self.digest, folders[runs_in], logs)
 
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
+        self._signature = self._signature or current().signatures.get(self._recipe)
         if self._signature is None:
             with as_a_call(), self._loading() as child:
                 self._signature = child.ask(PythonModel.signature, timeout_s=None)
+                current().signatures[self._recipe] = self._signature
 
         def stand_in() -> None: ...
 

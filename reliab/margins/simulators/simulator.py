@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import time
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
@@ -16,12 +17,12 @@ from reliab import progress, workers
 from reliab.errors import AnalysisError, Halt
 from reliab.files import sha256
 from reliab.files.access import unconfined
+from reliab.files.same_files import require_same_file, stamp
 from reliab.margins.margin import Margin, Values
 from reliab.quantities.arrays import Flags, Floats, Ints
 from reliab.workers.cache import CachedModel, CallCache
 from reliab.workers.resources import as_a_call
-from reliab.workers.same_files import require_same_file, stamp
-from reliab.workers.spreading import CallsWorkers
+from reliab.workers.spreading import announce_calls
 
 # Calls that are far quicker than this share a task.
 _TASK_S = 0.01
@@ -65,12 +66,13 @@ def digest_of(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-class Simulator(Margin, CallsWorkers):
+class Simulator(Margin):
     """`files` are those that define the model, by the names that the study gives them. It must pickle."""
 
     def __init__(self, label: str, settings: object, files: Mapping[str, Path], *, patience: str = "") -> None:
         self.label, self.files = label, {name: path.absolute() for name, path in files.items()}
         self._settings, self._patience = settings, f"failed {patience}".strip()
+        self.seconds_per_call = math.inf
         self._stamps = [stamp(path) for path in self.files.values()]
         self.hashes = {name: sha256(path) for name, path in self.files.items()}
 
@@ -110,6 +112,7 @@ class Simulator(Margin, CallsWorkers):
         points = np.array([values[name] for name in names], dtype="<f8").reshape(len(names), count).T
         request = Request(names, points, go_on)
         self._check_request(request)
+        announce_calls(self.digest)
         g, crashed, pending = np.full(count, np.nan), np.zeros(count, dtype=bool), np.arange(count)
         if cache := workers.current().cache:
             model = cache.model(digest_of([self.digest, names]), self.label, names)
@@ -195,6 +198,7 @@ class Simulator(Margin, CallsWorkers):
             for (start, _), (outcomes, seconds, state) in workers.as_finished(partial(_timed, self), tasks(indices)):
                 self._require_unchanged()
                 self.seconds_per_call = seconds / len(taken := under_way.pop(start)) + 1e-10
+                workers.current().seconds_per_call[self.digest] = self.seconds_per_call
                 self.note(state)
                 yield taken, outcomes
 

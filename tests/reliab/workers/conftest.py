@@ -62,10 +62,8 @@ def start(tmp_path):
     """Starts Python modules as processes, and ends those that are left."""
     started = []
 
-    def run(*arguments, **options):
-        started.append(
-            subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=tmp_path, text=True, **options)
-        )
+    def run(*arguments, cwd=tmp_path, **options):
+        started.append(subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=cwd, text=True, **options))
         return started[-1]
 
     yield run

@@ -42,13 +42,16 @@ def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_killed(
         "--dashboard-address",
         "127.0.0.1:0",
         "--scheduler-file",
-        "s.dask",
+        tmp_path / "s.dask",
     ]
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    (elsewhere / "model.py").write_text("def margin(x, y): return -1")
     start("dask", "scheduler", "--port", 0, *local, **quiet)
-    cluster = [start("dask", "worker", "--nthreads", 1, "--no-nanny", "--name", n, *local, **quiet) for n in "ab"]
+    worker = ["dask", "worker", "--nthreads", 1, "--no-nanny", *local]
+    cluster = [start(*worker, "--name", name, cwd=elsewhere, **quiet) for name in "ab"]
     wait_until(lambda: (tmp_path / "s.dask").exists() and (tmp_path / "s.dask").read_text().endswith("}"))
     address, path = json.loads((tmp_path / "s.dask").read_text())["address"], logging_study(max_calls=150)
-    run = start("reliab", "run", path, "--allow-code", "--json", "--scheduler", address, stdout=subprocess.PIPE)
+    run = start("reliab", "run", path.name, "--allow-code", "--json", "--scheduler", address, stdout=subprocess.PIPE)
     wait_until(lambda: len(calls()) > 50)
     cluster[0].kill()
     assert json.loads(run.communicate(timeout=90)[0])["analyses"] == solved(path)
