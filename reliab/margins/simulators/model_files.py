@@ -7,12 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from reliab.files import read_bytes
-from reliab.files.access import check_under_root
+from reliab.files.access import check_under_root, current_access
 from reliab.keys.names import Names
 
 
 def folder_to_write_in(written: str | None, names: Names) -> Path | None:
-    if written is None:
+    """None stands for the system's temporary folder. Verifying a stored run must add nothing to it."""
+    if written is None or (current_access().run and not Path(written).is_absolute()):
         return None
     check_under_root(folder := (names.folder / written).absolute())
     return folder

@@ -77,3 +77,14 @@ def test_an_include_by_its_full_path_is_verified_from_its_copy(study, tmp_path):
     assert reliab.verify(moved, root=moved).verified
     with pytest.raises(reliab.InputError, match="lies outside"):
         reliab.verify(tmp_path, root=moved)
+
+
+def test_verifying_adds_nothing_to_the_run(tmp_path):
+    analysis = {"kind": "limit_state", "method": "monte_carlo", "max_calls": 1}
+    analysis["command"] = {"run": ["echo", "1"], "folder": "calls"}
+    inputs = {"x": {"dist": "normal", "mean": 0, "std": 1}}
+    (tmp_path / "s.json").write_text(json.dumps({"reliab": 1, "inputs": inputs, "analyses": {"a": analysis}}))
+    reliab.save(reliab.run(tmp_path / "s.json", allow_code=True), run := tmp_path / "run")
+    before = set(run.rglob("*"))
+    assert reliab.verify(run, allow_code=True).verified
+    assert set(run.rglob("*")) == before
