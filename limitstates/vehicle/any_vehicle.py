@@ -86,10 +86,11 @@ class Vehicle(Truck):
             return list(self.rules(self.columns(values, count)))
 
     def rules(self, x: Columns) -> Iterator[Fault]:
-        given = {name for name, value in self if value is not None}
+        keys = vars(self)
         for name, measure in random_measures(type(self)).items():
-            if name in x and name not in _NEVER_AT_FAULT:
-                how = "is out of range" if name in given else "follows from the other keys, and is out of range"
+            # A constant was checked when it was read.
+            if name in x and name not in _NEVER_AT_FAULT and not isinstance(keys[name], float):
+                how = "is out of range" if keys[name] else "follows from the other keys, and is out of range"
                 yield name, f"{how}. Correct the vehicle", out_of_range(x[name], measure)
         for name, _, measure in self.nested():
             yield name, "is out of range. Correct it", out_of_range(x[name], measure)

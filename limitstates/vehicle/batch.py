@@ -90,7 +90,9 @@ class Batch(NamedTuple):
 
     def with_state(self, changes: dict[int, Number]) -> Self:
         """The same runs, from other values of these states."""
-        state = [np.atleast_1d(changes.get(index, value)).astype(float) for index, value in enumerate(self.state)]
+        state = list(self.state)
+        for index, value in changes.items():
+            state[index] = np.array(value, dtype=float, ndmin=1)
         return self._replace(state=tuple(state))
 
     def with_driver(self, **changes: object) -> Self:

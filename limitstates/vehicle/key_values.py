@@ -40,4 +40,5 @@ def nested_numbers(name: str, keys: object) -> Iterator[NestedNumber]:
 
 def out_of_range(column: Floats, measure: Measure) -> Flags:
     """A NaN is in every range."""
-    return (column < measure.least) | (column <= measure.above) | (column > measure.most) | (column >= measure.below)
+    too_low = column < measure.least if measure.least > measure.above else column <= measure.above
+    return too_low | (column > measure.most if measure.most < measure.below else column >= measure.below)

@@ -181,11 +181,12 @@ class Predictor:
         )
         spread = root(self._filter.covariance[np.ix_(self._dynamic, self._dynamic)])
         dynamic = self._filter.mean[self._dynamic] + of_state @ spread.T
-        if (model.outside_domain(values, count) | (dynamic[:, 0] < layout.LOWEST_SPEED_M_S)).any():
+        is_outside = not at_means and model.outside_domain(values, count).any()
+        if is_outside or (dynamic[:, 0] < layout.LOWEST_SPEED_M_S).any():
             return np.full((count, 2), np.nan), np.ones(count)
         knows_the_steering = model.path is not None or bool({"steer", "sine"} & model.model_fields_set)
         held_steer = None if horizon_s and knows_the_steering else self._steer
-        batch = self._from_now(batch_of(model, values, count), horizon_s, held_steer)
+        batch = self._from_now(self._at_means if at_means else batch_of(model, values, count), horizon_s, held_steer)
         state = {self._filtered[index]: column for index, column in zip(self._dynamic, dynamic.T, strict=True)}
         # The wind needs the heading over the ground.
         offset, heading = self._pose_on_path if batch.driver.steering.follows_path else self._filter.mean[_POSE[1:]]

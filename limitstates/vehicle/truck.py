@@ -93,10 +93,9 @@ class Truck(Model):
 
     def given_columns(self, values: Values, count: int) -> Columns:
         """The keys that hold a number or name an input, without those in nested keys."""
-        return {name: self.column(value, values, count) for name, value in self if self._is_number(name, value)}
-
-    def _is_number(self, name: str, value: object) -> bool:
-        return name in random_measures(type(self)) and value is not None
+        keys = vars(self)
+        given = (name for name in random_measures(type(self)) if keys[name] is not None)
+        return {name: self.column(keys[name], values, count) for name in given}
 
     def variables(self) -> Iterator[Variable]:
         yield from super().variables()

@@ -1,6 +1,7 @@
 """Turns a function of nested tuples into machine code, and calls it on a batch of runs."""
 
 import ctypes
+import itertools
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import numpy as np
 
 from limitstates.vehicle.simd.trees import Tree, leaves, map_leaves
 from limitstates.vehicle.simd.vectors import NUMBERS, WIDTH, Program, RecordedRows, Rows, Vector, operand, recording
-from reliab.extend import in_threads
+from reliab.extend import Floats, in_threads
 
 Result = TypeVar("Result")
 
@@ -36,13 +37,15 @@ ret void
 }}
 """
 _compiling = threading.Lock()
+# Stands for an array in the layout for which a function is compiled.
+_ARRAY = object()
 
 
 @dataclass(frozen=True)
-class _Slot:
-    """Stands for an array, or for `Rows` of so many columns, in the layout for which a function is compiled."""
+class _TableSlot:
+    """Stands for `Rows` of so many columns in a layout."""
 
-    columns: int | None = None
+    columns: int
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class _Compiled:
     call: Callable[..., None]
     engine: object
     results: Any
+    result_count: int
 
 
 def run_compiled(function: Callable[[Tree], Result], arguments: Tree, count: int) -> Result:
@@ -72,13 +76,12 @@ def run_compiled(function: Callable[[Tree], Result], arguments: Tree, count: int
     nested tuples
         An array of `count` values in the place of each number that `function` returns.
     """
-    arrays = [leaf for leaf in leaves(arguments) if isinstance(leaf, np.ndarray)]
-    tables = [leaf.array for leaf in leaves(arguments) if isinstance(leaf, Rows)]
+    layout, arrays, tables = _split(arguments)
     with _compiling:
-        compiled = _compile(function, map_leaves(_slot, arguments))
+        compiled = _compile(function, layout)
     addresses = np.array([table.ctypes.data for table in tables], dtype=np.uintp)
     last_rows = np.repeat([len(table) - 1.0 for table in tables], WIDTH)
-    results = np.empty((sum(1 for _ in leaves(compiled.results)), count))
+    results = np.empty((compiled.result_count, count))
 
     def work(part: slice) -> None:
         for first in range(part.start, part.stop, _RUNS_PER_CALL):
@@ -93,20 +96,34 @@ def run_compiled(function: Callable[[Tree], Result], arguments: Tree, count: int
             compiled.call(given.ctypes.data, taken.ctypes.data, addresses.ctypes.data, last_rows.ctypes.data, blocks)
             results[:, first : first + size] = taken.swapaxes(0, 1).reshape(len(results), -1)[:, :size]
 
-    in_threads(work, count, least_per_thread=_LEAST_RUNS_PER_THREAD)
+    if count < 2 * _LEAST_RUNS_PER_THREAD:  # a pool of threads costs more to set up than a few runs do
+        work(slice(0, count))
+    else:
+        in_threads(work, count, least_per_thread=_LEAST_RUNS_PER_THREAD)
     rows = iter(results)
     return map_leaves(lambda _: next(rows), compiled.results)
 
 
 def shape_of_result(function: Callable[[Tree], Result], arguments: Tree) -> Result:
     """What ``function(arguments)`` returns, with None in the place of each number. No machine code is made."""
-    return _shape(function, map_leaves(_slot, arguments))
+    return _shape(function, _split(arguments)[0])
 
 
-def _slot(leaf: Hashable) -> Hashable:
-    if isinstance(leaf, Rows):
-        return _Slot(leaf.array.shape[1])
-    return _Slot() if isinstance(leaf, np.ndarray) else leaf
+def _split(arguments: object) -> tuple[Hashable, list[Floats], list[Floats]]:
+    """The layout, with a slot for each array and each table; and those arrays and tables, in order."""
+    arrays: list[Floats] = []
+    tables: list[Floats] = []
+
+    def slot(leaf: object) -> object:
+        if isinstance(leaf, np.ndarray):
+            arrays.append(leaf)
+            return _ARRAY
+        if isinstance(leaf, Rows):
+            tables.append(leaf.array)
+            return _TableSlot(leaf.array.shape[1])
+        return leaf
+
+    return map_leaves(slot, arguments), arrays, tables
 
 
 def _record(function: Callable[[Any], Any], layout: Hashable) -> tuple[Program, Any]:
@@ -132,7 +149,8 @@ def _compile(function: Callable[[Any], Any], layout: Hashable) -> _Compiled:
         program.lines.append(f"store {NUMBERS} {operand(value)}, {NUMBERS}* {address}, align 8")
     source = _FUNCTION.format(numbers=NUMBERS, last_block=program.block, body="\n".join(program.lines))
     engine = _machine_code("\n".join([*sorted(program.declarations), source]))
-    return _Compiled(_SIGNATURE(engine.get_function_address("run")), engine, map_leaves(lambda _: None, results))
+    call = _SIGNATURE(engine.get_function_address("run"))
+    return _Compiled(call, engine, map_leaves(lambda _: None, results), len(returned))
 
 
 def _address_in_block(program: Program, start: str, position: int, per_block: int) -> str:
@@ -142,18 +160,17 @@ def _address_in_block(program: Program, start: str, position: int, per_block: in
 
 def _load_arguments(program: Program, layout: Hashable) -> Any:
     """The layout, with a `Vector` in the place of each array."""
-    slots = [leaf for leaf in leaves(layout) if isinstance(leaf, _Slot)]
-    array_count = slots.count(_Slot())
-    array_positions, table_positions = iter(range(array_count)), iter(range(len(slots)))
+    array_count = sum(leaf is _ARRAY for leaf in leaves(layout))
+    array_positions, table_positions = itertools.count(), itertools.count()
 
     def vector_at(address: str) -> Vector:
         return Vector(program.emit(f"load {NUMBERS}, {NUMBERS}* {address}, align 8"))
 
     def load(leaf: Hashable) -> object:
-        if not isinstance(leaf, _Slot):
-            return leaf
-        if leaf.columns is None:
+        if leaf is _ARRAY:
             return vector_at(_address_in_block(program, "%arrays", next(array_positions), array_count))
+        if not isinstance(leaf, _TableSlot):
+            return leaf
         position = next(table_positions)
         address = program.emit(f"getelementptr double*, double** %tables, i64 {position}")
         last_row = vector_at(program.emit(f"getelementptr {NUMBERS}, {NUMBERS}* %last_rows, i64 {position}"))

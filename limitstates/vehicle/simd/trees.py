@@ -19,4 +19,5 @@ def map_leaves(change: Callable[[Any], Any], tree: Tree) -> Tree:
     """A tree of the same shape and types, with `change` applied to each leaf in order."""
     if not isinstance(tree, tuple):
         return change(tree)
-    return tuple.__new__(type(tree), [map_leaves(change, branch) for branch in tree])
+    branches = [map_leaves(change, branch) if isinstance(branch, tuple) else change(branch) for branch in tree]
+    return tuple.__new__(type(tree), branches)
