@@ -68,7 +68,7 @@ class Vehicle(Truck):
         else:
             x = super().columns(values, count)
         for name, value, _ in self.nested():
-            x[name] = values[value] if isinstance(value, str) else values.get(name, np.array([value]))
+            x[name] = values[value] if isinstance(value, str) else values.get(name, np.array([value], dtype=float))
         if "speed" in x:
             x["speed"] = drivable(x["speed"])
         if "superelevation" in x:
@@ -83,18 +83,19 @@ class Vehicle(Truck):
     def faults(self, values: Values, count: int) -> list[Fault]:
         """Each rule of the model's domain: the key, what is wrong, and where. A NaN breaks no rule."""
         with np.errstate(all="ignore"):  # a value that breaks one rule may divide by 0 in a later one
-            return list(self.rules(self.columns(values, count)))
+            return [(name, fault, np.atleast_1d(wrong)) for name, fault, wrong in self._rules(values, count)]
 
-    def rules(self, x: Columns) -> Iterator[Fault]:
-        keys = vars(self)
+    def _rules(self, values: Values, count: int) -> Iterator[Fault]:
+        """The range of a constant was checked when it was read."""
+        x, keys = self.columns(values, count), vars(self)
         for name, measure in random_measures(type(self)).items():
-            # A constant was checked when it was read.
             if name in x and name not in _NEVER_AT_FAULT and not isinstance(keys[name], float):
                 how = "is out of range" if keys[name] else "follows from the other keys, and is out of range"
                 yield name, f"{how}. Correct the vehicle", out_of_range(x[name], measure)
-        for name, _, measure in self.nested():
-            yield name, "is out of range. Correct it", out_of_range(x[name], measure)
-        yield from domain.faults(self.unit_numbers(x)) if self.combination else self.truck_faults(x)
+        for name, value, measure in self.nested():
+            if isinstance(value, str) or name in values:
+                yield name, "is out of range. Correct it", out_of_range(x[name], measure)
+        yield from domain.faults(self.combination.compact(x)) if self.combination else self.truck_faults(x)
 
     def outside_domain(self, values: Values, count: int) -> Flags:
         outside = np.zeros(count, dtype=bool)

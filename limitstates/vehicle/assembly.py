@@ -95,8 +95,9 @@ def _rigid_truck(model: Manoeuvre, x: Columns) -> RigidTruck:
 
 def _combination(model: Manoeuvre, x: Columns) -> Combination:
     units, wind = model.unit_numbers(x), None
-    loads = vertical_loads(units, 1.0).axles
-    shares = _brake_shares(model, x) or tuple(load / sum(loads) for load in loads)
+    if (shares := _brake_shares(model, x)) is None:
+        loads = vertical_loads(units, 1.0).axles
+        shares = tuple(load / sum(loads) for load in loads)
     if model.wind:
         gust = Ramp(x["wind.start"], x["wind.rise_time"])
         wind = Wind(x["wind.speed"], x["wind.direction"], x["wind.air_density"], gust)

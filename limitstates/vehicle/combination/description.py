@@ -13,6 +13,7 @@ from limitstates.vehicle.combination.presets import PRESETS, SEMITRAILER, TRACTO
 from limitstates.vehicle.combination.units import Axle, Coupling, Liquid, Side, Unit, vertical_loads
 from limitstates.vehicle.key_values import Columns, NestedNumber, nested_numbers
 from limitstates.vehicle.layout import GRAVITY
+from limitstates.vehicle.simd.trees import map_leaves
 from reliab.extend import Floats, Problems
 from reliab.keys import Keys
 
@@ -64,6 +65,11 @@ class Description:
 
     def numbers(self, x: Columns) -> tuple[Unit, ...]:
         """The units at the values in `x`, which holds every number under a name such as ``units.1.height``."""
+        return map_leaves(lambda leaf: np.array([leaf]) if isinstance(leaf, np.float64) else leaf, self.compact(x))
+
+    def compact(self, x: Columns) -> tuple[Unit, ...]:
+        """The same with a scalar where all points have one value, since NumPy is ten times as fast on scalars."""
+        x = {name: column[0] if len(column) == 1 else column for name, column in x.items()}
         units = [_unit(keys, _below(x, f"units.{index}."), self._like(index)) for index, keys in enumerate(self.units)]
         loads = iter(vertical_loads(units, GRAVITY).axles)
         for index, unit in enumerate(units):
@@ -155,7 +161,7 @@ def _unit(keys: UnitKeys, x: Columns, default: UnitKeys) -> Unit:
         axles.append(
             Axle(own["station"], own["mass"], own["height"], own["roll_stiffness"], damping, own["track"], None)
         )
-    scale, none = x["mass"] / float(default.mass or 0), np.zeros(1)
+    scale, none = x["mass"] / float(default.mass or 0), np.float64(0)
     return Unit(
         mass=x["mass"],
         station=x["station"],

@@ -131,15 +131,16 @@ def vertical_loads(units: Sequence[Unit], gravity: Number, brakes: Sequence[Numb
     for index, unit in reversed(list(enumerate(units))):
         group = rear_group(units, index)
         pivot = sum(axle.station for axle in group) / len(group)
-        push = unit.whole_mass * deceleration - unit_brakes[index] + rear_push
-        moment = gravity * (unit.whole_mass * (unit.centre - pivot))
+        mass = unit.whole_mass
+        push = mass * deceleration - unit_brakes[index] + rear_push
+        moment = gravity * (mass * (unit.centre - pivot))
         moment = moment + deceleration * sum(point.mass * point.height for point in unit.point_masses)
         if unit.coupling:
             moment = moment + rear_load * (unit.coupling.station - pivot) + rear_push * unit.coupling.height
         if in_front := coupling_in_front(units, index):
             moment = moment - push * in_front.height
         front_load = moment / -pivot
-        axles = [(unit.whole_mass * gravity + rear_load - front_load) / len(group)] * len(group) + axles
+        axles = [(mass * gravity + rear_load - front_load) / len(group)] * len(group) + axles
         supports, rear_load, rear_push = [front_load, *supports], front_load, push
     return Loads(couplings=supports[1:], axles=[supports[0], *axles])
 
