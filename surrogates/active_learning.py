@@ -1,6 +1,8 @@
 """The methods ``kriging`` and ``svm``: explore widely, learn where doubt has weight, correct on the true model."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +10,15 @@ import numpy as np
 from reliab.extend import (
     Floats,
     ImportanceSampler,
+    MetaImportanceSampler,
     NoDesignPoint,
-    ScaledSigmaSample,
-    budget_notices,
+    WideSearch,
     count_failures,
-    sample_scaled_sigma,
     search_design_point,
 )
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.solvers import LimitState, Solution, Stage
 from surrogates.classifier import Classifier
-from surrogates.correction import MetaImportanceSampler
 from surrogates.designs import latin_hypercube
 from surrogates.distances import gaps
 from surrogates.learners import Learner, SvmLearner
@@ -27,22 +27,28 @@ from surrogates.surrogate import Surrogate, from_standard_fit
 from surrogates.tracing import missed_points, with_half_spaces
 
 DEFAULT_BUDGET = 20_000
-_SCOUTS, _LEAST_SCOUTS = 150, 40
+_SCOUTS = 150
 # Fewer calls than this are better spent on learning than on a correction that could not be trusted.
 _LEAST_TO_CORRECT = 160
 _ATTEMPTS = 3
+# In calls, at the default cov.
+_LONG_CORRECTION = 6500
 _HOPELESS_DOUBT = 0.3
 
 
 class ActiveLearning:
     """One run of either method."""
 
-    def __init__(self, learner: Learner, rng: np.random.Generator, batch: int | None) -> None:
+    def __init__(
+        self, learner: Learner, rng: np.random.Generator, batch: int | None, search: WideSearch | None = None
+    ) -> None:
         self.learner, self.runs, self.rng, self.batch = learner, learner.runs, rng, batch
         self.limit_state = learner.runs.limit_state
         self.inner = InnerSolver(self.limit_state.dimension, rng)
         self.population: Population | None = None
-        self.wide_sample: ScaledSigmaSample | None = None
+        self.search, self.scouts = search, 0
+        # Where `auto` has handed over with calls to spare, it has a better use for them than a long correction.
+        self._may_give_up = search is not None and self.left > 3 * _LONG_CORRECTION
         self.missed: list[Floats] = []
         self.untraced = 0
         self.stages: list[Stage] = []
@@ -55,12 +61,12 @@ class ActiveLearning:
 
     def solve(self, *, cov: float, correct: bool, scouts: int | None, tolerance: float) -> Solution:
         corrects = correct and self.left >= _LEAST_TO_CORRECT
-        scouts = min(_SCOUTS, self.left // 4) * corrects if scouts is None else scouts
+        self.scouts = scouts or 0
         with self.limit_state.nan_as("fail") as undefined:
             self._first_design()
             if undefined and not undefined[0][0].any():  # at the median, which cannot be far out
                 raise self.limit_state.nan_error(undefined[0][0])
-            self._sample_widely(scouts)
+            self._sample_widely(min(_SCOUTS, self.left // 4) * corrects if scouts is None else scouts)
             converged = self._learn(tolerance, cov if corrects else None, self.left // 2 if corrects else self.left - 1)
             if self.population is None or not self.runs.failed.any():
                 solution = self._unlearnt(cov)
@@ -92,10 +98,18 @@ class ActiveLearning:
         self._note("first design", f"{(g <= 0).sum()} of {len(g)} failed")
 
     def _sample_widely(self, scouts: int) -> None:
-        if scouts := min(scouts, self.left // 2):
-            recorded = LimitState.of_function(lambda u: self.runs.call(u, teach=False), self.limit_state.dimension)
-            self.wide_sample = sample_scaled_sigma(recorded, scouts, self.rng)
-            self._note("widened sample", f"{len(self.wide_sample.failed)} of {scouts} failed")
+        if self.search is None and (scouts := min(scouts, self.left // 2)):
+            self.search = WideSearch.begin(self.limit_state, scouts, self.rng)
+            self._note("widened sample", f"{len(self.search.first.failed)} of {scouts} failed")
+        if self.search is not None:
+            self.runs.add(self.search.u, self.search.g, teach=False)
+
+    @contextmanager
+    def _searching(self, search: WideSearch) -> Iterator[None]:
+        """The search sees all runs so far, and its new ones test the surrogate."""
+        search.u, search.g = self.runs.u, self.runs.g
+        yield
+        self.runs.add(search.u[len(self.runs) :], search.g[len(self.runs) :], teach=False)
 
     def _learn(self, tolerance: float, cov: float | None, calls: int) -> bool:
         """Add runs until the doubt is small twice in a row. With `cov`, a correction follows and shares the work."""
@@ -121,7 +135,7 @@ class ActiveLearning:
                     continue
             if calm >= 2 or room < 1:
                 break
-            rounds, count = rounds + 1, min(self.batch or self.learner.batch, room)
+            rounds, count = rounds + 1, min(self._batch(), room)
             if population is None or (rounds % 3 == 0 and not self.runs.failed.any()):
                 self.runs.call(self._blind_points(min(max(count, len(self.runs) // 4), room)))
             else:
@@ -132,6 +146,10 @@ class ActiveLearning:
             outcome = f"{population.probability:.3g} after {rounds} rounds, with a doubt of {population.doubt:.1%}"
         self._note(f"active learning ({self.learner.name})", outcome)
         return calm >= 2
+
+    def _batch(self) -> int:
+        """Where calls are slow, so is each round of them: fewer and larger rounds then pay."""
+        return self.batch or self.learner.batch * (2 if self.limit_state.cost == "high" else 1)
 
     def _is_too_rough(self, doubt: float) -> bool:
         """Whether kriging gets nowhere with plenty of failed runs, as where g jumps. Signs alone then do better."""
@@ -171,7 +189,7 @@ class ActiveLearning:
 
     def _uncorrected(self, cov: float, converged: bool, *, was_asked: bool) -> Solution:
         assert self.population is not None
-        cheap = LimitState.of_function(self.learner.model.margin, self.limit_state.dimension, max_calls=200_000)
+        cheap = LimitState.of_function(self.learner.margin, self.limit_state.dimension, max_calls=200_000)
         sampler = ImportanceSampler(self.inner.proposal(self._below_level()))
         sampler.run(cheap, min(cov, 0.01), self.rng)
         if not sampler.sample.value or self.learner.level:
@@ -198,16 +216,27 @@ class ActiveLearning:
 
     def _corrected(self, cov: float, tolerance: float) -> Solution:
         for attempt in range(1, _ATTEMPTS + 1):
+            for _ in range(2):
+                if self._search_finds_news() and self._spare > 0:
+                    self._learn(tolerance, cov, self._spare // 2)
+                else:
+                    break
             if self.population is None:
                 return self._unlearnt(cov)
             score = self._traced(self.population.probability)
-            proposal = self.inner.proposal(self._below_level())
-            correction = MetaImportanceSampler(self.runs, score, proposal, self.rng, doubt=self.population.doubt)
+            tests = LimitState.of_function(lambda u: self.runs.call(u, teach=False), self.limit_state.dimension)
+            tests.calls, proposal = self.limit_state.calls, self.inner.proposal(self._below_level())
+            # The weights of a poorly learnt surrogate take longer to show their tail.
+            least = 30 if self.population.doubt < 0.1 else 150
+            correction = MetaImportanceSampler(tests, score, proposal, self.rng, least_effective=least)
             again = False
             while not again and (count := min(correction.next_batch(cov), self.left)):
                 correction.draw(count)
                 can_repeat = attempt < _ATTEMPTS and self.left > max(2 * _LEAST_TO_CORRECT, correction.samples)
-                again = can_repeat and (correction.is_surprised or self._overlooked(correction) > 0.25)
+                again = can_repeat and (correction.is_surprised or self._overlooks(correction))
+                needed = correction.samples * (correction.error / 0.025) ** 2
+                if self._may_give_up and correction.samples > 1000 and needed > _LONG_CORRECTION:
+                    break
             summary = f"{correction.value:.3g}, cov {correction.error:.2g}" if correction.value else "no sample failed"
             self._note("correction", summary + "; the surrogate had missed failures" * again)
             if not again:
@@ -215,7 +244,44 @@ class ActiveLearning:
             self._learn(tolerance, cov, self.left // 3)
         if not correction.value:
             return self._unlearnt(cov)
-        return self._with_design_points(self._judged(correction, cov))
+        solution = replace(self._judged(correction, cov), proposal=proposal)
+        return self._with_design_points(solution)
+
+    @property
+    def _spare(self) -> int:
+        """The calls that the correction is not expected to need."""
+        return max(self.left - _LEAST_TO_CORRECT, 0)
+
+    def _search_finds_news(self) -> bool:
+        """Search where the surrogate expects safety. Says whether a run failed there."""
+        if (search := self.search) is None or self.population is None or self.learner.level:
+            return False
+        before, score = len(self.runs), self._patched(self.learner.score)
+        with self._searching(search):
+            search.widen(self.population.probability, score, self.inner.centres, self._spare // 2)
+            needed = int(2 * _LEAST_TO_CORRECT + 3000 * self.population.doubt)
+            search.draw_more(min(self.scouts - search.count, (self.left - needed) * 3 // 4), score)
+            if not self.runs.is_flat:
+                search.follow_dips(self._expected_margin, self._spare // 3)
+        if len(self.runs) == before:
+            return False
+        failed = self.runs.u[before:][self.runs.failed[before:]]
+        # One that lies much farther out than the likeliest failure cannot show much; tracing follows those.
+        nearest = np.linalg.norm(self._below_level(), axis=1).min()
+        failed = failed[np.linalg.norm(failed, axis=1) < nearest + 2 + math.sqrt(self.limit_state.dimension)]
+        news = int((score(failed) > 1).sum()) if len(failed) else 0
+        self._note("searching for further regions", f"{news} runs failed where the surrogate expects safety")
+        return news > 0
+
+    def _expected_margin(self, u: Floats) -> Floats:
+        """g, if it fell only towards the known regions. The surrogate may have learnt a dip without its depth."""
+        centres = np.vstack([self.inner.centres, *self.missed])
+        squares = np.maximum((centres**2).sum(axis=1), 1e-9)
+        linear = self.runs.g[0] * (1 - (u @ centres.T / squares).max(axis=1, initial=0.0))
+        return linear if isinstance(self.learner, SvmLearner) else np.maximum(linear, self.learner.margin(u))
+
+    def _patched(self, score: Score) -> Score:
+        return with_half_spaces(score, np.array(self.missed)) if self.missed else score
 
     def _traced(self, probability: float) -> Score:
         """The surrogate's score, patched where the true model leads to failure that it has missed."""
@@ -229,47 +295,29 @@ class ActiveLearning:
                 self._note("tracing other failed runs", f"{len(self.missed)} led to a further region")
         if not self.missed:
             return self.learner.wary_score()
-        score = with_half_spaces(self.learner.wary_score(), np.array(self.missed))
+        score = self._patched(self.learner.wary_score())
         for _ in range(2):
             self.inner.populate(score, np.vstack([self._below_level(), *self.missed]))
         return score
 
-    def _overlooked(self, correction: MetaImportanceSampler) -> float:
-        """The mass, by the widened sample and over the estimate, of failures where the correction hardly samples."""
-        if self.wide_sample is None or not len(self.wide_sample.failed) or not correction.value:
-            return 0.0
-        weights = np.exp(self.wide_sample.log_weights)
-        return float(weights[correction.overlooks(self.wide_sample.failed)].sum()) / correction.value
+    def _overlooks(self, correction: MetaImportanceSampler) -> bool:
+        return self.search is not None and self.search.shows_more_than(correction)
 
     def _judged(self, correction: MetaImportanceSampler, cov: float) -> Solution:
-        stopped_by = "max_calls" if correction.error > cov or correction.failed_check() else "cov"
-        scouts, faults = self.wide_sample.count if self.wide_sample else 0, []
-        if failed_check := correction.failed_check():
-            faults.append(Notice("uneven_weights", f"The interval cannot be trusted: {failed_check}. Raise max_calls."))
-        bound = self.wide_sample.lower_bound() if self.wide_sample else 0.0
-        if bound > (correction.estimate.high or 1) or self._overlooked(correction) > 0.25:
-            message = "A widened sample shows failures that the surrogate has not learnt. Raise max_calls."
-            faults.append(Notice("missed_region", message))
+        solution, search = correction.solution(cov), self.search
+        if search is None:
+            faults = [Notice("thin_search", "0 widened draws are too few to find every region. Raise scouts.")]
+        else:
+            with self._searching(search):
+                faults = list(search.failed_checks(correction))
         if self.untraced > 1:
             message = f"{self.untraced} failed runs may lie in a further region. Raise max_calls, to follow them."
             faults.append(Notice("untraced_failures", message))
-        if scouts < _LEAST_SCOUTS:
-            message = f"{scouts} widened draws are too few to find every region. Raise max_calls or scouts."
-            faults.append(Notice("thin_search", message))
-        return Solution(
-            probability=correction.estimate,
-            trust=Trust.UNRELIABLE if faults else Trust.ESTIMATED,
-            warnings=(*budget_notices(stopped_by, correction.error, cov), *faults),
-            assumptions=(self.wide_sample.assumption("the surrogate suggests"),) if self.wide_sample else (),
-            stopped_by=stopped_by,
-            checks={
-                "cov": correction.error,
-                "effective_samples": correction.sample.effective,
-                "largest_weight_share": correction.sample.largest_share,
-            },
-            history=tuple(correction.history),
-            proposal=correction.proposal,
-            failures=correction.failures(),
+        return replace(
+            solution,
+            trust=Trust.UNRELIABLE if faults else solution.trust,
+            warnings=(*solution.warnings, *faults),
+            assumptions=(search.assumption,) if search else (),
         )
 
     def _with_design_points(self, solution: Solution) -> Solution:

@@ -51,6 +51,9 @@ class Learner(ABC):
     def score(self, u: Floats) -> Floats:
         """The predicted margin in its own standard deviations."""
 
+    def margin(self, u: Floats) -> Floats:
+        return self.model.margin(u)
+
     def wary_score(self) -> Score:
         """For the correction: `score`, allowing for errors that more runs would not remove."""
         return self.score
@@ -77,7 +80,10 @@ class KrigingLearner(Learner):
 
     def __init__(self, runs: Runs) -> None:
         super().__init__(runs)
-        self._surprises = [1.0] * 4
+        self._surprises, self._centred = [1.0] * 4, runs.limit_state.centred
+
+    def margin(self, u: Floats) -> Floats:
+        return self.model.margin(self._centred(u))
 
     @property
     def first_design(self) -> int:
@@ -98,7 +104,7 @@ class KrigingLearner(Learner):
         self._refit()
         for _ in range(3):  # runs that only test it join the fit where it has them wrong, the likeliest first
             spare = np.flatnonzero(~runs.taught)
-            wrong = spare[(self.model.mean(runs.u[spare]) <= 0) != runs.failed[spare]]
+            wrong = spare[(self.model.mean(self._centred(runs.u[spare])) <= 0) != runs.failed[spare]]
             if not len(wrong) or runs.taught.sum() > 1.2 * self.most_runs:
                 break
             wrong = wrong[np.argsort((runs.u[wrong] ** 2).sum(axis=1))[:10]]
@@ -109,7 +115,7 @@ class KrigingLearner(Learner):
 
     def _refit(self) -> None:
         self.used = np.flatnonzero(self.runs.taught)
-        u, g = self.runs.u[self.used], self.runs.g[self.used]
+        u, g = self._centred(self.runs.u[self.used]), self.runs.g[self.used]
         tune = len(g) >= 1.2 * self._tuned_at
         self.model = fit_process(u, g, like=self.model.settings if self._tuned_at else None, tune=tune)
         self._tuned_at = len(g) if tune else self._tuned_at
@@ -119,18 +125,19 @@ class KrigingLearner(Learner):
         return max(1.0, math.sqrt(np.mean(self._surprises[-max(12, self.batch) :])))
 
     def score(self, u: Floats) -> Floats:
-        mean, deviation = self.model.mean_and_deviation(u)
+        mean, deviation = self.model.mean_and_deviation(self._centred(u))
         return np.clip(mean / (self._caution * deviation), -_SUREST, _SUREST)
 
     def calibrate(self, u: Floats, g: Floats) -> None:
-        mean, deviation = self.model.mean_and_deviation(u)
+        mean, deviation = self.model.mean_and_deviation(self._centred(u))
         errors = np.abs(self.model.settings.warped(g) - mean) / deviation
         self._surprises += (np.minimum(errors[np.isfinite(g)], 4.0) ** 2).tolist()
 
     def choose(self, population: Population, count: int, rng: np.random.Generator) -> Floats:
         """Each pick explains the most doubt that the earlier picks leave: stepwise uncertainty reduction."""
         u, doubts = _drawn(population, population.log_doubts, max(250, 3 * count), rng)
-        covariance, distance = self.model.covariance(u), np.abs(self.model.mean(u)) / self._caution
+        centred = self._centred(u)
+        covariance, distance = self.model.covariance(centred), np.abs(self.model.mean(centred)) / self._caution
         floor = 1e-6 * np.abs(np.diag(covariance)).max() + 1e-300
         before = log_ndtr(-distance / np.sqrt(np.maximum(np.diag(covariance), floor)))
         picks: list[int] = []

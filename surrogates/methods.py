@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from reliab.extend import Within
+from reliab.extend import WideSearch, Within
 from reliab.solvers import LimitState, Solution
 from surrogates.active_learning import ActiveLearning
 from surrogates.classifier import DEGREE, PENALTY, Kernel
@@ -18,6 +18,7 @@ Share = Annotated[float, Within(1e-6, 1)]
 
 def kriging(
     limit_state: LimitState,
+    search: WideSearch | None = None,
     *,
     cov: float,
     rng: np.random.Generator,
@@ -26,8 +27,11 @@ def kriging(
     scouts: Count | None = None,
     tolerance: Share = 0.03,
 ) -> Solution:
-    """Active learning of a Gaussian process. On a model that only says pass or fail it goes on as `svm`."""
-    learning = ActiveLearning(KrigingLearner(Runs(limit_state)), rng, batch)
+    """Active learning of a Gaussian process. On a model that only says pass or fail it goes on as `svm`.
+
+    `auto` hands over the `search` that it has begun.
+    """
+    learning = ActiveLearning(KrigingLearner(Runs(limit_state)), rng, batch, search)
     return learning.solve(cov=cov, correct=correct, scouts=scouts, tolerance=tolerance)
 
 

@@ -41,9 +41,11 @@ if TYPE_CHECKING:
     from reliab.solvers.approximation.form import approximation_notices
     from reliab.solvers.approximation.sorm import curvatures, second_order
     from reliab.solvers.auto.search import ScaledSigmaSample, sample_scaled_sigma
+    from reliab.solvers.auto.wide_search import WideSearch
     from reliab.solvers.checks.batches import check_batches
     from reliab.solvers.options import Within
     from reliab.solvers.sampling.gaussian_fit import fit_gaussian
+    from reliab.solvers.sampling.meta_importance import MetaImportanceSampler
     from reliab.solvers.sampling.mixture import Gaussian, Mixture, effective_count
     from reliab.solvers.sampling.monte_carlo import count_failures
     from reliab.solvers.sampling.sampler import ImportanceSampler, budget_notices
@@ -74,9 +76,11 @@ _HOMES = {
     "solvers.approximation.form": ("approximation_notices",),
     "solvers.approximation.sorm": ("curvatures", "second_order"),
     "solvers.auto.search": ("ScaledSigmaSample", "sample_scaled_sigma"),
+    "solvers.auto.wide_search": ("WideSearch",),
     "solvers.checks.batches": ("check_batches",),
     "solvers.options": ("Within",),
     "solvers.sampling.gaussian_fit": ("fit_gaussian",),
+    "solvers.sampling.meta_importance": ("MetaImportanceSampler",),
     "solvers.sampling.mixture": ("Gaussian", "Mixture", "effective_count"),
     "solvers.sampling.monte_carlo": ("count_failures",),
     "solvers.sampling.sampler": ("ImportanceSampler", "budget_notices"),
@@ -104,6 +108,7 @@ __all__ = [
     "GivenMargin",
     "ImportanceSampler",
     "Ints",
+    "MetaImportanceSampler",
     "Mixture",
     "NoDesignPoint",
     "Numbers",
@@ -116,6 +121,7 @@ __all__ = [
     "Truths",
     "WeightLimits",
     "WeightedSample",
+    "WideSearch",
     "Within",
     "advance",
     "approximation_notices",

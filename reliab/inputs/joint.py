@@ -161,6 +161,16 @@ class Inputs:
         }
         return part
 
+    @property
+    def staircases(self) -> dict[int, Steps]:
+        """For each independent discrete input, by its column of u, the steps that it takes along that axis."""
+        tied = {name for group in self._tied_groups for name in group}
+        return {
+            column: self.rearranged.get(name, law.steps)
+            for column, (name, law) in enumerate(self.laws.items())
+            if isinstance(law, DiscreteLaw) and name not in tied
+        }
+
     def with_parents(self, names: Collection[str]) -> set[str]:
         """These inputs, and all that their laws name, directly or through others."""
         needed = set(names)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtri_exp
 
 from reliab.errors import InputError
 from reliab.inputs.law import from_tails
@@ -57,6 +57,18 @@ class Steps:
         if self.exact_masses is not None:
             return self.exact_masses
         return np.exp(log_normal_mass(self.lower_edges, self.edges))
+
+    @cached_property
+    def middles(self) -> Floats:
+        """For each value, the median of the u that give it."""
+        low, high = self.lower_edges, self.edges
+        log_below = np.logaddexp(log_ndtr(low), log_ndtr(high)) - np.log(2)
+        log_above = np.logaddexp(log_ndtr(-low), log_ndtr(-high)) - np.log(2)
+        return np.where(log_below < log_above, ndtri_exp(log_below), -ndtri_exp(log_above))
+
+    def centred(self, u: Floats) -> Floats:
+        """Each u moved to the middle of its step."""
+        return self.middles[np.minimum(np.searchsorted(self.edges, u), len(self.values) - 1)]
 
     def from_standard(self, u: Floats) -> Floats:
         places = np.minimum(np.searchsorted(self.edges, u), len(self.values) - 1)

@@ -61,6 +61,10 @@ class Margin(ABC):
         """Whether a plot may spend a few thousand further calls."""
         return False
 
+    def is_slow(self) -> bool:
+        """Whether calls are the price of a solution, unless the user says otherwise."""
+        return False
+
 
 def require_inputs(needed: Collection[str], available: Collection[str], reader: str) -> tuple[str, ...]:
     problems = Problems()

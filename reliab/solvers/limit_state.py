@@ -14,6 +14,7 @@ from reliab.margins import Margin, Values, dispatch
 from reliab.margins.simulators import Simulator
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats
+from reliab.solvers.cost import Cost
 
 OnNan = Literal["error", "fail", "safe"]
 # What a sampling method may spend if the user sets no max_calls.
@@ -38,6 +39,7 @@ class LimitState:
         self.dimension = len(self.inputs.laws)
         self.max_calls = max_calls
         self.on_nan = on_nan
+        self.cost: Cost = "low"
         self.calls = 0
         self.nan_calls = 0
         self.outside_calls = 0
@@ -70,6 +72,14 @@ class LimitState:
             raise OutOfCalls(f"max_calls = {self.max_calls} is too few for this method. Raise it.")
         progress.advance(payer.calls, payer.expected_calls)
         payer.calls += count
+
+    def centred(self, u: Floats) -> Floats:
+        """Points with the same H, in the middle of each discrete input's step. Over these, H may be smooth."""
+        if staircases := self.inputs.staircases:
+            u = u.copy()
+        for column, steps in staircases.items():
+            u[:, column] = steps.centred(u[:, column])
+        return u
 
     def values(self, u: Floats) -> dict[str, Floats]:
         """What the margin reads at these points."""

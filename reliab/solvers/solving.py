@@ -24,6 +24,7 @@ from reliab.solvers.checks.batches import check_batches
 from reliab.solvers.checks.cross_check import cross_checked
 from reliab.solvers.checks.tails import with_fits_noted, with_tails_checked
 from reliab.solvers.checks.undefined import weigh_failed_calls, weigh_undefined
+from reliab.solvers.cost import Cost, check_cost, default_cost
 from reliab.solvers.demands import check_demands, demand_assumptions
 from reliab.solvers.limit_state import LimitState, OnNan
 from reliab.solvers.options import find_method
@@ -41,6 +42,7 @@ def solve(
     method: str = "auto",
     cov: float = DEFAULT_COV,
     max_calls: int | None = None,
+    cost: Cost | None = None,
     on_nan: OnNan = "error",
     demands_per_h: float | None = None,
     cross_check: Engine | None = None,
@@ -64,6 +66,8 @@ def solve(
         Sampling stops at this coefficient of variation.
     max_calls : int, optional
         Never evaluate g more often than this.
+    cost : {"low", "high"}, optional
+        With "high", `auto` spends computing time to save calls of g. That is the default for a command and an FMU.
     on_nan : {"error", "fail", "safe"}
         What a NaN from g means.
     demands_per_h : float, optional
@@ -78,6 +82,8 @@ def solve(
     if isinstance(max_calls, float) and max_calls.is_integer():  # as in max_calls=1e6
         max_calls = int(max_calls)
     _check_settings(cov, max_calls, on_nan, demands_per_h, cross_check, rng)
+    with under("cost"):
+        check_cost(cost, method)
     margin = as_margin(g)
     if isinstance(margin, Function):
         if cache is not None:
@@ -90,6 +96,7 @@ def solve(
             check_demands(margin.basis(), margin.given(), demands_per_h)
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     limit_state = LimitState(margin, inputs, max_calls=max_calls, on_nan=on_nan)
+    limit_state.cost = cost or default_cost(margin, method)
     with using(workers, cache, cancel), listening(progress, "g") if progress else nullcontext():
         solution, further = _solution(limit_state, run_method, method, cov, cross_check, rng)
     return _result(solution, limit_state, inputs, method, demands_per_h, **further)

@@ -5,10 +5,9 @@ from scipy.special import ndtr
 
 import reliab
 from reliab import AnalysisError, InputError
+from reliab.extend import MetaImportanceSampler
 from reliab.solvers import LimitState
 from reliab.solvers.sampling.mixture import Mixture
-from surrogates.correction import MetaImportanceSampler
-from surrogates.runs import Runs
 
 
 def normals(count):
@@ -73,10 +72,10 @@ def test_pitfall_24_nothing_converges_before_a_failure(method, g):
 
 
 def test_the_correction_is_unbiased_under_a_wrong_surrogate():
-    runs = Runs(LimitState.of_function(lambda u: 3 - u[:, 0], 2))
+    limit_state = LimitState.of_function(lambda u: 3 - u[:, 0], 2)
     proposal = Mixture.around(np.array([[3.0, 0.0]]))
     correction = MetaImportanceSampler(
-        runs, lambda u: 20 * (3.3 - u[:, 0]), proposal, np.random.default_rng(0), doubt=0
+        limit_state, lambda u: 20 * (3.3 - u[:, 0]), proposal, np.random.default_rng(0), least_effective=30
     )
     correction.draw(8000)
     assert correction.error < 0.05
@@ -98,7 +97,6 @@ def test_the_correction_is_unbiased_under_a_wrong_surrogate():
 def test_auto_learns_whatever_values_g_has(g):
     result = reliab.solve(g, TWO, max_calls=1000)
     assert_estimates(result, ndtr(-4.5 / np.sqrt(2)))
-    assert result.method in ("kriging", "svm")
     assert result.calls <= 1000
 
 

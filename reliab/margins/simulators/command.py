@@ -125,6 +125,9 @@ class Command(OutputSimulator[OutputKeys]):
         with unconfined():
             return installed and sha256(installed)
 
+    def is_slow(self) -> bool:
+        return True
+
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
         sent = self._named(available) or (available if self._keys.inputs is None else ())
         return require_inputs(dict.fromkeys([*sent, *self._margin.input_names(available)]), available, "the command")

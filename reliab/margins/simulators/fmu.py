@@ -104,6 +104,9 @@ class Fmu(OutputSimulator[FmuOutput]):
         else:
             self._fixed[name] = variable.constant(written, names)
 
+    def is_slow(self) -> bool:
+        return True
+
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
         if not (named := self._binding(available).values()) and self._keys.with_ is None:
             raise InputError('no input has the name of one of the FMU\'s parameters. Join them under "with".')

@@ -1,8 +1,6 @@
 """The searches of `auto`, which fail in different ways, and what they know together."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -12,12 +10,13 @@ from reliab.solvers.approximation.form import spread_starts
 from reliab.solvers.auto.annealing import CHAINS, STEPS, anneal_failed_points, covering
 from reliab.solvers.auto.failure_regions import Regions
 from reliab.solvers.auto.proposal_fit import FEW_INPUTS, Mode, PopulationMonteCarlo, mode_of
-from reliab.solvers.auto.search import WIDENING, ScaledSigmaSample, sample_scaled_sigma
+from reliab.solvers.auto.search import WIDENING, ScaledSigmaSample, rare_value_draws, sample_scaled_sigma
+from reliab.solvers.auto.stages import Stages
 from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
 from reliab.solvers.sampling.levels import SubsetRun, descend_levels
 from reliab.solvers.sampling.mixture import Gaussian, Mixture
 from reliab.solvers.sampling.sampler import ImportanceSampler
-from reliab.solvers.solution import Failures, Stage
+from reliab.solvers.solution import Failures
 
 _LEVEL_ENDS = {"stalled": "stalled on a plateau", "levels": "ran out of levels", "calls": "ran out of calls"}
 
@@ -32,17 +31,12 @@ class Exploration:
         self.unexplained = self._spared = 0
         self._refused: list[Failures] = []
         self._covered: dict[int, float] = {}
-        self.stages: list[Stage] = []
+        self.stages = Stages(limit_state)
+        self.stage = self.stages.record
+        self.rare_values: Floats | None = None
 
     def share_of_calls(self, share: float) -> int:
         return int(share * self.limit_state.calls_left(DEFAULT_BUDGET))
-
-    @contextmanager
-    def stage(self, name: str) -> Iterator[list[str]]:
-        """Records the calls of the block, with the outcome that it appends."""
-        before, outcome = self.limit_state.calls, list[str]()
-        yield outcome
-        self.stages.append(Stage(name, self.limit_state.calls - before, "; ".join(outcome)))
 
     def search_design_points(self, starts: int) -> None:
         with self.stage("descent") as outcome:
@@ -50,24 +44,39 @@ class Exploration:
             self.regions.descend_from(points, self.share_of_calls(0.12))
             outcome.append(self._regions_text())
 
-    def widen(self, count: int) -> None:
+    def widen(self, count: int, *, narrow: bool = True) -> None:
         with self.stage("widened samples") as outcome:
-            for wide in self._widened(count):
-                outcome.append(f"{len(wide.failed):,} of {wide.count:,} failed at {wide.scale:.3g} times the spread")
+            outcome += map(_sample_text, self._widened(count, narrow=narrow))
 
-    def _widened(self, count: int, spared: Floats | None = None) -> list[ScaledSigmaSample]:
-        """With many inputs most widened draws may fail, which hides the regions; then narrower samples follow."""
-        scale, before = WIDENING, len(self.wide_samples)
+    def narrow(self) -> None:
+        """The narrower samples that the last widened one calls for."""
+        if (scale := self._next_scale(last := self.wide_samples[-1])) is not None:
+            with self.stage("narrower samples") as outcome:
+                outcome += map(_sample_text, self._widened(last.count, scale=scale))
+
+    def _widened(
+        self, count: int, spared: Floats | None = None, *, scale: float = WIDENING, narrow: bool = True
+    ) -> list[ScaledSigmaSample]:
+        before = len(self.wide_samples)
         while (count := min(count, self.share_of_calls(0.3))) > 0:
             self.wide_samples.append(wide := sample_scaled_sigma(self.limit_state, count, self.rng, scale, spared))
-            if (
-                wide.share < (0.25 if self.limit_state.dimension > FEW_INPUTS else 0.5)
-                or self.limit_state.dimension <= 3
-                or scale < 1.05
-            ):
+            if not narrow or (narrower := self._next_scale(wide)) is None:
                 break
-            scale **= 0.65 if wide.share > 0.9 else 0.75
+            scale = narrower
         return self.wide_samples[before:]
+
+    def _next_scale(self, wide: ScaledSigmaSample) -> float | None:
+        """With many inputs most widened draws may fail, which hides the regions; then a narrower sample follows."""
+        dimension = self.limit_state.dimension
+        if wide.share < (0.25 if dimension > FEW_INPUTS else 0.5) or dimension <= 3 or wide.scale < 1.05:
+            return None
+        return float(wide.scale ** (0.65 if wide.share > 0.9 else 0.75))
+
+    def visit_rare_values(self) -> None:
+        if len(u := rare_value_draws(self.limit_state, min(self.share_of_calls(0.05), 2000), self.rng)):
+            with self.stage("rare values of discrete inputs") as outcome:
+                self.rare_values = u[self.limit_state(u) <= 0]
+                outcome.append(f"{len(self.rare_values):,} of {len(u):,} failed")
 
     def descend_levels(self, u: Floats, g: Floats) -> None:
         with self.stage("subset levels") as outcome:
@@ -80,6 +89,8 @@ class Exploration:
 
     def trace(self) -> None:
         failed = [wide.failed for wide in self.wide_samples]
+        if self.rare_values is not None:
+            failed.append(self.rare_values)
         if self.levels is not None:
             failed.append(np.unique(self.levels.failed, axis=0)[:: len(self.levels.failed) // 50 + 1])
         if not sum(map(len, failed)):
@@ -214,6 +225,10 @@ class Exploration:
             proposal_fit.modes += [Mode(Gaussian.round(centre), centre) for centre in heavy[:4]]
         if plain is not None:
             self.descend_levels(*plain)
+
+
+def _sample_text(wide: ScaledSigmaSample) -> str:
+    return f"{len(wide.failed):,} of {wide.count:,} failed at {wide.scale:.3g} times the spread"
 
 
 def _wide_axes(fit: Gaussian) -> Floats:

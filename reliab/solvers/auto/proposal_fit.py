@@ -64,6 +64,9 @@ class Round:
     failed: Floats
     value: float
     effective: float
+    safe: Floats
+    # g at the failed points, and then at the safe ones; NaN where it was not kept.
+    values: Floats
 
     @property
     def variance(self) -> float:
@@ -110,7 +113,8 @@ class PopulationMonteCarlo:
             budget -= count
             proposal = self.proposal(even=0.6 if self.unresolved else 0.15)
             u = proposal.sample(count, self.rng)
-            last = self.learn(proposal, count, u[self.limit_state(u) <= 0])
+            fails = (g := self.limit_state(u)) <= 0
+            last = self.learn(proposal, count, u[fails], (u[~fails], np.r_[g[fails], g[~fails]]))
             idle = 0 if last.variance < 0.8 * best else idle + 1
             best = min(best, last.variance)
             settled = last.effective >= 40 and not self.unresolved
@@ -124,10 +128,15 @@ class PopulationMonteCarlo:
             if all(mode.barren_rounds > 6 for mode in self.modes):
                 return
 
-    def learn(self, proposal: Mixture, count: int, failed: Floats) -> Round:
-        """Refit, with the failed points among `count` draws from `proposal` added to the pool."""
+    def learn(self, proposal: Mixture, count: int, failed: Floats, rest: tuple[Floats, Floats] | None = None) -> Round:
+        """Refit, with the failed points among `count` draws from `proposal` added to the pool.
+
+        `rest` holds the safe points and the values, as a `Round` does.
+        """
+        safe, values = rest or (failed[:0], np.full(len(failed), np.nan))
         weights = np.exp(proposal.log_weight(failed))
-        self.rounds.append(Round(proposal, count, failed, float(weights.sum()) / count, effective_count(weights)))
+        value = float(weights.sum()) / count
+        self.rounds.append(Round(proposal, count, failed, value, effective_count(weights), safe, values))
         del self.rounds[:-_POOLED_ROUNDS]
         self._refit()
         return self.rounds[-1]

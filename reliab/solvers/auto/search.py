@@ -1,10 +1,10 @@
 """Widened samples. They use only the sign of g, so neither its scale nor its slopes can mislead them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from reliab.quantities.arrays import Floats
 from reliab.solvers.auto.settings import SETTINGS
@@ -22,6 +22,9 @@ class ScaledSigmaSample:
     failed: Floats
     count: int
     law: Gaussian
+    # All the draws, with their values.
+    u: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    g: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def scale(self) -> float:
@@ -58,9 +61,35 @@ def sample_scaled_sigma(
     dimension = limit_state.dimension
     axes = np.empty((0, dimension)) if spared is None else spared
     law = Gaussian(np.zeros(dimension), axes, np.ones(len(axes)), scale)
+    g = limit_state(u := law.shape(_standard_draws(count, dimension, rng)))
+    return ScaledSigmaSample(u[g <= 0], count, law, u, g)
+
+
+def wide_draws(count: int, dimension: int, rng: np.random.Generator) -> Floats:
+    return WIDENING * _standard_draws(count, dimension, rng)
+
+
+def _standard_draws(count: int, dimension: int, rng: np.random.Generator) -> Floats:
     even = dimension <= len(_PRIMES)
-    u = law.shape(ndtri(_halton(count, dimension, rng)) if even else rng.standard_normal((count, dimension)))
-    return ScaledSigmaSample(u[limit_state(u) <= 0], count, law)
+    return ndtri(_halton(count, dimension, rng)) if even else rng.standard_normal((count, dimension))
+
+
+def rare_value_draws(limit_state: LimitState, most: int, rng: np.random.Generator) -> Floats:
+    """Points at each value of a discrete input that wide draws seldom meet; the likeliest first, if not all fit."""
+    values = [
+        (-mass, column, place)
+        for column, steps in limit_state.inputs.staircases.items()
+        for mass, place, wide_mass in zip(
+            steps.masses, steps.middles, ndtr(steps.edges / WIDENING) - ndtr(steps.lower_edges / WIDENING), strict=True
+        )
+        if wide_mass < SETTINGS.rare_value_share
+    ]
+    values = sorted(values)[:most]
+    repeats = min(most // max(len(values), 1), SETTINGS.draws_for_a_rare_value)
+    u = rng.standard_normal((len(values), repeats, limit_state.dimension)) * np.linspace(1, WIDENING, repeats)[:, None]
+    for points, (_, column, place) in zip(u, values, strict=True):
+        points[:, column] = place
+    return u.reshape(-1, limit_state.dimension)
 
 
 def search_assumption(scouts: int, others: str) -> str:

@@ -38,6 +38,33 @@ class AutoSettings:
     # A surrogate needs this many calls for each input, and takes too long to fit beyond this many inputs. The same.
     calls_to_learn_an_input: int = 3
     most_inputs_to_learn: int = 200
+    # Up to this many inputs, kriging learns a smooth g in fewer calls than sampling behind its plane takes. Empirical.
+    inputs_learnt_quickly: int = 30
+    # The first wide sample where a model of g is learnt, and the least that may be trusted. Empirical.
+    draws_with_a_model: int = 192
+    least_draws_with_a_model: int = 40
+    # Of the half-spaces that hold a tenth of the result, the share that the search may have been unable to meet.
+    most_unseen_share: float = 0.03
+    # Correcting a good model takes this many calls. Empirical.
+    calls_to_correct: int = 160
+    # So many failed points in a row must lead to no new plane, before the search for planes ends. Empirical.
+    patience: int = 10
+    patience_with_few_calls: int = 4
+    # Planes are given up beyond these calls, this local error of the probability, or this variance. Empirical.
+    most_plane_calls: int = 60_000
+    most_plane_error: float = 1.2
+    most_plane_variance: float = 4.0
+    # Among many planes, some may be missing. The sampler allows for this error of the surface, and takes at least
+    # so many samples for each plane. Empirical, from the first passage of benchmarks/engineering_problems.py.
+    crowded_blur: float = 0.35
+    samples_for_a_plane: int = 12
+    # Up to this many inputs, subset levels are left out if the other searches explain all failed draws. Empirical.
+    most_inputs_without_levels: int = 30
+    # From this many separate regions on, a normal law for each costs too much. Empirical.
+    many_modes: int = 6
+    # A discrete value gets draws of its own if it holds less than this share of the widened law. Empirical.
+    rare_value_share: float = 0.02
+    draws_for_a_rare_value: int = 12
 
 
 SETTINGS = AutoSettings()

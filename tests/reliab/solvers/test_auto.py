@@ -9,6 +9,7 @@ from benchmarks.known_problems import generate
 from reliab.inputs.catalogue import LAWS
 from reliab.margins.formula import Formula
 from reliab.solvers import LimitState
+from reliab.solvers.auto import few_calls
 from reliab.solvers.auto import method as auto
 from reliab.solvers.auto.annealing import anneal_failed_points, covering
 from reliab.solvers.auto.exploration import Exploration
@@ -104,7 +105,7 @@ def test_a_small_budget_is_kept_and_never_misleads(max_calls):
 def test_a_small_budget_is_handed_over_if_a_surrogate_is_installed(monkeypatch):
     inputs = reliab.Inputs({"x": reliab.Normal(mean=0, std=1)})
     assert reliab.solve("3 - x", inputs, max_calls=500).method == "kriging"
-    monkeypatch.setattr(auto, "SMALL_BUDGET_METHOD", "absent")
+    monkeypatch.setattr(few_calls, "SURROGATE_METHOD", "absent")
     assert reliab.solve("3 - x", inputs, max_calls=500).method == "auto"
 
 

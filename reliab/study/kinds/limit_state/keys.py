@@ -16,6 +16,7 @@ from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.quantities.units import counts_hours
 from reliab.risk.limit_state import LimitStateAnalysis
+from reliab.solvers.cost import Cost, check_cost
 from reliab.solvers.demands import check_demands
 from reliab.solvers.limit_state import OnNan
 from reliab.solvers.options import find_method
@@ -33,6 +34,7 @@ class LimitStateKind(Kind, SimulatorKeys):
     method: str | dict[str, Any] = "auto"
     cov: Annotated[float, Measure(above=0, below=1)] = DEFAULT_COV
     max_calls: Annotated[float, Measure(least=1)] | None = None
+    cost: Cost | None = None
     on_nan: OnNan = "error"
     demands: PerHour | None = None
     cross_check: Engine | None = None
@@ -50,6 +52,8 @@ class LimitStateKind(Kind, SimulatorKeys):
             options = dict(self.method) if isinstance(self.method, dict) else {"name": self.method}
             method = options.pop("name", "auto")
             find_method(method, options)
+        with problems.under("cost"):
+            check_cost(self.cost, method)
         problems.raise_any()
         if not set(used) <= set(scope.inputs.names):
             raise InputError(Problem(FOLLOW_ON))
@@ -61,7 +65,7 @@ class LimitStateKind(Kind, SimulatorKeys):
             "on_nan": self.on_nan,
             "demands_per_h": self.demands,
             "cross_check": self.cross_check,
-        }
+        } | ({"cost": self.cost} if self.cost else {})
         hazard = LimitStateAnalysis(margin, scope.inputs, settings | options)
         return Task(
             run=lambda run: hazard.solve(run.rng),
