@@ -2,7 +2,9 @@
 
     python benchmarks/solver_accuracy.py methods PROBLEMS.json     every method, beside OpenTURNS
     python benchmarks/solver_accuracy.py coverage PROBLEMS.json    auto, with 30 seeds of each problem
-    python benchmarks/solver_accuracy.py generated [FIRST LAST]    auto, on problems of known_problems.py
+    python benchmarks/solver_accuracy.py generated [FIRST LAST [MAX_CALLS]]    auto, on problems of known_problems.py
+    python benchmarks/solver_accuracy.py slow [PROBLEMS.json]      cost: high, on those or on engineering_problems.py
+    python benchmarks/solver_accuracy.py modes                     auto, on problems with many modes of failure
 
 PROBLEMS.json is a list of objects with `name`, `inputs` (as in a study), `g`, `pf` and maybe `correlation`.
 """
@@ -12,6 +14,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from engineering_problems import MANY_MODES, SLOW_MODELS
 from known_problems import generate
 
 import reliab
@@ -112,13 +115,45 @@ def coverage(path):
     print("fewest intervals that hold:", sorted((sum(run[3] for run in each), name) for name, each in runs.items())[:3])
 
 
-def generated(first=0, last=300):
-    runs = []
+def slow(path=None):
+    """A wave is one round of calls on 64 workers."""
+    made = ((make.__name__, make()) for make in SLOW_MODELS)
+    problems = read(path) if path else ((name, each.g, each.inputs, each.truth()) for name, each in made)
+    runs, waves = [], []
+    for seed, (name, g, inputs, truth) in enumerate(problems):
+        waves.append(0)
+
+        def counted(g=g, **x):
+            waves[-1] += -(-np.size(next(iter(x.values()))) // 64)
+            return g(**x)
+
+        runs.append(run := ours(counted, inputs, truth, cost="high", rng=seed))
+        print(
+            f"{name:20} {len(inputs.laws):3} inputs: ratio {run[0]:.2f}, {run[1]:,} calls, {waves[-1]} waves",
+            flush=True,
+        )
+    summarise(f"median waves {np.median(waves):.0f}", runs)
+
+
+def modes(seeds=3):
+    for name, make in MANY_MODES.items():
+        truth = (problem := make()).truth()
+        summarise(name, [ours(problem.g, problem.inputs, truth, rng=seed) for seed in range(int(seeds))])
+
+
+def generated(first=0, last=300, max_calls=None):
+    runs, settings = [], {"max_calls": max_calls and int(max_calls)}
     for seed in range(int(first), int(last)):
         problem = generate(seed)
         inputs = reliab.Inputs({f"u{i}": reliab.Normal(mean=0, std=1) for i in range(problem.dimension)})
         runs.append(
-            run := ours(lambda g=problem.g, **u: g(np.array(list(u.values())).T), inputs, problem.probability, rng=seed)
+            run := ours(
+                lambda g=problem.g, **u: g(np.array(list(u.values())).T),
+                inputs,
+                problem.probability,
+                rng=seed,
+                **settings,
+            )
         )
         if not (run[2] and abs(run[0] - 1) < 0.1):
             print(
@@ -132,4 +167,6 @@ if __name__ == "__main__":
     if len(sys.argv) < 2:
         generated(0, 50)
     else:
-        {"methods": methods, "coverage": coverage, "generated": generated}[sys.argv[1]](*sys.argv[2:])
+        {"methods": methods, "coverage": coverage, "generated": generated, "slow": slow, "modes": modes}[sys.argv[1]](
+            *sys.argv[2:]
+        )

@@ -19,6 +19,11 @@ CASES = {
         dict.fromkeys("ab", reliab.Normal(mean=0, std=1)),
         [ot.Normal()] * 2,
     ),
+    "four branches": (
+        "min(3 + 0.1*(a - b)^2 - (a + b)/sqrt(2), 3 + 0.1*(a - b)^2 + (a + b)/sqrt(2), a - b + 4.95, b - a + 4.95)",
+        dict.fromkeys("ab", reliab.Normal(mean=0, std=1)),
+        [ot.Normal()] * 2,
+    ),
     "oscillator": (
         "3*r - abs(2*F/(c + k)*sin(sqrt((c + k)/m)*t/2))",
         {
@@ -65,7 +70,7 @@ def compare(name, formula, laws, peer_laws):
 
     def peer_form():
         solver = ot.AbdoRackwitz()
-        solver.setStartingPoint(joint.getMean())
+        solver.setStartingPoint(joint.getMean() + [1e-3] * len(laws))
         algorithm = ot.FORM(solver, event)
         algorithm.run()
         return algorithm.getResult().getHasoferReliabilityIndex()

@@ -162,6 +162,8 @@ class RiskMapKind(_OverBox):
         (task, hazard), problems = self.limit_state(scope), Problems()
         if self.demands is not None:
             problems.add("a risk map gives no rate. Remove this key.", "demands")
+        if self.characteristic is not None:
+            problems.add("a risk map gives no partial factors. Remove this key.", "characteristic")
         vary: dict[str, dict[str, list[float]]] = {name: {} for name in self.vary}
         for name, ranges in self.vary.items():
             for key, ends in ranges.items():

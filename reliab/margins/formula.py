@@ -11,7 +11,7 @@ import numpy as np
 from reliab.margins.derivatives import differentiate
 from reliab.margins.formula_syntax import parse, segment
 from reliab.margins.margin import Margin, System, Values, require_inputs
-from reliab.margins.program import OPERATIONS, Operations, translate
+from reliab.margins.program import OPERATIONS, ROUGH_OPERATIONS, Operations, translate
 from reliab.margins.symbolic import formula_text, to_expression
 from reliab.quantities.arrays import Floats
 
@@ -53,6 +53,9 @@ class Formula(Margin):
         except (ArithmeticError, ValueError):
             return None
         return (g, dict(zip(self.names, slopes, strict=True))) if math.isfinite(g + sum(slopes)) else None
+
+    def is_smooth(self) -> bool:
+        return not any(name in ROUGH_OPERATIONS for name, _ in self.program.steps)
 
     def system(self) -> System | None:
         match parse(self.text)[0]:

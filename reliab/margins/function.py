@@ -2,23 +2,27 @@
 
 import inspect
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from reliab.errors import InputError
+from reliab.errors import InputError, quoted, suggest
 from reliab.margins.margin import Margin, Values, require_inputs
 from reliab.quantities.arrays import Floats
 
 
 class Function(Margin):
-    """Calls `function` by input name, with one array per input; or point by point, if it takes only numbers."""
+    """Calls `function` by input name, with one array per input; or point by point, if it takes only numbers.
+
+    It may return a pair: g, and a mapping with the derivative of g by each random input.
+    """
 
     def __init__(self, function: Callable[..., Any], *, takes_arrays: bool | None = None) -> None:
         self.function = function
         self.takes_arrays = takes_arrays
+        self._gives_gradient = False
 
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
         parameters = inspect.signature(self.function).parameters.values()
@@ -43,6 +47,30 @@ class Function(Margin):
             self.takes_arrays = False
         return g
 
+    def has_gradient(self) -> bool:
+        return self._gives_gradient
+
+    def gradient(self, point: Mapping[str, float]) -> tuple[float, dict[str, float]] | None:
+        names = self.input_names(point)
+        try:
+            with np.errstate(all="ignore"):
+                returned = self.function(**{n: np.array([point[n]]) if self.takes_arrays else point[n] for n in names})
+        except (ArithmeticError, ValueError):  # differences then meet it, and treat it as any other call
+            return None
+        if not _is_pair(returned):
+            return None
+        if unknown := [name for name in returned[1] if name not in names]:
+            raise InputError(
+                f"the function returned a derivative by {quoted(unknown[0])}. {suggest(unknown[0], names)}"
+            )
+        g, *slopes = (float(_checked(np.ravel(each), 1)[0]) for each in (_unmasked(returned[0]), *returned[1].values()))
+        return (g, dict(zip(returned[1], slopes, strict=True))) if math.isfinite(g + sum(slopes)) else None
+
+    def _value(self, arguments: Mapping[str, Any]) -> Any:
+        if is_pair := _is_pair(returned := self.function(**arguments)):
+            self._gives_gradient = True
+        return _unmasked(returned[0] if is_pair else returned)
+
     def _tried_on_arrays(self, values: Values, count: int) -> Any:
         try:
             margin = self._on_arrays(values)
@@ -57,7 +85,7 @@ class Function(Margin):
 
     def _on_arrays(self, values: Values) -> Any:
         # Copies, since a function that changes its arguments would spoil a second attempt or an error message.
-        return _unmasked(self.function(**{name: column.copy() for name, column in values.items()}))
+        return self._value({name: column.copy() for name, column in values.items()})
 
     def _on_numbers(self, point: dict[str, float]) -> Any:
         try:
@@ -74,11 +102,15 @@ class Function(Margin):
 
     def _on_point(self, point: dict[str, float]) -> Any:
         try:
-            return _unmasked(self.function(**point))
+            return self._value(point)
         except (TypeError, AttributeError, IndexError):
             with suppress(Exception):  # it may take nothing but arrays
                 return self._on_arrays({name: np.array([x]) for name, x in point.items()})
             raise
+
+
+def _is_pair(returned: Any) -> bool:
+    return isinstance(returned, tuple) and len(returned) == 2 and isinstance(returned[1], Mapping)
 
 
 def _unmasked(returned: Any) -> Any:

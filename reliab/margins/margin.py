@@ -39,6 +39,14 @@ class Margin(ABC):
         """g and its exact derivative by each input at one point, if the margin knows them there."""
         return None
 
+    def has_gradient(self) -> bool:
+        """Whether `gradient` is worth asking."""
+        return type(self).gradient is not Margin.gradient
+
+    def is_smooth(self) -> bool:
+        """Whether g is known to have no corner and no step."""
+        return False
+
     def system(self) -> System | None:
         return None
 

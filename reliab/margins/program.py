@@ -52,6 +52,8 @@ OPERATIONS: Operations = {
     "Or": _keeping_nan(np.logical_or),
     "Not": _keeping_nan(np.logical_not),
 }
+# Those that can put a corner or a step into g.
+ROUGH_OPERATIONS = frozenset({"min", "max", "abs", "sign", "floor", "ceil", "where", "And", "Or", "Not", *RELATIONS})
 
 # A constant, or the number of a slot: the inputs fill the first slots, and each step fills the next.
 Operand = int | float

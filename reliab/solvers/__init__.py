@@ -1,7 +1,16 @@
 """Methods that find the probability of failure of a limit state."""
 
 from reliab.solvers.limit_state import LimitState
-from reliab.solvers.solution import DesignPoint, LimitStateResult, SecondOpinion, Solution, Stage
+from reliab.solvers.solution import DesignPoint, LimitStateResult, PartialFactor, SecondOpinion, Solution, Stage
 from reliab.solvers.solving import solve
 
-__all__ = ["DesignPoint", "LimitState", "LimitStateResult", "SecondOpinion", "Solution", "Stage", "solve"]
+__all__ = [
+    "DesignPoint",
+    "LimitState",
+    "LimitStateResult",
+    "PartialFactor",
+    "SecondOpinion",
+    "Solution",
+    "Stage",
+    "solve",
+]

@@ -8,9 +8,10 @@ from typing import Literal
 import numpy as np
 
 from reliab import progress
-from reliab.errors import AnalysisError
+from reliab.errors import AnalysisError, InputError
 from reliab.inputs import Inputs, Normal
 from reliab.margins import Margin, Values, dispatch
+from reliab.margins.function import Function
 from reliab.margins.simulators import Simulator
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats
@@ -176,16 +177,21 @@ class LimitState:
     def exact_gradient(self, u: Floats) -> tuple[float, Floats] | None:
         """H and its gradient in one call, if the margin knows its derivatives there."""
         inputs = self.inputs
-        if type(self.margin).gradient is Margin.gradient or inputs.copulas or inputs.conditional or inputs.rearranged:
+        if not self.margin.has_gradient() or inputs.copulas or inputs.conditional or inputs.rearranged:
             return None
         z = u if inputs.cholesky is None else inputs.cholesky @ u
         point, stretches = dict(inputs.constants), {}
         for (name, law), coordinate in zip(inputs.laws.items(), z.tolist(), strict=True):
             point[name], stretches[name] = law.tangent(coordinate)
+        if is_users := isinstance(self.margin, Function):  # it runs even if it then gives no gradient
+            self.spend(1)
         if (known := self.margin.gradient(point)) is None:
             return None
-        self.spend(1)
         g, slopes = known
+        if not is_users:
+            self.spend(1)
+        elif missing := [name for name in stretches if name in self._read and name not in slopes]:
+            raise InputError(f'the function returned no derivative by "{missing[0]}". Give one for each random input.')
         gradient = np.array([slopes.get(name, 0.0) * stretch for name, stretch in stretches.items()])
         return g, gradient if inputs.cholesky is None else gradient @ inputs.cholesky
 

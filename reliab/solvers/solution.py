@@ -83,6 +83,19 @@ class DesignPoint:
     u: dict[str, float]
 
 
+@dataclass(frozen=True, kw_only=True)
+class PartialFactor:
+    """The `factor` is `design` / `characteristic` for a load, and its inverse for a resistance. Values are in SI.
+
+    It is None if the two values differ in sign, or one is 0.
+    """
+
+    role: str
+    characteristic: float
+    design: float
+    factor: float | None
+
+
 @dataclass(frozen=True)
 class SecondOpinion:
     """The same problem by another engine. `agrees` is None if that gave no answer to compare."""
@@ -119,6 +132,7 @@ class LimitStateResult(Result):
     failed_calls: int = 0
     failed_probability: Estimate | None = None
     cross_check: SecondOpinion | None = None
+    partial_factors: dict[str, PartialFactor] = field(default_factory=dict)
     coordinates: tuple[str, ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)
     history: tuple[Checkpoint, ...] = field(default=(), metadata=UNSTORED, repr=False, compare=False)
     proposal: Mixture | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)

@@ -28,6 +28,7 @@ from reliab.solvers.cost import Cost, check_cost, default_cost
 from reliab.solvers.demands import check_demands, demand_assumptions
 from reliab.solvers.limit_state import LimitState, OnNan
 from reliab.solvers.options import find_method
+from reliab.solvers.partial_factors import Characteristic, characteristic_values, with_partial_factors
 from reliab.solvers.solution import DesignPoint, LimitStateResult, Solution
 from reliab.workers import Workers, using
 
@@ -46,6 +47,7 @@ def solve(
     on_nan: OnNan = "error",
     demands_per_h: float | None = None,
     cross_check: Engine | None = None,
+    characteristic: Characteristic | None = None,
     rng: int | np.random.Generator = 0,
     workers: Workers | None = None,
     cache: str | os.PathLike[str] | None = None,
@@ -74,6 +76,8 @@ def solve(
         Gives the result a `rate`. For a probability per fix it is the number of fixes per hour.
     cross_check : {"openturns"}, optional
         Solves the problem with that engine too. Its calls count, also against `max_calls`.
+    characteristic : mapping, optional
+        By input, its characteristic value in SI units, or ``{"fractile": 0.05}``. Gives the result `partial_factors`.
     rng : int or numpy.random.Generator
     workers, cache, progress, cancel
         As for `reliab.run`. A cache needs g from `reliab.simulator`, whose files tell when it has changed.
@@ -96,10 +100,14 @@ def solve(
             check_demands(margin.basis(), margin.given(), demands_per_h)
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     limit_state = LimitState(margin, inputs, max_calls=max_calls, on_nan=on_nan)
+    with under("characteristic"):
+        values = (
+            {} if characteristic is None else characteristic_values(characteristic, inputs, limit_state.inputs.laws)
+        )
     limit_state.cost = cost or default_cost(margin, method)
     with using(workers, cache, cancel), listening(progress, "g") if progress else nullcontext():
         solution, further = _solution(limit_state, run_method, method, cov, cross_check, rng)
-    return _result(solution, limit_state, inputs, method, demands_per_h, **further)
+    return with_partial_factors(_result(solution, limit_state, inputs, method, demands_per_h, **further), values)
 
 
 def _solution(

@@ -74,7 +74,8 @@ def command_lines():
 def method_lines():
     for name in plugins.names("method"):
         parameters = inspect.signature(plugins.load("method", name)).parameters
-        yield f"method {name}: {' '.join(sorted(set(list(parameters)[1:]) - {'cov', 'rng'}))}"
+        options = {key for key, parameter in parameters.items() if parameter.kind is parameter.KEYWORD_ONLY}
+        yield f"method {name}: {' '.join(sorted(options - {'cov', 'rng'}))}"
 
 
 def _branches(node, root):

@@ -11,6 +11,7 @@ from reliab.errors import InputError
 from reliab.quantities import Estimate, Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.approximation.design_point import Algorithm, DesignPointSearch, NoDesignPoint, search_design_point
+from reliab.solvers.approximation.smoothness import is_unreliable, roughness_notices
 from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import DesignPoint, Solution
@@ -127,12 +128,15 @@ def form(
     else:
         points = find_design_points(limit_state, origins, rng=rng, **settings)
         value = ndtr(-points[0].beta)
+    is_denied = value > 0.5 and not limit_state.mostly_fails(rng)
+    # The planes of a formula's parts meet in corners by design.
+    rough = roughness_notices(limit_state, None if system and limit_state.margin.system() else points[0], rng, step)
     return Solution(
         probability=Estimate(value),
-        trust=Trust.UNRELIABLE if value > 0.5 and not limit_state.mostly_fails(rng) else Trust.APPROXIMATE,
+        trust=Trust.UNRELIABLE if is_denied or is_unreliable(rough) else Trust.APPROXIMATE,
         design_points=tuple(point.u for point in points),
         betas=tuple(point.beta for point in points),
-        warnings=approximation_notices("FORM", points, combined=system),
+        warnings=approximation_notices("FORM", points, combined=system) + rough,
         stopped_by="converged",
         iterations=points[0].iterations,
     )

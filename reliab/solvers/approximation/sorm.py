@@ -12,6 +12,7 @@ from reliab.quantities import Estimate, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.approximation.design_point import Batched
 from reliab.solvers.approximation.form import approximation_notices, find_design_points, spread_starts
+from reliab.solvers.approximation.smoothness import is_unreliable, roughness_notices
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import Solution
@@ -77,19 +78,25 @@ def sorm(
     max_iterations: int = 100,
     hessian_step: Positive = 0.01,
 ) -> Solution:
-    """FORM at the nearest design point, corrected for the curvatures there."""
+    """FORM at the nearest design point, corrected for the curvatures there. On a corner or a step it is not."""
     points = find_design_points(
         limit_state, spread_starts(limit_state.dimension, starts, rng), rng=rng, max_iterations=max_iterations
     )
     nearest = points[0]
-    kappa = curvatures(nearest.gradient, hessian(partial(limit_state, trial=True), nearest.u, hessian_step))
+    rough, kappa = roughness_notices(limit_state, nearest, rng, 2 * hessian_step), None
+    if is_unreliable(rough):  # differences across a corner would give curvatures of about 1 / step
+        value = float(ndtr(-nearest.beta))
+    else:
+        kappa = curvatures(nearest.gradient, hessian(partial(limit_state, trial=True), nearest.u, hessian_step))
+        value = second_order(nearest.beta, kappa, formula)
+    is_denied = nearest.beta < 0 and not limit_state.mostly_fails(rng)
     return Solution(
-        probability=Estimate(second_order(nearest.beta, kappa, formula)),
-        trust=Trust.UNRELIABLE if nearest.beta < 0 and not limit_state.mostly_fails(rng) else Trust.APPROXIMATE,
+        probability=Estimate(value),
+        trust=Trust.UNRELIABLE if is_denied or kappa is None else Trust.APPROXIMATE,
         design_points=tuple(point.u for point in points),
         betas=tuple(point.beta for point in points),
-        warnings=approximation_notices("SORM", points),
+        warnings=approximation_notices("SORM", points) + rough,
         stopped_by="converged",
         iterations=nearest.iterations,
-        curvatures=tuple(kappa.tolist()),
+        curvatures=None if kappa is None else tuple(kappa.tolist()),
     )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from reliab.inputs import Normal
 from reliab.inputs.catalogue import LAWS
 from reliab.margins.formula import Formula
 from reliab.margins.program import OPERATIONS
@@ -24,6 +25,7 @@ def applies(limit_state: LimitState) -> bool:
 def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Generator) -> tuple[int, Floats]:
     """The number of failures, and about `keep` of them. Each block has its own seed, so threads change nothing."""
     from reliab.compiled import in_threads
+    from reliab.solvers.sampling.formula_kernel import on_strips
     from reliab.solvers.sampling.normal_kernel import LANES, fill_normal, fill_uniform
     from reliab.solvers.sampling.series_kernel import cosine, sine
 
@@ -41,6 +43,9 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
         getattr(law, "_from_uniform" if uniform else "from_standard" if law.is_modified else "_from_standard")
         for law, uniform in zip(inputs.laws.values(), direct, strict=True)
     ]
+    strips = on_strips(formula.program, formula.names, list(inputs.laws), inputs.constants)
+    normals = [law if type(law) is Normal and not law.is_modified else None for law in inputs.laws.values()]
+    scales, shifts = np.array([(law.scale, law.location) if law else (1, 0) for law in normals], float).T.copy()
     states = rng.integers(0, 2**64, (blocks, 4, LANES), dtype=np.uint64)
     counts, undefined = np.zeros(blocks, int), np.zeros(blocks, int)
     failed: list[Floats] = [np.empty((dimension, 0))] * blocks
@@ -49,16 +54,26 @@ def count(limit_state: LimitState, samples: int, keep: int, rng: np.random.Gener
     def standard(draws: Floats) -> Floats:
         return np.column_stack([ndtri(row) if uniform else row for row, uniform in zip(draws, direct, strict=True)])
 
+    def margins(z: Floats, room: Floats) -> Floats:
+        """`room` has a row for each input, and one more."""
+        if strips is not None and all(normals):
+            return strips(z, scales, shifts, room[-1])
+        with np.errstate(divide="ignore", over="ignore"):
+            if strips is not None:
+                for index, row in enumerate(z):
+                    room[index] = row if normals[index] else maps[index](row)
+                return strips(room[:-1], scales, shifts, room[-1])
+            values: dict[str, Any] = {name: np.float64(value) for name, value in inputs.constants.items()}
+            values |= {name: to_x(row) for name, to_x, row in zip(inputs.laws, maps, z, strict=True)}
+        return formula.evaluate(values, BLOCK, operations)
+
     def work(part: slice) -> None:
-        draws, bits = np.empty((dimension, BLOCK)), np.empty(BLOCK, np.uint64)
+        draws, bits, room = np.empty((dimension, BLOCK)), np.empty(BLOCK, np.uint64), np.empty((dimension + 1, BLOCK))
         for block in range(blocks)[part]:
             for row, uniform in zip(draws, direct, strict=True):
                 (fill_uniform if uniform else fill_normal)(states[block], bits, row)
             z = draws if inputs.cholesky is None else inputs.cholesky @ draws
-            values: dict[str, Any] = {name: np.float64(value) for name, value in inputs.constants.items()}
-            with np.errstate(divide="ignore", over="ignore"):
-                values |= {name: to_x(row) for name, to_x, row in zip(inputs.laws, maps, z, strict=True)}
-            g = formula.evaluate(values, BLOCK, operations)[: samples - block * BLOCK]
+            g = margins(z, room)[: samples - block * BLOCK]
             if not keep and not np.isnan(g.min()):
                 counts[block] = np.count_nonzero(g <= 0)
                 continue

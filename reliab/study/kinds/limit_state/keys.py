@@ -22,6 +22,7 @@ from reliab.solvers.limit_state import OnNan
 from reliab.solvers.options import find_method
 from reliab.solvers.solving import DEFAULT_COV, Engine
 from reliab.study.kind import Kind, Scope, Task
+from reliab.study.kinds.limit_state.characteristic import read_characteristic
 from reliab.study.kinds.limit_state.section import describe
 
 
@@ -38,6 +39,7 @@ class LimitStateKind(Kind, SimulatorKeys):
     on_nan: OnNan = "error"
     demands: PerHour | None = None
     cross_check: Engine | None = None
+    characteristic: dict[str, Any] | None = None
 
     def prepare(self, scope: Scope) -> Task:
         problems = Problems()
@@ -58,7 +60,7 @@ class LimitStateKind(Kind, SimulatorKeys):
         if not set(used) <= set(scope.inputs.names):
             raise InputError(Problem(FOLLOW_ON))
 
-        settings = {
+        settings: dict[str, Any] = {
             "method": method,
             "cov": self.cov,
             "max_calls": None if self.max_calls is None else int(self.max_calls),
@@ -66,6 +68,9 @@ class LimitStateKind(Kind, SimulatorKeys):
             "demands_per_h": self.demands,
             "cross_check": self.cross_check,
         } | ({"cost": self.cost} if self.cost else {})
+        if self.characteristic is not None:
+            with under("characteristic"):
+                settings["characteristic"] = read_characteristic(self.characteristic, scope.names, scope.inputs, used)
         hazard = LimitStateAnalysis(margin, scope.inputs, settings | options)
         return Task(
             run=lambda run: hazard.solve(run.rng),

@@ -65,6 +65,13 @@ def _design_points(result: LimitStateResult, units: dict[str, str]) -> Iterator[
         for name in names
     ]
     yield Table("Design point: the most probable failure", ("Input", "Value", "Unit", "u", "Importance"), rows)
+    if result.partial_factors:
+        factors = [
+            (name, each.role, each.characteristic, each.design, units[name], each.factor)
+            for name, each in result.partial_factors.items()
+        ]
+        columns = ("Input", "Role", "Characteristic value", "Design value", "Unit", "Partial factor")
+        yield Table("Partial factors", columns, factors)
     if len(result.design_points) > 1:
         shown = names[:5]
         every = [(each.beta, *(each.x[name] for name in shown)) for each in result.design_points]

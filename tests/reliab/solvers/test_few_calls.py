@@ -1,0 +1,74 @@
+"""`auto` where calls are the price: slow models, small budgets and many modes of failure."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.special import ndtr
+
+import reliab
+from benchmarks import engineering_problems as problems
+
+UNIT = reliab.Normal(mean=0, std=1)
+
+
+def is_honest(result, truth):
+    estimate = result.probability
+    return result.trust == "unreliable" or 0.5 < estimate.value / truth < 2 or estimate.low <= truth <= estimate.high
+
+
+@pytest.mark.parametrize("make", [problems.fracture, problems.bolted_joint, problems.rounded_sum, problems.series])
+def test_a_slow_model_needs_few_calls(make):
+    problem = make()
+    result = reliab.solve(problem.g, problem.inputs, cost="high")
+    assert (result.trust, result.stopped_by) == ("estimated", "cov")
+    assert_allclose(result.probability.value, problem.truth(), rtol=0.1)
+    assert result.calls == sum(stage.calls for stage in result.stages) < 1500
+
+
+@pytest.mark.parametrize(
+    ("problem", "calls"),
+    [(problems.series(40), 30_000), (problems.first_passage(), 50_000), (problems.daniels_bundle(6, 3.3), 200_000)],
+    ids=["series", "first passage", "bundle"],
+)
+def test_many_modes(problem, calls):
+    result = reliab.solve(problem.g, problem.inputs)
+    assert result.trust == "estimated"
+    assert_allclose(result.probability.value, problem.truth(), rtol=0.1)
+    assert result.calls < calls
+
+
+def test_a_small_budget_does_not_trust_a_search_that_falls_short():
+    for seed in range(4):
+        result = reliab.solve("7.5 - max(a, b, c, d)", dict.fromkeys("abcd", UNIT), max_calls=200, rng=seed)
+        assert is_honest(result, 4 * ndtr(-7.5))
+
+
+def test_the_values_of_safe_draws_lead_to_a_dip():
+    truth = stats.ncx2.cdf(0.3**2, 2, 3**2 + 2.6**2) + ndtr(-5.5)
+    for seed in range(2):
+        g = "min(hypot(x - 3, y + 2.6) - 0.3, 5.5 - z)"
+        result = reliab.solve(g, dict.fromkeys("xyz", UNIT), max_calls=1000, rng=seed)
+        assert_allclose(result.probability.value, truth, rtol=0.2)
+
+
+@pytest.mark.parametrize("cost", ["low", "high"])
+def test_a_rare_value_between_common_ones_is_looked_at(cost):
+    laws = {"state": reliab.Discrete(values=[1, 2, 3], probabilities=[0.6, 1e-4, 0.3999]), "a": UNIT, "b": UNIT}
+    result = reliab.solve(lambda state, a, b: np.where(state == 2, 0.5, 5.2) - 0.6 * a - 0.8 * b, laws, cost=cost)
+    assert result.trust == "estimated"
+    assert_allclose(result.probability.value, 1e-4 * ndtr(-0.5) + ndtr(-5.2), rtol=0.1)
+
+
+def test_a_closed_region_is_not_taken_for_a_half_space():
+    result = reliab.solve(lambda a, b: np.hypot(a - 4, b) - 0.7, dict.fromkeys("ab", UNIT), cost="high")
+    assert_allclose(result.probability.value, stats.ncx2.cdf(0.7**2, 2, 16), rtol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [({"cost": "hihg"}, "high"), ({"cost": "high", "method": "form"}, 'only the method "auto"')],
+)
+def test_bad_costs(settings, message):
+    with pytest.raises(reliab.InputError, match=message):
+        reliab.solve("3 - a", {"a": UNIT}, **settings)
