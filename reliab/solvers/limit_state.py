@@ -88,7 +88,7 @@ class LimitState:
         return {name: x for name, x in values.items() if name in self._read}
 
     def __call__(self, u: Floats, *, trial: bool = False) -> Floats:
-        """H at points of shape (count, dimension). A `trial` step of a search gets NaN back, to retreat from."""
+        """H at points of shape (count, dimension). A `trial` step of a search gets NaN back, and can go back."""
         if not len(u):
             return np.empty(0)
         self.spend(len(u))

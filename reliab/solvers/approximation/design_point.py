@@ -10,7 +10,7 @@ import numpy as np
 from reliab.errors import AnalysisError
 from reliab.quantities.arrays import Floats
 
-# H at points of shape (count, dimension); NaN makes a damped search retreat.
+# H at points of shape (count, dimension); NaN makes a damped search shorten its step.
 Batched = Callable[[Floats], Floats]
 # H and its gradient at one point, or None where differences must serve.
 Exact = Callable[[Floats], tuple[float, Floats] | None]
@@ -27,12 +27,16 @@ class NoDesignPoint(AnalysisError):
 
 @dataclass(frozen=True)
 class DesignPointSearch:
-    """A design point `u`. `beta` is negative when the plane that touches H = 0 there puts the origin in failure."""
+    """A design point `u`. `beta` is negative when the plane that touches H = 0 there puts the origin in failure.
+
+    `turn` is by how many radians the gradient changes within the last central differences, if those were taken.
+    """
 
     u: Floats
     beta: float
     gradient: Floats
     iterations: int
+    turn: float = math.inf
 
     @property
     def normal(self) -> Floats:
@@ -76,7 +80,9 @@ def search_design_point(
             continue
         if length < tolerance:
             beta = math.copysign(math.sqrt(target @ target), beta)
-            return DesignPointSearch(target, beta, -slope / beta * target if planes and beta else gradient, iteration)
+            if planes and beta:
+                return DesignPointSearch(target, beta, -slope / beta * target, iteration)
+            return DesignPointSearch(target, beta, gradient, iteration, probe.change_of_gradient / slope)
         if algorithm == "ihlrf" and length > _LONGEST_MOVE:
             move *= _LONGEST_MOVE / length
         if algorithm == "hlrf" or planes is not None:
@@ -99,8 +105,11 @@ class _Probe:
     exact: Exact | None
     step: float
     central: bool
+    # Between the forward and the backward differences at the last point.
+    change_of_gradient: float = math.inf
 
     def value(self, u: Floats) -> tuple[float, Floats | None]:
+        self.change_of_gradient = math.inf
         known = self.exact(u) if self.exact else None
         return known or (float(self.h(u[None])[0]), None)
 
@@ -112,6 +121,7 @@ class _Probe:
             if not self.central:
                 return (self.h(u + offsets) - value) / self.step
             ahead, behind = self.h(np.vstack([u + offsets, u - offsets])).reshape(2, -1)
+            self.change_of_gradient = math.hypot(*(ahead + behind - 2 * value).tolist()) / self.step
             return (ahead - behind) / (2 * self.step)
 
 

@@ -130,7 +130,8 @@ def form(
         value = ndtr(-points[0].beta)
     is_denied = value > 0.5 and not limit_state.mostly_fails(rng)
     # The planes of a formula's parts meet in corners by design.
-    rough = roughness_notices(limit_state, None if system and limit_state.margin.system() else points[0], rng, step)
+    tested = None if system and limit_state.margin.system() else points[0]
+    rough = roughness_notices(limit_state, tested, rng, step, search_step=step)
     return Solution(
         probability=Estimate(value),
         trust=Trust.UNRELIABLE if is_denied or is_unreliable(rough) else Trust.APPROXIMATE,

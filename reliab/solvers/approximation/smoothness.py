@@ -19,11 +19,17 @@ _ADVICE = 'The value can be far off. Use the method "auto".'
 
 
 def roughness_notices(
-    limit_state: LimitState, point: DesignPointSearch | None, rng: np.random.Generator, step: float = LEAST_STEP
+    limit_state: LimitState,
+    point: DesignPointSearch | None,
+    rng: np.random.Generator,
+    step: float = LEAST_STEP,
+    *,
+    search_step: float = 0.0,
 ) -> tuple[Notice, ...]:
     """Why a first or second order result at this point cannot be trusted. It takes up to 17 calls.
 
-    Without a `point`, only the inputs are looked at.
+    Without a `point`, only the inputs are looked at. A search whose differences had a long `search_step` may have
+    shown already that g is smooth, and then no call is needed.
 
     A second difference over a four times longer step grows 16 times where g is smooth, 4 times on a corner, and not
     at all on a step.
@@ -33,6 +39,8 @@ def roughness_notices(
         message = f"g moves in steps with the discrete input {', '.join(discrete)}, and slopes do not show them."
         return (Notice("not_smooth", f"{message} {_ADVICE}"),)
     if point is None or limit_state.margin.is_smooth():
+        return ()
+    if search_step >= max(step, LEAST_STEP) and point.turn <= _LEAST_TURN:
         return ()
     directions = np.vstack([point.normal, _tangents(point.normal, rng)])
     offsets = max(step, LEAST_STEP) * np.array([1, -1, _LONGER, -_LONGER])

@@ -33,6 +33,13 @@ def test_a_corner_is_unreliable(method, g):
     assert "not_smooth" in codes(result)
 
 
+def test_the_plain_iteration_with_long_steps_sees_a_corner_too():
+    result = reliab.solve(
+        lambda a, b, c: np.maximum(3 - a, 3 - b) + 0 * c, THREE, method="form", algorithm="hlrf", step=0.1, starts=1
+    )
+    assert (result.trust, result.warnings[-1].code) == ("unreliable", "not_smooth")
+
+
 @pytest.mark.parametrize("method", ["form", "sorm"])
 def test_a_discrete_input_is_a_step(method):
     result = reliab.solve("5 - a - 3*broken", {"a": UNIT, "broken": reliab.Bernoulli(p=0.01)}, method=method)
