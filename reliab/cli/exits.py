@@ -5,6 +5,7 @@ import os
 import sys
 import traceback
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -29,6 +30,13 @@ def _print_as_json(kind: str, message: str, problems: Iterable[Problem] = ()) ->
     )
 
 
+def _discard_output() -> None:
+    """Python changes the exit status if it cannot flush its streams at the end."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         as_json = "--json" in ctx.args
@@ -42,7 +50,8 @@ class Commands(click.Group):
             raise
         except click.ClickException as error:
             if as_json:
-                _print_as_json("input", error.format_message())
+                with suppress(OSError):
+                    _print_as_json("input", error.format_message())
             raise
         except InputError as error:
             kind, message, problems = "input", str(error), error.problems
@@ -51,11 +60,15 @@ class Commands(click.Group):
         except KeyboardInterrupt as interrupt:
             kind, message = "interrupted", f"Interrupted. {interrupt}".strip()
         except BrokenPipeError:  # the reader of our output has gone, as with `| head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard_output()
             ctx.exit(COULD_NOT_FINISH)
-        except (Exception, SystemExit):
+        except BaseException:
             kind, message = "crash", f"{traceback.format_exc()}The program failed, so there is no verdict."
-        say(message, err=True)
-        if as_json:
-            _print_as_json(kind, message, problems)
+        try:
+            say(message, err=True)
+            if as_json:
+                _print_as_json(kind, message, problems)
+            sys.stdout.flush()
+        except (OSError, KeyboardInterrupt):  # a full disk, or a second Ctrl-C, would otherwise give status 1
+            _discard_output()
         ctx.exit(BAD_INPUT if kind == "input" else COULD_NOT_FINISH)

@@ -7,7 +7,13 @@ import json
 import os
 import signal
 import sys
+import time
 from contextlib import suppress
+
+# A run may die just after it has started a program, before it can tell its number. This variable then shows it.
+MARK = "RELIAB_PROGRAM"
+# Time for such a program to load, since only then it has its own environment.
+_LOADING_S = 0.5
 
 
 def end_tree(leader: int) -> None:
@@ -30,6 +36,17 @@ def end_tree(leader: int) -> None:
             process.kill()
 
 
+def _marked(marks: set[str], since: float) -> list[int]:
+    import psutil
+
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.create_time() >= since and f"{MARK}={process.environ().get(MARK)}" in marks:
+                found.append(process.pid)
+    return found
+
+
 def _watch() -> None:
     if sys.platform != "win32":
         for name in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -42,7 +59,14 @@ def _watch() -> None:
     sys.path.append(sys.argv[1])
     for leader in (entry for entry in guarded if isinstance(entry, int)):
         end_tree(leader)
-    for folder in (entry for entry in guarded if isinstance(entry, str)):
+    texts = {entry for entry in guarded if isinstance(entry, str)}
+    if marks := {text for text in texts if text.startswith(f"{MARK}=")}:
+        import psutil
+
+        time.sleep(_LOADING_S)
+        for leader in _marked(marks, since=psutil.Process().create_time()):
+            end_tree(leader)
+    for folder in texts - marks:
         import shutil
 
         shutil.rmtree(folder, ignore_errors=True)

@@ -7,13 +7,14 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from reliab.workers import guard
-from reliab.workers.guard import end_tree
+from reliab.workers.guard import MARK, end_tree
 
 Process = subprocess.Popen[bytes]
 Stream = int | IO[bytes]
@@ -32,7 +33,7 @@ else:
 
 
 class _Guard:
-    """This side of the guard process. Its entries are process numbers, and temporary folders."""
+    """This side of the guard process. Its entries are process numbers, marks, and temporary folders."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -101,18 +102,19 @@ def start(
     environment: Mapping[str, str] | None = None,
 ) -> Process:
     """Start a program without a shell. `streams` are its standard input, output and error. Pass it to `end` later."""
-    GUARD.start()
-    process = subprocess.Popen(
-        arguments,
-        cwd=folder,
-        env=environment,
-        stdin=streams[0],
-        stdout=streams[1],
-        stderr=streams[2],
-        start_new_session=True,
-        creationflags=_FLAGS,
-    )
-    GUARD.add(process.pid)
+    mark = uuid.uuid4().hex
+    with _guarded(f"{MARK}={mark}"):
+        process = subprocess.Popen(
+            arguments,
+            cwd=folder,
+            env={**(os.environ if environment is None else environment), MARK: mark},
+            stdin=streams[0],
+            stdout=streams[1],
+            stderr=streams[2],
+            start_new_session=True,
+            creationflags=_FLAGS,
+        )
+        GUARD.add(process.pid)
     return process
 
 
@@ -125,6 +127,20 @@ def end(process: Process) -> None:
             os.killpg(process.pid, signal.SIGKILL)
     process.wait()
     GUARD.discard(process.pid)
+
+
+def removed_if_killed(folder: Path) -> AbstractContextManager[None]:
+    """If this process dies during the block, its guard removes the folder."""
+    return _guarded(str(folder))
+
+
+@contextmanager
+def _guarded(entry: str) -> Iterator[None]:
+    GUARD.add(entry)
+    try:
+        yield
+    finally:
+        GUARD.discard(entry)
 
 
 def is_interrupt(status: int | None) -> bool:

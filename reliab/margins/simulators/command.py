@@ -21,14 +21,14 @@ from reliab.files.text import reading
 from reliab.keys import Keys, Measure
 from reliab.keys.names import Names
 from reliab.margins.margin import require_inputs
-from reliab.margins.simulators.model_files import folder_to_write_in, texts_in, with_its_modules
+from reliab.margins.simulators.model_files import folder_to_write_in, keys_in, texts_in, with_its_modules
 from reliab.margins.simulators.outputs import OutputKeys, OutputMargin
 from reliab.margins.simulators.shared_runs import OutputSimulator, Readings
 from reliab.margins.simulators.simulator import Crash, Request
 from reliab.margins.simulators.templates import Placeholder, Template, fill, placeholders
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Flags
-from reliab.workers.processes import how_it_ended, is_interrupt
+from reliab.workers.processes import how_it_ended, is_interrupt, removed_if_killed
 from reliab.workers.programs import STDERR, STDOUT, find_program, last_lines, run_program
 
 INPUT_FILE, THIS_PYTHON = "input.json", "{{python}}"
@@ -86,6 +86,8 @@ class Command(OutputSimulator[OutputKeys]):
         ]
         self._installed_hash = self._locate_program(files, names)
         self._words_in_code = {text for path in files.values() if path.suffix == ".py" for text in texts_in(path)}
+        scripts = [path for name, path in files.items() if name in keys.run and path.suffix != ".py"]
+        self._words_in_code |= keys_in(arguments, scripts)
         self._held_back = [name for name in keys.files if name not in self._copied]
         settings = keys.model_dump(exclude={"timeout", "retries", "folder"}) | {"program": self._installed_hash}
         if old_outputs := [name for name in files if _place(name) in self._results or name in self._held_back]:
@@ -181,11 +183,12 @@ class Command(OutputSimulator[OutputKeys]):
     def _run_once(self, values: dict[str, float], outputs: Mapping[str, tuple[str, OutputKeys]]) -> Readings | Crash:
         for _ in range(self._keys.retries + 1):
             folder = self._new_folder(values)
-            given = {name: stamp(folder / name) for name in (*self._copied.values(), *self._templates)}
-            outcome = self._execute(folder, values) or self._read(folder, outputs, given)
-            if not isinstance(outcome, Crash):
-                shutil.rmtree(folder, ignore_errors=True)
-                break
+            with removed_if_killed(folder):
+                given = {name: stamp(folder / name) for name in (*self._copied.values(), *self._templates)}
+                outcome = self._execute(folder, values) or self._read(folder, outputs, given)
+                if not isinstance(outcome, Crash):
+                    shutil.rmtree(folder, ignore_errors=True)
+                    break
         return outcome
 
     def _new_folder(self, values: dict[str, float]) -> Path:

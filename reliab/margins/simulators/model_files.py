@@ -2,13 +2,18 @@
 
 import ast
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from reliab.files import read_bytes
 from reliab.files.access import check_under_root, current_access
 from reliab.keys.names import Names
+
+_LARGEST_SCRIPT_BYTES = 2**20
+# As in inputs["load"], inputs.load and inputs$load.
+_KEY = re.compile(r"""["'.$](\w+)""")
 
 
 def folder_to_write_in(written: str | None, names: Names) -> Path | None:
@@ -32,6 +37,13 @@ def texts_in(script: Path) -> set[str]:
         constants = (node.value for node in ast.walk(ast.parse(read_bytes(script))) if isinstance(node, ast.Constant))
         return {value for value in constants if isinstance(value, str)}
     return set()
+
+
+def keys_in(arguments: Iterable[str], scripts: Iterable[Path]) -> set[str]:
+    """The words that code in any language may use as keys of JSON."""
+    contents = (read_bytes(script) for script in scripts if script.stat().st_size <= _LARGEST_SCRIPT_BYTES)
+    texts = [*arguments, *(content.decode("utf-8", "replace") for content in contents)]
+    return {word for text in texts for word in _KEY.findall(text)}
 
 
 def imported_files(script: Path) -> list[Path]:

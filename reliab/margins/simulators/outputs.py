@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliab.errors import InputError, quoted, under
-from reliab.files import read_text
+from reliab.files import read_bytes, read_text
 from reliab.files.columns import Spelling
 from reliab.files.tables import Numbers, read_table
 from reliab.keys import Keys
 from reliab.margins.formula import Formula
-from reliab.margins.simulators.fortran_numbers import plain_number, whole_number
+from reliab.margins.simulators.fortran_numbers import plain_number, with_fields_apart
+from reliab.margins.simulators.patterns import printed_values
 from reliab.quantities.arrays import Floats
 from reliab.workers.programs import STDOUT
 
@@ -57,10 +58,16 @@ class OutputKeys(Keys):
         """Raises `InputError` if the output is not there, or is no number."""
         path = folder / self.file
         if self.column is not None:
+            if (spaced := with_fields_apart(content := read_bytes(path))) != content:
+                (path := path.with_name(f"spaced-{path.name}")).write_bytes(spaced)
             [series] = read_table(path, expect=[self.column]).read(_Printed(self.column, missing=True))
             return take_one(series, self.take)
         text = read_text(path)
-        found = _matches(self.pattern, text) if self.pattern else _from_json(text, self.key, name)
+        found: Sequence[object] = (
+            printed_values(self.pattern, text, only_last=self.take == "last")
+            if self.pattern
+            else _from_json(text, self.key, name)
+        )
         if not found:
             raise InputError(f"{self.file} holds nothing for {quoted(name)}.")
         return take_one(np.array([_number(value) for value in found]), self.take)
@@ -76,10 +83,6 @@ class _Printed(Numbers):
             ["inf" if least else cell for cell, least in zip(plain, is_least, strict=True)], spelling
         )
         return np.where(is_least, -np.inf, values)
-
-
-def _matches(pattern: str, text: str) -> list[object]:
-    return [whole_number(text, *match.span(1)) for match in re.finditer(pattern, text, re.MULTILINE)]
 
 
 def _from_json(text: str, key: str | None, name: str) -> list[object]:

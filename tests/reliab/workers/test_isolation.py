@@ -103,9 +103,19 @@ def test_a_model_that_ends_its_process_while_it_is_imported(cli, study):
     assert (outcome.exit_code, "import of m.py:g" in outcome.stderr) == (3, True)
 
 
-def test_no_program_outlives_a_killed_run(write, wait_until, is_gone):
+STALLS_AFTER_THE_START = """\
+import subprocess, time
+start = subprocess.Popen
+subprocess.Popen = type("Stalled", (start,), {
+    "__init__": lambda self, run, **keys: start.__init__(self, run, **keys) or time.sleep(300 * (run[0] == "sh"))
+})
+"""
+
+
+@pytest.mark.parametrize("prelude", ["", STALLS_AFTER_THE_START], ids=["under way", "just started"])
+def test_no_program_outlives_a_killed_run(write, wait_until, is_gone, prelude):
     write({})
-    script = (
+    script = prelude + (
         "from pathlib import Path; import os; from reliab.workers.programs import run_program\n"
         "run_program(['sh', '-c', 'sleep 300 & echo $$ $!; wait'], Path(), Path(os.devnull), None)"
     )
@@ -113,6 +123,23 @@ def test_no_program_outlives_a_killed_run(write, wait_until, is_gone):
         wait_until(lambda: os.path.exists("stdout.txt") and Path("stdout.txt").read_text().endswith("\n"))
         run.send_signal(signal.SIGKILL)
     wait_until(lambda: all(is_gone(int(pid)) for pid in Path("stdout.txt").read_text().split()))
+
+
+def test_a_killed_run_leaves_no_folder_of_a_call(write, wait_until):
+    write({})
+    keys = {"run": ["sh", "-c", "touch ../../started; sleep 300"], "folder": "calls"}
+    script = f"import reliab; reliab.simulator(command={keys}).evaluate({{}}, 1)"
+    with subprocess.Popen([sys.executable, "-c", script]) as run:
+        wait_until(Path("started").exists)
+        run.send_signal(signal.SIGKILL)
+    wait_until(lambda: not os.listdir("calls"))
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_output_that_cannot_be_written_is_no_verdict(study):
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "reliab", "run", study(g="x"), "--json"]
+        assert subprocess.run(command, stdout=full, stderr=subprocess.DEVNULL).returncode == 3
 
 
 @pytest.mark.parametrize("file", ["surrogates.py", "surrogates/__init__.py"])

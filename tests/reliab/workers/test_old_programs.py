@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import pytest
+from numpy.testing import assert_equal
 
 import reliab
 from reliab.margins.simulators.outputs import OutputKeys
@@ -88,3 +89,34 @@ def test_the_shell_of_a_batch_file_gets_no_sign_to_act_on():
     check_batch_arguments(["C:/Program Files (x86)/solve.BAT", "--load=1.0e+05", "a & b"])
     with pytest.raises(OSError, match="'&'"):
         check_batch_arguments(["solve.bat", "a&b"])
+
+
+def read(folder, text, **keys):
+    (folder / "out").write_text(text)
+    return OutputKeys(file="out", **keys).read(folder, "s")
+
+
+@pytest.mark.parametrize("pattern", [r"s =\s+([\d.]+) kN", r"(?i)\(?S = (?P<value>[-+]?[(\d.]+) kN"])
+@pytest.mark.parametrize(
+    ("field", "value"), [("    NaN", math.nan), (" Infinity", math.inf), (" -Inf", -math.inf), ("-0.3D+01", -3)]
+)
+def test_a_pattern_of_digits_does_not_pass_over_a_result_that_diverged(tmp_path, pattern, field, value):
+    assert_equal(read(tmp_path, f"s = 1.0 kN\ns ={field} kN\ns = NaN m\n", pattern=pattern), value)
+
+
+def test_an_overflow_counts_only_after_the_label_and_where_it_is_taken(tmp_path):
+    text = "s =*******\ns = 2.0\n*** *** ***\n"
+    assert read(tmp_path, text, pattern=r"s = ([\d.]+)") == read(tmp_path, text, pattern=r"^\S+ \S+ ([\d.]+)") == 2
+    with pytest.raises(reliab.InputError, match="expected a number"):
+        read(tmp_path, text, pattern=r"s = ([\d.]+)", take="max")
+
+
+@pytest.mark.parametrize("row", ["1.0 0.1E 03 -5.0", "1.0 0.1E+03-0.5D+01", "-1.000-100.000-5.000"])
+def test_fixed_columns_keep_their_places(tmp_path, row):
+    assert read(tmp_path, f"{row}\n{row}\n", column=3) == -5
+
+
+def test_a_script_in_any_language_gets_an_input_of_the_margin_that_it_names(write, called):
+    write({"model.sh": """grep -q '"k": 5.0' input.json && echo $1"""})
+    command = {"run": ["sh", "model.sh", "{{x}}"], "outputs": {"a": {}}, "margin": "k - a"}
+    assert called(reliab.simulator(command=command), [1], k=5.0) == [4]
