@@ -3,6 +3,7 @@
 import math
 import zipfile
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,6 +68,7 @@ class Fmu(OutputSimulator[FmuOutput]):
         with under("file"):
             description = _description(path := names.file(keys.file), keys.file)
         variables = {variable.name: Variable.of(variable) for variable in description.modelVariables}
+        numbers = {variable.name for variable in description.modelVariables if _is_a_number(variable)}
         self._settable = {name: variable for name, variable in variables.items() if variable}
         # The variables that get an input's value, and those that get a fixed one.
         self._bound: dict[str, str] = {}
@@ -77,6 +79,9 @@ class Fmu(OutputSimulator[FmuOutput]):
             if output.variable not in variables:
                 advice = suggest(output.variable, variables)
                 problems.add(f"the FMU has no variable {quoted(output.variable)}. {advice}", "outputs", name)
+            elif output.variable not in numbers:
+                message = f"{quoted(output.variable)} holds no single number. Choose another variable."
+                problems.add(message, "outputs", name)
         for name, written in (keys.with_ or {}).items():
             with problems.under("with", name):
                 self._add_start_value(name, written, names)
@@ -87,6 +92,9 @@ class Fmu(OutputSimulator[FmuOutput]):
         problems.raise_any()
         settings = keys.model_dump(exclude={"timeout", "new_instance", "logs"}) | self._times.corrections
         settings |= {"new_instance": True} if keys.new_instance else {}
+        # The text of a formula stays the same when its constants change.
+        computed = {name: x for name, x in self._fixed.items() if x != self._without_constants(name)}
+        settings |= {"computed": computed} if computed else {}
         super().__init__(keys.file, ["fmu", settings], {keys.file: path}, patience=str(keys.timeout))
         of_runs = [self._bound, self._fixed, keys.with_ is None, self._times.stop_s, self._times.step_s]
         self._share(["fmu", of_runs, keys.new_instance], outputs, margin)
@@ -106,6 +114,11 @@ class Fmu(OutputSimulator[FmuOutput]):
 
     def is_slow(self) -> bool:
         return True
+
+    def _without_constants(self, name: str) -> StartValue | None:
+        with suppress(InputError):
+            return self._settable[name].constant((self._keys.with_ or {})[name], Names())
+        return None
 
     def input_names(self, available: Collection[str]) -> tuple[str, ...]:
         if not (named := self._binding(available).values()) and self._keys.with_ is None:
@@ -234,6 +247,10 @@ class _Times:
             message = f"the FMU takes only whole steps, but {span_s:g} s are {steps:.6g} steps of {self.step_s:g} s."
             raise InputError(f"{message} Change step or stop_time.", "step")
         self.step_s = self.corrections["step"] = span_s / math.ceil(steps)
+
+
+def _is_a_number(described: Any) -> bool:
+    return not described.shape and described.type not in ("String", "Binary", "Clock")
 
 
 def _description(path: Path, name: str) -> Any:

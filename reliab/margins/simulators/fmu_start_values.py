@@ -22,7 +22,9 @@ class Variable:
 
     @classmethod
     def of(cls, described: Any) -> "Variable | None":
-        """From FMPy's description. None if the FMU computes the variable itself."""
+        """From FMPy's description. None if the FMU computes the variable itself, or if it holds no single value."""
+        if described.shape or described.type in ("Binary", "Clock"):
+            return None
         is_parameter = described.causality in ("parameter", "input")
         # FMI 1.0 has no attribute `initial`.
         has_start = described.initial in ("exact", "approx") if described.initial else described.start is not None

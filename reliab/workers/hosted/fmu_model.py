@@ -1,6 +1,7 @@
 """A Functional Mock-up Unit, inside its own process."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ _REPEAT_AFTER = frozenset(4**power for power in range(2, 20))
 _NEW_RANGE = 0.05
 # Of a variable's largest value. A solver that adds in parallel stays within it.
 _ROUNDING = 1e-9
+_MOST_REPEATS = 100
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,7 @@ class FmuModel:
                 output=list(experiment.variables),
                 model_description=self._description,
                 fmu_instance=self._instance,
+                step_finished=None if self._description.coSimulation is None else _while_time_advances(),
             )
         except Exception as error:  # after an error the standard allows no further use of the instance
             self._drop_instance()
@@ -140,6 +143,18 @@ class FmuModel:
         with suppress(Exception):
             self._instance.freeInstance()
         self._instance = None
+
+
+def _while_time_advances() -> Callable[[float, object], bool]:
+    """FMPy repeats a step that the FMU has discarded, without end. This stops it."""
+    latest, repeats = -math.inf, 0
+
+    def goes_on(time: float, _recorder: object) -> bool:
+        nonlocal latest, repeats
+        latest, repeats = time, repeats + 1 if time == latest else 0
+        return repeats < _MOST_REPEATS
+
+    return goes_on
 
 
 def difference_between(before: Series, again: Series | str) -> str | None:

@@ -80,6 +80,7 @@ def test_start_values_of_states_integers_and_strings(tank, called):
         ({"starts": {"pumps": 2.7}}, "whole numbers"),
         ({"starts": {"pumps": 2**32 + 1}}, "cannot hold"),
         ({"starts": {"spike": 1}}, "no parameter, input or state"),
+        ({"output": "memory"}, "no single number"),
         ({"step": "0.4 s"}, "whole steps"),
     ],
 )
