@@ -1,4 +1,4 @@
-"""The gain from a second worker, the overhead of a command and of a model's own process, and lookups in a cache.
+"""The gain from workers, how busy they are, the overhead of a command and of a model's process, and cache lookups.
 
 Name the parts to run as arguments; the default is all.
 """
@@ -11,8 +11,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+from engineering_problems import SLOW_MODELS
 
 import reliab
+from reliab.margins.function import Function
 from reliab.margins.simulators.python_code import GivenFunction
 from reliab.workers import using
 from reliab.workers.cache import CallCache
@@ -35,6 +37,33 @@ def two_workers(folder):
     margin = reliab.simulator(python={"function": f"{folder}/slow.py:g", "batched": False})
     one, two = (sample(margin, 600, workers=n, cache=folder / f"cache{n}") for n in (1, 2))
     print(f"600 cached calls of 50 ms: {one:.1f} s on one worker, {two:.1f} s on two; {one / two:.2f} times")
+
+
+def batches_of(problem, seed):
+    """The size of each batch that `auto` asks of a slow model."""
+    sizes = []
+
+    def g(**values):
+        sizes.append(np.size(next(iter(values.values()))))
+        return problem.g(**values)
+
+    reliab.solve(Function(g, takes_arrays=True), problem.inputs, cost="high", rng=seed)
+    return np.array(sizes)
+
+
+def busy(_, workers=64):
+    """Calls that take equally long run in waves. The last wave of a batch leaves workers idle unless it is full."""
+    calls, waves = [], []
+    for seed, make in enumerate(SLOW_MODELS):
+        sizes = batches_of(make(), seed)
+        calls.append(sizes.sum())
+        waves.append(np.ceil(sizes / workers).sum())
+        print(f"{make.__name__:20} {calls[-1]:6,} calls, {waves[-1]:3.0f} waves: {calls[-1] / waves[-1] / workers:.0%}")
+    shares = np.divide(calls, waves) / workers
+    print(
+        f"{workers} workers are busy for {sum(calls) / sum(waves) / workers:.0%} of all waves; "
+        f"by problem, median {np.median(shares):.0%}, from {shares.min():.0%} to {shares.max():.0%}"
+    )
 
 
 def overhead(folder):
@@ -91,6 +120,6 @@ def lookups(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        parts = {part.__name__: part for part in (two_workers, overhead, isolation, lookups)}
+        parts = {part.__name__: part for part in (two_workers, busy, overhead, isolation, lookups)}
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))
