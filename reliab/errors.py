@@ -4,10 +4,25 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Literal
 
 __all__ = ["AnalysisError", "Cancelled", "InputError", "ReliabError"]
 
 KeyPath = tuple[str | int, ...]
+ProblemCode = Literal[
+    "invalid",
+    "unknown_key",
+    "missing_key",
+    "wrong_type",
+    "wrong_dimension",
+    "unknown_unit",
+    "out_of_range",
+    "unknown_name",
+    "duplicate_name",
+    "cycle",
+    "missing_file",
+    "code_not_allowed",
+]
 
 
 @dataclass(frozen=True)
@@ -15,7 +30,8 @@ class Problem:
     """One fault in the input: what was found and what to write, and where.
 
     `path` leads to the value through the keys of a study or the arguments of a call. With `on_key` the key itself is
-    at fault. A problem without `file` gets its place from the study that holds it.
+    at fault. A problem without `file` gets its place from the study that holds it. `code` names the kind of fault,
+    and stays the same when the message is reworded.
     """
 
     message: str
@@ -24,6 +40,7 @@ class Problem:
     line: int | None = None
     column: int | None = None
     on_key: bool = False
+    code: ProblemCode = "invalid"
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
@@ -37,9 +54,11 @@ class ReliabError(Exception):
 class InputError(ReliabError):
     """The input is wrong. `problems` lists every fault that was found."""
 
-    def __init__(self, problems: str | Problem | Iterable[Problem], *path: str | int) -> None:
+    def __init__(
+        self, problems: str | Problem | Iterable[Problem], *path: str | int, code: ProblemCode = "invalid"
+    ) -> None:
         if isinstance(problems, str):
-            problems = Problem(problems, path)
+            problems = Problem(problems, path, code=code)
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
         super().__init__(self.problems)
 
@@ -66,9 +85,9 @@ class Halt(Exception):
 class Problems(list[Problem]):
     """Gathers problems, so that the user sees them all at once."""
 
-    def add(self, message: str, *path: str | int, on_key: bool = False) -> None:
+    def add(self, message: str, *path: str | int, on_key: bool = False, code: ProblemCode = "invalid") -> None:
         """Keep one problem. `path` leads to the value at fault, or with `on_key` to its key."""
-        self.append(Problem(message, path, on_key=on_key))
+        self.append(Problem(message, path, on_key=on_key, code=code))
 
     @contextmanager
     def under(self, *path: str | int) -> Iterator[None]:
@@ -102,6 +121,13 @@ def suggest(found: object, known: Iterable[str]) -> str:
     if not names:
         return "None is defined."
     return f"Write one of: {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"
+
+
+def require_type(value: object, expected: type, name: str, advice: str) -> None:
+    """Refuse an argument of another type, before it can fail deep inside."""
+    if not isinstance(value, expected):
+        message = f"expected a {expected.__name__}, got an object of the type {type(value).__name__}. {advice}"
+        raise InputError(message, name, code="wrong_type")
 
 
 def quoted(value: object) -> str:

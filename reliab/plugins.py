@@ -27,7 +27,7 @@ def names(group: Group) -> list[str]:
 def load(group: Group, name: object) -> Any:
     """Import the one plug-in of that name."""
     if not isinstance(name, str) or name not in _announced(group):
-        raise InputError(f"unknown {group} {quoted(name)}. {suggest(name, names(group))}")
+        raise InputError(f"unknown {group} {quoted(name)}. {suggest(name, names(group))}", code="unknown_name")
     entries = _announced(group)[name]
     if len(owners := sorted({entry.value for entry in entries})) > 1:
         raise AnalysisError(f'Several packages offer the {group} "{name}": {", ".join(owners)}. Uninstall all but one.')

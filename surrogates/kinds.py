@@ -8,13 +8,11 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from reliab import InputError
-from reliab.extend import Problems, TableKeys, quoted, under
+from reliab.extend import LimitStateAnalysis, LimitStateKeys, Problems, TableKeys, quoted, under
 from reliab.keys import Measure, PerHour
 from reliab.quantities import Trust
-from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult, solve
 from reliab.study import Block, Kind, Run, Scope, Table, Task, Text
-from reliab.study.kinds.limit_state import LimitStateKind
 from surrogates.box_learning import (
     LearningSettings,
     RiskMap,
@@ -97,7 +95,7 @@ class FitKind(Kind, TableKeys):
         )
 
 
-class _OverBox(LimitStateKind):
+class _OverBox(LimitStateKeys):
     """The keys of a limit state, and those of the learning."""
 
     method: str | dict[str, Any] = "form"
@@ -113,11 +111,13 @@ class _OverBox(LimitStateKind):
     def learning(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(LearningSettings)}
 
-    def limit_state(self, scope: Scope) -> tuple[Task, LimitStateAnalysis]:
+    def limit_state(self, scope: Scope) -> LimitStateAnalysis:
         LearningSettings(**self.learning)
-        task = super().prepare(scope)
-        assert task.hazard is not None
-        return task, task.hazard
+        return super().limit_state(scope)
+
+
+def _random_inputs(hazard: LimitStateAnalysis) -> frozenset[str]:
+    return hazard.named_inputs.intersection(hazard.inputs.laws)
 
 
 class BoundaryKind(_OverBox):
@@ -126,11 +126,11 @@ class BoundaryKind(_OverBox):
     box: dict[str, Range]
 
     def prepare(self, scope: Scope) -> Task:
-        (task, hazard), problems, box = self.limit_state(scope), Problems(), {}
+        hazard, problems, box = self.limit_state(scope), Problems(), {}
         for name, ends in self.box.items():
             with problems.under("box", name):
                 box[name] = _range(scope, name, ends)
-        for name in sorted(task.random_inputs - set(self.box)):
+        for name in sorted(_random_inputs(hazard) - set(self.box)):
             problems.add(f"has no range for the random input {quoted(name)}. Add one.", "box")
         problems.raise_any()
         margin = hazard.margin
@@ -148,7 +148,14 @@ class BoundaryKind(_OverBox):
             )
             return _on_surrogate(surrogate, result, state.calls)
 
-        return replace(task, run=run, describe=partial(_describe, scope=scope), hazard=None, subject=None)
+        return Task(
+            run=run,
+            gives=hazard.gives,
+            feeds="enabler" if self.demands is None else "initiator",
+            describe=partial(_describe, scope=scope),
+            random_inputs=_random_inputs(hazard),
+            warnings=hazard.warnings,
+        )
 
 
 class RiskMapKind(_OverBox):
@@ -159,7 +166,7 @@ class RiskMapKind(_OverBox):
     first: int = 20
 
     def prepare(self, scope: Scope) -> Task:
-        (task, hazard), problems = self.limit_state(scope), Problems()
+        hazard, problems = self.limit_state(scope), Problems()
         if self.demands is not None:
             problems.add("a risk map gives no rate. Remove this key.", "demands")
         if self.characteristic is not None:
@@ -170,14 +177,14 @@ class RiskMapKind(_OverBox):
                 with problems.under("vary", name, key):
                     vary[name][key] = _range(scope, name, ends)
         problems.raise_any()
-        parameter_box(scope.inputs.only(task.random_inputs), vary)
+        parameter_box(scope.inputs.only(_random_inputs(hazard)), vary)
         units = {f"{name}.{key}": _unit(scope, name) for name in vary for key in vary[name]}
         keywords = {"least_beta": self.least_beta, "settings": hazard.settings, **self.learning}
         return Task(
             run=lambda run: map_risk(hazard.margin, scope.inputs, vary, rng=run.rng, **keywords),
             describe=partial(_describe_map, units=units),
-            random_inputs=task.random_inputs,
-            warnings=task.warnings,
+            random_inputs=_random_inputs(hazard),
+            warnings=hazard.warnings,
         )
 
 

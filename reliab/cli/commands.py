@@ -114,13 +114,16 @@ def check(study: Path, allow_code: bool, root: Path | None, as_json: bool) -> No
 
     with confined(root), using():
         plan = make_plan(load(study), allow_code=allow_code)
-    warnings = [*plan.warnings, *(warning for task in plan.scope.tasks.values() for warning in task.warnings)]
+    warnings = [
+        *plan.warnings,
+        *(warning for analysis in plan.model.analyses.values() for warning in analysis.warnings),
+    ]
     if as_json:
         click.echo(json.dumps({"reliab": 1, "warnings": to_plain(warnings)}, indent=2))
         return
     for warning in warnings:
         say(f"{study}: warning: {warning.message}", err=True)
-    click.echo(f"No errors. Analyses: {len(plan.kinds)}. Targets: {len(plan.targets)}.")
+    click.echo(f"No errors. Analyses: {len(plan.kinds)}. Targets: {len(plan.model.requirements)}.")
 
 
 @main.command()

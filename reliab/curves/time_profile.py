@@ -89,17 +89,32 @@ def distinct_times(parts: Iterable[Floats]) -> Floats:
     return times[np.diff(times, prepend=-1.0) > 4 * BESIDE * times]
 
 
+def kinks_of(course: TimeCourse, mission_time_h: float) -> Floats:
+    """The instants at which the slope of a course jumps. A course need not state any."""
+    return course.kinks(mission_time_h) if hasattr(course, "kinks") else np.empty(0)
+
+
+def fastest_of(course: TimeCourse) -> float | None:
+    """The rate of the fastest transient of a course, if it states one."""
+    return course.fastest_per_h if hasattr(course, "fastest_per_h") else None
+
+
+def rises_at_jumps(course: TimeCourse) -> bool:
+    """Whether Q can also rise at once, as it does when a test can cause a failure."""
+    return hasattr(course, "rises_at_jumps") and course.rises_at_jumps
+
+
 def cuts_for(courses: Iterable[TimeCourse], mission_time_h: float) -> Floats:
     """Where to split a mission: at every jump and kink, and ever closer after each, where transients live.
 
-    A course may state its `kinks(mission_time_h)` and its `fastest_per_h`; else the worst is assumed.
+    The worst is assumed of a course that does not state its fastest transient.
     """
     parts = {}
     for course in courses:
-        kinks = course.kinks(mission_time_h) if hasattr(course, "kinks") else np.empty(0)
-        starts = np.unique(np.concatenate([[0.0], course.jumps(mission_time_h), kinks]))
+        starts = np.unique(np.concatenate([[0.0], course.jumps(mission_time_h), kinks_of(course, mission_time_h)]))
         spans = np.diff(starts, append=mission_time_h)
-        fastest = getattr(course, "fastest_per_h", 4.0 ** (15 if len(starts) < 200 else 3) / spans.max())
+        if (fastest := fastest_of(course)) is None:
+            fastest = 4.0 ** (15 if len(starts) < 200 else 3) / spans.max()
         finest = min(20, int(np.ceil(np.log2(max(1.0, fastest * spans.max())) / 2)))
         if (key := (starts.tobytes(), finest)) not in parts:
             offsets = spans.max() / 4.0 ** np.arange(1, finest + 1)

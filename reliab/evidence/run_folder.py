@@ -18,9 +18,9 @@ from reliab.evidence.stored import RESULT_FILE, Open, read_versioned
 from reliab.files import sha256
 from reliab.files.access import from_copies
 from reliab.files.whole_folder import held, replace_files
+from reliab.risk.analyses.trees import TreeAnalysis
 from reliab.study import StudyResult
 from reliab.study.document import Document, load
-from reliab.study.plan import Plan
 
 MANIFEST_FILE, MANIFEST_VERSION = "manifest.json", 1
 
@@ -88,7 +88,7 @@ def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
     contents: dict[str, bytes | Path] = {copies[name]: path for name, path in originals.items()}
     contents[copies[study_name]] = study_bytes
     trees = {}
-    for name, text in _trees(study, plan).items():
+    for name, text in _trees(study).items():
         trees[name] = f"trees/{hashlib.sha256(name.encode('utf-8', 'replace')).hexdigest()[:16]}.xml"
         contents[trees[name]] = text.encode()
     contents |= _attachments(study)
@@ -130,13 +130,14 @@ def _places_of_copies(originals: dict[str, Path]) -> dict[str, str]:
     return {name: Path("inputs", path.relative_to(root)).as_posix() for name, path in paths.items()}
 
 
-def _trees(study: StudyResult, plan: Plan) -> dict[str, str]:
+def _trees(study: StudyResult) -> dict[str, str]:
     """Each fault tree with its links' values, which a later export could not compute without running the study."""
     trees = {}
     for name in study.analyses:
-        if write := getattr(plan.scope.tasks[name].subject, "open_psa", None):
+        if isinstance(analysis := study._analyses[name], TreeAnalysis):
             try:
-                trees[name] = write(study.analyses, name)
+                if (text := analysis.open_psa(study.analyses, name)) is not None:
+                    trees[name] = text
             except ReliabError as error:
                 logging.getLogger("reliab").info("%r has no Open-PSA form: %s", name, error)
     return trees

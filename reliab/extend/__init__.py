@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from reliab.quantities.sil_bands import SIL_LIMITS
     from reliab.quantities.wording import number_text
     from reliab.report.style import BLUE, GREY, INK, RED
+    from reliab.risk.limit_state import LimitStateAnalysis
     from reliab.solvers.approximation.design_point import DesignPointSearch, NoDesignPoint, search_design_point
     from reliab.solvers.approximation.form import approximation_notices
     from reliab.solvers.approximation.sorm import curvatures, second_order
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from reliab.solvers.sampling.sampler import ImportanceSampler, budget_notices
     from reliab.solvers.sampling.weights import WeightedSample, WeightLimits
     from reliab.solvers.solution import Checkpoint, Failures
+    from reliab.study.kinds.limit_state.keys import LimitStateKeys
     from reliab.workers import spread, worker_count
 
 # The module that defines each name.
@@ -72,6 +74,7 @@ _HOMES = {
     "quantities.sil_bands": ("SIL_LIMITS",),
     "quantities.wording": ("number_text",),
     "report.style": ("BLUE", "GREY", "INK", "RED"),
+    "risk.limit_state": ("LimitStateAnalysis",),
     "solvers.approximation.design_point": ("DesignPointSearch", "NoDesignPoint", "search_design_point"),
     "solvers.approximation.form": ("approximation_notices",),
     "solvers.approximation.sorm": ("curvatures", "second_order"),
@@ -86,6 +89,7 @@ _HOMES = {
     "solvers.sampling.sampler": ("ImportanceSampler", "budget_notices"),
     "solvers.sampling.weights": ("WeightLimits", "WeightedSample"),
     "solvers.solution": ("Checkpoint", "Failures"),
+    "study.kinds.limit_state.keys": ("LimitStateKeys",),
     "workers": ("spread", "worker_count"),
 }
 
@@ -108,6 +112,8 @@ __all__ = [
     "GivenMargin",
     "ImportanceSampler",
     "Ints",
+    "LimitStateAnalysis",
+    "LimitStateKeys",
     "MetaImportanceSampler",
     "Mixture",
     "NoDesignPoint",

@@ -73,6 +73,14 @@ def read_keys(schema: type[K], data: object, names: Names) -> K:
     raise InputError(first.values())
 
 
+def read_leniently(schema: type[K], data: object, names: Names) -> tuple[K | None, InputError | None]:
+    """The keys, or what is left of them with the reason why they were refused."""
+    try:
+        return read_keys(schema, data, names), None
+    except InputError as error:
+        return salvage_keys(schema, data, names, error), error
+
+
 def _lies_in_a_file(details: ErrorDetails) -> bool:
     return details["type"] == "reliab" and any(problem.file for problem in details["ctx"]["problems"])
 
@@ -125,11 +133,15 @@ def _problems(details: ErrorDetails, data: Any, known_keys: dict[int, set[str]])
         yield from (p if p.file else replace(p, path=path + p.path) for p in details["ctx"]["problems"])
     elif kind == "extra_forbidden":
         known = known_keys.get(id(_follow(data, location[:-1])[1]), ())
-        yield Problem(f"unknown key {quoted(location[-1])}. {suggest(location[-1], known)}", path, on_key=True)
+        yield Problem(
+            f"unknown key {quoted(location[-1])}. {suggest(location[-1], known)}", path, on_key=True, code="unknown_key"
+        )
     elif kind == "missing":
-        yield Problem(f'the key "{location[-1]}" is missing. Add it.', _follow(data, location[:-1])[0])
+        yield Problem(
+            f'the key "{location[-1]}" is missing. Add it.', _follow(data, location[:-1])[0], code="missing_key"
+        )
     elif kind in _EXPECTED:
-        yield Problem(f"expected {_EXPECTED[kind]}, got {quoted(found)}.", path)
+        yield Problem(f"expected {_EXPECTED[kind]}, got {quoted(found)}.", path, code="wrong_type")
     elif kind == "literal_error":
         choices = details["ctx"]["expected"].replace("'", '"')
         yield Problem(f"expected {choices}, got {quoted(found)}.", path)

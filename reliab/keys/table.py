@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reliab.files.tables import DataTable, read_table
 from reliab.keys.fields import InputFile
+from reliab.keys.inline_tables import is_inline_table_file
 from reliab.keys.schema import Keys
 
 
@@ -21,11 +22,12 @@ class TableKeys(Keys):
 
     def table(self, expect: Sequence[str | int] = ()) -> DataTable:
         """Open the table with `read_table`. `expect` names the columns that it must have."""
+        is_inline = is_inline_table_file(self.file)
         return read_table(
             self.file,
             expect=expect,
-            separator=self.separator,
-            decimal=self.decimal,
+            separator="," if is_inline else self.separator,
+            decimal="." if is_inline else self.decimal,
             day_first=self.day_first,
             sheet=self.sheet,
         )

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from reliab.errors import InputError, Problems, quoted, suggest
+from reliab.markov.reservations import unreachable_failure
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.quantities.result import OpenQuestion
 
 Sparse = Any  # scipy.sparse.csr_array, imported when a chain is built
 WORKING, FAILED = "working", "failed"
@@ -56,6 +58,10 @@ class Chain:
         self.modes = {name: np.asarray(x) for name, x in (modes or {WORKING: ~self.down, FAILED: self.down}).items()}
         self.names: Sequence[str] | None = None
         self.warnings: tuple[Notice, ...] = ()
+        # For each state, the rate of entries into a down state that is left in no time.
+        self.momentary_rates: Floats | None = None
+        # The ways to fail that the description holds and the chain cannot reach. None if only the rates are known.
+        self.cut_off: list[str] | None = None
 
     @classmethod
     def from_transitions(
@@ -105,9 +111,24 @@ class Chain:
         )
         chain.names = names
         chain.warnings = unreachable_warning([names[i] for i in np.flatnonzero(~chain.reached)])
+        # A transition with the rate 0 was switched off on purpose, and the first state may lie before the start.
+        arrows = csr_array((np.ones(len(listed)), (sources, targets)), shape=chain.rates.shape)
+        starts = chain.initial > 0
+        from_start, from_first = (reachable(arrows, first) for first in (starts, starts | members(names[:1])))
+        is_cut_off = reachable(arrows.T.tocsr(), chain.down) & ~from_first
+        if not (from_start & chain.down).any():
+            is_cut_off |= chain.down
+        chain.cut_off = [str(names[i]) for i in np.flatnonzero(is_cut_off)]
         if len(set(zip(sources, targets, strict=True))) < len(listed):
             chain.warnings += (Notice("repeated_transition", "Some pair of states is listed twice; its rates add."),)
         return chain
+
+    @property
+    def open_questions(self) -> list[OpenQuestion]:
+        """A result of 0 shows nothing if no failure can be reached."""
+        if self.cut_off is None:
+            return [] if (self.down & self.reached).any() else [unreachable_failure()]
+        return [unreachable_failure(self.cut_off)] if self.cut_off else []
 
     @cached_property
     def reached(self) -> Flags:

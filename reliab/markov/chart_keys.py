@@ -65,4 +65,4 @@ class ChartKeys(Keys):
     regions: Annotated[dict[str, RegionKeys], Field(min_length=1)]
     modes: Annotated[dict[str, str], Field(min_length=1)]
     down: Annotated[list[str], Field(min_length=1)] = Field(default=["failed"])
-    step: Hours | None = None
+    step: Annotated[float, Measure("h", above=0, is_setting=True)] | None = None

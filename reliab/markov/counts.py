@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from reliab.errors import InputError
 from reliab.quantities import Rate, Result, Trust
 from reliab.quantities.counting import poisson_rate
+from reliab.quantities.lineage import Lineage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,7 @@ def observed_rate(events: int, *, exposure_h: float) -> ObservedRate:
     return ObservedRate(
         trust=Trust.ESTIMATED,
         assumptions=("Events come independently and at a constant rate, and none went unrecorded.",),
+        lineage=Lineage(is_data=True),
         rate=poisson_rate(int(events), exposure_h),
         events=int(events),
         exposure_h=exposure_h,

@@ -7,12 +7,14 @@ per cent when a run holds few failures.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import stdtrit
 
+from reliab.curves.linked import LinkedCurve
+from reliab.curves.sampled import SampledCurve
 from reliab.markov.result import AvailabilityResult
 from reliab.quantities import Estimate, Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Flags, Floats, Ints
@@ -28,7 +30,11 @@ _MOST_CENSORED_SHARE = 0.05
 
 @dataclass
 class Tallies:
-    """What each run did. `down_changes` accumulates to the number of runs that are down at each of `times_h`."""
+    """What each run did. `down_changes` accumulates to the number of runs that are down at each of `times_h`.
+
+    `change_times_h` holds the signed sum of the instants of those changes, and `entries` the failures before each time.
+    The two `momentary` fields count entries into a down state that lasted no time, by run and by time.
+    """
 
     mission_time_h: float
     mode_time_h: Floats
@@ -36,24 +42,62 @@ class Tallies:
     first_failure_h: Floats
     times_h: Floats
     down_changes: Ints
+    change_times_h: Floats
+    entries: Ints
+    momentary_failures: Ints
+    momentary_entries: Ints
+    has_schedule: bool = False
 
     @classmethod
     def empty(cls, runs: int, modes: int, mission_time_h: float, points: int) -> Tallies:
         times = np.linspace(0, mission_time_h, points + 1)
-        never = np.full(runs, np.inf)
         return cls(
-            mission_time_h, np.zeros((runs, modes)), np.zeros(runs, int), never, times, np.zeros(points + 2, int)
+            mission_time_h,
+            mode_time_h=np.zeros((runs, modes)),
+            failures=np.zeros(runs, int),
+            first_failure_h=np.full(runs, np.inf),
+            times_h=times,
+            down_changes=np.zeros(points + 2, int),
+            change_times_h=np.zeros(points + 2),
+            entries=np.zeros(points + 2, int),
+            momentary_failures=np.zeros(runs, int),
+            momentary_entries=np.zeros(points + 2, int),
         )
+
+    def _places(self, time_h: Floats) -> Ints:
+        return np.searchsorted(self.times_h, time_h * (1 - 1e-12))
 
     def note_failures(self, runs: Ints, time_h: Floats) -> None:
         self.failures[runs] += 1
         self.first_failure_h[runs] = np.minimum(self.first_failure_h[runs], time_h)
+        np.add.at(self.entries, self._places(time_h), 1)
+
+    def note_momentary_failures(self, runs: Ints, time_h: Floats) -> None:
+        self.momentary_failures[runs] += 1
+        np.add.at(self.momentary_entries, self._places(time_h), 1)
 
     def note_stay(self, runs: Ints, mode: Ints, down: Flags, start_h: Floats, end_h: Floats) -> None:
         self.mode_time_h[runs, mode] += np.maximum(np.minimum(end_h, self.mission_time_h) - start_h, 0.0)
-        if down.any():
-            np.add.at(self.down_changes, np.searchsorted(self.times_h, start_h[down] * (1 - 1e-12)), 1)
-            np.add.at(self.down_changes, np.searchsorted(self.times_h, end_h[down] * (1 - 1e-12)), -1)
+        for time_h, sign in ((start_h[down], 1), (end_h[down], -1)) if down.any() else ():
+            np.add.at(self.down_changes, places := self._places(time_h), sign)
+            np.add.at(self.change_times_h, places, sign * np.minimum(time_h, self.mission_time_h))
+
+    def with_momentary_failures(self) -> Tallies:
+        return replace(
+            self, failures=self.failures + self.momentary_failures, entries=self.entries + self.momentary_entries
+        )
+
+    def curve(self) -> SampledCurve:
+        runs, width_h = len(self.failures), self.times_h[1]
+        down_runs = np.cumsum(self.down_changes)[:-1]
+        down_time_h = down_runs * self.times_h - np.cumsum(self.change_times_h)[:-1]
+        entries = np.diff(np.cumsum(self.entries)[1:-1], prepend=0)
+        exits = np.maximum(entries - np.diff(down_runs), 0)
+        down_shares = np.clip(np.diff(down_time_h) / (runs * width_h), 0, 1)
+        entries_per_h, exits_per_h = entries / (runs * width_h), exits / (runs * width_h)
+        return SampledCurve(
+            self.mission_time_h, down_shares, entries_per_h, exits_per_h, down_runs[-1] / runs, self.has_schedule
+        )
 
 
 def _ratio(above: Floats | Ints, below: Floats | Ints) -> Estimate:
@@ -90,14 +134,15 @@ def estimate(tallies: Tallies, chart: Statechart) -> AvailabilityResult:
             warnings.append(Notice("censored_mttf", message))
     means = {name: found.value for name, found in times.items()}
     down_runs = np.cumsum(tallies.down_changes)[:-1]
-    return AvailabilityResult(
+    final, curve = binomial_estimate(int(down_runs[-1]), runs), tallies.curve()
+    result = AvailabilityResult(
         trust=Trust.ESTIMATED,
         warnings=tuple(warnings),
         assumptions=(f"The values are means over {runs:,} simulated runs of {mission:g} h.",),
         availability=Probability(1 - min(down.value, 1.0), 1 - high, 1 - low, basis="instant"),
         unavailability=Probability(min(down.value, 1.0), low, high, basis="instant"),
         rate=Rate(rate.value, rate.low, rate.high),
-        probability=Probability(**vars(binomial_estimate(int(down_runs[-1]), runs)), basis="instant"),
+        probability=Probability(**vars(final), basis="instant"),
         mttf_h=means.get("mttf_h"),
         mut_h=means.get("mut_h"),
         mdt_h=means.get("mdt_h"),
@@ -108,4 +153,8 @@ def estimate(tallies: Tallies, chart: Statechart) -> AvailabilityResult:
         failures=int(failures.sum()),
         intervals=times if failed.sum() >= _FEWEST_FAILING_RUNS else {name: Estimate(x) for name, x in means.items()},
         sampled_course=tuple(zip(map(float, tallies.times_h), map(float, down_runs / runs), strict=True)),
+        course=LinkedCurve(curve, mission_time_h=mission, horizon_h=mission),
     )
+    bounds = ((low, rate.low or 0.0, final.low or 0.0), (high, rate.high or 0.0, final.high or 1.0))
+    corners = tuple(replace(result, trust=Trust.EXACT, course=curve.with_means(*ends)) for ends in bounds)
+    return replace(result, corners=corners)

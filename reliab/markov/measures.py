@@ -1,17 +1,22 @@
 """The exact measures of a chain."""
 
 import math
-from functools import cache, lru_cache, partial
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from reliab.errors import InputError
+from reliab.curves.linked import LinkedCurve
+from reliab.curves.long_run import Stationary
+from reliab.errors import InputError, require_type
 from reliab.markov.chain import Chain
-from reliab.markov.long_run import TOLERANCE, long_run, mean_time_to_failure
+from reliab.markov.long_run import TOLERANCE, StateProbabilities, long_run, mean_time_to_failure
+from reliab.markov.reservations import MOMENTARY_DOWN_STATE, with_up_time
 from reliab.markov.result import AvailabilityResult
 from reliab.markov.transient import Transient
 from reliab.quantities import Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Floats
+from reliab.quantities.reservations import with_open_questions, with_reservations
 
 _UP, _DOWN, _FAILURES, _REPAIRS, _MODES = range(5)
 _HELD_STEPS = 10_000
@@ -21,17 +26,34 @@ class ChainCourse:
     """Q(t) and w(t) of a chain, as a fault tree takes them.
 
     A stepped chain holds its state between steps. After very many, where each changes little, it is interpolated.
+    With `counts_momentary`, an entry into a down state that lasts no time is a failure and a repair.
     """
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, *, counts_momentary: bool = False) -> None:
         repairs = np.where(chain.down, chain.rates @ (~chain.down).astype(float), 0.0)
-        self.rewards = np.column_stack([~chain.down, chain.down, chain.failure_rates, repairs, *chain.modes.values()])
-        self.limit = cache(partial(long_run, chain))
+        changes = np.array([chain.failure_rates, repairs])
+        if counts_momentary and chain.momentary_rates is not None:
+            changes += chain.momentary_rates
+        self.rewards = np.column_stack([~chain.down, chain.down, *changes, *chain.modes.values()])
+        self._chain = chain
         self.transient = Transient(chain, self.rewards, self.limit)
-        self._step_h = chain.step_h
+        self.step_h = chain.step_h
         if chain.step_h:
             self.fastest_per_h = 0.0  # no transient follows a step
-        self._values = lru_cache(maxsize=4)(self._interpolate)
+        self._last: tuple[bytes, Floats] = (b"-", np.empty(0))
+
+    @cached_property
+    def _limit(self) -> StateProbabilities:
+        return long_run(self._chain)
+
+    def limit(self) -> StateProbabilities:
+        return self._limit
+
+    def long_run(self) -> Stationary | None:
+        (down, error), (rate, rate_error) = (self._limit.mean(self.rewards[:, k]) for k in (_DOWN, _FAILURES))
+        if error == math.inf:
+            return None
+        return Stationary(min(down * (1 + error), 1.0), rate * (1 + rate_error))
 
     def unavailability(self, time_h: Floats) -> Floats:
         return np.minimum(self._column(time_h, _DOWN), 1.0)
@@ -43,20 +65,23 @@ class ChainCourse:
         return self._column(time_h, _REPAIRS)
 
     def jumps(self, mission_time_h: float) -> Floats:
-        times = self._step_h * np.arange(1, _HELD_STEPS + 1) if self._step_h else np.empty(0)
+        times = self.step_h * np.arange(1, _HELD_STEPS + 1) if self.step_h else np.empty(0)
         return times[times < mission_time_h * (1 - 1e-9)]
 
     def _column(self, time_h: Floats, column: int) -> Floats:
-        return self._values(np.asarray(time_h, dtype=float).tobytes())[:, column].reshape(np.shape(time_h)).copy()
+        packed_times, last = np.asarray(time_h, dtype=float).tobytes(), self._last
+        if last[0] != packed_times:  # a tree asks for several columns at the same times
+            self._last = last = packed_times, self._interpolate(packed_times)
+        return last[1][:, column].reshape(np.shape(time_h)).copy()
 
     def _interpolate(self, packed_times: bytes) -> Floats:
         time_h = np.frombuffer(packed_times)
-        if self._step_h is None:
+        if self.step_h is None:
             return self.transient.at(time_h)[0]
-        steps = np.floor(time_h / self._step_h * (1 + 1e-10))
-        share = np.maximum(time_h / self._step_h - steps, 0) * (steps >= _HELD_STEPS)
+        steps = np.floor(time_h / self.step_h * (1 + 1e-10))
+        share = np.maximum(time_h / self.step_h - steps, 0) * (steps >= _HELD_STEPS)
         distinct, places = np.unique(np.concatenate([steps, steps + (share > 0)]), return_inverse=True)
-        before, after = np.split(self.transient.at(self._step_h * distinct)[0][places], 2)
+        before, after = np.split(self.transient.at(self.step_h * distinct)[0][places], 2)
         return before * (1 - share[:, None]) + after * share[:, None]
 
 
@@ -65,10 +90,20 @@ def analyse(chain: Chain, *, mission_time_h: float | None = None) -> Availabilit
 
     MUT is the up time per failure and MDT the down time per failure. MTTF runs from the initial state.
     """
+    require_type(chain, Chain, "chain", "For a statechart, pass chart.chain().")
     if mission_time_h is not None and not 0 < mission_time_h < math.inf:
         raise InputError(f"got {mission_time_h}. Write a time above 0.", "mission_time_h")
+    result = _measures(chain, ChainCourse(chain), mission_time_h)
+    if chain.momentary_rates is not None:
+        counted = _measures(chain, ChainCourse(chain, counts_momentary=True), mission_time_h)
+        other = replace(counted, lineage=result.lineage) if counted.rate and counted.rate.value else None
+        result = with_reservations(result, {MOMENTARY_DOWN_STATE: other})
+    return with_open_questions(with_up_time(result), chain.open_questions)
+
+
+def _measures(chain: Chain, course: ChainCourse, mission_time_h: float | None) -> AvailabilityResult:
     mttf_h, mttf_error = mean_time_to_failure(chain)
-    course, warnings, final = ChainCourse(chain), list(chain.warnings), None
+    warnings, final = list(chain.warnings), None
     if mission_time_h is None:
         means, errors = np.transpose([course.limit().mean(reward) for reward in course.rewards.T])
     else:
@@ -119,5 +154,5 @@ def analyse(chain: Chain, *, mission_time_h: float | None = None) -> Availabilit
         time_share=dict(zip(chain.modes, map(float, means[_MODES:]), strict=True)),
         mission_time_h=mission_time_h,
         states=int(chain.reached.sum()),
-        course=course,
+        course=LinkedCurve(course, mission_time_h=mission_time_h),
     )

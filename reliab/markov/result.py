@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from reliab.curves.linked import link_course
 from reliab.quantities import UNSTORED, Estimate, Probability, Rate, Result, TimeCourse
 
 
@@ -27,6 +28,14 @@ class AvailabilityResult(Result):
     runs: int | None = None
     failures: int | None = None
     intervals: dict[str, Estimate] | None = None
-    # Q(t) and w(t) of an exact result; times and the simulated share of runs that are down then.
+    # Q(t) and w(t), as an event of a fault tree.
     course: TimeCourse | None = field(default=None, metadata=UNSTORED, compare=False, repr=False)
+    # Times, and the share of the simulated runs that are down then.
     sampled_course: tuple[tuple[float, float], ...] = field(default=(), metadata=UNSTORED, repr=False)
+
+    def __post_init__(self) -> None:
+        link_course(self)
+
+    def number(self, name: str) -> Estimate:
+        """A simulated mean time has the interval in `intervals`."""
+        return (self.intervals or {}).get(name) or super().number(name)

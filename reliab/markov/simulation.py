@@ -1,16 +1,19 @@
 """Simulates a statechart: all runs advance together, each to its own next event."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from reliab import progress
-from reliab.errors import AnalysisError, InputError
+from reliab.errors import AnalysisError, InputError, require_type
 from reliab.files.limits import RUN_EVENTS
 from reliab.markov.estimators import Tallies, estimate
+from reliab.markov.reservations import MOMENTARY_DOWN_STATE, unreachable_failure, with_up_time
 from reliab.markov.result import AvailabilityResult
 from reliab.markov.statechart import Statechart
 from reliab.quantities.arrays import Flags, Floats, Ints
+from reliab.quantities.reservations import with_open_questions, with_reservations
 
 _RUNS_AT_ONCE = 20_000
 _COURSE_POINTS = 100
@@ -24,13 +27,23 @@ def simulate(
     An event's clock starts when one of its transitions becomes enabled. It starts anew when the event has fired, and
     is dropped when no transition stays enabled without its source being left.
     """
+    require_type(chart, Statechart, "chart", "Build one with Statechart(keys).")
     if not 0 < mission_time_h < math.inf or runs < 2:
         raise InputError("a simulation needs a mission_time above 0 and at least 2 runs.")
     tallies = Tallies.empty(runs, len(chart.mode_names), mission_time_h, _COURSE_POINTS)
     generator = np.random.default_rng(rng)
     for first in range(0, runs, _RUNS_AT_ONCE):
         _run(chart, np.arange(first, min(first + _RUNS_AT_ONCE, runs)), tallies, generator)
-    return estimate(tallies, chart)
+    result = estimate(tallies, chart)
+    if tallies.momentary_failures.any():
+        counted = replace(estimate(tallies.with_momentary_failures(), chart), lineage=result.lineage)
+        result = with_reservations(result, {MOMENTARY_DOWN_STATE: counted})
+    elif not np.isfinite(tallies.first_failure_h).any():
+        from reliab.markov.unfolding import cut_off_failures
+
+        if cut_off := cut_off_failures(chart):
+            result = with_open_questions(result, [unreachable_failure(cut_off)])
+    return with_up_time(result)
 
 
 def _run(chart: Statechart, runs: Ints, tallies: Tallies, rng: np.random.Generator) -> None:
@@ -46,13 +59,18 @@ def _run(chart: Statechart, runs: Ints, tallies: Tallies, rng: np.random.Generat
     undisturbed = np.zeros((len(timed), len(runs)), dtype=bool)
     was_down = chart.mode_is_down[chart.modes(configurations)]
     tallies.first_failure_h[runs[was_down]] = 0.0
+    passed_down = np.zeros(len(runs), dtype=bool)
+    is_fixed = np.array([event.timing.delay is not None for event in chart.events], dtype=bool)
     for events in range(RUN_EVENTS.value):
         mode = chart.modes(configurations)
         down = chart.mode_is_down[mode]
         tallies.note_failures(runs[down & ~was_down], now[down & ~was_down] * unit)
+        if (is_momentary := passed_down & ~down & ~was_down).any():
+            tallies.note_momentary_failures(runs[is_momentary], now[is_momentary] * unit)
         enabled = np.array([t.is_enabled(configurations) for _, t, _ in timed], dtype=bool).reshape(-1, len(runs))
         running, kept = (of_event.reshape(len(due), len(timed)) @ x > 0 for x in (enabled, enabled & undisturbed))
         due[~kept] = np.inf
+        tallies.has_schedule = tallies.has_schedule or bool((running[is_fixed] & ~down).any())
         starting = np.nonzero(running & np.isinf(due))
         due[starting] = now[starting[1]] + delays.draw(starting[0], rng)
         then = due.min(axis=0, initial=np.inf)
@@ -64,9 +82,9 @@ def _run(chart: Statechart, runs: Ints, tallies: Tallies, rng: np.random.Generat
             configurations, due, enabled = configurations[:, going], due[:, going], enabled[:, going]
         firing: Flags = due <= then * (1 + 1e-13)
         triggered = enabled & firing[[event for _, _, event in timed]]
-        written = chart.react(
-            configurations, {timed[k][0]: triggered[k] for k in np.flatnonzero(triggered.any(axis=1))}
-        )
+        fired = {timed[k][0]: triggered[k] for k in np.flatnonzero(triggered.any(axis=1))}
+        passed_down = np.zeros(len(runs), dtype=bool)
+        written = chart.react(configurations, fired, None, passed_down)
         due[firing], undisturbed, now, was_down = np.inf, enabled & ~written[source_rows], then, down
         if events % 64 == 0:
             progress.advance(int(now.min() * unit), int(tallies.mission_time_h), "simulated hours")

@@ -66,9 +66,11 @@ class Statechart:
         self._ranks = [transition.rank for transition in self.transitions]
         self.immediate = [i for i, transition in enumerate(self.transitions) if transition.event is None]
         self._modes: dict[str, Guard] = {}
+        # The states that the conditions of the down modes name.
+        self.down_states: set[str] = set()
         for name, text in keys.modes.items():
             with problems.under("modes", name):
-                self._modes[name] = parse_guard(text, self.structure.find)
+                self._modes[name] = parse_guard(text, partial(self._find_in_mode, is_down=name in keys.down))
         self.mode_names = list(dict.fromkeys([*keys.modes, WORKING]))
         for name in keys.down:
             if name not in self.mode_names:
@@ -76,6 +78,15 @@ class Statechart:
         self.mode_is_down = np.isin(self.mode_names, keys.down)
         self._check_timings(problems)
         problems.raise_any()
+
+    def _find_in_mode(self, name: str, *, is_down: bool) -> State:
+        state = self.structure.find(name)
+        if is_down:
+            self.down_states.add(state.name)
+        return state
+
+    def __reduce__(self) -> tuple[type["Statechart"], tuple[ChartKeys]]:
+        return Statechart, (self.keys,)  # its guards are closures
 
     def chain(self) -> Chain:
         """The Markov chain of the reachable configurations."""
@@ -94,17 +105,26 @@ class Statechart:
         holds = [guard(configurations) for guard in self._modes.values()]
         return np.select(holds, range(len(holds)), self.mode_names.index(WORKING))
 
-    def react(self, configurations: Ints, triggered: Mapping[int, Flags], taken: set[int] | None = None) -> Flags:
+    def react(
+        self,
+        configurations: Ints,
+        triggered: Mapping[int, Flags],
+        taken: set[int] | None = None,
+        passed_down: Flags | None = None,
+    ) -> Flags:
         """Take the triggered transitions, then the immediate ones until none is left; all in place.
 
         `triggered` maps the numbers of transitions, in rising order, to the columns in which they are enabled and
-        their event fires. Returns the entries that were written, and notes the transitions in `taken`.
+        their event fires. Returns the entries that were written, and notes the transitions in `taken`. `passed_down`
+        is set in the columns that are down for no time on their way.
         """
         written = self._take(configurations, triggered, taken)
         for _ in range(_MOST_IMMEDIATE_ROUNDS):
             ready = {i: on for i in self.immediate if (on := self.transitions[i].is_enabled(configurations)).any()}
             if not ready:
                 return written
+            if passed_down is not None:
+                passed_down |= np.any(list(ready.values()), axis=0) & self.mode_is_down[self.modes(configurations)]
             written |= self._take(configurations, ready, taken)
         message = (
             "transitions without an event follow one another for ever. Give one an event, or a guard that ends it."

@@ -25,6 +25,13 @@ class Estimate:
                     raise AnalysisError(f"The {name} of a result came out as NaN.")
                 object.__setattr__(self, name, float(number))
 
+    def __float__(self) -> float:
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        """A format such as ``.2e`` applies to the value."""
+        return format(self.value, spec) if spec else str(self)
+
     @classmethod
     def exact(cls, value: float, **labels: Any) -> Self:
         """A value whose bounds equal it."""

@@ -15,7 +15,7 @@ class Trust(StrEnum):
     @classmethod
     def worst(cls, *trusts: "Trust") -> "Trust":
         """A result is never more trusted than those that it rests on."""
-        return max(trusts, key=list(cls).index, default=cls.EXACT)
+        return max(trusts, key=_RANKS.__getitem__, default=cls.EXACT)
 
     @property
     def has_interval(self) -> bool:
@@ -26,6 +26,7 @@ class Trust(StrEnum):
         return _MEANINGS[self]
 
 
+_RANKS = {trust: rank for rank, trust in enumerate(Trust)}
 _MEANINGS = {
     Trust.EXACT: "Right to rounding, or to a stated numerical tolerance.",
     Trust.BOUNDED: "Certain to lie within its bounds.",

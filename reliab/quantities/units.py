@@ -133,7 +133,7 @@ def _factor(written: str) -> tuple[Fraction, Dimension]:
     match = _FACTOR.fullmatch(written)
     name = match and (match[1] if match[1] in _UNITS else _ANY_CASE.get(match[1].lower()))
     if not match or not name:
-        raise InputError(f"unknown unit {quoted(written)}. {suggest(written, _UNITS)}")
+        raise InputError(f"unknown unit {quoted(written)}. {suggest(written, _UNITS)}", code="unknown_unit")
     (size, base), exponent = _UNITS[name], int(match[2] or 1)
     return size**exponent, base.power(exponent)
 
@@ -208,7 +208,8 @@ def parse_quantity(written: object) -> Quantity:
     if isinstance(written, str) and len(written) <= 200:
         match = _QUANTITY.fullmatch(re.sub(r"^10(?:\^|\*\*)(?=[-+]?\d)", "1e", _as_typed(written)))
     if not match:
-        raise InputError(f'expected a number with its unit, got {quoted(written)}. Write for example "1.5 m".')
+        message = f'expected a number with its unit, got {quoted(written)}. Write for example "1.5 m".'
+        raise InputError(message, code="wrong_type")
     mantissa, exponent, unit = match.groups()
     if re.match(r"[,'.\d]", unit) and not re.match(r"1\s*/", unit):
         raise InputError(

@@ -5,15 +5,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from reliab.errors import AnalysisError, InputError, Problems, quoted, suggest
+from reliab.errors import AnalysisError, InputError, Problems, quoted, require_type, suggest
 from reliab.quantities import Estimate, Notice, Result, Trust
 from reliab.quantities.sil_bands import sil_band
 from reliab.safety import Target, Verdict, judge
-from reliab.trees import FaultTree, FaultTreeResult, Initiator, quantify
+from reliab.safety.function import ON_DETECTION
+from reliab.trees import FaultTree, FaultTreeResult, Initiator
 from reliab.trees.events import TIMELESS
 from reliab.trees.laws import Share
+from reliab.trees.links import with_answer
+from reliab.trees.quantification import Quantifier
+from reliab.trees.question import Question
 
 _TOLERANCE = 1e-9
+# The top may pass the THR by this factor at the shares, in the long run or at a bound, before they count as too large.
+_SLACK = 1.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,21 +86,34 @@ def apportion(
     """The largest rates of the branches, in the ratio of their `weights`, at which the top still meets the THR.
 
     Under an OR that is each weight's part of the THR. Under an AND, or beside other causes, the exact tree decides.
+    A branch is `met` only if the doubts in the rest of the tree leave the THR met too.
     """
+    require_type(tree, FaultTree, "tree", "Build one with FaultTree(gates, events).")
+    require_type(weights, Mapping, "weights", "Give each weight by the name of its branch.")
+    return share_out(tree, thr_per_h, weights, Question(mission_time_h=mission_time_h), Quantifier())
+
+
+def share_out(
+    tree: FaultTree, thr_per_h: float, weights: Mapping[str, float], question: Question, quantifier: Quantifier
+) -> ApportionmentResult:
     if not 0 < thr_per_h < math.inf:
         raise InputError(f"got {quoted(thr_per_h)}. Write a rate above 0.", "thr")
     own, total = own_events(tree, weights), sum(weights.values())
+    # The shares assume no shutdown that the study has not stated.
+    tree, question = with_answer(tree, ON_DETECTION), question.brief().within_horizons(tree.leaves())
+    trees = {top: replace(tree, top=top) for top in (tree.top, *weights)}
+    quantifier.expect([(branch, question) for branch in trees.values()])
 
-    def result_of(top: str, factors: Mapping[str, float]) -> FaultTreeResult:
+    def result_of(top: str, factors: Mapping[str, float], *, reserves: bool = True) -> FaultTreeResult:
         changed = {e: scaled_event(tree.events[e], factor) for name, factor in factors.items() for e in own[name]}
-        found = quantify(replace(tree, top=top, events={**tree.events, **changed}), mission_time_h=mission_time_h)
+        found = quantifier.quantify(trees[top].with_events(changed), question, reserves=reserves)
         if found.rate is None:
             reasons = "".join(f" {warning.message}" for warning in found.warnings)
             raise InputError(f"{quoted(top)} has no rate.{reasons}", *(("weights", top) if top in weights else ()))
         return found
 
     def rate_of(top: str, factors: Mapping[str, float]) -> float:
-        rate: Any = result_of(top, factors).rate
+        rate: Any = result_of(top, factors, reserves=False).rate
         return rate.value
 
     whole, now = result_of(tree.top, {}), {name: result_of(name, {}) for name in weights}
@@ -126,15 +145,27 @@ def apportion(
             rate=now[name].rate or Estimate(0),
             verdict=judge(now[name], Target(measure="rate", limit=allowed)).verdict,
         )
+    target = Target(measure="rate", limit=thr_per_h)
+    if (judgement := judge(whole, target)).verdict != Verdict.MET:
+        at_the_shares = judge(result_of(tree.top, factors), replace(target, limit=_SLACK * thr_per_h))
+        verdicts = {share.verdict for share in shares.values()}
+        if Verdict.MET in verdicts and (verdicts == {Verdict.MET} or at_the_shares.verdict != Verdict.MET):
+            shares = with_none_met(shares)
+            message = f"Branches within their shares do not show that the top meets the THR. {judgement.reason}"
+            warnings.append(Notice("shares_not_enough", message))
     return ApportionmentResult(
-        trust=Trust.worst(whole.trust, *(result.trust for result in now.values())),
+        trust=Trust.EXACT,
         warnings=tuple(warnings),
         assumptions=("A branch reaches its share by one factor on the rates of its own events.", *whole.assumptions),
         thr_per_h=thr_per_h,
         shares=shares,
         checked_per_h=checked,
         rest_per_h=rest,
-    )
+    ).resting_on(whole, *now.values())
+
+
+def with_none_met(shares: Mapping[str, Allotment]) -> dict[str, Allotment]:
+    return {n: replace(s, verdict=Verdict.UNDECIDED) if s.verdict == Verdict.MET else s for n, s in shares.items()}
 
 
 def _largest(rising: Callable[[float], float], limit: float, start: float) -> float:

@@ -14,7 +14,6 @@ from reliab.progress import advance
 from reliab.quantities import Estimate, Notice, Result, Trust
 from reliab.risk.trial import Analysis, Trial, calls_of, first_warnings, grid
 from reliab.safety import Judgement, Target, Verdict, judge
-from reliab.safety.targets import worse_case
 
 Outcome = Literal["limit", "all_met", "none_met", "undecided"]
 
@@ -54,6 +53,10 @@ class DesignResult(Result):
     confirmed: Judgement | None
     scan: tuple[ScanPoint, ...]
     calls: int
+
+    def number(self, name: str) -> Estimate:
+        """The value is one that was chosen and confirmed, so it has no error."""
+        return Estimate.exact(self.value) if name == "value" and self.value is not None else super().number(name)
 
 
 @dataclass(frozen=True)
@@ -197,15 +200,16 @@ class _Search:
         rng = np.random.default_rng(self.rng.integers(2**63) if fresh else self.seed)
         result = self.analysis(at, Trial(rng, precision, earlier))
         found = self.verdict_on(result)
-        value, worst, limit = found.value, found.value if found.high is None else found.high, found.limit
+        estimate = found.worst or Estimate(found.value, found.low, found.high)
+        value, worst, limit = estimate.value, estimate.value if estimate.high is None else estimate.high, found.limit
         if found.measure == "availability":
-            value, worst, limit = 1 - value, 1 - (value if found.low is None else found.low), 1 - limit
-        elif worse := worse_case(result, found.measure):
-            value, worst = max(value, worse.value), max(worst, worse.high or 0.0)
+            value, worst, limit = 1 - value, 1 - (value if estimate.low is None else estimate.low), 1 - limit
         if found.trust in (Trust.EXACT, Trust.BOUNDED):
             value = worst
         excess = -math.inf if value <= 0 else math.log(value) - math.log(limit) if limit > 0 else math.inf
-        self.readings.append(_Reading(at, result, found, excess, math.log(worst / value) if value > 0 else 0.0))
+        self.readings.append(
+            _Reading(at, result, found, excess, math.log(worst / value) if 0 < value < math.inf else 0.0)
+        )
         return self.readings[-1]
 
     def scan(self) -> list[_Reading]:

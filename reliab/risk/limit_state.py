@@ -10,6 +10,10 @@ from reliab.errors import AnalysisError, Cancelled
 from reliab.inputs import Inputs
 from reliab.margins import Margin
 from reliab.margins.given import GivenMargin, as_margin
+from reliab.quantities import Notice
+from reliab.risk import looks
+from reliab.risk.logic.offers import AsEnabler, AsInitiator, Offer
+from reliab.risk.model.analysis import Analysis, Context, Solved
 from reliab.solvers import LimitStateResult, solve
 from reliab.solvers.auto.warm_start import CommonNumbers, follow_regions
 from reliab.solvers.checks.batches import check_batches
@@ -20,12 +24,13 @@ _LEAST_TO_FOLLOW = 5000
 
 
 @dataclass(frozen=True)
-class LimitStateAnalysis:
+class LimitStateAnalysis(Analysis):
     """`settings` are keywords of `solve`."""
 
     margin: Margin
     inputs: Inputs
     settings: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[Notice, ...] = ()
 
     @classmethod
     def of(cls, g: GivenMargin, inputs: Inputs | Mapping[str, Any], **settings: Any) -> "LimitStateAnalysis":
@@ -46,6 +51,36 @@ class LimitStateAnalysis:
     @property
     def demands_per_h(self) -> float | None:
         return self.settings.get("demands_per_h")
+
+    @property
+    def gives(self) -> frozenset[str]:
+        return frozenset({"probability"} if self.demands_per_h is None else {"probability", "rate"})
+
+    @property
+    def offer(self) -> Offer:
+        return AsEnabler() if self.demands_per_h is None else AsInitiator()
+
+    @property
+    def named_inputs(self) -> frozenset[str]:
+        return frozenset(self.margin.input_names(self.inputs.names))
+
+    def run(self, context: Context) -> LimitStateResult:
+        earlier = [regions for regions in context.earlier if isinstance(regions, LimitStateResult)]
+        if earlier or context.options.precision != 1:
+            return self.solve_near(earlier, context.rng, precision=context.options.precision)
+        return self.solve(context.rng, **({"cross_check": None} if context.options.measures_only else {}))
+
+    def regions(self, solved: Solved) -> LimitStateResult:
+        assert isinstance(solved.result, LimitStateResult)
+        return replace(solved.result, failures=None, history=(), corners=(), reservations=())
+
+    def is_refinable(self, solved: Solved) -> bool:
+        return True
+
+    def refine(self, context: Context, before: Solved, look: int) -> Solved | None:
+        assert isinstance(before.result, LimitStateResult)
+        result = looks.refine(self, before.result, look, context.rng)
+        return None if result is None else replace(before, result=result)
 
     def budget(self, spent: int) -> int:
         """All the calls that it may take. A margin that may be slow gets a few times what its first answer cost."""

@@ -17,8 +17,8 @@ from reliab.margins.formula import Formula
 from reliab.margins.given import GivenMargin
 from reliab.quantities import Estimate, Result
 from reliab.quantities.arrays import Floats
+from reliab.risk.dependence.joint_quantifier import JointSolution
 from reliab.risk.dependence.joint_space import JointSpace
-from reliab.risk.dependence.joint_tree import DependentTreeResult
 from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult
 from reliab.solvers.checks.batches import CHECK_CALLS, check_batches
@@ -107,15 +107,14 @@ class SlopeSample:
         return sample
 
     @classmethod
-    def of_tree(cls, result: DependentTreeResult, measure: str, steps: int, rng: np.random.Generator) -> "SlopeSample":
-        joint, column = result.joint, result.joint.column(measure)
-        sample = cls(list(joint.hazards.values()), result.sample.proposal, steps, rng)
+    def of_tree(cls, joint: JointSolution, measure: str, steps: int, rng: np.random.Generator) -> "SlopeSample":
+        sample = cls(list(joint.hazards.values()), joint.sample.proposal, steps, rng)
         states = sample.g <= 0
-        own = joint.values(states)[:, column]
+        judged = joint.judged(states, measure)
         for k, flip in enumerate(np.eye(states.shape[1], dtype=bool)):
-            sample.gains[:, k] = (joint.values(states ^ flip)[:, column] - own) * np.where(states[:, k], -1, 1)
-        floor = joint.values(result.sample.states[:1])[0, column]
-        sample.total = float(floor + sample.weights @ (own - floor))
+            sample.gains[:, k] = (joint.judged(states ^ flip, measure) - judged) * np.where(states[:, k], -1, 1)
+        floor = joint.judged(joint.sample.states[:1], measure)[0]
+        sample.total = float(floor + sample.weights @ (judged - floor))
         return sample
 
     def slope(self, moved: Sequence[LimitStateAnalysis], step: float, acted_on: Collection[int] | None = None) -> Slope:

@@ -7,8 +7,7 @@ import numpy as np
 
 from reliab.errors import AnalysisError, InputError, quoted, suggest
 from reliab.quantities import Estimate, Notice, Result
-
-MEASURES = ("rate", "probability", "probability_mean", "unavailability", "availability")
+from reliab.quantities.result import MEASURES
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from reliab.safety.function import SafetyFunctionResult, safety_function
 from reliab.safety.risk_matrix import RiskMatrix, RiskMatrixResult, classify
 from reliab.safety.road_metrics import FailureMode, HardwareMetricsResult, hardware_metrics
 from reliab.safety.subsystem import Subsystem
-from reliab.safety.targets import Judgement, Target, Verdict, judge
+from reliab.safety.targets import Target
+from reliab.safety.verdicts import Judgement, Verdict, judge
 
 __all__ = [
     "Channel",

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliab.curves.long_run import SETTLING_TIMES, Periodic
 from reliab.curves.tested_states import phased_states, times_of_tests
 from reliab.curves.time_profile import distinct_times
 from reliab.quantities.arrays import Floats
@@ -60,6 +61,11 @@ class SafetyCourse:
     def test_interval_h(self) -> float:
         """The longest. A mission that ends sooner would not see the worst of it."""
         return max(own.longest_interval_h for own in self.subsystems)
+
+    def long_run(self) -> Periodic:
+        intervals = (time for part in self.subsystems for time in (part.proof_test_interval_h, part.longest_interval_h))
+        repair_h = max(max(part.mttr_h, part.repair_after_test_h) for part in self.subsystems)
+        return Periodic(tuple(intervals), self.test_interval_h + SETTLING_TIMES * repair_h)
 
     def _groups(self) -> Iterator[tuple[Subsystem, int, int, float, float]]:
         """With its number of channels, how many of them must fail, and their undetected and detected rates."""

@@ -1,14 +1,18 @@
 """PFDavg and PFH of a safety function: subsystems in series."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from reliab.curves.linked import LinkedCurve, link_course
+from reliab.curves.long_run import common_cycle
 from reliab.curves.tested_states import MOST_TESTS
 from reliab.curves.time_profile import TimeProfile, cuts_for, follow
 from reliab.errors import InputError, Problems, quoted
-from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
+from reliab.quantities import UNSTORED, HardwareLimits, Notice, Probability, Rate, Result, TimeCourse, Trust
 from reliab.quantities.ranges import require
+from reliab.quantities.reservations import PER_HOUR_OF_UP_TIME, per_hour_of_up_time, with_reading
+from reliab.quantities.result import OpenQuestion
 from reliab.safety.annex_b import pfd_and_pfh
 from reliab.safety.exact_course import SafetyCourse
 from reliab.safety.subsystem import Subsystem
@@ -17,7 +21,14 @@ Formulas = Literal["annex_b", "exact"]
 OnDetection = Literal["shutdown", "continue"]
 
 _SMALL = 0.1
-_MOST_CYCLES = 60
+ON_DETECTION = OpenQuestion(
+    "on_detection",
+    "The rate assumes that a detected failure shuts the plant down, and nothing says so. State on_detection.",
+)
+FIRST_CYCLE = OpenQuestion(
+    "first_cycle",
+    "The mean covers the first cycle of tests only, without the repairs that follow each test. State mission_time.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +57,11 @@ class SafetyFunctionResult(Result):
     subsystems: dict[str, SubsystemResult]
     mission_time_h: float | None
     sil_time_shares: dict[str, float] | None
-    course: SafetyCourse | None = field(metadata=UNSTORED, repr=False)
-    course_if_continued: SafetyCourse | None = field(metadata=UNSTORED, repr=False)
+    course: TimeCourse | None = field(metadata=UNSTORED, repr=False, compare=False)
     profile: TimeProfile | None = field(metadata=UNSTORED, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        link_course(self)
 
 
 def check_function(subsystems: Mapping[str, Subsystem], formulas: str, mission_time_h: float | None) -> None:
@@ -85,7 +98,7 @@ def safety_function(
     require("mission_time_h", 1 if mission_time_h is None else mission_time_h, above_zero=True)
     check_function(subsystems, formulas, mission_time_h)
     parts, shuts_down = tuple(subsystems.values()), on_detection != "continue"
-    time_h = mission_time_h or _cycle(parts)
+    time_h = mission_time_h or common_cycle(SafetyCourse(parts, shuts_down).long_run().intervals_h)
 
     def profile_of(some: Sequence[Subsystem], shuts_down: bool, cycles: int = 1) -> TimeProfile:
         course = SafetyCourse(some, shuts_down)
@@ -116,7 +129,12 @@ def safety_function(
             sff=own.safe_failure_fraction,
             architectural_sil=own.architectural_sil,
         )
-    return SafetyFunctionResult(
+
+    def course(shuts_down: bool) -> LinkedCurve | None:
+        return LinkedCurve(SafetyCourse(parts, shuts_down), mission_time_h=mission_time_h) if has_course else None
+
+    sil_cap = min((sil for part in parts if (sil := part.architectural_sil) is not None), default=None)
+    result = SafetyFunctionResult(
         trust=Trust.APPROXIMATE if is_rough else Trust.EXACT,
         warnings=tuple(warnings),
         assumptions=tuple(_assumptions(subsystems, formulas, on_detection, time_h)),
@@ -125,24 +143,24 @@ def safety_function(
         rate_if_continued=(Rate if is_rough else Rate.exact)(means(parts, False)[1]) if is_open else None,
         probability_mean_later=later,
         formulas=formulas,
-        architectural_sil=min((sil for own in parts if (sil := own.architectural_sil) is not None), default=None),
+        architectural_sil=sil_cap,
+        hardware_limits=None if sil_cap is None else HardwareLimits(sil_cap),
         subsystems=found,
         mission_time_h=time_h if formulas == "exact" else None,
         sil_time_shares=None if profile is None else profile.band_shares(0, "probability_mean"),
-        course=SafetyCourse(parts, shuts_down) if has_course else None,
-        course_if_continued=SafetyCourse(parts, False) if has_course and is_open else None,
+        course=course(shuts_down),
         profile=profile,
     )
-
-
-def _cycle(parts: Sequence[Subsystem]) -> float:
-    """The first time at which all tests and renewals fall together, or else many of the longest interval."""
-    intervals = [interval for own in parts for interval in (own.proof_test_interval_h, own.longest_interval_h)]
-    for cycles in range(1, _MOST_CYCLES + 1):
-        counts = [cycles * max(intervals) / interval for interval in intervals]
-        if all(abs(count - round(count)) < 1e-9 * count or count > 200 for count in counts):
-            break
-    return cycles * max(intervals)
+    if (continued := result.rate_if_continued) is not None:
+        result = with_reading(result, ON_DETECTION, lambda read: replace(read, rate=continued, course=course(False)))
+    if later is not None:
+        result = with_reading(result, FIRST_CYCLE, lambda read: replace(read, probability_mean=later))
+    if formulas == "exact":
+        up_share = Probability.exact(1 - pfd)
+        result = with_reading(
+            result, PER_HOUR_OF_UP_TIME, lambda read: replace(read, rate=per_hour_of_up_time(read.rate, up_share))
+        )
+    return result
 
 
 def _warnings(subsystems: Mapping[str, Subsystem], formulas: Formulas, time_h: float) -> list[Notice]:

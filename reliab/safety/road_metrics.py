@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reliab.errors import InputError
-from reliab.quantities import Notice, Rate, Result, Trust
+from reliab.quantities import HardwareLimits, Notice, Rate, Result, Trust
 from reliab.quantities.ranges import require
 
 
@@ -66,6 +66,9 @@ def hardware_metrics(modes: Mapping[str, FailureMode], *, lifetime_h: float) -> 
         raise InputError("no failure mode has a rate. List the safety-related ones.", "failure_modes")
     pmhf, is_rough = residual + multiple * latent * lifetime_h, latent * lifetime_h > 0.1
     message = "The latent rate times the lifetime is not small, so the PMHF is overstated. Use a fault tree."
+    # Rounded, so that a metric that is 99 % on paper does not fall below that limit.
+    spfm = round(1 - residual / total, 14)
+    lfm = round(1 - latent / (total - residual), 14) if total - residual > 1e-14 * total else None
     return HardwareMetricsResult(
         trust=Trust.APPROXIMATE if is_rough else Trust.EXACT,
         warnings=(Notice("pmhf_out_of_range", message),) if is_rough else (),
@@ -74,9 +77,9 @@ def hardware_metrics(modes: Mapping[str, FailureMode], *, lifetime_h: float) -> 
             "Faults are independent, and a detected one is repaired at once.",
         ),
         rate=Rate(pmhf) if is_rough else Rate.exact(pmhf),
-        # Rounded, so that a metric that is 99 % on paper does not fall below that limit.
-        spfm=round(1 - residual / total, 14),
-        lfm=round(1 - latent / (total - residual), 14) if total - residual > 1e-14 * total else None,
+        hardware_limits=HardwareLimits(spfm=spfm, lfm=lfm),
+        spfm=spfm,
+        lfm=lfm,
         residual_rate_per_h=residual,
         latent_rate_per_h=latent,
     )

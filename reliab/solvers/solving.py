@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from reliab.errors import InputError, Problems, quoted, suggest, under
 from reliab.inputs import Inputs
+from reliab.inputs.lineage import lineage_of
 from reliab.margins.function import Function
 from reliab.margins.given import GivenMargin, as_margin
 from reliab.margins.simulators.python_code import GivenFunction
@@ -188,6 +189,7 @@ def _result(
         trust=Trust.worst(solution.trust, *(Trust.APPROXIMATE for _ in margin.caveats())),
         warnings=(*solution.warnings, *margin.caveats()),
         assumptions=assumptions,
+        lineage=lineage_of(inputs, used.laws),
         probability=probability,
         rate=None if demands_per_h is None else probability.at(demands_per_h),
         beta=float(-ndtri(estimate.value)) if 0 < estimate.value < 1 else None,

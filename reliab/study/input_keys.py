@@ -1,129 +1,272 @@
-"""The ``inputs`` of a study: constants, and laws whose parameters may name constants or other random inputs."""
+"""The ``inputs`` of a study with their dependence, at their written values or at others."""
 
+import copy
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
-from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
-from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
-from reliab.files.tables import Numbers
-from reliab.inputs import Empirical, Inputs, Law, fit_law
-from reliab.inputs.catalogue import LAWS
+from reliab.errors import InputError, KeyPath, Problem, Problems, quoted, under
+from reliab.inputs import Inputs, Law
 from reliab.inputs.conditional import ConditionalLaw
-from reliab.inputs.law import MODIFIERS
+from reliab.inputs.foreign import as_law
 from reliab.keys import Measure
-from reliab.keys.fields import check_dimension
-from reliab.keys.names import FOLLOW_ON, Declared, Names
-from reliab.keys.schema import read_keys
-from reliab.keys.table import TableKeys
-from reliab.quantities.arrays import Floats
-from reliab.quantities.units import Quantity, parse_unit
+from reliab.keys.formulas import words_of
+from reliab.keys.linked_values import STAND_IN_SETS, is_link
+from reliab.keys.names import FOLLOW_ON, Declared, Names, Usage
+from reliab.quantities import Notice
+from reliab.quantities.units import Quantity, parse_quantity, parse_unit
+from reliab.risk.model.values import Parameter, Setting, Values
+from reliab.study.law_keys import read_law
+from reliab.study.unit_slips import unit_slip
+from reliab.study.written_values import with_values, written_numbers
 
-Uses = dict[tuple[str, str], set[str]]
-# The keys of a law that hold a list.
-LISTS = ("values", "probabilities")
-_NOT_VALUES = ("dist", "file", "column", "unit", "sheet", "separator", "decimal")
-_ERROR_FACTOR_SIGMAS = NormalDist().inv_cdf(0.95)
-
-
-class FitKeys(TableKeys):
-    """The column that a law is fitted to. `unit` is that of bare numbers, if the heading names none."""
-
-    column: str | int
-    unit: str | None = None
+_NOT_VALUES = ("dist", "fit", "file", "column", "unit", "sheet", "separator", "decimal")
+_MAY_BE_A_FORMULA = re.compile(r"[*×·⋅]| / |^\s*[-+\d.eE]+\s*/")
 
 
-def read_inputs(written: Mapping[str, Any], names: Names, problems: Problems, uses: Uses) -> Inputs:
-    """Declare every input in `names`, and return those without an error."""
-    names.inputs = dict.fromkeys(written)
-    values: dict[str, Law | float] = {}
-    for name in _in_order_of_use(written, problems):
-        with problems.under("inputs", name), names.noting(uses.setdefault(("inputs", name), set())):
-            if isinstance(written[name], dict) and _is_uncertain(written[name]):
-                law, unit = _read_law(written[name], names)
-                if isinstance(law, ConditionalLaw):
-                    raise InputError("an uncertain parameter cannot depend on a random input. Name only constants.")
-                if not math.isfinite(law.mean):
-                    raise InputError("an uncertain parameter stands at its mean, and this law has none. Truncate it.")
-                values[name], names.uncertain[name] = law.mean, law
-                names.inputs[name] = Declared(unit, Quantity(Fraction(law.mean) / parse_unit(unit)[0], unit))
-            elif isinstance(written[name], dict):
-                values[name], unit = _read_law(written[name], names)
-                names.inputs[name] = Declared(unit)
-            else:
-                constant = names.constant(written[name])
-                values[name] = constant.si
-                names.inputs[name] = Declared(constant.unit, constant)
-    with problems.under("inputs"):
-        return Inputs({name: values[name] for name in written if name in values})
-    # A conditional law was refused. What names it must not report that again.
-    names.inputs |= {name: None for name, law in values.items() if isinstance(law, ConditionalLaw)}
-    return Inputs({name: values[name] for name in written if name in values and names.inputs[name] is not None})
+class _Tie(NamedTuple):
+    """A correlation or a copula: its inputs, its numbers by their places, and what those refer to."""
+
+    inputs: frozenset[str]
+    numbers: Mapping[KeyPath, Any]
+    usage: Usage
 
 
-def _is_uncertain(written: Mapping[str, Any]) -> bool:
-    if not isinstance(flag := written.get("uncertain", False), bool):
-        raise InputError(f"expected true or false, got {quoted(flag)}.", "uncertain")
+@dataclass(eq=False)
+class StudyInputs:
+    """`read` declares every input in `names`. Then `joint` holds those without an error."""
+
+    written: Mapping[str, Any]
+    correlation: list[Any]
+    copulas: list[dict[str, Any]]
+    names: Names
+    joint: Inputs = field(default_factory=lambda: Inputs({}))
+    # What each input refers to. Each input stands after those.
+    usages: dict[str, Usage] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+    _values: dict[str, Law | float] = field(default_factory=dict)
+    _ties: dict[KeyPath, _Tie] = field(default_factory=dict)
+
+    def read(self, problems: Problems) -> None:
+        names = self.names
+        names.inputs = dict.fromkeys(self.written)
+        uses = {name: [w for w in _words_in(x, name) if w in self.written] for name, x in self.written.items()}
+        for name in ordered(uses, "inputs", problems):
+            with problems.under("inputs", name), names.noting(usage := self.usages.setdefault(name, Usage())):
+                self._values[name] = self._read_with_stand_ins(name, usage)
+                if _is_law(written := self.written[name]) and (slip := unit_slip(name, written, names)):
+                    self.warnings.append(Notice("mixed_units", slip.message))
+                    usage.readings |= {slip.question: ("readings", name)} if slip.meant else {}
+        count = len(problems)
+        with problems.under("inputs"):
+            self.joint = Inputs(self._in_written_order(self._values))
+        if len(problems) > count:
+            # A conditional law was refused. What names it must not report that again.
+            names.inputs |= {name: None for name, law in self._values.items() if isinstance(law, ConditionalLaw)}
+            self._values = {name: value for name, value in self._values.items() if names.inputs[name] is not None}
+            self.joint = Inputs(self._in_written_order(self._values))
+        self._ties = dict(self._written_ties())
+        if self._ties:
+            with problems.under():
+                self.joint = self._joint_law(self._values, names, {}, self._ties)
+
+    def _read_with_stand_ins(self, name: str, usage: Usage) -> Law | float:
+        """A law may refuse the numbers that stand in for linked values, and take the real ones."""
+        try:
+            return _declare(name, self.written[name], self.names)
+        except InputError:
+            links = [link for link in self.closed(usage).values if link.field]
+            for attempt in range(1, STAND_IN_SETS if links else 0):
+                with suppress(InputError):
+                    trial = self.at({link.path: link.stand_in(attempt) for link in links}, ()).names
+                    value = _declare(name, self.written[name], trial)
+                    assert self.names.inputs is not None
+                    self.names.inputs[name] = trial.look_up(name)
+                    self.names.uncertain |= {name: trial.uncertain[name]} if name in trial.uncertain else {}
+                    return value
+            raise
+
+    def _in_written_order(self, values: Mapping[str, Law | float]) -> dict[str, Law | float]:
+        return {name: values[name] for name in self.written if name in values}
+
+    def _written_ties(self) -> Iterator[tuple[KeyPath, _Tie]]:
+        def names_in(group: object) -> frozenset[str]:
+            return (
+                frozenset(name for name in group if isinstance(name, str)) if isinstance(group, list) else frozenset()
+            )
+
+        for index, row in enumerate(self.correlation):
+            is_whole = isinstance(row, list) and len(row) > 2
+            numbers: dict[KeyPath, Any] = {("correlation", index, 2): row[2]} if is_whole else {}
+            yield ("correlation", index), _Tie(names_in(is_whole and row[:2]), numbers, Usage())
+        for index, entry in enumerate(self.copulas):
+            numbers = {("copulas", index, key): x for key, x in entry.items() if key not in ("family", "inputs")}
+            yield ("copulas", index), _Tie(names_in(entry.get("inputs")), numbers, Usage())
+
+    def _joint_law(
+        self, laws: Mapping[str, Law | float], names: Names, values: Values, ties: Mapping[KeyPath, _Tie]
+    ) -> Inputs:
+        numbers: dict[KeyPath, Any] = {}
+        for tie in ties.values():
+            for path, written in tie.numbers.items():
+                with under(*path), names.noting(tie.usage):
+                    numbers[path] = Measure().read(values.get(path, written), names)
+        if any((names.inputs or {}).get(name, True) is None for tie in ties.values() for name in tie.inputs):
+            raise InputError(Problem(FOLLOW_ON))
+        return Inputs(
+            self._in_written_order(laws),
+            correlation=with_values(self.correlation, ("correlation",), numbers),
+            copulas=with_values(self.copulas, ("copulas",), numbers),
+        )
+
+    @property
+    def uncertain(self) -> Collection[str]:
+        return self.names.uncertain
+
+    def _ties_among(self, inputs: Collection[str]) -> dict[KeyPath, _Tie]:
+        return {place: tie for place, tie in self._ties.items() if len(tie.inputs.intersection(inputs)) > 1}
+
+    def closed(self, usage: Usage) -> Usage:
+        closed, done = Usage().add([usage]), set[str]()
+        while new := closed.inputs - done:
+            done |= new
+            closed.add(self.usages[name] for name in new if name in self.usages)
+            closed.add(tie.usage for tie in self._ties_among(done).values())
+        return closed
+
+    def places(self, inputs: Collection[str]) -> set[KeyPath]:
+        ties = self._ties_among(inputs)
+        usages = [*(self.usages[name] for name in inputs if name in self.usages), *(t.usage for t in ties.values())]
+        return {
+            *ties,
+            *(("inputs", name) for name in inputs),
+            *(path for usage in usages for path in usage.readings.values()),
+            *(link.path[:2] for usage in usages for link in usage.values),
+        }
+
+    def parameters(self, inputs: Collection[str]) -> Iterator[Parameter]:
+        """Constants, the parameters of laws, and correlations. A constant that follows from others is left out."""
+        for name, written in self.written.items():
+            if name not in inputs:
+                continue
+            if (constant := self.names.look_up(name).constant) is None:
+                keys = {key: x for key, x in written.items() if key not in _NOT_VALUES} if _is_law(written) else {}
+                yield from written_numbers(keys, ("inputs", name), self.names)
+            elif name in self.uncertain or not (self.usages[name].inputs or self.usages[name].values):
+                yield Parameter(("inputs", name), constant)
+        for tie in self._ties_among(inputs).values():
+            for path, written in tie.numbers.items():
+                yield from written_numbers(written, path, self.names)
+
+    def at(self, values: Values, needed: Collection[str]) -> Setting:
+        base = self.names
+        names = replace(
+            base,
+            inputs=dict(base.inputs or {}),
+            uncertain=dict(base.uncertain),
+            used=Usage(),
+            files={},
+            results={path: value for path, value in values.items() if path[0] == "results"},
+        )
+        places, moved = {path[:2] for path in values}, dict[str, Law | float]()
+
+        def has_moved(usage: Usage) -> bool:
+            return not usage.inputs.isdisjoint(moved) or any(link.path in values for link in usage.values)
+
+        for name in self._values:
+            if ("inputs", name) in places or ("readings", name) in places or has_moved(self.usages[name]):
+                try:
+                    with under("inputs", name):
+                        moved[name] = _declare(name, self._written_at(name, values, names), names)
+                except InputError:
+                    if name in needed:
+                        raise
+        is_tie_moved = any(place in places or has_moved(tie.usage) for place, tie in self._ties.items())
+        if is_tie_moved or any(isinstance(value, Law) for value in moved.values()):
+            ties = {place: tie._replace(usage=Usage()) for place, tie in self._ties.items()}
+            return Setting(names, values, partial(self._joint_law, self._values | moved, names, values, ties))
+        return Setting(names, values, partial(_with_constants, self.joint, moved))
+
+    def _written_at(self, name: str, values: Values, names: Names) -> Any:
+        written = with_values(self.written[name], ("inputs", name), values)
+        if ("inputs", name) in values:
+            unit = self.names.look_up(name).unit
+            return replace(
+                written, number=written.number * parse_unit(written.unit)[0] / parse_unit(unit)[0], unit=unit
+            )
+        if ("readings", name) in values and (slip := unit_slip(name, written, names)):
+            return with_values(written, (), slip.meant)
+        return written
+
+
+def _with_constants(joint: Inputs, constants: Mapping[str, Any]) -> Inputs:
+    if not constants:
+        return joint
+    changed = copy.copy(joint)
+    changed.constants = {**joint.constants, **constants}
+    return changed
+
+
+def _is_law(written: object) -> bool:
+    return isinstance(written, dict) and not is_link(written)
+
+
+def _flag(written: Mapping[str, Any], key: str) -> bool:
+    if not isinstance(flag := written.get(key, False), bool):
+        raise InputError(f"expected true or false, got {quoted(flag)}.", key, code="wrong_type")
     return flag
 
 
-def _without_error_factor(written: Mapping[str, Any], names: Names) -> Mapping[str, Any]:
-    """A lognormal law's `mean` and `std`, from its mean or median and the ratio of its 95 % quantile to its median."""
-    centres = [key for key in ("mean", "median", "std", "log_mean", "log_std") if key in written]
-    if "error_factor" not in written or centres not in (["mean"], ["median"]):
-        raise InputError("give error_factor with either mean or median, and no other parameter.")
-    with under("error_factor"):
-        sigma = math.log(Measure(above=1, most=1e6).read(written["error_factor"], names)) / _ERROR_FACTOR_SIGMAS
-    with under(centres[0]):
-        if (centre := names.constant(written[centres[0]])).number <= 0:
-            raise InputError(f"got {quoted(written[centres[0]])}. Write a value above 0.")
-    mean = centre.number * Fraction(1 if centres == ["mean"] else math.exp(sigma**2 / 2))
-    std = mean * Fraction(math.sqrt(math.expm1(sigma**2)))
-    rest = {key: value for key, value in written.items() if key not in ("median", "error_factor")}
-    return rest | {"mean": Quantity(mean, centre.unit), "std": Quantity(std, centre.unit)}
+def _declare(name: str, written: Any, names: Names) -> Law | float:
+    """The input in SI units. Other values can then name it."""
+    assert names.inputs is not None
+    if not isinstance(written, str | int | float | dict | Quantity) and as_law(written) is not None:
+        written = {"dist": written}
+    if not _is_law(written):
+        constant = names.constant(written)
+        value, names.inputs[name] = constant.si, Declared(constant.unit, constant)
+        names.uncertain.pop(name, None)
+        return value
+    is_uncertain, is_si = _flag(written, "uncertain"), _flag(written, "si")
+    law, unit = read_law(written, names)
+    if not is_uncertain:
+        names.inputs[name] = Declared(unit, is_si=not unit and (is_si or not isinstance(written["dist"], str)))
+        return law
+    if isinstance(law, ConditionalLaw):
+        raise InputError("an uncertain parameter cannot depend on a random input. Name only constants.")
+    if not math.isfinite(law.mean):
+        raise InputError("an uncertain parameter stands at its mean, and this law has none. Truncate it.")
+    names.uncertain[name] = law
+    names.inputs[name] = Declared(unit, Quantity(Fraction(law.mean) / parse_unit(unit)[0], unit))
+    return law.mean
 
 
-def with_dependence(
-    inputs: Inputs, correlation: list[Any], copulas: list[Any], names: Names, problems: Problems
-) -> Inputs:
-    """The inputs with the study's `correlation` and `copulas`, whose numbers may name constants."""
-    if not correlation and not copulas:
-        return inputs
-    broken = [name for name, declared in (names.inputs or {}).items() if declared is None]
-
-    def number(written: Any, *path: str | int) -> float:
-        with under(*path):
-            return Measure().read(written, names)
-
-    with problems.under():
-        rows = [
-            [*row[:2], number(row[2], "correlation", i, 2), *row[3:]] if isinstance(row, list) and len(row) > 2 else row
-            for i, row in enumerate(correlation)
-        ]
-        entries = [
-            {
-                key: value if key in ("family", "inputs") else number(value, "copulas", i, key)
-                for key, value in entry.items()
-            }
-            for i, entry in enumerate(copulas)
-        ]
-        groups = [group for group in (*rows, *(entry.get("inputs") for entry in entries)) if isinstance(group, list)]
-        if any(name in broken for group in groups for name in group):
-            raise InputError(Problem(FOLLOW_ON))
-        return Inputs(inputs.laws | inputs.constants, correlation=rows, copulas=entries)
-    return inputs
+def _words_in(written: object, owner: str) -> Iterator[str]:
+    """The words that may name other inputs."""
+    if isinstance(written, list):
+        yield from (word for part in written for word in _words_in(part, owner))
+    elif isinstance(written, dict) and not is_link(written):
+        yield from _words_in([part for key, part in written.items() if key not in _NOT_VALUES], owner)
+    elif isinstance(written, str):
+        yield written
+        try:
+            parse_quantity(written)
+        except InputError:
+            yield from words_of(written)
+        else:
+            yield from (word for word in words_of(written)[-1:] if word != owner and _MAY_BE_A_FORMULA.search(written))
 
 
-def _in_order_of_use(written: Mapping[str, Any], problems: Problems) -> list[str]:
-    uses = {}
-    for name, value in written.items():
-        parts = [part for key, part in value.items() if key not in _NOT_VALUES] if isinstance(value, dict) else [value]
-        parts += [bound for part in parts if isinstance(part, list) for bound in part]
-        uses[name] = [part for part in parts if isinstance(part, str) and part in written]
-    return ordered(uses, "inputs", problems)
+def has_links(written: object) -> bool:
+    if isinstance(written, dict):
+        return is_link(written) or any(map(has_links, written.values()))
+    return isinstance(written, list) and any(map(has_links, written))
 
 
 def ordered(uses: dict[str, list[str]], section: str, problems: Problems) -> list[str]:
@@ -134,145 +277,5 @@ def ordered(uses: dict[str, list[str]], section: str, problems: Problems) -> lis
         except CycleError as error:
             cycle = error.args[1][::-1]
             message = f"the {section} form a cycle: {' -> '.join(cycle)}. Remove one of these links."
-            problems.add(message, section, cycle[0], on_key=True)
+            problems.add(message, section, cycle[0], on_key=True, code="cycle")
             uses = uses | {cycle[0]: [name for name in uses[cycle[0]] if name != cycle[1]]}
-
-
-def _read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
-    """The law in SI units, and the unit in which it was given."""
-    if "dist" not in written:
-        raise InputError(f'the key "dist" is missing. {suggest("", LAWS)}')
-    written = {key: value for key, value in written.items() if key != "uncertain"}
-    if written["dist"] == "lognormal" and "fit" not in written and written.keys() & {"median", "error_factor"}:
-        written = _without_error_factor(written, names)
-    if "fit" in written:
-        return _read_fitted_law(written, names)
-    if not isinstance(written["dist"], str) or written["dist"] not in LAWS:
-        raise InputError(f"unknown law {quoted(written['dist'])}. {suggest(written['dist'], LAWS)}", "dist")
-    if written["dist"] == "empirical" and "values" not in written:
-        return _read_empirical_law(written, names)
-    law = LAWS[written["dist"]]
-    powers = law.unit_powers | MODIFIERS
-    problems = Problems()
-    given: dict[str, list[Quantity | _RandomInput]] = {}
-    for key, value in written.items():
-        if key in powers:
-            with problems.under(key):
-                given[key] = _read_list(value, names) if key in LISTS else [_read_parameter(value, names)]
-        elif key not in ("dist", "truncate"):
-            known = [*law.unit_powers, "truncate", *MODIFIERS, "fit", "uncertain"]
-            problems.add(f"unknown key {quoted(key)}. {suggest(key, known)}", key, on_key=True)
-    units = [_unit_of_input(q.unit, powers[key]) for key, qs in given.items() for q in qs if q.unit and powers[key]]
-    unit = units[0] if units else ""
-    for key, parameters in given.items():
-        with problems.under(key):
-            for value, parameter in zip(written[key] if key in LISTS else [written[key]], parameters, strict=True):
-                _check_unit(value, parameter, unit, powers[key])
-    cut: dict[str, Any] = {}
-    with problems.under("truncate"):
-        cut = _read_cut(written, unit, names)
-    if len(given) == len(written.keys() - {"dist", "truncate"}):
-        with problems.under():
-            si = {key: [_si(key, parameter) for parameter in parameters] for key, parameters in given.items()}
-            built = law(**{key: values if key in LISTS else values[0] for key, values in si.items()}, **cut)
-    problems.raise_any()
-    return built, unit
-
-
-@dataclass(frozen=True)
-class _RandomInput:
-    """A parameter that names another random input."""
-
-    name: str
-    unit: str
-
-
-def _read_parameter(written: Any, names: Names) -> Quantity | _RandomInput:
-    if names.is_name(written) and (declared := names.look_up(written)).constant is None:
-        if not written.isidentifier():
-            raise InputError(f"a law cannot depend on {quoted(written)}. Name that input with letters, digits and _.")
-        return _RandomInput(written, declared.unit)
-    return names.constant(written)
-
-
-def _read_list(written: Any, names: Names) -> list[Quantity | _RandomInput]:
-    if not isinstance(written, list):
-        raise InputError(f"expected a list, got {quoted(written)}.")
-    quantities: list[Quantity | _RandomInput] = []
-    for index, value in enumerate(written):
-        with under(index):
-            quantities.append(names.constant(value))
-    return quantities
-
-
-def _check_unit(written: Any, parameter: Quantity | _RandomInput, unit: str, power: int) -> None:
-    is_zero = isinstance(parameter, Quantity) and not parameter.number
-    check_dimension(written, parameter.unit, parse_unit(unit)[1].power(power), is_zero=is_zero)
-
-
-def _read_modifiers(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, Any]:
-    """The keywords that change a law made from data, in SI units."""
-    with under("truncate"):
-        modifiers = _read_cut(written, unit, names)
-    for key in (key for key in MODIFIERS if key in written):
-        with under(key):
-            _check_unit(written[key], parameter := _read_parameter(written[key], names), unit, MODIFIERS[key])
-        modifiers[key] = _si(key, parameter)
-    return modifiers
-
-
-def _read_column(written: Any, names: Names) -> tuple[Floats, str]:
-    """The values in SI units, and the unit in which they were given."""
-    keys = read_keys(FitKeys, written, names)
-    table = keys.table([keys.column])
-    unit = table.unit(keys.column) if keys.unit is None else keys.unit
-    with under("unit"):
-        si_per_unit = float(parse_unit(unit)[0])
-    return table.read(Numbers(keys.column, unit or None))[0] * si_per_unit, unit
-
-
-def _read_empirical_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
-    table_keys = {key: value for key, value in written.items() if key not in ("dist", "truncate", *MODIFIERS)}
-    values, unit = _read_column(table_keys, names)
-    return Empirical(values=values, **_read_modifiers(written, unit, names)), unit
-
-
-def _read_fitted_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
-    problems = Problems()
-    for key in written:
-        if key not in ("dist", "fit", "truncate", *MODIFIERS):
-            problems.add(f"a fitted law takes its parameters from the data. Remove {quoted(key)}.", key, on_key=True)
-    with problems.under("fit"):
-        values, unit = _read_column(written["fit"], names)
-    problems.raise_any()
-    fit = fit_law(values, written["dist"])
-    law = LAWS[fit.dist](**fit.parameters, **_read_modifiers(written, unit, names))
-    law.fit = fit
-    return law, unit
-
-
-def _read_cut(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, Any]:
-    """The keyword `truncate` in SI units, if the law has one."""
-    if not isinstance(bounds := written.get("truncate"), list):
-        return {} if bounds is None else {"truncate": bounds}
-    read: list[float | str | None] = []
-    for index, bound in enumerate(bounds):
-        with under(index):
-            if bound is None or bound in (-math.inf, math.inf, "-inf", "inf"):
-                read.append(None if bound is None else float(bound))
-            else:
-                _check_unit(bound, parameter := _read_parameter(bound, names), unit, 1)
-                read.append(parameter.si if isinstance(parameter, Quantity) else parameter.name)
-    return {"truncate": read}
-
-
-def _si(key: str, parameter: Quantity | _RandomInput) -> float | str:
-    with under(key):
-        return parameter.si if isinstance(parameter, Quantity) else parameter.name
-
-
-def _unit_of_input(unit: str, power: int) -> str:
-    if power == 1:
-        return unit
-    divisor = unit.removeprefix("1").strip()
-    return divisor[1:].strip() if divisor.startswith("/") else parse_unit(unit)[1].power(power).si_unit

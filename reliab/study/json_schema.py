@@ -8,13 +8,17 @@ from reliab import plugins
 from reliab.inputs.catalogue import LAWS
 from reliab.inputs.copulas import FAMILIES
 from reliab.inputs.nataf import MEASURES
-from reliab.study.input_keys import FitKeys
+from reliab.keys.fields import VALUE_SCHEMA
+from reliab.study.law_keys import FitKeys
+from reliab.study.logic.event_table import EventTableKeys
+from reliab.study.logic.logic_keys import CommonCauseKeys, EventKeys, GateKeys
 from reliab.study.plan import FORMAT_VERSION, StudyKeys
 from reliab.study.target_keys import TargetKeys
 
-_QUANTITY: dict[str, Any] = {"type": ["number", "string"]}
-_BOUNDS = {"type": "array", "items": {"type": ["number", "string", "null"]}, "minItems": 2, "maxItems": 2}
+_QUANTITY: dict[str, Any] = VALUE_SCHEMA
+_BOUNDS = {"type": "array", "items": {"type": ["number", "string", "object", "null"]}, "minItems": 2, "maxItems": 2}
 _ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "source": {"type": "string"}, "uncertain": {"type": "boolean"}}
+_ANY_LAW["si"] = {"type": "boolean", "description": "The numbers are in SI units, whatever the dimension."}
 _MODIFIERS = {
     "shift": _QUANTITY | {"description": "Is added to every value of the law."},
     "largest_of": _QUANTITY | {"description": "The input is the largest of this many independent values."},
@@ -50,7 +54,8 @@ _COPULA = {
 def study_schema() -> dict[str, Any]:
     kinds = {name: plugins.load("kind", name) for name in plugins.names("kind")}
     models = {name: plugins.load("model", name) for name in plugins.names("model")}
-    classes: list[Any] = [TargetKeys, FitKeys, *kinds.values(), *models.values()]
+    logic: dict[str, Any] = {"events": EventKeys, "gates": GateKeys, "common_causes": CommonCauseKeys}
+    classes: list[Any] = [TargetKeys, FitKeys, EventTableKeys, *logic.values(), *kinds.values(), *models.values()]
     references, shared = models_json_schema([(keys, "validation") for keys in classes])
 
     def when(key: str, value: str, then: dict[str, Any]) -> dict[str, Any]:
@@ -91,5 +96,8 @@ def study_schema() -> dict[str, Any]:
     properties["copulas"]["items"] = _COPULA
     properties["analyses"]["additionalProperties"] = analysis
     properties["targets"]["additionalProperties"] = references[TargetKeys, "validation"]
+    properties["event_table"] = references[EventTableKeys, "validation"]
+    for key, keys in logic.items():
+        properties[key]["additionalProperties"] = references[keys, "validation"]
     definitions = schema.get("$defs", {}) | shared["$defs"]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "$defs": definitions}

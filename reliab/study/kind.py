@@ -1,22 +1,27 @@
 """What an analysis kind provides, and what it is given."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from reliab.errors import KeyPath
+from reliab.errors import InputError, KeyPath, Problem
 from reliab.inputs import Inputs
 from reliab.keys import Keys
-from reliab.keys.names import Names
+from reliab.keys.names import FOLLOW_ON, Names
 from reliab.quantities import Notice, Result
 from reliab.report import Block
-from reliab.risk.limit_state import LimitStateAnalysis
+from reliab.risk.model.analysis import Analysis
 
-# How a result enters a fault tree. A "course" has an unstored field `course`, a TimeCourse; "logic" is a tree.
-Feeds = Literal["enabler", "initiator", "course", "logic"]
+if TYPE_CHECKING:
+    from reliab.study.logic.shared import SharedLogic
+
+# How a result enters a fault tree. A "course" has an unstored field `course`, a TimeCourse.
+Feeds = Literal["enabler", "initiator", "course"]
 
 
 @dataclass(frozen=True)
@@ -33,53 +38,66 @@ class Run:
 
     rng: np.random.Generator
     results: Mapping[str, Result]
-    # The whole plan and the analysis' place in it, for kinds that run others again.
-    plan: Any = None
-    name: str = ""
-    seed: int = 0
-    # When it is run again: its results at nearby constants, and a factor on the error of its sampling;
-    earlier: tuple[Any, ...] = ()
-    precision: float = 1.0
-    # its own result, whose samples it keeps; and a change to a fault tree, given with its mission in hours.
-    kept: Result | None = None
-    edit: Callable[[Any, float], Any] | None = None
+
+
+def _no_section(result: Result) -> Iterable[Block]:
+    return ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
-    """A checked analysis, ready to run."""
+    """A checked analysis, ready to run.
+
+    A task need not pass on the doubts of its links. The study runs it again at the ends of their intervals, and with
+    the other answer to each of their open questions.
+
+    Attributes
+    ----------
+    run : callable
+        Takes a `Run`, and returns a result.
+    gives : frozenset of str
+        The fields of the result that a target can judge.
+    feeds : "enabler", "initiator", "course" or None
+        How the result enters a tree: by its `probability`, by its `rate`, or by its `course` in time.
+    describe : callable
+        Gives the report section, beyond the estimates, warnings and assumptions that every result shows.
+    random_inputs : frozenset of str
+        The random inputs that the result rests on. The study adds those that the task reads from `Scope.inputs`.
+    warnings : tuple of Notice
+        What is known before the run.
+    """
 
     run: Callable[[Run], Result]
-    # The fields of the result that a target can judge.
     gives: frozenset[str] = frozenset()
     feeds: Feeds | None = None
-    # The report section, beyond the estimates, warnings and assumptions that every result shows.
-    describe: Callable[[Any], Iterable[Block]] = lambda result: ()
-    # All random inputs that the result rests on, through links too.
+    describe: Callable[[Any], Iterable[Block]] = _no_section
     random_inputs: frozenset[str] = frozenset()
     warnings: tuple[Notice, ...] = ()
-    # What was prepared (a margin, a tree), for kinds that build on this one.
-    subject: Any = None
-    # A limit state, for analyses that solve it again.
-    hazard: LimitStateAnalysis | None = None
-    # Gives `Run.kept` a narrower interval, from fresh samples; None if it cannot.
-    sharpen: Callable[[Run], Result | None] | None = None
-    # Only for kinds that run others again: the checks that need the whole plan.
-    check: Callable[[Any], None] | None = None
 
 
 @dataclass(frozen=True)
 class Scope:
-    """The study as a kind sees it."""
+    """The study as a kind sees it. A plug-in may use `inputs` and `allow_code`."""
 
     names: Names
     inputs: Inputs
     allow_code: bool = False
-    # At least the analyses that it links to.
-    tasks: dict[str, Task] = field(default_factory=dict)
-    target_names: Collection[str] = ()
-    # The inputs that each input, analysis and target names, by its section and its name.
-    uses: dict[tuple[str, str], set[str]] = field(default_factory=dict)
+    # The name of the analysis that is prepared, and the analyses that are ready.
+    name: str = ""
+    analyses: Mapping[str, Analysis] = field(default_factory=dict)
+    # For each target, the name of the analysis that it judges.
+    targets: Mapping[str, object] = field(default_factory=dict)
+    shared: SharedLogic | None = None
+
+    def needs(self, names: Iterable[str]) -> dict[str, Analysis]:
+        """These analyses. If one is not ready, the study prepares it first, and then asks this kind again."""
+        self.names.used.analyses.update(names := list(names))
+        if not all(name in self.analyses for name in names):
+            raise InputError(Problem(FOLLOW_ON))
+        return {name: self.analyses[name] for name in names}
+
+    def targets_of(self, *analyses: str) -> tuple[str, ...]:
+        return tuple(name for name, of in self.targets.items() if of in analyses)
 
 
 class Kind(Keys):
@@ -91,8 +109,20 @@ class Kind(Keys):
         return ()
 
     @abstractmethod
-    def prepare(self, scope: Scope) -> Task:
+    def prepare(self, scope: Scope) -> Task | Analysis:
         """Make every check that needs no long computation; raise `InputError` with paths inside this analysis.
 
-        `reliab check` stops here, so import numba, scikit-learn, OpenTURNS and matplotlib only later.
+        A plug-in returns a `Task`. `reliab check` stops here, so import numba, scikit-learn, OpenTURNS and matplotlib
+        only later.
         """
+
+
+class EngineKind(Kind):
+    """A kind that reliab itself brings. Its keys make one of the analyses of `reliab.risk`."""
+
+    @abstractmethod
+    def prepare(self, scope: Scope) -> Analysis: ...
+
+    def section(self, result: Any, analysis: Any, scope: Scope) -> Iterable[Block]:
+        """The report section. `analysis` is the one that gave the result, at its linked values."""
+        return ()

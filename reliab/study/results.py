@@ -13,6 +13,7 @@ from reliab.quantities.result import to_plain
 from reliab.quantities.wording import html_table
 from reliab.report import Block, Plot, Table
 from reliab.report.rows import VERDICT_WORDS, measure_rows, target_row
+from reliab.risk.model.analysis import Analysis
 from reliab.safety import Judgement, Verdict
 from reliab.study.plan import Plan
 from reliab.study.target_plot import target_plot
@@ -41,6 +42,7 @@ class StudyResult:
     provenance: dict[str, Any]
     # A run has its plan; a result that was loaded has the JSON that it came from.
     _plan: Plan | None = field(default=None, repr=False, compare=False)
+    _analyses: dict[str, Analysis] = field(default_factory=dict, repr=False, compare=False)
     _stored: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -93,7 +95,7 @@ class StudyResult:
     def _section(self, analysis: str) -> Iterable[Block]:
         if self._plan is None:
             raise InputError("a stored result holds no plots or tables. Open its report, or run the study again.")
-        return self._plan.scope.tasks[self._known(analysis)].describe(self.analyses[analysis])
+        return self._plan.section(self._known(analysis), self._analyses[analysis], self.analyses)
 
     def _known(self, analysis: str) -> str:
         if analysis not in self.analyses:

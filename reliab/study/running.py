@@ -9,13 +9,13 @@ import numpy as np
 from reliab.errors import InputError, Problems, quoted
 from reliab.files.access import confined
 from reliab.progress import Listener, Signal
-from reliab.safety import Verdict, judge
+from reliab.risk.model.analysis import RunOptions
+from reliab.risk.model.refinement import refine_undecided
+from reliab.safety import Verdict
 from reliab.study.document import Document, load
-from reliab.study.effort import settle
 from reliab.study.plan import Plan, make_plan
 from reliab.study.provenance import provenance
 from reliab.study.results import StudyResult
-from reliab.study.tasks import raise_located, run_tasks
 from reliab.workers import Workers, using
 
 
@@ -61,24 +61,28 @@ def run(
 def run_plan(plan: Plan, seed: int | None = None, progress: Listener | None = None) -> StudyResult:
     seed = plan.keys.seed if seed is None else int(seed)
     origin = provenance(plan, seed)
-    results = settle(plan, seed, run_tasks(plan, seed, progress), progress)
-    problems = Problems()
-    targets = {}
-    for name, (analysis, target) in plan.targets.items():
-        with problems.under("targets", name):
-            targets[name] = judge(results[analysis], target, of=analysis)
-    raise_located(problems, plan)
+    options, problems, targets = RunOptions(seed=seed), Problems(), {}
+    with plan.locating():
+        solved = plan.model.run(options, progress=progress)
+        model = plan.model.with_reads(solved)
+        solved = refine_undecided(model, options, solved, progress)
+        for name in model.requirements:
+            with problems.under():
+                targets[name] = model.judge(name, solved)
+        problems.raise_any()
     return StudyResult(
         title=plan.keys.title or (plan.document.path.stem if plan.document.path else "Study"),
         verdict=Verdict.worst(*(judgement.verdict for judgement in targets.values())),
-        analyses={name: results[name] for name in plan.keys.analyses},
+        analyses={name: solved[name].result for name in plan.keys.analyses},
         targets=targets,
         warnings=plan.warnings,
         kinds={name: plan.kinds[name].kind for name in plan.keys.analyses},
         rests_on={
-            name: tuple(dict.fromkeys(link.analysis for link in kind.links())) for name, kind in plan.kinds.items()
+            name: tuple(dict.fromkeys((*plan.rests_on[name], *sorted(solved[name].read.analyses))))
+            for name in plan.keys.analyses
         },
         inputs={**plan.keys.inputs, **plan.constants},
         provenance=origin,
         _plan=plan,
+        _analyses={name: one.analysis for name, one in solved.items()},
     )

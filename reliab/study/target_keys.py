@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Literal
 
-from reliab.errors import InputError, Problem, quoted, suggest
+from reliab.errors import InputError, quoted, suggest
 from reliab.keys import Chance, Keys, Measure, PerHour
-from reliab.keys.names import FOLLOW_ON
+from reliab.risk.analyses.risk_matrix import RiskMatrixAnalysis
+from reliab.risk.logic.offers import AsCurve
+from reliab.risk.model.analysis import Analysis
 from reliab.safety import RiskMatrix, Target
 from reliab.safety.targets import Asil, Named
-from reliab.study.kind import Task
 
 _MEASURES = {
     "thr": "rate",
@@ -38,11 +39,10 @@ class TargetKeys(Keys):
     accept_approximate: bool = False
     confidence: Annotated[float, Measure(above=0, below=1)] | None = None
 
-    def target(self, tasks: Mapping[str, Task | None]) -> Target:
-        """`tasks` holds every analysis of the study, as None where it has an error."""
-        return replace(self._limit(tasks), confidence=self.confidence)
+    def target(self, analyses: Mapping[str, Analysis]) -> Target:
+        return replace(self._limit(analyses), confidence=self.confidence)
 
-    def _limit(self, tasks: Mapping[str, Task | None]) -> Target:
+    def _limit(self, analyses: Mapping[str, Analysis]) -> Target:
         choices = (*_MEASURES, "sil", "asil", "named", "matrix")
         limits = [key for key in choices if getattr(self, key) is not None]
         if len(limits) != 1:
@@ -62,14 +62,30 @@ class TargetKeys(Keys):
         if self.matrix is not None:
             if self.severity is None:
                 raise InputError("a risk matrix needs the hazard's severity. Add the key severity.", "matrix")
-            return Target.for_risk(_matrix(self.matrix, tasks), self.severity, accept_approximate=accept)
+            return Target.for_risk(_matrix(self.matrix, analyses), self.severity, accept_approximate=accept)
         return Target(measure=_MEASURES[limits[0]], limit=getattr(self, limits[0]), accept_approximate=accept)
 
 
-def _matrix(name: str, tasks: Mapping[str, Task | None]) -> RiskMatrix:
-    if name in tasks and tasks[name] is None:
-        raise InputError(Problem(FOLLOW_ON))
-    matrices = {own: task.subject for own, task in tasks.items() if task and isinstance(task.subject, RiskMatrix)}
+def _matrix(name: str, analyses: Mapping[str, Analysis]) -> RiskMatrix:
+    matrices = {key: analysis.matrix for key, analysis in analyses.items() if isinstance(analysis, RiskMatrixAnalysis)}
     if name not in matrices:
-        raise InputError(f"no risk_matrix is called {quoted(name)}. {suggest(name, matrices)}", "matrix")
+        message = f"no risk_matrix is called {quoted(name)}. {suggest(name, matrices)}"
+        raise InputError(message, "matrix", code="unknown_name")
     return matrices[name]
+
+
+def check_judged(keys: TargetKeys, target: Target, analysis: Analysis) -> None:
+    """Refuse a target that the analysis gives nothing for."""
+    if keys.confidence and not analysis.draws_parameters:
+        advice = f"Add one with of: {keys.of}, and make this a target of that."
+        raise InputError(f"a confidence level needs an analysis of the kind uncertainty. {advice}", "confidence")
+    if target.measure not in analysis.gives:
+        advice = ""
+        if target.measure == "rate" and "probability" in analysis.gives:
+            advice = " A probability becomes a rate only with demands."
+        elif target.measure == "rate" and isinstance(analysis.offer, AsCurve):
+            advice = " A chain that ends in an absorbing state has a rate only over a mission_time."
+        raise InputError(
+            f"this target judges the {target.measure}, but {quoted(keys.of)} gives "
+            f"{', '.join(sorted(analysis.gives)) or 'nothing to judge'}.{advice}"
+        )

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from reliab.errors import InputError, quoted, suggest, under
+from reliab.errors import InputError, quoted, require_type, suggest, under
 from reliab.files.limits import MODEL_ELEMENTS
 from reliab.quantities.ranges import require
 from reliab.trees.events import Enabler, Event, Initiator, Repairable, Unrepaired
-from reliab.trees.expressions import Evaluator, Expression, number
+from reliab.trees.expressions import LAWS, Evaluator, Expression, number
 from reliab.trees.laws import Share, TestedAndRepaired
 from reliab.trees.logic import FaultTree, Gate
 
@@ -87,8 +87,8 @@ class CommonCause:
                     causes[member].append(name)
         return sizes, {member: Gate("or", tuple(names)) for member, names in causes.items()}
 
-    def expand(self, events: dict[str, Event], gates: dict[str, Gate]) -> None:
-        """Replace the members among `events` by gates and subset events."""
+    def expand(self, events: dict[str, Event], gates: dict[str, Gate], imported: dict[str, Expression]) -> None:
+        """Replace the members among `events` by gates and subset events, which keep the members' deviates."""
         for index, member in enumerate(self.members):
             if member not in events:
                 what = "a gate, or a member of another group" if member in gates else "no basic event"
@@ -98,12 +98,19 @@ class CommonCause:
                 raise InputError(message, "members", index)
         whole, point = events[self.members[0]], Evaluator(0.0)
         shares = self.shares([number(factor) for factor in self.factors])
-        parts = {size: _part(whole, float(point(share))) for size, share in shares.items()}
+        fractions = {size: float(point(share)) for size, share in shares.items()}
+        parts = {size: _part(whole, fraction) for size, fraction in fractions.items()}
         sizes, member_gates = self.subsets()
         if taken := [name for name in sizes if name in events or name in gates]:
             raise InputError(f"the group needs the name {quoted(taken[0])}, which is taken. Rename that one.")
+        # Like parts have one total, so one draw of it serves all members.
+        if drawn := [
+            imported[name] for name in sorted(self.members) if name in imported and imported[name].has_deviate
+        ]:
+            imported |= {name: _part_of_expression(drawn[0], whole, fractions[size]) for name, size in sizes.items()}
         for member in self.members:
             del events[member]
+            imported.pop(member, None)
         events.update({name: parts[size] for name, size in sizes.items()})
         gates.update(member_gates)
 
@@ -124,10 +131,22 @@ def _part(whole: Event, share: float) -> Event:
     raise InputError("the members must have a probability, a rate or a frequency of their own.", "members")
 
 
+def _part_of_expression(expression: Expression, whole: Event, share: float) -> Expression:
+    """The expression of `_part`."""
+    law, factor = expression.bare, number(share)
+    if not expression.has_time or law.operator not in LAWS or isinstance(_part(whole, share), Share):
+        return Expression("mul", (factor, expression), place=expression.place)
+    # A law's first arguments are its rates, or its initial probability and its rate.
+    count = 2 if law.operator == "GLM" or len(law.arguments) == 11 else 1
+    scaled = (Expression("mul", (factor, argument)) for argument in law.arguments[:count])
+    return replace(law, arguments=(*scaled, *law.arguments[count:]))
+
+
 def with_common_causes(tree: FaultTree, groups: Iterable[CommonCause]) -> FaultTree:
     """The tree with these groups expanded. A probability, rate or frequency is split by the model's shares."""
-    gates, events = dict(tree.gates), dict(tree.events)
+    require_type(tree, FaultTree, "tree", "Build one with FaultTree(gates, events).")
+    gates, events, imported = dict(tree.gates), dict(tree.events), dict(tree.imported)
     for group in groups:
-        group.expand(events, gates)
-    imported = {name: expression for name, expression in tree.imported.items() if name in events}
+        require_type(group, CommonCause, "groups", "Give a list of CommonCause objects.")
+        group.expand(events, gates, imported)
     return FaultTree(gates, events, tree.top, tree.labels, imported)

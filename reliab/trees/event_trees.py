@@ -1,17 +1,14 @@
-"""Event trees. A path is the AND of its formulas, successes included; a sequence is the OR of its paths."""
+"""The logic of event trees. A path is the AND of its formulas, successes included; a sequence is an OR of paths."""
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from reliab.errors import InputError, Problems, quoted, suggest
-from reliab.quantities import Notice, Probability, Rate, Result, Trust
-from reliab.trees.diagrams.running import DEFAULT_MAX_NODES
 from reliab.trees.events import Event, House, Initiator
 from reliab.trees.expressions import Expression
 from reliab.trees.logic import FaultTree, Gate, free_name, walk
-from reliab.trees.quantification import FaultTreeResult, quantify, weighted_sum
 from reliab.trees.substitutions import Substitution, substituted
 
 _STATES = ("works", "fails")
@@ -22,12 +19,21 @@ States = Mapping[str, str]
 
 @dataclass(frozen=True)
 class Path:
-    """The state taken at each fork, in order. `factor` is the product of the numbers collected on the way, if any."""
+    """The state taken at each fork, in order. `factor` is the product of the numbers collected on the way, if any.
+
+    `deviates` holds the uncertain expressions on the way. Each has its value in `factor`, or None if it is no factor
+    that can be drawn.
+    """
 
     sequence: str
     states: States
     formulas: tuple[str | Gate | bool, ...] = ()
     factor: float | None = None
+    deviates: tuple[tuple[Expression, float | None], ...] = field(default=(), repr=False, compare=False)
+
+    def names(self) -> list[str]:
+        """The gates and events that its formulas name."""
+        return Gate("and", (True, *self.formulas)).names()
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,7 @@ class EventTree:
     initiating_event: str = "initiator"
     imported: Mapping[str, Expression] = field(default_factory=dict)
     substitutions: Sequence[Substitution] = ()
+    written_names: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def sequences(self) -> list[str]:
@@ -66,7 +73,8 @@ class EventTree:
         terms = []
         for formulas, factor in by_formulas.items():
             gates = {**self.gates, top: Gate("and", (start, *formulas))}
-            terms.append((factor, substituted(FaultTree(gates, events, top, {}, self.imported), self.substitutions)))
+            term = FaultTree(gates, events, top, {}, self.imported, self.written_names)
+            terms.append((factor, substituted(term, self.substitutions)))
         return terms
 
 
@@ -121,90 +129,9 @@ def _check_partition(functions: Sequence[str], paths: list[Path]) -> None:
             raise InputError(message, "sequences", other.sequence)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Outcome:
-    """The probabilities are conditional on the initiating event; the rate includes it."""
-
-    probability: Probability
-    probability_mean: Probability
-    rate: Rate | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class EventTreeResult(Result):
-    """The estimates at the top level are those of the sequences in `consequence` together."""
-
-    initiating_event: str
-    consequence: tuple[str, ...]
-    probability: Probability | None = None
-    probability_mean: Probability | None = None
-    rate: Rate | None = None
-    mission_time_h: float
-    sequences: dict[str, Outcome]
-
-
 def check_consequence(tree: EventTree, consequence: Sequence[str]) -> None:
     problems = Problems()
     for index, name in enumerate(consequence):
         if name not in tree.sequences:
             problems.add(f"no sequence is called {quoted(name)}. {suggest(name, tree.sequences)}", "consequence", index)
     problems.raise_any()
-
-
-def given_start(tree: FaultTree, initiating_event: str) -> FaultTree:
-    """A term of an event tree once its initiating event has happened."""
-    gates = {name: gate for name, gate in tree.gates.items() if name != initiating_event}
-    return replace(tree, gates=gates, events={**tree.events, initiating_event: House(True)})
-
-
-def quantify_sequences(
-    tree: EventTree,
-    *,
-    consequence: Sequence[str] = (),
-    mission_time_h: float | None = None,
-    max_nodes: int = DEFAULT_MAX_NODES,
-) -> EventTreeResult:
-    """The exact probability of each sequence, with events shared between functions counted once."""
-    check_consequence(tree, consequence)
-    start = tree.initiating_event
-    results: list[FaultTreeResult] = []
-    options: dict[str, Any] = {"mission_time_h": mission_time_h, "max_nodes": max_nodes}
-
-    def outcome(sequences: Sequence[str]) -> Outcome:
-        terms = tree.terms(sequences)
-        given = [
-            (factor, quantify(given_start(term, start) if tree.has_frequency else term, demands_per_h=1, **options))
-            for factor, term in terms
-        ]
-        results.extend(result for _, result in given)
-        rate = None
-        if tree.has_frequency:
-            whole = [(factor, quantify(term, **options)) for factor, term in terms]
-            results.extend(result for _, result in whole)
-            # A sequence that cannot happen keeps no initiator, and so has no rate of its own.
-            rate = weighted_sum([(factor, result.rate or Rate.exact(0)) for factor, result in whole])
-        final, mean = (
-            replace(weighted_sum([(factor, getattr(result, name)) for factor, result in given]), given=start)
-            for name in ("probability", "probability_mean")
-        )
-        return Outcome(probability=final, probability_mean=mean, rate=rate)
-
-    outcomes = {name: outcome([name]) for name in tree.sequences}
-    together = vars(outcome(consequence)) if consequence else {}
-    warnings = dict.fromkeys(warning for result in results for warning in result.warnings)
-    if all(path.factor is not None and not path.formulas for path in tree.paths):
-        total = sum(found.probability.value for found in outcomes.values())
-        if abs(total - 1) > 1e-6:
-            warnings[Notice("sequence_total", f"The sequences add up to {total:.6g}, not 1. Check the branches.")] = (
-                None
-            )
-    return EventTreeResult(
-        trust=Trust.worst(*(result.trust for result in results)),
-        warnings=tuple(warnings),
-        assumptions=tuple(dict.fromkeys(note for result in results for note in result.assumptions)),
-        initiating_event=start,
-        consequence=tuple(consequence),
-        mission_time_h=results[0].mission_time_h,
-        sequences=outcomes,
-        **together,
-    )

@@ -1,10 +1,11 @@
 """The forms that a basic event can take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from reliab.curves.long_run import Periodic, Stationary
 from reliab.curves.tested_states import times_of_tests
 from reliab.errors import InputError, Problem
 from reliab.quantities import Estimate, Probability, Rate, Result, TimeCourse, Trust
@@ -24,14 +25,20 @@ def _with_trust(given: float | Estimate | Result, measure: str, trust: Trust | N
 
 @dataclass(frozen=True, init=False)
 class Enabler:
-    """A state that holds or not, and starts nothing. Given another analysis' result, it keeps interval and trust."""
+    """A state that holds or not, and starts nothing.
+
+    Given the result of another analysis, it keeps that result's interval, trust, hardware limits and reservations.
+    """
 
     probability: float | Estimate
     trust: Trust
+    source: Result | None = field(repr=False, compare=False)
 
     def __init__(self, probability: float | Estimate | Result, trust: Trust | None = None) -> None:
         found, trust = _with_trust(probability, "probability", trust)
-        vars(self).update(probability=found, trust=trust)
+        vars(self).update(
+            probability=found, trust=trust, source=probability if isinstance(probability, Result) else None
+        )
         require("probability", self.value, most=1)
 
     @property
@@ -53,14 +60,20 @@ class Enabler:
 
 @dataclass(frozen=True, init=False)
 class Initiator:
-    """Happens again and again, and has no duration. Given another analysis' result, it keeps interval and trust."""
+    """An event that happens again and again, and has no duration.
+
+    Given the result of another analysis, it keeps that result's interval, trust, hardware limits and reservations.
+    """
 
     frequency_per_h: float | Estimate
     trust: Trust
+    source: Result | None = field(repr=False, compare=False)
 
     def __init__(self, frequency_per_h: float | Estimate | Result, trust: Trust | None = None) -> None:
         found, trust = _with_trust(frequency_per_h, "rate", trust)
-        vars(self).update(frequency_per_h=found, trust=trust)
+        vars(self).update(
+            frequency_per_h=found, trust=trust, source=frequency_per_h if isinstance(frequency_per_h, Result) else None
+        )
         require("frequency_per_h", self.value)
 
     @property
@@ -95,6 +108,9 @@ class Course:
     def jumps(self, mission_time_h: float) -> Floats:
         return np.empty(0)
 
+    def long_run(self) -> Stationary | Periodic | None:
+        return None
+
 
 @dataclass(frozen=True)
 class Unrepaired(Course):
@@ -108,6 +124,9 @@ class Unrepaired(Course):
     @property
     def fastest_per_h(self) -> float:
         return self.rate_per_h
+
+    def long_run(self) -> Stationary | Periodic:
+        return Stationary(1.0 if self.rate_per_h else 0.0, 0.0)
 
     def _age(self, time_h: Floats) -> Floats:
         return time_h
@@ -143,6 +162,9 @@ class Tested(Unrepaired):
     def _first(self) -> float:
         return self.test_interval_h if self.first_test_h is None else self.first_test_h
 
+    def long_run(self) -> Periodic:
+        return Periodic((self.test_interval_h,), self._first)
+
     def _age(self, time_h: Floats) -> Floats:
         tests_done = np.ceil((time_h * (1 - 1e-14) - self._first) / self.test_interval_h)
         return np.where(tests_done > 0, time_h - self._first - (tests_done - 1) * self.test_interval_h, time_h)
@@ -167,6 +189,10 @@ class Repairable(Course):
     @property
     def fastest_per_h(self) -> float:
         return self.rate_per_h + 1 / self.repair_time_h
+
+    def long_run(self) -> Stationary:
+        down = self.rate_per_h / self.fastest_per_h
+        return Stationary(down, down / self.repair_time_h)
 
     def _from(self, start: float, entering_per_h: float, time_h: Floats) -> Floats:
         settled = self.fastest_per_h * time_h

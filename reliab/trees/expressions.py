@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from statistics import NormalDist
 from typing import Any
 
@@ -135,10 +136,11 @@ class Evaluator:
         if part.operator == "float":
             return part.value
         if part.operator == "parameter":
-            if self.rng is None or part.place is None or not part.has_deviate:
+            if self.rng is None or part.place is None or not part.has_deviate or part.has_time:
                 return arguments[0]
             # Trees that read one file apart have a copy each of its parameters.
-            return self._drawn.setdefault((part.place.file, part.place.line, part.name), arguments[0])
+            file = part.place.file and os.path.realpath(part.place.file)
+            return self._drawn.setdefault((file, part.place.line, part.name), arguments[0])
         if part.operator == TIME:
             return self.time_h
         if part.operator == "test":
@@ -241,17 +243,23 @@ def event_of(expression: Expression, point: Evaluator) -> Event:
     # The point may hold draws in place of the means.
     deviates = {part: point(part) for part in expression.parts() if part.has_deviate and not part.has_time}
 
-    def probability_at(time_h: Floats) -> Floats:
-        # Many such formulas are 0/0 at the very start.
-        in_time = Evaluator(np.maximum(time_h, 1e-9 * point.time_h))
-        in_time.values |= deviates
-        found = in_time(expression) + np.zeros_like(time_h)
-        if not (is_valid := (found > -1e-6) & (found < 1 + 1e-6)).all():
-            at = int(is_valid.argmin())
-            raise expression.refusal(f"the probability is {found[at]:g} at {time_h[at]:g} h. Keep it from 0 to 1.")
-        return found.clip(0, 1)
+    return Curve(
+        partial(_probability_at, expression, deviates, point.time_h),
+        tuple(filter(None, (_course(part, point) for part in expression.parts()))),
+    )
 
-    return Curve(probability_at, tuple(filter(None, (_course(part, point) for part in expression.parts()))))
+
+def _probability_at(
+    expression: Expression, deviates: Mapping[Expression, Any], mission_time_h: float, time_h: Floats
+) -> Floats:
+    # Many such formulas are 0/0 at the very start.
+    in_time = Evaluator(np.maximum(time_h, 1e-9 * mission_time_h))
+    in_time.values |= deviates
+    found = in_time(expression) + np.zeros_like(time_h)
+    if not (is_valid := (found > -1e-6) & (found < 1 + 1e-6)).all():
+        at = int(is_valid.argmin())
+        raise expression.refusal(f"the probability is {found[at]:g} at {time_h[at]:g} h. Keep it from 0 to 1.")
+    return found.clip(0, 1)
 
 
 def _course(expression: Expression, point: Evaluator) -> Any:

@@ -2,12 +2,12 @@
 
 import itertools
 import math
-from statistics import NormalDist
 
 import numpy as np
 
 from reliab.quantities import Estimate, Trust
 from reliab.quantities.arrays import Floats
+from reliab.quantities.intervals import joint_interval
 from reliab.trees.diagrams.circuit import BOTH, NEGATIVE
 from reliab.trees.events import Enabler, Initiator
 from reliab.trees.mission import Mission
@@ -16,21 +16,6 @@ from reliab.trees.structure import Structure
 Box = dict[int, tuple[float, float]]
 
 _CORNER_WORK = 2e7
-
-
-def joint_interval(estimate: Estimate, trust: Trust, sampled: int, most: float) -> tuple[float, float]:
-    """The interval, widened so that `sampled` estimates lie in theirs at once with 95 % (Bonferroni)."""
-    value, low, high = estimate.value, estimate.low, estimate.high
-    assert low is not None
-    assert high is not None
-    if trust == Trust.ESTIMATED and sampled > 1:
-        if value == 0:
-            high *= math.log(0.05 / sampled) / math.log(0.05)
-        else:
-            # On the scale of the logarithm or the plain one, whichever is wider.
-            stretch = NormalDist().inv_cdf(0.025 / sampled) / NormalDist().inv_cdf(0.025)
-            low, high = max(0.0, value - (value - low) * stretch), value * (high / value) ** stretch
-    return low, min(high, most)
 
 
 def _links(structure: Structure) -> dict[int, tuple[Estimate, Enabler | Initiator]]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from reliab.curves.long_run import SETTLING_TIMES, Periodic, Stationary
 from reliab.curves.tested_states import phased_states, times_of_tests
 from reliab.errors import AnalysisError
 from reliab.quantities.arrays import Flags, Floats
@@ -29,6 +30,9 @@ class Steady(Course):
 
     def frequency(self, time_h: Floats) -> Floats:
         return np.zeros_like(time_h)
+
+    def long_run(self) -> Stationary:
+        return Stationary(self.probability, 0.0)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,9 @@ class Ageing(Course):
         age = time_h - self.delay_h
         hazard = np.divide(self.shape * self._wear(time_h), age, out=np.zeros_like(age), where=age > 0)
         return hazard * self.availability(time_h)
+
+    def long_run(self) -> Stationary:
+        return Stationary(1.0, 0.0)
 
     def kinks(self, mission_time_h: float) -> Floats:
         return np.array([self.delay_h] if self.delay_h < mission_time_h else [])
@@ -97,6 +104,14 @@ class TestedAndRepaired(Course):
     @property
     def fastest_per_h(self) -> float:
         return max(self.rate_per_h, self.rate_in_test_per_h, self.repair_rate_per_h)
+
+    def long_run(self) -> Periodic | Stationary:
+        # The chance that a failure is gone for good after one more test.
+        if not (mended := self.coverage * (1 - self.bad_restart)) or not self.repair_rate_per_h:
+            return Stationary(1.0, 0.0)
+        tests = 1 if mended == 1 else SETTLING_TIMES / mended
+        settling_h = self.first_test_h + tests * self.test_interval_h + SETTLING_TIMES / self.repair_rate_per_h
+        return Periodic((self.test_interval_h,), settling_h)
 
     @property
     def rises_at_jumps(self) -> bool:

@@ -1,14 +1,15 @@
 """The logic of a fault tree."""
 
+import copy
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
 
-from reliab.errors import InputError, KeyPath, Problems, quoted, suggest
+from reliab.errors import InputError, KeyPath, Problems, quoted, require_type, suggest, under
 from reliab.quantities.arrays import Floats
-from reliab.trees.events import Event
+from reliab.trees.events import TIMELESS, Event
 from reliab.trees.expressions import Evaluator, Expression
 
 Connective = Literal["and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"]
@@ -82,7 +83,8 @@ class Gate:
 class FaultTree:
     """Named gates and basic events, which share one name space. The top defaults to the gate that no other uses.
 
-    `imported` holds the expression of each event that an Open-PSA file quantifies.
+    `imported` holds the expression of each event that an Open-PSA file quantifies. `written_names` holds the name
+    that an event has in the tree that defines it, where this tree calls it otherwise.
     """
 
     gates: Mapping[str, Gate]
@@ -90,9 +92,11 @@ class FaultTree:
     top: str = ""
     labels: Mapping[str, str] = field(default_factory=dict)
     imported: Mapping[str, Expression] = field(default_factory=dict)
+    written_names: Mapping[str, str] = field(default_factory=dict, repr=False)
     _reached: list[str] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        _check_types(self.gates, self.events)
         if not self.top or (self.top not in self.gates and self.top not in self.events):
             object.__setattr__(self, "top", check_logic(self.gates, self.events, self.top or None))
         reached, cycles = walk(self.gates, [self.top])
@@ -103,6 +107,18 @@ class FaultTree:
     def reached(self) -> list[str]:
         """The gates and events under the top, depth first, each after all that it uses."""
         return self._reached
+
+    def with_events(self, changed: Mapping[str, Event]) -> "FaultTree":
+        """The same logic with other data for some of its events."""
+        if not changed:
+            return self
+        tree = copy.copy(self)
+        object.__setattr__(tree, "events", {**self.events, **changed})
+        return tree
+
+    def leaves(self) -> dict[str, Event]:
+        """The events under the top."""
+        return {name: self.events[name] for name in self._reached if name not in self.gates}
 
     def sample(self, samples: int, *, time_h: float, rng: int | np.random.Generator) -> dict[str, Floats]:
         """Draws of the probability at `time_h` of each event that has deviates, cut off at 0 and 1.
@@ -117,6 +133,21 @@ class FaultTree:
             if np.isnan(values).any():
                 raise self.imported[name].refusal("some draws give an undefined probability. Narrow the deviates.")
         return {name: np.clip(values + np.zeros(samples), 0, 1) for name, values in drawn.items()}
+
+
+def _check_types(gates: Mapping[str, Gate], events: Mapping[str, Event]) -> None:
+    require_type(gates, Mapping, "gates", "Give each gate by its name.")
+    require_type(events, Mapping, "events", "Give each event by its name.")
+    for name, gate in dict(zip(map(type, gates.values()), gates.items(), strict=True)).values():
+        with under("gates"):
+            require_type(gate, Gate, name, 'Write for example Gate("or", ("a", "b")).')
+    for name, event in dict(zip(map(type, events.values()), events.items(), strict=True)).values():
+        if not isinstance(event, TIMELESS) and not (hasattr(event, "jumps") and hasattr(event, "unavailability")):
+            message = (
+                f"expected an event, got an object of the type {type(event).__name__}. Write Enabler(...) for a "
+                "probability, Initiator(...) for a rate, or result.course for a chain or a safety function."
+            )
+            raise InputError(message, "events", name, code="wrong_type")
 
 
 def walk(gates: Mapping[str, Gate], roots: Iterable[str]) -> tuple[list[str], list[list[str]]]:
@@ -152,20 +183,34 @@ def unused_gates(gates: Mapping[str, Gate]) -> list[str]:
     return [name for name in gates if name not in used]
 
 
-def check_names(gates: Mapping[str, Gate], events: Collection[str]) -> None:
-    """Refuse undefined and twice-defined names, and cycles."""
+def check_names(gates: Mapping[str, Gate], events: Collection[str], also_known: Collection[str] = ()) -> None:
+    """Refuse undefined and twice-defined names, and cycles. `also_known` are further names to suggest."""
     problems = Problems()
     known = {*gates, *events}
     for name, gate in gates.items():
         if name in events:
-            problems.add(f"{quoted(name)} is both a gate and an event. Rename one.", "gates", name, on_key=True)
+            problems.add(
+                f"{quoted(name)} is both a gate and an event. Rename one.",
+                "gates",
+                name,
+                on_key=True,
+                code="duplicate_name",
+            )
         if not known.issuperset(gate.names()):
             for used, path in gate.places():
                 if used not in known:
-                    advice = suggest(used, known) if len(problems) < _MOST_SUGGESTIONS else ""
-                    problems.add(f"no gate or event is called {quoted(used)}. {advice}", "gates", name, *path)
+                    advice = suggest(used, [*known, *also_known]) if len(problems) < _MOST_SUGGESTIONS else ""
+                    problems.add(
+                        f"no gate or event is called {quoted(used)}. {advice}",
+                        "gates",
+                        name,
+                        *path,
+                        code="unknown_name",
+                    )
     for cycle in walk(gates, gates)[1]:
-        problems.add(f"the gates form a cycle: {cycle_text(cycle)}. Remove one of these links.", "gates", cycle[0])
+        problems.add(
+            f"the gates form a cycle: {cycle_text(cycle)}. Remove one of these links.", "gates", cycle[0], code="cycle"
+        )
     problems.raise_any()
 
 
@@ -176,7 +221,7 @@ def choose_top(candidates: list[str], known: Collection[str], top: str | None) -
             raise InputError(f"found {len(candidates)} possible top events. {advice}")
         return "top" if "top" in candidates else candidates[0]
     if top not in known:
-        raise InputError(f"no gate or event is called {quoted(top)}. {suggest(top, known)}", "top")
+        raise InputError(f"no gate or event is called {quoted(top)}. {suggest(top, known)}", "top", code="unknown_name")
     return top
 
 

@@ -1,84 +1,78 @@
-"""Quantifies a fault tree."""
+"""Quantifies a fault tree, with all that it inherits from its links."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
-
-from reliab.curves.tested_states import MOST_TESTS
-from reliab.curves.time_profile import TimeProfile
-from reliab.errors import AnalysisError, InputError, Problems, quoted
-from reliab.quantities import UNSTORED, Notice, Probability, Rate, Result, Trust
-from reliab.quantities.arrays import Floats
-from reliab.quantities.estimates import Basis
-from reliab.quantities.ranges import require
-from reliab.trees import importance as importances
-from reliab.trees.cut_sets import CutSet, most_probable, upper_bound
-from reliab.trees.diagrams import families
-from reliab.trees.diagrams.circuit import POSITIVE
+from reliab.curves.linked import LinkedCurve, curve_of, enclosing_curves
+from reliab.curves.sampled import SampledCurve
+from reliab.errors import AnalysisError, Cancelled, InputError, require_type
+from reliab.quantities import Estimate, Notice, Probability, Result, Trust
+from reliab.quantities.intervals import at_corners, covering, joint_interval, without_bounds
+from reliab.quantities.lineage import Lineage
+from reliab.quantities.reservations import (
+    ALL_TOGETHER,
+    PER_HOUR_OF_UP_TIME,
+    answered,
+    combined,
+    computed_questions,
+    per_hour_of_up_time,
+    uncomputed_questions,
+    with_open_questions,
+    with_reading,
+    with_reservations,
+    worse_estimate,
+    worst_of,
+)
+from reliab.quantities.result import OpenQuestion, estimates_of
 from reliab.trees.diagrams.running import DEFAULT_MAX_NODES, Budget, OverBudget
-from reliab.trees.events import Enabler, Initiator, Unquantified, Unrepaired
-from reliab.trees.intervals import top_intervals
+from reliab.trees.events import TIMELESS, Enabler, Event, Initiator
+from reliab.trees.independent import quantify_independent
+from reliab.trees.links import (
+    check_dependence,
+    inherited_limits,
+    links_of,
+    merged,
+    own_events,
+    plain_curve,
+    sufficiency,
+    with_answer,
+    with_curve,
+)
 from reliab.trees.logic import FaultTree
-from reliab.trees.mission import Q_HIGH, Mission
-from reliab.trees.structure import Structure
+from reliab.trees.long_run import UnknownLongRun, in_the_long_run
+from reliab.trees.mission import Q_HIGH
+from reliab.trees.question import Approximation, CutSetRequest, Question, check_mission
+from reliab.trees.result import FaultTreeResult
+from reliab.trees.structure import Structure, Structures
 
-DEFAULT_MISSION_H = 8760.0
-MOST_LISTED = 1_000_000
+# A stated number of hours, the question's own mission, or whole cycles of the tests after a long time.
+Period = float | None | Literal["long run"]
 
-Approximation = Literal["rare_event", "mcub"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class FaultTreeResult(Result):
-    """`probability` holds at the mission's end; `probability_mean` and `rate` are means over the mission.
-
-    `sil_time_shares` is the share of the mission that Q(t) spends in each band, and `rate_if_continued` the rate if
-    linked safety functions that did not state `on_detection` do not shut down. `architectural_sil` is the lowest limit
-    of the linked safety functions whose failure alone is the top event.
-    """
-
-    top: str
-    probability: Probability | None = None
-    probability_mean: Probability | None = None
-    rate: Rate | None = None
-    rate_max: float | None = None
-    rate_if_continued: Rate | None = None
-    architectural_sil: int | None = None
-    mission_time_h: float
-    sil_time_shares: dict[str, float] | None = None
-    cut_set_count: int | None = None
-    cut_sets_dropped: int | None = None
-    cut_sets: tuple[CutSet, ...] | None = None
-    prime_implicant_count: int | None = None
-    prime_implicants: tuple[CutSet, ...] | None = None
-    importance: importances.Measures | None = None
-    phases: Mapping[str, "FaultTreeResult"] | None = None
-    profile: TimeProfile | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+UNSTATED_MISSION = OpenQuestion(
+    "default_mission",
+    "No mission_time was chosen for this tree. So the target must also hold in the long run, over whole cycles of the "
+    "tests, and with the mission and the result of each linked analysis. State mission_time.",
+)
+LOST_DURATION = OpenQuestion(
+    "duration",
+    "A result that stays down for some time is used as an Initiator, which has no duration. "
+    "Use its course as the event.",
+)
+LOST_MEAN = OpenQuestion(
+    "mean_over_mission",
+    "A result that changes in time is used as an Enabler, which takes its value at the end of the mission only. "
+    "Its mean is higher. Use its course or its logic as the event.",
+)
 
 
-def check_mission(structure: Structure, mission_time_h: float | None, *, per_demand: bool) -> None:
-    """Refuse events that do not fit the mission."""
-    problems = Problems()
-    time_h = DEFAULT_MISSION_H if mission_time_h is None else mission_time_h
-    require("mission_time", time_h, above_zero=True)
-    for i in structure.timed:
-        name, event = structure.names[i], structure.events[i]
-        if name in structure.tree.imported:  # the format has a default mission, and allows any test interval
-            continue
-        if type(event) is Unrepaired and mission_time_h is None:
-            problems.add("this event stays failed, so the tree needs a mission_time. Add one.", "events", name)
-        if not time_h / MOST_TESTS <= (interval := getattr(event, "test_interval_h", time_h)) <= time_h:
-            problems.add(
-                f"the test interval of {interval:g} h does not fit the mission of {time_h:g} h. "
-                f"Give a mission_time of 1 to {MOST_TESTS} test intervals.",
-                *("events", name, "test_interval"),
-            )
-    for i in structure.initiators if per_demand else ():
-        message = "an initiator cannot stand in a tree with demands or fixes. Give its probability."
-        problems.add(message, "events", structure.names[i])
-    problems.raise_any()
+def unheld_condition(event: str, condition: str) -> OpenQuestion:
+    return OpenQuestion(
+        "condition",
+        f'The rate of "{event}" holds only under the condition "{condition}", and the tree does not say how likely '
+        f'that is. Put the event under one AND with an event called "{condition}". If its demands are the frequency of '
+        "that condition, move them to an event of that name.",
+    )
 
 
 def quantify(
@@ -87,237 +81,346 @@ def quantify(
     mission_time_h: float | None = None,
     demands_per_h: float | None = None,
     fixes_per_h: float | None = None,
-    cut_sets: Literal[False, "count"] | int = False,
-    prime_implicants: Literal[False, "count"] | int = False,
+    cut_sets: CutSetRequest = False,
+    prime_implicants: CutSetRequest = False,
     max_order: int | None = None,
     importance: bool = False,
     approximation: Approximation | None = None,
     max_nodes: int = DEFAULT_MAX_NODES,
     max_time_s: float | None = None,
 ) -> FaultTreeResult:
-    """The exact probability and failure frequency of the top event, for independent basic events.
+    """Compute the exact probability and failure frequency of the top event.
+
+    Events that stand for the same result are one event. If two other events rest on the same random input, event or
+    result, the top is `unreliable`. It inherits the trust, the hardware limits and the reservations of its events.
 
     Parameters
     ----------
+    tree : FaultTree
     mission_time_h : float, optional
-        Default 8760; required when an event stays failed.
+        The time from new, in hours, over which the means are taken. It is required when an event stays failed.
+        Without it the means are over 8760 h, and a target must also hold in the long run.
     demands_per_h, fixes_per_h : float, optional
         The top is judged once per demand, or per position fix: the rate is this times the mean probability.
     cut_sets, prime_implicants : False, "count" or int
         Count them, and with a number also list that many of the most probable.
     max_order : int, optional
         Count and list only sets of at most this many events. No probability is affected.
+    importance : bool
+        Also compute the importance measures of each event.
     approximation : "rare_event" or "mcub", optional
         Give the probability by that formula on the cut sets, to compare with other tools. It is `approximate`.
     max_nodes, max_time_s
         The budget of a diagram. Past it the result is `bounded`.
+
+    Returns
+    -------
+    FaultTreeResult
+
+    Examples
+    --------
+    >>> from reliab.trees import Gate
+    >>> tree = FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(0.1), "b": Enabler(0.2)})
+    >>> round(quantify(tree).probability.value, 12)
+    0.02
     """
-    for name, wish in (("cut_sets", cut_sets), ("prime_implicants", prime_implicants)):
-        if wish is not False and wish != "count" and not (type(wish) is int and 0 <= wish <= MOST_LISTED):
-            raise InputError(f'got {quoted(wish)}. Write false, "count" or a number up to {MOST_LISTED}.', name)
-    if approximation not in (None, "rare_event", "mcub"):
-        raise InputError(f'expected "rare_event" or "mcub", got {quoted(approximation)}.', "approximation")
-    if demands_per_h is not None and fixes_per_h is not None:
-        raise InputError("the top is judged per demand or per fix. Remove one of demands and fixes.")
-    pace = fixes_per_h if demands_per_h is None else demands_per_h
-    require("demands", pace or 0)
-    require("max_order", max_order or 0)
-    structure = Structure(tree, Budget.starting_now(max_nodes, max_time_s))
-    check_mission(structure, mission_time_h, per_demand=pace is not None)
-    wants_sets = cut_sets is not False or prime_implicants is not False
-    if not wants_sets or approximation:
-        structure.check_data()
-    basis = structure.basis(None if pace is None else "demand" if fixes_per_h is None else "fix")
-    analysis = _Analysis(structure, mission_time_h, pace)
-    if analysis.has_data:
-        analysis.measure(basis)
-    if wants_sets:
-        analysis.find_sets(cut_sets, prime_implicants, max_order)
-    if importance and analysis.has_data:
-        analysis.rank_events()
-    if approximation:
-        analysis.approximate(approximation, basis)
-    return analysis.result
-
-
-class _Analysis:
-    """Each step adds its fields to `result`."""
-
-    def __init__(self, structure: Structure, stated_time_h: float | None, pace: float | None) -> None:
-        self.structure, self.pace = structure, pace
-        time_h = DEFAULT_MISSION_H if stated_time_h is None else stated_time_h
-        self.result = FaultTreeResult(
-            top=structure.tree.top,
-            trust=Trust.worst(*{e.trust for e in structure.events if isinstance(e, Enabler | Initiator)}),
-            assumptions=("Basic events are independent.", f"The mission lasts {time_h:g} h."),
-            mission_time_h=float(time_h),
-        )
-        missing = [structure.names[i] for i in structure.those(Unquantified)]
-        self.has_data = not missing
-        if missing:
-            names = ", ".join(missing[:20]) + ", ..." * (len(missing) > 20)
-            self._warn("no_data", f"There is no probability, because these events have none: {names}.")
-        if stated_time_h is None and any(
-            getattr(event, "test_interval_h", getattr(event, "repair_time_h", np.inf)) > time_h
-            for event in (structure.events[i] for i in structure.timed if structure.names[i] in structure.tree.imported)
-        ):
-            self._warn("default_mission", f"The result depends on the mission time, here the default {time_h:g} h.")
-        with_rate = self.has_data and pace is None and bool(structure.timed or structure.initiators)
-        try:
-            structure.check_initiators()
-            structure.check_conditions()
-            if with_rate and (reason := structure.why_no_rate()):
-                with_rate = False
-                self._warn(*reason)
-        except OverBudget:
-            if structure.initiators or any(getattr(event, "given", None) for event in structure.events):
-                raise AnalysisError("The tree is too large to check its initiators. Raise max_nodes.") from None
-            self._warn("rate_unchecked", "The tree is too large to rule out a cut set of probabilities alone.")
-        self.mission = Mission(structure, time_h, with_rate=with_rate)
-        self._cut_sets: families.CutSets | None = None
-
-    def _add(self, **fields: Any) -> None:
-        self.result = replace(self.result, **fields)
-
-    def _warn(self, code: str, message: str, trust: Trust = Trust.EXACT) -> None:
-        self._add(warnings=(*self.result.warnings, Notice(code, message)), trust=Trust.worst(self.result.trust, trust))
-
-    def measure(self, basis: Basis) -> None:
-        mission = self.mission
-        self.central = central = mission.measures({})
-        bounds = top_intervals(mission, central)
-        if not mission.fits or (central[:, 0] != central[:, 1]).any():
-            self._warn(
-                "over_budget",
-                "The exact diagram does not fit the budget. The bounds are certain, and the value is their midpoint. "
-                "Raise max_nodes or max_time to narrow them.",
-                Trust.BOUNDED,
-            )
-            if bounds is not None:
-                bounds = bounds * [1 - 1e-12, 1 + 1e-12]  # room for rounding
-                bounds[:2] = np.minimum(bounds[:2], 1)
-        ends = [(None, None)] * 3 if bounds is None else bounds.tolist()
-        final, mean, rate = ((value, low, high) for value, (low, high) in zip(central.mean(axis=1), ends, strict=True))
-        if (profile := mission.profile) is not None:
-            self._add(profile=profile)
-            if not profile.converged and mission.fits:
-                self._warn("rough_course", "The means over time did not settle. Check the laws.", Trust.APPROXIMATE)
-        if not self.structure.initiators:
-            self._add(probability=Probability(*final, basis=basis), probability_mean=Probability(*mean, basis=basis))
-            if profile is not None:
-                self._add(sil_time_shares=profile.band_shares(Q_HIGH, "probability_mean"))
-        if self.pace is not None:
-            self._add(rate=Probability(*mean).at(self.pace), rate_max=self.pace * mission.peaks()[0])
-        elif mission.with_rate:
-            self._add(rate=Rate(*rate), rate_max=mission.peaks()[1])
-            if self.structure.timed and (start := mission.curves(np.zeros(1))[0, 0]) > 0:
-                note = f"The top holds at time 0 with probability {start:.3g}; the rate counts later entries only."
-                self._add(assumptions=(*self.result.assumptions, note))
-
-    def _weights(self) -> Floats | None:
-        """Of each literal at the mission's end: its probability, or an initiator's frequency."""
-        if not self.has_data:
-            return None
-        failed, working, failing, _ = (row[:, 0] for row in self.mission.states(np.array([self.mission.time_h]), {}))
-        failed[self.structure.initiators] = failing[self.structure.initiators]
-        return np.column_stack([failed, working]).ravel()
-
-    def _minimal(self) -> families.CutSets:
-        if not self.mission.fits:
-            raise OverBudget
-        if self._cut_sets is None:
-            monotone = set(self.structure.polarity.values()) <= {POSITIVE}
-            self._cut_sets = families.CutSets(self.mission.lower, self.structure.budget, monotone=monotone)
-        return self._cut_sets
-
-    def find_sets(self, cut_sets: str | int, primes: str | int, max_order: int | None) -> None:
-        def listed(family: families.Family, wish: str | int) -> tuple[CutSet, ...] | None:
-            if isinstance(wish, str):
-                return None
-            return most_probable(family, self.structure, self._weights(), wish, max_order)
-
-        try:
-            if cut_sets is not False:
-                count = (minimal := self._minimal()).count(max_order)
-                dropped = 0 if max_order is None else minimal.count() - count
-                self._add(cut_set_count=count, cut_sets_dropped=dropped, cut_sets=listed(minimal, cut_sets))
-                if dropped:
-                    message = f"Cut sets above order {max_order} left out: {dropped:,}. No probability is affected."
-                    self._warn("cut_sets_dropped", message)
-            if primes is not False:
-                if not self.mission.fits:
-                    raise OverBudget
-                family = families.prime_implicants(self.mission.lower, self.structure.budget)
-                self._add(prime_implicant_count=family.count(max_order), prime_implicants=listed(family, primes))
-        except OverBudget:
-            self._warn("no_cut_sets", "The cut sets or prime implicants do not fit the budget. Raise max_nodes.")
-
-    def rank_events(self) -> None:
-        mission, rate = self.mission, float(self.central[2, 1])
-        if not mission.fits:
-            self._warn("no_importance", "Importance needs the exact diagram, which does not fit. Raise max_nodes.")
-            return
-        if self.structure.initiators:
-            measures = importances.of_rate(mission, rate)
-        else:
-            unions = None
-            try:
-                unions = self._minimal().union_probabilities(mission.states(np.array([mission.time_h]), {})[0][:, 0])
-            except OverBudget:
-                self._warn("no_fussell_vesely", "The exact Fussell-Vesely measure is too costly here. Use criticality.")
-            measures = importances.of_probability(mission, unions)
-        if mission.with_rate:
-            for own, started in zip(measures.values(), mission.rates_by_event().tolist(), strict=True):
-                own["rate_share"] = started / rate if rate else None
-        self._add(importance={n: own for i, (n, own) in enumerate(measures.items()) if i in self.structure.polarity})
-
-    def approximate(self, formula: Approximation, basis: Basis) -> None:
-        if self.structure.initiators:
-            raise InputError("an approximation gives a probability, and this top has none. Remove it.", "approximation")
-        weights = self._weights()
-        assert weights is not None
-        assert self.result.probability is not None
-        try:
-            minimal = self._minimal()
-        except OverBudget:
-            raise AnalysisError("The cut sets do not fit the budget. Remove approximation to get bounds.") from None
-        value = min(1.0, minimal.total(weights)) if formula == "rare_event" else upper_bound(minimal, weights)
-        message = f"The probability is the {formula} approximation; exactly, it is {self.result.probability.value:.6g}."
-        self._warn("approximation", message, Trust.APPROXIMATE)
-        self._add(probability=Probability(value, basis=basis))
-
-
-def over_phases(phases: Mapping[str, tuple[float, FaultTreeResult]]) -> FaultTreeResult:
-    """The mean of results that each hold for a fraction of the time. Changes of phase are not counted as failures."""
-    results = [result for _, result in phases.values()]
-
-    def mean(name: str) -> Any:
-        terms = [(fraction, getattr(result, name)) for fraction, result in phases.values()]
-        return None if any(estimate is None for _, estimate in terms) else weighted_sum(terms)
-
-    peaks = [result.rate_max for result in results if result.rate_max is not None]
-    fractions = ", ".join(f"{name} {fraction:g}" for name, (fraction, _) in phases.items())
-    notes = dict.fromkeys(note for result in results for note in result.assumptions)
-    return FaultTreeResult(
-        top=results[0].top,
-        trust=Trust.worst(*(result.trust for result in results)),
-        warnings=tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
-        assumptions=(*notes, f"The mean over phases, by their fractions of the time: {fractions}."),
-        mission_time_h=results[0].mission_time_h,
-        rate_max=max(peaks) if len(peaks) == len(results) else None,
-        phases={name: result for name, (_, result) in phases.items()},
-        **{name: mean(name) for name in ("probability", "probability_mean", "rate", "rate_if_continued")},
-        architectural_sil=min(
-            (r.architectural_sil for _, r in phases.values() if r.architectural_sil is not None), default=None
-        ),
+    require_type(tree, FaultTree, "tree", "Build one with FaultTree(gates, events), or with model.fault_tree().")
+    question = Question(
+        mission_time_h=mission_time_h,
+        demands_per_h=demands_per_h,
+        fixes_per_h=fixes_per_h,
+        cut_sets=cut_sets,
+        prime_implicants=prime_implicants,
+        max_order=max_order,
+        importance=importance,
+        approximation=approximation,
+        max_nodes=max_nodes,
+        max_time_s=max_time_s,
     )
+    return Quantifier().quantify(tree, question)
 
 
-def weighted_sum(terms: list[tuple[float, Any]]) -> Any:
-    """Of estimates of one type, bound by bound."""
+class Quantifier:
+    """Answers questions on trees. Fault trees, event trees and apportionment all ask one of these."""
 
-    def total(name: str) -> float | None:
-        values = [getattr(estimate, name) for _, estimate in terms]
-        return None if None in values else sum(weight * value for (weight, _), value in zip(terms, values, strict=True))
+    # The events whose dependence `measure` holds.
+    solved_jointly: Collection[str] = ()
 
-    return replace(terms[0][1], value=total("value"), low=total("low"), high=total("high"))
+    def __init__(self, structures: Structures | None = None) -> None:
+        self.structures = structures or Structures()
+
+    def expect(self, questions: Sequence[tuple[FaultTree, Question]]) -> None:
+        """Announces the questions that will be asked, the most important one first. Only the first call counts."""
+
+    def measure(self, structure: Structure, question: Question) -> FaultTreeResult:
+        return quantify_independent(structure, question)
+
+    def structure(self, tree: FaultTree, question: Question) -> Structure:
+        curves = {name: plain_curve(event) for name, event in tree.leaves().items() if not isinstance(event, TIMELESS)}
+        plain = tree.with_events({name: curve for name, curve in curves.items() if curve is not tree.events[name]})
+        return self.structures.of(plain, Budget.starting_now(question.max_nodes, question.max_time_s))
+
+    def quantify(self, tree: FaultTree, question: Question, *, reserves: bool = True) -> FaultTreeResult:
+        """Without `reserves`, the open questions are not followed. That serves only figures that no target judges."""
+        question.check()
+        tree, notes = merged(tree, links_of(tree))
+        links = links_of(tree)
+        question = question.within_horizons(tree.leaves()) if links else question
+        structure = self.structure(tree, question)
+        check_mission(structure, question)
+        self.expect([(tree, question)])
+        result = self._answer(tree, links, question, None)
+        if reserves and estimates_of(result):
+            result = self._with_reservations(result, tree, links, structure, question)
+        own = own_events(tree, links)
+        warnings, further_notes = check_dependence(tree, links, own, self.solved_jointly)
+        continued = next((r.worse for r in result.reservations if r.code == "on_detection"), None)
+        return replace(
+            result,
+            trust=Trust.UNRELIABLE if warnings else result.trust,
+            warnings=(*result.warnings, *warnings),
+            assumptions=(*result.assumptions, *notes, *further_notes),
+            lineage=Lineage(basic_events=frozenset(own)),
+            rate_if_continued=continued.rate if isinstance(continued, FaultTreeResult) else None,
+            tree=None if question.measures_only else tree,
+        ).resting_on(*links.values())
+
+    def _with_reservations(
+        self,
+        result: FaultTreeResult,
+        tree: FaultTree,
+        links: Mapping[str, Result],
+        structure: Structure,
+        question: Question,
+    ) -> FaultTreeResult:
+        brief = question.brief()
+        is_mission_open = bool(structure.timed) and (question.mission_time_h is None or question.is_mission_lent)
+        # What the form of an event leaves out of the result behind it.
+        fuller = {LOST_DURATION: _with_durations(tree, links, structure), LOST_MEAN: _with_means(tree, links)}
+
+        def answer(other: FaultTree, *, at_any_time: bool = False) -> FaultTreeResult | None:
+            try:
+                other_links = links if other is tree else links_of(other)
+                stated = result if other is tree else self._answer(other, other_links, brief, None)
+                return self._at_any_time(stated, other, other_links, brief) if at_any_time else stated
+            except Cancelled:
+                raise
+            except (UnknownLongRun, InputError, AnalysisError):
+                return None
+
+        others: dict[OpenQuestion, Result | None] = {PER_HOUR_OF_UP_TIME: answered(result, PER_HOUR_OF_UP_TIME)}
+        for asked in computed_questions(links.values()):
+            others[asked] = (other := answer(with_answer(tree, asked))) and answered(other, asked)
+        others |= {asked: answer(tree.with_events(events)) for asked, events in fuller.items() if events}
+        at_any_time = answer(tree, at_any_time=True) if is_mission_open else result
+        if is_mission_open:
+            inherited = others.get(UNSTATED_MISSION, result)
+            others[UNSTATED_MISSION] = inherited and at_any_time and worst_of([answered(at_any_time, None), inherited])
+
+        def together() -> Result | None:
+            worst = with_answer(tree.with_events(fuller[LOST_DURATION] | fuller[LOST_MEAN]), ALL_TOGETHER)
+            return at_any_time if worst is tree else answer(worst, at_any_time=is_mission_open)
+
+        open_questions = [*uncomputed_questions(links.values()), *_unheld_conditions(structure, links)]
+        return with_open_questions(with_reservations(result, others, together), open_questions)
+
+    def _at_any_time(
+        self, stated: FaultTreeResult, tree: FaultTree, links: Mapping[str, Result], question: Question
+    ) -> FaultTreeResult:
+        """The worst of the result as it stands, in the long run, and over the mission of each link."""
+        curves = {
+            name: curve for name, source in links.items() if _is_curve(tree, name) and (curve := curve_of(source))
+        }
+        missions = {curve.mission_time_h or question.time_h for curve in curves.values()}
+        missions.update(question.linked_missions_h)
+        periods: list[Period] = [*sorted(missions - {question.time_h})]
+        if _without_mission(tree, links, question) != []:
+            periods.append("long run")
+        results = [stated, *(self._answer(tree, links, question, period) for period in periods)]
+        floors = self._floors(tree, links, curves, question)
+        return combined(results, lambda read: _raised(worst_of(map(read, results)), floors))
+
+    def _floors(
+        self, tree: FaultTree, links: Mapping[str, Result], curves: Collection[str], question: Question
+    ) -> list[tuple[str, Estimate]]:
+        """The top is at least as bad as a link that brings it about alone. Annex B gives more than the link's curve."""
+        floors: list[tuple[str, Estimate]] = []
+        for name in (name for name in curves if isinstance(tree.events[name], LinkedCurve)):
+            measures = estimates_of(links[name])
+            alone, demands_per_h = sufficiency(self.structure(tree, question), name, links)
+            mean = measures.get("probability_mean") or measures.get("unavailability")
+            if alone and question.judgements_per_h is None and "rate" in measures:
+                floors.append(("rate", measures["rate"]))
+            if isinstance(mean, Probability):
+                floors += [("probability_mean", mean)] * alone
+                if per_h := question.judgements_per_h if alone else demands_per_h:
+                    floors.append(("rate", mean.at(per_h)))
+        return floors
+
+    def _answer(
+        self, tree: FaultTree, links: Mapping[str, Result], question: Question, period: Period
+    ) -> FaultTreeResult:
+        """The result with the intervals and the hardware limits of the links, but without their reservations."""
+        curves = [name for name in links if _is_curve(tree, name)]
+        among = _without_mission(tree, links, question)
+        plain = tree.with_events({name: plain_curve(tree.events[name]) for name in curves})
+        result = self._over(plain, question, period, among)
+        if not links:
+            return result
+        ends = {name: enclosing_curves(links[name]) for name in curves if links[name].trust != Trust.EXACT}
+        if warnings := _sampling_warnings(plain, curves, question):
+            result = replace(result, warnings=(*result.warnings, *warnings))
+        if warnings or None in ends.values():
+            result = without_bounds(result)
+        elif ends:
+
+            def at(corner: Sequence[Event]) -> FaultTreeResult:
+                return self._over(
+                    plain.with_events(dict(zip(ends, corner, strict=True))), question.brief(), period, among
+                )
+
+            choices = [[with_curve(plain.events[name], end) for end in own or ()] for name, own in ends.items()]
+            result = covering(result, at_corners([plain.events[name] for name in ends], choices, at))
+            sampled = sum(links[name].trust == Trust.ESTIMATED for name in ends)
+            result = _for_all_at_once(
+                result, sampled + any(s.trust == Trust.ESTIMATED for n, s in links.items() if n not in ends)
+            )
+        limits, notes = inherited_limits(self.structure(plain, question), links)
+        trust = Trust.worst(result.trust, *(source.trust for source in links.values()))
+
+        def inheriting(read: Any) -> FaultTreeResult:
+            return replace(
+                read(result),
+                trust=trust,
+                assumptions=(*result.assumptions, *notes),
+                hardware_limits=limits,
+                architectural_sil=limits and limits.sil_cap,
+            )
+
+        return combined([result], inheriting)
+
+    def _over(
+        self, tree: FaultTree, question: Question, period: Period, among: Collection[str] | None
+    ) -> FaultTreeResult:
+        """The result of plain events over one period. In the long run, all of them settle, or those `among` them."""
+        cycle_h = None
+        if period == "long run":
+            tree, cycle_h = in_the_long_run(tree, among)
+            question = replace(question, mission_time_h=cycle_h if among is None and cycle_h else question.time_h)
+        elif period is not None:
+            if any(isinstance(event, SampledCurve) and event.horizon_h < period for event in tree.leaves().values()):
+                raise UnknownLongRun
+            question = replace(question, mission_time_h=period)
+        result = self.measure(self.structure(tree, question), question)
+        if cycle_h and among is None:
+            result = _at_its_peak(result)
+        if result.rate is None or (down := result.down_share) is None or not down.value:
+            return result
+        up = Estimate(1 - down.value, *(None if bound is None else 1 - bound for bound in (down.high, down.low)))
+        rate = per_hour_of_up_time(result.rate, up)
+        return with_reading(result, PER_HOUR_OF_UP_TIME, lambda read: replace(read, rate=rate))
+
+
+def _is_curve(tree: FaultTree, name: str) -> bool:
+    return not isinstance(tree.events[name], TIMELESS)
+
+
+def _without_mission(tree: FaultTree, links: Mapping[str, Result], question: Question) -> list[str] | None:
+    """The events for which nobody chose a mission. None stands for all of them."""
+    if not question.is_mission_lent:
+        return None
+    curves = {name: curve_of(source) for name, source in links.items() if _is_curve(tree, name)}
+    return [*question.events_without_mission, *(n for n, c in curves.items() if c and c.mission_time_h is None)]
+
+
+def _at_its_peak(result: FaultTreeResult) -> FaultTreeResult:
+    """Nobody chose the instant in a cycle either, so `probability` is that of the worst one."""
+    mean, final = result.probability_mean, result.probability
+    if result.profile is None or final is None or mean is None or not mean.value:
+        return result
+    factor = float(result.profile.trace(Q_HIGH)[1].max()) / mean.value
+    value, low, high = (
+        None if bound is None else min(bound * factor, 1.0) for bound in (mean.value, mean.low, mean.high)
+    )
+    # The trace is a polynomial through the nodes, so it tells the peak to about this share.
+    is_higher = value is not None and value > final.value * (1 + 1e-6)
+    return replace(result, probability=worse_estimate(final, Estimate(value or 0, low, high))) if is_higher else result
+
+
+def _raised(result: FaultTreeResult, floors: Sequence[tuple[str, Estimate]]) -> FaultTreeResult:
+    measures: dict[str, Any] = estimates_of(result)
+    for name, floor in floors:
+        if name in measures:
+            measures[name] = worse_estimate(measures[name], floor)
+    return replace(result, **measures)
+
+
+def _for_all_at_once(result: FaultTreeResult, sampled: int) -> FaultTreeResult:
+    """The intervals, widened so that they hold although `sampled` of the links each have only 95 %."""
+
+    def widened(read: Any) -> FaultTreeResult:
+        measures: dict[str, Any] = {}
+        for name, estimate in estimates_of(read(result)).items():
+            if estimate.high is not None and estimate.low is not None:
+                low, high = joint_interval(estimate, Trust.ESTIMATED, sampled, float("inf") if name == "rate" else 1)
+                measures[name] = replace(estimate, low=low, high=high)
+        return replace(read(result), **measures)
+
+    return combined([result], widened) if sampled > 1 else result
+
+
+def _sampling_warnings(tree: FaultTree, curves: Collection[str], question: Question) -> list[Notice]:
+    """Why the interval of a simulated curve does not carry over to this tree."""
+    warnings = []
+    for name in curves:
+        if isinstance(curve := tree.events[name], SampledCurve):
+            others = (e for other, e in tree.leaves().items() if other != name and not isinstance(e, TIMELESS))
+            if question.time_h < curve.horizon_h * (1 - 1e-9):
+                message = (
+                    f'"{name}" was simulated for {curve.horizon_h:g} h, and its interval does not hold for the first '
+                    f"{question.time_h:g} h alone. Give both the same mission_time."
+                )
+                warnings.append(Notice("other_horizon", message))
+            elif curve.has_schedule and any(
+                other.has_schedule if isinstance(other, SampledCurve) else len(other.jumps(question.time_h))
+                for other in others
+            ):
+                message = (
+                    f'"{name}" and another event both follow a schedule, and the simulated curve is too coarse to tell '
+                    "how they meet. Put both in one statechart."
+                )
+                warnings.append(Notice("coarse_curve", message))
+    return warnings
+
+
+def _with_durations(tree: FaultTree, links: Mapping[str, Result], structure: Structure) -> dict[str, Event]:
+    """The curves of the results that stand as initiators, if another event could fail while one of them lasts."""
+    if not structure.timed:
+        return {}
+    curves = {name: curve_of(source) for name, source in links.items() if isinstance(tree.events[name], Initiator)}
+    return {name: curve for name, curve in curves.items() if curve is not None}
+
+
+def _with_means(tree: FaultTree, links: Mapping[str, Result]) -> dict[str, Event]:
+    means: dict[str, Event] = {}
+    for name, source in links.items():
+        if isinstance(event := tree.events[name], Enabler):
+            measures = estimates_of(source)
+            mean = measures.get("probability_mean") or measures.get("unavailability")
+            if mean is not None and mean.value > event.value * (1 + 1e-9):
+                higher: dict[str, Any] = {"probability": mean}
+                means[name] = Enabler(replace(source, **higher), event.trust)
+    return means
+
+
+def _unheld_conditions(structure: Structure, links: Mapping[str, Result]) -> list[OpenQuestion]:
+    questions = []
+    for i in structure.initiators:
+        name = structure.names[i]
+        if name in links and (condition := links[name].condition_of_rate()) is not None:
+            try:
+                is_guarded = structure.is_guarded(i, condition)
+            except OverBudget:
+                is_guarded = False
+            questions += [unheld_condition(name, condition)] * (not is_guarded)
+    return questions

@@ -1,19 +1,24 @@
 """A tree as a circuit over its basic events, and what follows from the logic alone."""
 
-from collections.abc import Mapping
+import copy
+import threading
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from reliab.errors import InputError, Problems, quoted
+from reliab.quantities.arrays import Floats
 from reliab.quantities.estimates import Basis
 from reliab.trees.diagrams.circuit import BOTH, FALSE, NEGATIVE, POSITIVE, TRUE, Circuit
-from reliab.trees.diagrams.compiling import compile_exactly
+from reliab.trees.diagrams.compiling import compile_bounds, compile_exactly
+from reliab.trees.diagrams.diagram import Diagram
 from reliab.trees.diagrams.running import Budget, OverBudget
 from reliab.trees.events import TIMELESS, Enabler, House, Initiator, Unquantified
 from reliab.trees.laws import Curve
 from reliab.trees.logic import FaultTree, Gate
+
+T = TypeVar("T")
 
 _USE_DEMANDS = "If the events belong to one demand, give their probabilities and put demands on the tree."
 
@@ -23,13 +28,36 @@ class Structure:
 
     def __init__(self, tree: FaultTree, budget: Budget) -> None:
         self.tree, self.budget = tree, budget
-        leaves = {name: tree.events[name] for name in tree.reached() if name not in tree.gates}
+        leaves = tree.leaves()
         self.names = [name for name, event in leaves.items() if not isinstance(event, House)]
         self.events: list[Any] = [leaves[name] for name in self.names]
         self.circuit = Circuit(len(self.names))
         self._leaves = {name: int(event.state) for name, event in leaves.items() if isinstance(event, House)}
         self._leaves |= {name: Circuit.variable(i) for i, name in enumerate(self.names)}
         self.root = self._top_with({})
+        # What follows from the logic alone. All copies with other data share it.
+        self._known: dict[Hashable, Any] = {}
+
+    def with_data(self, tree: FaultTree, budget: Budget) -> "Structure":
+        """For a tree of the same logic, whose events have the same forms."""
+        other = copy.copy(self)
+        other.tree, other.budget, other.events = tree, budget, [tree.events[name] for name in self.names]
+        return other
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """What does not depend on the events' data is computed once."""
+        if key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]
+
+    def diagrams(self, typical: Callable[[], Floats]) -> tuple[Diagram, Diagram]:
+        """A lower and an upper bound of the top: the same diagram twice, if it fits the budget."""
+        return self.once("diagrams", lambda: compile_bounds(self.circuit, self.root, self.budget, typical))
+
+    @property
+    def is_bounded(self) -> bool:
+        lower, upper = self._known.get("diagrams", (None, None))
+        return lower is not upper
 
     def _top_with(self, held: Mapping[str, int]) -> int:
         edges = self._leaves | dict(held)
@@ -59,37 +87,39 @@ class Structure:
 
     def polarity_under(self, root: int) -> dict[int, int]:
         """For each variable that the function names."""
-        return {node - 1: sign for node, sign in self.circuit.polarities(root).items() if node <= len(self.names)}
 
-    @cached_property
+        def polarities() -> dict[int, int]:
+            return {node - 1: sign for node, sign in self.circuit.polarities(root).items() if node <= len(self.names)}
+
+        return self.once(("polarity", root), polarities)
+
+    @property
     def polarity(self) -> dict[int, int]:
         return self.polarity_under(self.root)
 
     def those(self, form: type) -> list[int]:
         """The variables of one form that house events have not switched off."""
-        return [i for i, event in enumerate(self.events) if isinstance(event, form) and i in self.polarity]
+        return self.once(form, lambda: [i for i in sorted(self.polarity) if isinstance(self.events[i], form)])
 
-    @cached_property
+    @property
     def timed(self) -> list[int]:
-        return [i for i, event in enumerate(self.events) if not isinstance(event, TIMELESS) and i in self.polarity]
+        return self.once(
+            "timed", lambda: [i for i in sorted(self.polarity) if not isinstance(self.events[i], TIMELESS)]
+        )
 
-    @cached_property
+    @property
     def initiators(self) -> list[int]:
         return self.those(Initiator)
 
-    @cached_property
+    @property
     def quiet(self) -> int:
         """The top while no initiator happens."""
-        return self.circuit.fixed(self.root, dict.fromkeys(self.initiators, False))
+        return self.once("quiet", lambda: self.circuit.fixed(self.root, dict.fromkeys(self.initiators, False)))
 
     def is_possible(self, edge: int) -> bool:
         if edge in (FALSE, TRUE) or BOTH not in self.polarity_under(edge).values():
             return edge != FALSE
         return compile_exactly(self.circuit, edge, self.budget).root != FALSE
-
-    def follows_from(self, name: str) -> bool:
-        """Whether the top holds with this event and no other."""
-        return self.circuit.fixed(self.root, {i: own == name for i, own in enumerate(self.names)}) == TRUE
 
     def flip(self, root: int, variable: int) -> int:
         """The states of the others in which the function holds without this variable, but not with it."""
@@ -98,6 +128,9 @@ class Structure:
 
     def why_no_rate(self) -> tuple[str, str] | None:
         """A warning's code and message, if some event has a rate and the top has none."""
+        return self.once("no rate", self._why_no_rate)
+
+    def _why_no_rate(self) -> tuple[str, str] | None:
         if curves := self.those(Curve):
             return "no_frequency", (
                 f"The probability of {quoted(self.names[curves[0]])} is a formula of time, which does not tell how "
@@ -118,6 +151,9 @@ class Structure:
         return None
 
     def check_initiators(self) -> None:
+        self.once("initiators", self._check_initiators)
+
+    def _check_initiators(self) -> None:
         problems = Problems()
         for i in self.initiators:
             if self.polarity[i] != POSITIVE and self.is_possible(self.flip(self.root, i)):
@@ -160,16 +196,24 @@ class Structure:
         """A conditional probability may matter only where its condition holds."""
         problems = Problems()
         for i, event in enumerate(self.events):
-            if isinstance(event, Enabler) and (given := event.given) is not None:
-                named = [name for name in self.tree.reached() if name == given or name.endswith(f"/{given}")]
-                rest = self._top_with(dict.fromkeys(named, FALSE))
-                if i in self.polarity_under(rest) and any(map(self.is_possible, self._changes(rest, i))):
-                    problems.add(
-                        f"this probability is conditional on {quoted(given)}. Put it under one AND with an event or "
-                        f"gate called {quoted(given)}, which says how likely that is.",
-                        *("events", self.names[i]),
-                    )
+            if isinstance(event, Enabler) and (given := event.given) is not None and not self.is_guarded(i, given):
+                problems.add(
+                    f"this probability is conditional on {quoted(given)}. Put it under one AND with an event or "
+                    f"gate called {quoted(given)}, which says how likely that is.",
+                    *("events", self.names[i]),
+                )
         problems.raise_any()
+
+    def is_guarded(self, variable: int, condition: str) -> bool:
+        """Whether the event matters only where the event or gate called `condition` holds."""
+
+        def cannot_matter_without() -> bool:
+            named = [name for name in self.tree.reached() if name == condition or name.endswith(f"/{condition}")]
+            rest = self._top_with(dict.fromkeys(named, FALSE))
+            is_named = variable in self.polarity_under(rest)
+            return not (is_named and any(map(self.is_possible, self._changes(rest, variable))))
+
+        return self.once((variable, condition), cannot_matter_without)
 
     def _changes(self, root: int, variable: int) -> tuple[int, int]:
         return self.flip(root, variable), self.flip(root ^ 1, variable)
@@ -197,3 +241,32 @@ class Structure:
         with suppress(OverBudget):
             return bool(self.timed or self.initiators) and self.why_no_rate() is None
         return True
+
+
+_FORMS: dict[type, type] = {form: form for form in (Enabler, Initiator, Unquantified, Curve)}
+
+
+class Structures:
+    """Keeps the structures of trees, so that a diagram is built once, however many values it is asked for."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, list[Structure]] = {}
+
+    def __reduce__(self) -> tuple[type["Structures"], tuple[()]]:
+        return Structures, ()
+
+    def of(self, tree: FaultTree, budget: Budget) -> Structure:
+        forms = tuple(
+            event if isinstance(event, House) else _FORMS.get(type(event)) for event in tree.leaves().values()
+        )
+        # A circuit grows when it is asked something, so no two threads share one.
+        alike = self._kept.setdefault((threading.get_ident(), tree.top, budget.nodes, forms), [])
+        for structure in alike:
+            if structure.tree.gates is tree.gates or structure.tree.gates == tree.gates:
+                return structure.with_data(tree, budget)
+        alike.append(Structure(tree, budget))
+        return alike[-1]
+
+    def forget_bounds(self) -> None:
+        """Diagrams that only bound a tree were fitted to its data, so other data get their own."""
+        self._kept = {key: [one for one in alike if not one.is_bounded] for key, alike in list(self._kept.items())}

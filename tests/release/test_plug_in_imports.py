@@ -12,8 +12,6 @@ from docs import public_api
 
 ROOT = Path(__file__).parents[2]
 PLUG_INS = ["limitstates", "surrogates"]
-# The kinds over a box extend the engine's limit state.
-EXEMPT = {"reliab.risk.limit_state", "reliab.study.kinds.limit_state"}
 
 
 def _is_public(module, name):
@@ -30,7 +28,6 @@ def private_imports(source, package):
         elif isinstance(node, ast.ImportFrom) and not node.level:
             imported += [(node.module, alias.name) for alias in node.names]
     others = {"reliab", "limitstates", "surrogates"} - {package}
-    imported = [(module, name) for module, name in imported if package != "surrogates" or module not in EXEMPT]
     return [
         (module, name) for module, name in imported if module.split(".")[0] in others and not _is_public(module, name)
     ]

@@ -73,7 +73,6 @@ class AvailabilityKind(Kind, MonitorKeys):
             run=lambda run: run_survey(survey)[0],
             gives=frozenset({"availability", "unavailability"}),
             describe=_describe,
-            subject=survey,
         )
 
 

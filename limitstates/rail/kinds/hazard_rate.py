@@ -20,7 +20,7 @@ class HazardRateKind(Kind, ErrorKeys):
     """How often a correlated position error lies beyond the alert limit."""
 
     method: Literal["auto", "exact", "paths"] = "auto"
-    cov: Annotated[float, Measure(above=0, most=0.2)] = 0.025
+    cov: Annotated[float, Measure(above=0, most=0.2, is_setting=True)] = 0.025
     max_paths: Annotated[int, Field(ge=2000)] = 200_000
 
     def prepare(self, scope: Scope) -> Task:

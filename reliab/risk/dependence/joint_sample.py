@@ -89,7 +89,7 @@ class JointSample:
             error = np.where(self.sums @ abs(changes) > 0, deviation / abs(self.probabilities @ values), 0.0)
         return error, np.array([sample.effective for sample in self._weighted(values)])
 
-    def _failed_weight_check(self, values: Floats) -> str | None:
+    def failed_weight_check(self, values: Floats) -> str | None:
         checks = (sample.failed_check() for sample in self._weighted(values) if sample.effective)
         return next(filter(None, checks), None)
 
@@ -102,7 +102,7 @@ class JointSample:
                 return level.failed_check
             if gain * level.low > 1.3 * total * np.exp(min(4 * errors[level.measure], 5)):
                 return "a search found more risk than the final sample"
-        return self._failed_weight_check(values)
+        return self.failed_weight_check(values)
 
     def unseen(self, values: Floats) -> Iterator[tuple[Flags, float]]:
         """For each level that was never drawn, its worst state and the 95 % bound of its probability."""
@@ -127,19 +127,23 @@ def explore(
     rng: np.random.Generator,
     max_calls: int | None,
     earlier: Sequence[JointSample] = (),
+    *,
+    from_likeliest: bool = False,
 ) -> JointSample:
     """An empty sample with its proposal. `alone` holds the result of each limit state by itself.
 
-    The search starts from the regions of `earlier` samples, taken at nearby constants.
+    `signs` has a row for each measure, as `margin_of_set` takes it. The search starts from the regions of `earlier`
+    samples, taken at nearby constants. The first state is that of least risk. Where the measures are those of several
+    outcomes, no state has the least of all, and the sample starts `from_likeliest`.
     """
-    known = _known_states(len(signs))
+    known, singles = _known_states(len(alone)), np.array([result.probability.value for result in alone])
+    known = np.vstack([known, singles > 0.5]) if from_likeliest else known
     table = values(known)
-    base = int((table / np.maximum(table.max(axis=0), 1e-300)).sum(axis=1).argmin())
+    base = -1 if from_likeliest else int((table / np.maximum(table.max(axis=0), 1e-300)).sum(axis=1).argmin())
     floor, scales = table[base], space.scales(rng)
-    singles = np.array([result.probability.value for result in alone])
     # What each event adds by itself is known already, and tells which levels cannot matter.
     single_gains = (
-        np.maximum(values(np.eye(len(signs), dtype=bool)) - floor, 0) * singles[:, None] * (not known[base].any())
+        np.maximum(values(np.eye(len(alone), dtype=bool)) - floor, 0) * singles[:, None] * (not known[base].any())
     )
     totals = floor + single_gains.max(axis=0)
     any_fails = (
@@ -159,7 +163,7 @@ def explore(
                 for before in sample.levels
                 if before.key == key and before.proposal and not before.failed_check
             ]
-            margin = _margin_of(level, space, values, signs, scales)
+            margin = _margin_of(level, space, values, signs[level.measure], scales)
             calls = None if max_calls is None else max((max_calls - space.calls) // 2, 1)
             solved[key] = _explored(level, LimitState.of_function(margin, space.dimension, max_calls=calls), near, rng)
         levels.append(replace(solved[key], measure=level.measure, threshold=level.threshold, highest=level.highest))
@@ -223,7 +227,7 @@ def draw(
         errors, effective = sample.errors(table)
         if not effective.any() and sample.count < _IN_VAIN:
             wanted = sample.count
-        elif errors.max() <= cov and not sample._failed_weight_check(table):
+        elif errors.max() <= cov and not sample.failed_weight_check(table):
             break
         else:
             wanted = sample.count * float(np.clip(0.7 * ((min(errors.max(), 1e3) / cov) ** 2 - 1), 0.1, 2))

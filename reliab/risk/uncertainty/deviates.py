@@ -2,53 +2,32 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 from scipy.special import betaincinv, gammaincinv, ndtri
 
 from reliab.errors import InputError
-from reliab.quantities import Result
+from reliab.quantities import Reservation, Result
 from reliab.quantities.arrays import Floats
+from reliab.quantities.reservations import ALL_TOGETHER, with_open_questions
+from reliab.quantities.result import estimates_of
 from reliab.risk.trial import Trial, estimate_of
+from reliab.risk.uncertainty.drawn_trees import uncertain_events, with_deviates_drawn
 from reliab.risk.uncertainty.draws import Draws, sobol_points
 from reliab.risk.uncertainty.propagation import (
     DEFAULT_LEVELS,
-    Indices,
-    Measure,
-    UncertaintyResult,
     check_sampling,
     propagate_from,
-    summarise,
 )
+from reliab.risk.uncertainty.result import Indices, SampledMeasure, UncertaintyResult, summarise
 from reliab.trees import CompiledTree, Enabler, FaultTree, FaultTreeResult, Initiator, quantify
 from reliab.trees.diagrams.running import DEFAULT_MAX_NODES
 from reliab.trees.events import TIMELESS
-from reliab.trees.expressions import DEVIATES, LAWS, Evaluator, Expression, event_of
+from reliab.trees.expressions import DEVIATES, Evaluator, Expression
+from reliab.trees.quantification import UNSTATED_MISSION
 
 _NUMBERS_AT_ONCE, _MOST_INDICES = 2**23, 500
-
-
-def uncertain_events(tree: FaultTree) -> list[str]:
-    return [name for name in tree.reached() if name in tree.imported and tree.imported[name].has_deviate]
-
-
-def with_deviates_drawn(seed: int, tree: FaultTree, time_h: float) -> FaultTree:
-    """The tree for one draw, its laws of time kept. A draw beyond what is allowed is cut off there."""
-    draw, point, events = Evaluator(time_h, np.random.default_rng(seed)), Evaluator(time_h), dict(tree.events)
-    for name in uncertain_events(tree):
-        expression = tree.imported[name]
-        for part in expression.parts():
-            if part.has_deviate and not part.has_time:
-                point.values[part] = float(np.ravel(draw(part))[0])
-        for law in (part for part in expression.parts() if part.operator in LAWS):
-            point.values |= {a: max(point.values[a], 0.0) for a in law.arguments if a.has_deviate and not a.has_time}
-        if expression.has_time or math.isnan(point.values[expression]):
-            events[name] = event_of(expression, point)
-        else:
-            events[name] = Enabler(min(max(point.values[expression], 0.0), 1.0))
-    return replace(tree, events=events)
 
 
 class _EvenDraws:
@@ -76,8 +55,20 @@ class _EvenDraws:
         return np.searchsorted(np.cumsum(p)[:-1], next(self._rows))
 
 
-def is_one_pass(tree: FaultTree, measure: str) -> bool:
-    """Whether the measure follows from the events' probabilities at one instant."""
+def _moving(point: Result, measure: str) -> list[Reservation]:
+    """The reservations whose other answer could change a verdict on this measure."""
+
+    def judged(result: Result) -> tuple[object, ...]:
+        return estimates_of(result).get(measure), result.trust, result.hardware_limits
+
+    single = (r for r in point.reservations if r.question != ALL_TOGETHER)
+    return [r for r in single if r.worse is None or judged(r.worse) != judged(point)]
+
+
+def is_one_pass(tree: FaultTree, point: Result, measure: str) -> bool:
+    """Whether the measure follows from the events' probabilities at one instant. `point` is the tree's own result."""
+    if any(r.question != UNSTATED_MISSION for r in _moving(point, measure) if r.worse is not None):
+        return False
     events = [tree.events[name] for name in tree.reached() if name in tree.events]
     if any(isinstance(event, Initiator) for event in events):
         return False
@@ -128,7 +119,7 @@ def sample_in_one_pass(
     head = Draws(parts[0], None, None, most)
     shares: Indices = {name: {"first_order": head.first_order(drawn)} for name, drawn in first.items()}
     notes = (f"In {cut:,} draws a probability was cut off at 0 or 1.",) if cut else ()
-    return summarise(
+    result = summarise(
         Draws(values, ends[0], ends[1], most),
         point,
         measure,
@@ -140,6 +131,7 @@ def sample_in_one_pass(
         runs=1,
         calls=0,
     )
+    return with_open_questions(result, (reservation.question for reservation in _moving(point, measure)))
 
 
 def _deviate_names(tree: FaultTree) -> dict[Expression, str]:
@@ -161,7 +153,7 @@ def _deviate_names(tree: FaultTree) -> dict[Expression, str]:
 def propagate_deviates(
     tree: FaultTree,
     *,
-    measure: Measure = "probability",
+    measure: SampledMeasure = "probability",
     mission_time_h: float | None = None,
     demands_per_h: float | None = None,
     samples: int | None = None,
@@ -175,7 +167,7 @@ def propagate_deviates(
         raise InputError("no event of this tree has a deviate.", "tree")
     rng, point = np.random.default_rng(rng), quantify(tree, mission_time_h=mission_time_h, demands_per_h=demands_per_h)
     estimate_of(point, measure)
-    if is_one_pass(tree, measure):
+    if is_one_pass(tree, point, measure):
         return sample_in_one_pass(
             tree,
             point,
@@ -188,7 +180,8 @@ def propagate_deviates(
         )
 
     def analysis(trial: Trial) -> Result:
-        drawn = with_deviates_drawn(int(trial.rng.integers(2**63)), tree, point.mission_time_h)
+        draw = Evaluator(point.mission_time_h, np.random.default_rng(trial.rng.integers(2**63)))
+        drawn = with_deviates_drawn(draw, tree, point.mission_time_h)
         return quantify(drawn, mission_time_h=mission_time_h, demands_per_h=demands_per_h)
 
     return propagate_from(point, analysis, {}, measure, samples, quantiles, "direct", rng)

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -55,6 +55,13 @@ class Draws:
             ranked if bounds is self.values or bounds is None else np.sort(bounds)
             for bounds in (self.lows, self.values, self.highs)
         ]
+
+    def replaced(self, where: Flags, value: float) -> "Draws":
+        lows, values, highs = (
+            None if x is None else np.where(where, value, x) for x in (self.lows, self.values, self.highs)
+        )
+        assert values is not None
+        return replace(self, values=values, lows=lows, highs=highs)
 
     def mean(self) -> Estimate:
         """It has no upper bound where a few draws carry it."""

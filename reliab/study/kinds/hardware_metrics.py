@@ -8,8 +8,9 @@ from pydantic import Field
 from reliab.errors import Problems
 from reliab.keys import Chance, Hours, Keys, PerHour
 from reliab.report import Block, Table
+from reliab.risk.analyses.parts import HardwareMetricsAnalysis
 from reliab.safety import FailureMode, HardwareMetricsResult, hardware_metrics
-from reliab.study.kind import Kind, Scope, Task
+from reliab.study.kind import EngineKind, Scope
 
 
 class FailureModeKeys(Keys):
@@ -31,29 +32,31 @@ class FailureModeKeys(Keys):
         )
 
 
-class HardwareMetricsKind(Kind):
+class HardwareMetricsKind(EngineKind):
     """SPFM, LFM and PMHF, by ISO 26262."""
 
     lifetime: Hours
     failure_modes: Annotated[dict[str, FailureModeKeys], Field(min_length=1)]
 
-    def prepare(self, scope: Scope) -> Task:
+    def prepare(self, scope: Scope) -> HardwareMetricsAnalysis:
         problems, modes = Problems(), {}
         for name, keys in self.failure_modes.items():
             with problems.under("failure_modes", name):
                 modes[name] = keys.mode()
         problems.raise_any()
-        found = hardware_metrics(modes, lifetime_h=self.lifetime)
+        hardware_metrics(modes, lifetime_h=self.lifetime)  # it is quick, and refuses what does not fit together
+        return HardwareMetricsAnalysis(modes, self.lifetime)
 
-        def describe(result: HardwareMetricsResult) -> Iterator[Block]:
-            yield Table("Metrics", ("SPFM", "LFM", "PMHF (FIT)"), [(result.spfm, result.lfm, 1e9 * result.rate.value)])
-            rates = {
-                name: (m.rate_per_h, m.residual_per_h, m.multiple_per_h, m.latent_per_h) for name, m in modes.items()
-            }
-            yield Table(
-                "Failure modes, in FIT",
-                ("Mode", "Rate", "Single-point and residual", "Multiple-point", "Of which latent"),
-                [(name, *(1e9 * rate for rate in own)) for name, own in rates.items()],
-            )
-
-        return Task(run=lambda run: found, gives=frozenset({"rate"}), feeds="initiator", describe=describe)
+    def section(
+        self, result: HardwareMetricsResult, analysis: HardwareMetricsAnalysis, scope: Scope
+    ) -> Iterator[Block]:
+        yield Table("Metrics", ("SPFM", "LFM", "PMHF (FIT)"), [(result.spfm, result.lfm, 1e9 * result.rate.value)])
+        rates = {
+            name: (mode.rate_per_h, mode.residual_per_h, mode.multiple_per_h, mode.latent_per_h)
+            for name, mode in analysis.modes.items()
+        }
+        yield Table(
+            "Failure modes, in FIT",
+            ("Mode", "Rate", "Single-point and residual", "Multiple-point", "Of which latent"),
+            [(name, *(1e9 * rate for rate in row)) for name, row in rates.items()],
+        )

@@ -5,19 +5,17 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from reliab.errors import InputError, Problem, Problems, quoted
+from reliab.errors import InputError, Problems, quoted
 from reliab.keys import Keys, PerHour
-from reliab.keys.names import FOLLOW_ON
-from reliab.quantities import Rate, Trust
 from reliab.quantities.wording import number_text, printable
 from reliab.report import GREY, INK, Block, Plot, Table
-from reliab.safety import RiskMatrix, RiskMatrixResult, classify
-from reliab.safety.targets import worse_case
-from reliab.study.kind import Kind, Link, Run, Scope, Task
+from reliab.risk.analyses.risk_matrix import Hazard, RiskMatrixAnalysis
+from reliab.safety import RiskMatrix, RiskMatrixResult
+from reliab.study.kind import EngineKind, Link, Scope
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +29,7 @@ class HazardKeys(Keys):
     from_: Annotated[str | None, Field(alias="from")] = None
 
 
-class RiskMatrixKind(Kind):
+class RiskMatrixKind(EngineKind):
     """A calibrated risk matrix, and hazards placed on it."""
 
     frequencies: dict[str, PerHour]
@@ -43,35 +41,23 @@ class RiskMatrixKind(Kind):
     def links(self) -> Iterator[Link]:
         return (Link(own.from_, ("hazards", name, "from")) for name, own in self.hazards.items() if own.from_)
 
-    def prepare(self, scope: Scope) -> Task:
+    def prepare(self, scope: Scope) -> RiskMatrixAnalysis:
         matrix = RiskMatrix(
             frequencies_per_h=self.frequencies, severities=self.severities, risks=self.risks, accepted=self.accepted
         )
         problems = Problems()
-        for name, own in self.hazards.items():
+        for name, hazard in self.hazards.items():
             with problems.under("hazards", name):
-                matrix.tolerable_rate_per_h(own.severity)
-                if (own.rate is None) == (not own.from_):
+                matrix.tolerable_rate_per_h(hazard.severity)
+                if (hazard.rate is None) == (not hazard.from_):
                     raise InputError("give either rate or from.")
-                if own.from_ and own.from_ not in scope.tasks:
-                    raise InputError(Problem(FOLLOW_ON))
-                if own.from_ and "rate" not in scope.tasks[own.from_].gives:
-                    raise InputError(f"{quoted(own.from_)} gives no rate. A probability needs demands.", "from")
+                if hazard.from_ and "rate" not in scope.needs([hazard.from_])[hazard.from_].gives:
+                    raise InputError(f"{quoted(hazard.from_)} gives no rate. A probability needs demands.", "from")
         problems.raise_any()
+        return RiskMatrixAnalysis(matrix, {n: Hazard(h.severity, h.rate, h.from_) for n, h in self.hazards.items()})
 
-        def run(run: Run) -> RiskMatrixResult:
-            hazards = {}
-            for name, own in self.hazards.items():
-                source: Any = run.results.get(own.from_ or "")
-                # Unless a shutdown is stated, the place is that of the plant that runs on.
-                rate: Any = worse_case(source, "rate") or source.rate if source else Rate.exact(own.rate or 0)
-                if rate is None:
-                    raise InputError(f"{quoted(own.from_)} gave no rate.", "hazards", name, "from")
-                hazards[name] = rate, own.severity
-            trust = Trust.worst(*(run.results[link.analysis].trust for link in self.links()))
-            return classify(matrix, hazards, trust=trust)
-
-        return Task(run=run, describe=partial(_describe, matrix=matrix), subject=matrix)
+    def section(self, result: RiskMatrixResult, analysis: RiskMatrixAnalysis, scope: Scope) -> Iterator[Block]:
+        return _describe(result, matrix=analysis.matrix)
 
 
 def _describe(result: RiskMatrixResult, *, matrix: RiskMatrix) -> Iterator[Block]:

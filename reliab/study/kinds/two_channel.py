@@ -8,8 +8,9 @@ from pydantic import Field
 from reliab.errors import InputError, Problems
 from reliab.keys import Hours, Keys, Measure, PerHour
 from reliab.report import Block, Table, Text
-from reliab.safety import Channel, TwoChannelResult, two_channel
-from reliab.study.kind import Kind, Scope, Task
+from reliab.risk.analyses.parts import TwoChannelAnalysis
+from reliab.safety import Channel, TwoChannelResult
+from reliab.study.kind import EngineKind, Scope
 
 
 class ChannelKeys(Keys):
@@ -28,27 +29,21 @@ class ChannelKeys(Keys):
         return Channel(rate_per_h=self.rate, safe_down_time_h=self.test_interval / 2 + self.negation_time)
 
 
-class TwoChannelKind(Kind):
+class TwoChannelKind(EngineKind):
     """The hazard rate of two independent channels, by EN 50129."""
 
     channels: Annotated[dict[str, ChannelKeys], Field(min_length=2, max_length=2)]
 
-    def prepare(self, scope: Scope) -> Task:
+    def prepare(self, scope: Scope) -> TwoChannelAnalysis:
         problems, channels = Problems(), {}
         for name, keys in self.channels.items():
             with problems.under("channels", name):
                 channels[name] = keys.channel()
         problems.raise_any()
+        return TwoChannelAnalysis(channels)
 
-        def describe(result: TwoChannelResult) -> Iterator[Block]:
-            rows = [(name, own.rate_per_h, own.safe_down_time_h) for name, own in channels.items()]
-            rows.append(("Both", result.rate.value, result.safe_down_time_h))
-            yield Table("Channels", ("Channel", "Rate (/h)", "Safe down time (h)"), rows)
-            yield Text(f"The exact long-run rate of two repairable channels is {result.exact_rate_per_h:.6g} /h.")
-
-        return Task(
-            run=lambda run: two_channel(*channels.values()),
-            gives=frozenset({"rate"}),
-            feeds="initiator",
-            describe=describe,
-        )
+    def section(self, result: TwoChannelResult, analysis: TwoChannelAnalysis, scope: Scope) -> Iterator[Block]:
+        rows = [(name, channel.rate_per_h, channel.safe_down_time_h) for name, channel in analysis.channels.items()]
+        rows.append(("Both", result.rate.value, result.safe_down_time_h))
+        yield Table("Channels", ("Channel", "Rate (/h)", "Safe down time (h)"), rows)
+        yield Text(f"The exact long-run rate of two repairable channels is {result.exact_rate_per_h:.6g} /h.")

@@ -16,7 +16,7 @@ from reliab.trees.open_psa.definitions import EVENT_KINDS, Definition, Definitio
 from reliab.trees.open_psa.documents import Documents, Element, content
 from reliab.trees.open_psa.event_tree_reading import EventTreeReader
 from reliab.trees.open_psa.model import OpenPsaModel, Phase
-from reliab.trees.quantification import DEFAULT_MISSION_H
+from reliab.trees.question import DEFAULT_MISSION_H
 from reliab.trees.substitutions import Substitution
 
 FREQUENCY_MARK, MISSION_MARK = "reliab-frequency-per-h", "reliab-mission-time"

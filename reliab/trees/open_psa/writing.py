@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from reliab.curves.linked import LinkedCurve
+from reliab.curves.long_run import Stationary
 from reliab.quantities.wording import printable
 from reliab.trees.events import Enabler, House, Initiator, Repairable, Tested, Unquantified, Unrepaired
 from reliab.trees.expressions import TIME, Expression, number
@@ -16,7 +18,7 @@ from reliab.trees.laws import TestedAndRepaired
 from reliab.trees.logic import FaultTree, Gate
 from reliab.trees.open_psa.documents import Element
 from reliab.trees.open_psa.reading import FREQUENCY_MARK, MISSION_MARK
-from reliab.trees.quantification import DEFAULT_MISSION_H
+from reliab.trees.question import DEFAULT_MISSION_H
 
 Formula = str | Gate | bool
 
@@ -201,6 +203,9 @@ def _expression_of(event: object) -> Expression | None:
     values: tuple[float, ...]
     if isinstance(event, Enabler):
         return number(event.value)
+    if isinstance(event, LinkedCurve) and isinstance(steady := event.curve, Stationary) and 0 < steady.probability < 1:
+        rate = steady.frequency_per_h
+        event = Repairable(rate / (1 - steady.probability), steady.probability / rate, steady.probability)
     if isinstance(event, Tested):
         first = event.test_interval_h if event.first_test_h is None else event.first_test_h
         law, values = "periodic-test", (event.rate_per_h, event.test_interval_h, first)

@@ -44,7 +44,7 @@ def test_a_failed_run_leaves_the_earlier_result_whole(cli):
 
 
 def test_a_crash_is_no_verdict(cli, shipped, monkeypatch):
-    monkeypatch.setattr("reliab.study.running.run_tasks", lambda *arguments, **keywords: 1 / 0)
+    monkeypatch.setattr("reliab.study.running.refine_undecided", lambda *arguments, **keywords: 1 / 0)
     assert cli("run", shipped("exit-ramp-rollover")).exit_code == 3
 
 

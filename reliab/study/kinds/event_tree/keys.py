@@ -1,22 +1,23 @@
 """Study keys of an event tree."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from typing import Literal
 
 from pydantic import Field
 
 from reliab.errors import InputError, Problems, quoted, suggest
-from reliab.study.kind import Run, Scope, Task
+from reliab.report import Block
+from reliab.risk.analyses.trees import EventTreeAnalysis
+from reliab.risk.logic.linked_tree import LinkedTree
+from reliab.risk.logic.linking import started_by
+from reliab.study.kind import Scope
 from reliab.study.kinds.event_tree.section import describe
-from reliab.study.kinds.fault_tree.links import LinkedTree
-from reliab.study.kinds.fault_tree.model_keys import ModelKeys
-from reliab.trees import EventTree, EventTreeResult, FaultTree, Gate, Initiator, OpenPsaModel
-from reliab.trees.diagrams.running import Budget
-from reliab.trees.event_trees import check_consequence, paths_through, quantify_sequences
+from reliab.study.kinds.fault_tree.model_keys import ModelKeys, joint_hazards
+from reliab.trees import EventTree, EventTreeResult, FaultTree, Gate, OpenPsaModel
+from reliab.trees.event_trees import check_consequence, paths_through
 from reliab.trees.logic import free_name
-from reliab.trees.quantification import check_mission
-from reliab.trees.structure import Structure
+from reliab.trees.question import Question
 
 States = dict[str, Literal["works", "fails"]]
 
@@ -29,45 +30,32 @@ class EventTreeKind(ModelKeys):
     sequences: dict[str, States | list[States]] | None = None
     consequence: list[str] = Field(default_factory=list)
 
-    def prepare(self, scope: Scope) -> Task:
-        model = self.model(scope, (self.initiating_event, *(self.functions or ())))
-        tree = self._tree(model)
+    def prepare(self, scope: Scope) -> EventTreeAnalysis:
+        written = self.model(scope, (self.initiating_event, *(self.functions or ())))
+        tree = self._tree(written.model)
         check_consequence(tree, self.consequence)
         start = tree.initiating_event
         has_start = start in tree.events or start in tree.gates
-        everything = Gate("or", (has_start and start, *(formula for path in tree.paths for formula in path.formulas)))
+        formulas = [formula for path in tree.paths for formula in path.formulas]
+        formulas += [part for rule in tree.substitutions for part in (rule.hypothesis, rule.target)]
         top = free_name("every path", tree.gates, tree.events)
-        whole = FaultTree({**tree.gates, top: everything}, tree.events, top, model.labels, tree.imported)
-        time_h = model.mission_time_h if self.mission_time is None else self.mission_time
-        linked = LinkedTree.assemble(whole, self.linked_events(), scope, model.file_of, time_h)
-        tree = replace(tree, gates=linked.tree.gates, events=linked.tree.events, imported=linked.tree.imported)
-        self._check(linked, start if has_start and (self.functions or start in self.events) else None)
-
-        def run(run: Run) -> EventTreeResult:
-            result = quantify_sequences(
-                replace(tree, events=linked.with_results(run.results, continued=True).events),
-                consequence=self.consequence,
-                mission_time_h=linked.mission_time_h,
-                max_nodes=int(self.max_nodes),
-            )
-            return linked.resting_on(result, run.results)
-
-        terms = tree.terms(self.consequence) if self.consequence else []
-        subject = None
-        if len(terms) == 1 and terms[0][0] == 1:
-            used = set(terms[0][1].reached())
-            subject = replace(linked, tree=terms[0][1], links={n: a for n, a in linked.links.items() if n in used})
-        # A conditional probability is too low for what a target means, if the tree knows how often it applies.
-        gives = {"rate"} if tree.has_frequency else {"probability", "probability_mean"}
-        return Task(
-            run=run,
-            gives=frozenset(gives if self.consequence else ()),
-            feeds="logic" if subject else None,
-            describe=partial(describe, tree=tree),
-            random_inputs=linked.random_inputs,
-            warnings=(*model.warnings, *linked.warnings),
-            subject=subject,
+        gates = {**tree.gates, top: Gate("or", (has_start and start, *formulas))}
+        logic = written.logic(FaultTree(gates, tree.events, top, written.model.labels, tree.imported), scope)
+        linked = LinkedTree.of(started_by(logic, start) if has_start else logic)
+        analysis = EventTreeAnalysis(
+            phases={"": linked},
+            question=Question(max_nodes=int(self.max_nodes)),
+            event_tree=replace(tree, gates=linked.tree.gates, events=linked.tree.events),
+            consequence=tuple(self.consequence),
+            joint_hazards=joint_hazards(logic, scope),
+            warnings=(*written.model.warnings, *linked.warnings()),
+            read_at_h=self.read_at_h,
         )
+        analysis.check_start(start if has_start and (self.functions or start in self.events) else None)
+        return analysis
+
+    def section(self, result: EventTreeResult, analysis: EventTreeAnalysis, scope: Scope) -> Iterable[Block]:
+        return describe(result, tree=analysis.event_tree)
 
     def _tree(self, model: OpenPsaModel) -> EventTree:
         if len(phases := model.phases(self.alignment, self.phase)) > 1:
@@ -88,17 +76,3 @@ class EventTreeKind(ModelKeys):
         events = {**model.events, **(phases[phase].houses if phase else {})}
         start = self.initiating_event or free_name("initiator", known)
         return EventTree(model.gates, events, paths, start, model.imported, model.substitutions)
-
-    @staticmethod
-    def _check(linked: LinkedTree, start: str | None) -> None:
-        tree = linked.tree
-        structure = Structure(tree, Budget())
-        structure.check_data()
-        check_mission(structure, linked.mission_time_h, per_demand=False)
-        starting = set(replace(tree, top=start).reached()) if start else set()
-        if start and not any(isinstance(tree.events.get(name), Initiator) for name in starting):
-            raise InputError(f"{quoted(start)} has no frequency. Give it one, or leave it out.", "initiating_event")
-        for name in tree.reached():
-            if isinstance(tree.events.get(name), Initiator) and name not in starting:
-                message = "a function works or fails on demand, so it cannot hold a frequency. Give a probability."
-                raise InputError(message, "events", name)

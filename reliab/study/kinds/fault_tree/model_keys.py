@@ -2,25 +2,40 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from reliab.errors import InputError, Problems, quoted, suggest, under
+from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
 from reliab.files import read_bytes
-from reliab.keys import Hours, InputFile, Measure
+from reliab.keys import InputFile, Measure
+from reliab.keys.fields import Number
+from reliab.keys.names import FOLLOW_ON
 from reliab.quantities import Notice
-from reliab.study.kind import Kind, Link, Scope
-from reliab.study.kinds.fault_tree.event_table import EventTableKeys
-from reliab.study.kinds.fault_tree.logic_keys import CommonCauseKeys, EventKeys, GateKeys
-from reliab.trees import Event, Gate, OpenPsaModel
-from reliab.trees.diagrams.running import DEFAULT_MAX_NODES
+from reliab.risk.dependence.joint_quantifier import dependent_among
+from reliab.risk.limit_state import LimitStateAnalysis
+from reliab.risk.logic.linking import joined
+from reliab.risk.logic.offers import Offer
+from reliab.risk.logic.written import Logic, Origin, WrittenGroup
+from reliab.study.kind import EngineKind, Link, Scope
+from reliab.study.logic.event_table import EventTableKeys
+from reliab.study.logic.logic_keys import (
+    CommonCauseKeys,
+    Definition,
+    EventKeys,
+    GateKeys,
+    HoursNumber,
+    expand_group,
+)
+from reliab.study.logic.shared import SharedLogic, SharedPart
+from reliab.trees import FaultTree, Gate, House, OpenPsaModel
 from reliab.trees.events import Unquantified
 from reliab.trees.logic import check_names
 from reliab.trees.open_psa.reading import read_part_of_model
+from reliab.trees.question import DEFAULT_MAX_NODES
 
 # Several analyses often name the same files, so the last reading is kept for as long as they stay the same.
 _last_reading: dict[Any, OpenPsaModel] = {}
@@ -39,7 +54,46 @@ def read_files(paths: list[Path], mission_time_h: float | None, elsewhere: froze
     return model
 
 
-class ModelKeys(Kind):
+@dataclass(frozen=True)
+class WrittenModel:
+    """All gates and events that one analysis sees. Its groups are not expanded, and a linked event has no data yet."""
+
+    model: OpenPsaModel
+    definitions: Mapping[str, Definition]
+    groups: tuple[WrittenGroup, ...]
+    origins: Mapping[str, tuple[Origin, ...]]
+    mission: Number | None
+
+    def logic(self, tree: FaultTree, scope: Scope) -> Logic:
+        """One tree of the model, joined to the analyses that its events come from."""
+        sources = {name: defined.source for name, defined in self.definitions.items() if defined.source}
+        problems, offers = Problems(), dict[str, Offer]()
+        analyses = scope.needs(sources.values())
+        for name, source in sources.items():
+            if (offer := analyses[source].offer) is None:
+                problems.add(f"{quoted(source)} gives nothing that a tree can use.", "events", name, "from")
+            else:
+                offers[source] = offer
+        problems.raise_any()
+        logic = Logic(
+            owner=scope.name,
+            tree=tree,
+            written={name: defined.written for name, defined in self.definitions.items() if defined.written},
+            groups=self.groups,
+            origins=self.origins,
+            sources=sources,
+            mission=self.mission,
+        )
+        return joined(logic, offers)
+
+
+def joint_hazards(logic: Logic, scope: Scope) -> tuple[str, ...]:
+    """The linked limit states that depend on each other."""
+    linked = {link.analysis: scope.analyses[link.analysis] for link in logic.links.values()}
+    return tuple(dependent_among({n: one for n, one in linked.items() if isinstance(one, LimitStateAnalysis)}))
+
+
+class ModelKeys(EngineKind):
     files: list[InputFile] = Field(default_factory=list)
     gates: dict[str, GateKeys] = Field(default_factory=dict)
     events: dict[str, EventKeys] = Field(default_factory=dict)
@@ -47,86 +101,155 @@ class ModelKeys(Kind):
     common_causes: dict[str, CommonCauseKeys] = Field(default_factory=dict)
     alignment: str | None = None
     phase: str | None = None
-    mission_time: Hours | None = None
-    max_nodes: Annotated[float, Measure(least=1, most=2**28)] = DEFAULT_MAX_NODES
+    mission_time: HoursNumber | None = None
+    max_nodes: Annotated[float, Measure(least=1, most=2**28, is_setting=True)] = DEFAULT_MAX_NODES
 
     def links(self) -> Iterator[Link]:
         for name, event in self.events.items():
             if event.from_ is not None:
                 yield Link(event.from_, ("events", name, "from"))
 
-    def linked_events(self) -> dict[str, str]:
-        return {name: event.from_ for name, event in self.events.items() if event.from_ is not None}
+    @property
+    def read_at_h(self) -> float | None:
+        """The mission at which the files are read, if the study states one."""
+        return self.mission_time.value if self.files and self.mission_time else None
 
-    def model(self, scope: Scope, also_used: tuple[str | None, ...]) -> OpenPsaModel:
-        """The files, overridden by the table and then by `events`. A linked event has no data yet."""
-        problems = Problems()
-        tabled: dict[str, Event] = {}
-        labels: dict[str, str] = {}
-        unread: list[str] = []
+    def model(self, scope: Scope, also_used: tuple[str | None, ...]) -> WrittenModel:
+        """The files, overridden by the table and then by `events`; and what they use of the study's shared logic."""
+        shared, problems = scope.shared or SharedLogic({}, {}, {}, None, {}, scope.names), Problems()
+        tabled, warnings = dict[str, Definition](), list[Notice]()
         if self.event_table is not None:
             with under("event_table"):
-                tabled, labels, unread = self.event_table.events()
-        read = OpenPsaModel()
-        if self.files:
-            read = read_files(self.files, self.mission_time, frozenset({*tabled, *self.events, *self.gates}))
-            for path in read.files.keys() - set(self.files):
-                scope.names.files[Path(os.path.relpath(path, scope.names.folder)).as_posix()] = path
-        gates, events, labels = dict(read.gates), read.events | tabled, read.labels | labels
-        for name, gate in self.gates.items():
-            if name in gates:
-                problems.add(f"{quoted(name)} is defined in a file too. Rename one.", "gates", name, on_key=True)
-            try:
-                gates[name] = gate.gate()
-            except InputError as error:
-                gates[name] = Gate("or", (False,))
-                problems += [replace(problem, path=("gates", name, *problem.path)) for problem in error.problems]
+                rows = self.event_table.rows(scope.names)
+                tabled, warnings = rows.definitions(rows.cells, scope.names), rows.warnings()
+        read = self._read_files(scope, frozenset({*tabled, *self.events, *self.gates, *shared.events, *shared.gates}))
+        gates, definitions = self._gates(read, problems), dict(tabled)
         for name, keys in self.events.items():
-            events[name] = Unquantified()
+            definitions[name] = Definition(Unquantified())
             with problems.under("events", name):
-                if not isinstance(event := keys.event(), str):
-                    events[name] = event
-        labels |= {name: keys.label for name, keys in self.gates.items() if keys.label}
-        labels |= {name: keys.label for name, keys in self.events.items() if keys.label}
-        for name in sorted(read.members & events.keys()):
+                definitions[name] = keys.definition("analyses", scope.name, "events", name)
+                if name in tabled and not keys.label:
+                    definitions[name] = definitions[name]._replace(label=tabled[name].label)
+        for name in sorted(read.members & (definitions.keys() | read.events.keys())):
             message = f"{quoted(name)} belongs to a common-cause group of a file. Change the group there."
             problems.add(message, *(("events", name) if name in self.events else ("event_table",)))
-            del events[name]
-        if self.gates or self.events or tabled:
-            with problems.under():
-                check_names(gates, events)
-        advice = "If it holds failure data, name it under columns."
-        warnings = [Notice("column_not_read", f"The column {quoted(name)} was not read. {advice}") for name in unread]
+            definitions.pop(name, None)
+        used = {*also_used, *read.events, *(name for gate in gates.values() for name in gate.names())}
+        origins = {name: found for name in (*read.events, *tabled) if (found := self._origins(name, read, tabled))}
+        part = self._shared_part(shared, read, tabled, used, scope, problems)
         if self.files and not read.initiating_events:
-            used = {*also_used, *read.events, *(name for gate in gates.values() for name in gate.names())}
-            for name in (name for name in self.events if name not in used and name not in gates):
-                message = f"the files have no event {quoted(name)} to override. {suggest(name, read.events)}"
-                problems.add(message, "events", name, on_key=True)
-            if idle := [name for name in tabled if name not in used]:
-                message = f"No event of the files has the name of these rows: {', '.join(map(quoted, idle[:10]))}"
-                more = f" and {len(idle) - 10} more" * (len(idle) > 10)
-                warnings.append(Notice("row_not_used", f"{message}{more}. They override nothing; check the spelling."))
+            warnings += self._check_overrides(read, tabled, used | gates.keys(), problems)
+        gates, definitions = gates | part.gates, definitions | part.events
+        events = read.events | {name: defined.event for name, defined in definitions.items()}
+        if self.gates or definitions or shared.gates:
+            with problems.under():
+                check_names(gates, events, also_known=(*shared.events, *shared.gates))
         problems.raise_any()
-        for name, group in self.common_causes.items():
-            with problems.under("common_causes", name):
-                group.group().expand(events, gates)
-        problems.raise_any()
-        changed, linked = {*tabled, *self.events, *gates}, self.linked_events()
-
-        def file_of(name: str) -> Path | None:
-            """An override changes an event's data, not which event it is."""
-            if name in gates or name in linked:
-                return None
-            return self.event_table.file.resolve() if self.event_table and name in tabled else read.file_of(name)
-
-        return replace(
+        groups = self._groups(shared, scope.name, events, gates, definitions)
+        labels = read.labels | part.labels | {name: keys.label for name, keys in self.gates.items() if keys.label}
+        model = replace(
             read,
             gates=gates,
             events=events,
-            labels=labels,
-            imported={name: expression for name, expression in read.imported.items() if name not in changed},
+            labels=labels | {name: defined.label for name, defined in definitions.items() if defined.label},
+            imported={
+                n: expression for n, expression in read.imported.items() if n not in definitions and n not in gates
+            },
             tops=[] if self.gates else read.tops,
-            members=read.members.union(*(group.members for group in self.common_causes.values())),
             warnings=[*read.warnings, *warnings],
-            file_of=file_of,
         )
+        mission = self.mission_time and self.mission_time.placed("analyses", scope.name, "mission_time")
+        if mission is None and read.mission_time_h is not None:
+            mission = Number.fixed(read.mission_time_h, "h")
+        origins = {name: found for name, found in origins.items() if not isinstance(events.get(name, House()), House)}
+        return WrittenModel(model, definitions, (*part.groups, *groups), origins | part.origins, mission)
+
+    def _read_files(self, scope: Scope, elsewhere: frozenset[str]) -> OpenPsaModel:
+        if not self.files:
+            return OpenPsaModel()
+        read = read_files(self.files, self.read_at_h, elsewhere)
+        for path in read.files.keys() - set(self.files):
+            scope.names.files[Path(os.path.relpath(path, scope.names.folder)).as_posix()] = path
+        return read
+
+    def _gates(self, read: OpenPsaModel, problems: Problems) -> dict[str, Gate]:
+        gates = dict(read.gates)
+        for name, keys in self.gates.items():
+            if name in gates:
+                message = f"{quoted(name)} is defined in a file too. Rename one."
+                problems.add(message, "gates", name, on_key=True, code="duplicate_name")
+            try:
+                gates[name] = keys.gate()
+            except InputError as error:
+                gates[name] = Gate("or", (False,))
+                problems += [replace(problem, path=("gates", name, *problem.path)) for problem in error.problems]
+        return gates
+
+    def _origins(self, name: str, read: OpenPsaModel, tabled: Mapping[str, Definition]) -> tuple[Origin, ...]:
+        """An override changes the data of an event, and not which event it is."""
+        table = self.event_table.file.resolve() if self.event_table and name in tabled else None
+        return tuple(Origin(file, name) for file in (read.file_of(name), table) if file is not None)
+
+    def _shared_part(
+        self,
+        shared: SharedLogic,
+        read: OpenPsaModel,
+        tabled: Mapping[str, Definition],
+        used: set[str | None],
+        scope: Scope,
+        problems: Problems,
+    ) -> SharedPart:
+        """A file may declare a shared event without data. Nothing else may define a shared name again."""
+        if shared.is_table_lost:
+            raise InputError(Problem(FOLLOW_ON))
+        with_data = (name for name, event in read.events.items() if not isinstance(event, Unquantified))
+        places = dict.fromkeys((*read.gates, *with_data), ("files",)) | dict.fromkeys(tabled, ("event_table",))
+        defined: dict[str, tuple[str, ...]] = {**places, **{name: ("events", name) for name in self.events}}
+        defined |= {name: ("gates", name) for name in self.gates}
+        for name in (name for name in defined if name in shared):
+            message = f"{quoted(name)} is defined at the top of the study too. Remove one, or rename one."
+            problems.add(message, *defined[name], on_key=len(defined[name]) > 1, code="duplicate_name")
+        roots = sorted(name for name in used if name is not None and name in shared and name not in defined)
+        if not (defined or read.events or any(used)):
+            roots = list(shared.gates or shared.events)
+        try:
+            return shared.part(roots, scope.names)
+        except InputError as error:
+            raise InputError([*problems, *error.problems]) from None
+
+    def _check_overrides(
+        self, read: OpenPsaModel, tabled: Mapping[str, Definition], used: set[str | None], problems: Problems
+    ) -> list[Notice]:
+        for name in (name for name in self.events if name not in used):
+            message = f"the files have no event {quoted(name)} to override. {suggest(name, read.events)}"
+            problems.add(message, "events", name, on_key=True, code="unknown_name")
+        if not (idle := [name for name in tabled if name not in used]):
+            return []
+        message = f"No event of the files has the name of these rows: {', '.join(map(quoted, idle[:10]))}"
+        more = f" and {len(idle) - 10} more" * (len(idle) > 10)
+        return [Notice("row_not_used", f"{message}{more}. They override nothing; check the spelling.")]
+
+    def _groups(
+        self,
+        shared: SharedLogic,
+        owner: str,
+        events: Mapping[str, Any],
+        gates: Mapping[str, Gate],
+        definitions: Mapping[str, Definition],
+    ) -> list[WrittenGroup]:
+        """Those over shared events alone belong to the shared logic."""
+        problems, groups = Problems(), []
+        expanded = (dict(events), dict(gates)) if self.common_causes else ({}, {})
+        for name, keys in self.common_causes.items():
+            with problems.under("common_causes", name):
+                if shared.holds_all(keys.members):
+                    continue
+                if common := [member for member in keys.members if member in shared.events]:
+                    raise InputError(
+                        f"{quoted(common[0])} stands at the top of the study, and other members do not. "
+                        "Move all members and the group there, so that every tree sees the group."
+                    )
+                groups.append(keys.group(("analyses", owner, "common_causes", name)))
+                expand_group(groups[-1], *expanded, definitions)
+        problems.raise_any()
+        return groups

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from reliab.curves.linked import LinkedCurve
 from reliab.quantities.wording import number_text, printable
 from reliab.report import BLUE, Block, Plot, Table, Text
 from reliab.report.saw_tooth import saw_tooth
 from reliab.risk.dependence.joint_tree import DependentTreeResult
+from reliab.risk.logic.written import EventLink
 from reliab.study.kinds.fault_tree.drawing import tree_plots
-from reliab.study.kinds.fault_tree.links import LinkedTree
-from reliab.trees import CutSet, Enabler, FaultTreeResult, House
+from reliab.trees import CutSet, Enabler, FaultTree, FaultTreeResult, House
 from reliab.trees.events import Initiator, Unquantified
 from reliab.trees.laws import Curve, Share
 from reliab.trees.mission import Q_HIGH, W_HIGH
@@ -26,8 +27,8 @@ _MEASURES = {"birnbaum": "Birnbaum", "criticality": "Criticality", "fussell_vese
 _MEASURES |= {"diagnostic": "Diagnostic", "raw": "RAW", "rrw": "RRW", "rate_share": "Share of the rate"}
 
 
-def describe(result: FaultTreeResult, *, linked: LinkedTree) -> Iterator[Block]:
-    yield from tree_plots(linked.tree)
+def describe(result: FaultTreeResult, tree: FaultTree, links: Mapping[str, EventLink]) -> Iterator[Block]:
+    yield from tree_plots(tree)
     if result.phases:
         values = {name: (own.probability, own.probability_mean, own.rate) for name, own in result.phases.items()}
         rows = [(name, *(estimate.value if estimate else None for estimate in own)) for name, own in values.items()]
@@ -36,8 +37,8 @@ def describe(result: FaultTreeResult, *, linked: LinkedTree) -> Iterator[Block]:
         if phase:
             yield Text(f"Phase {phase}")
         yield from _findings(own)
-    events = [name for name in linked.tree.reached() if name in linked.tree.events]
-    listed = [(name, linked.tree.labels.get(name, ""), event_text(name, linked)) for name in events[:_MOST_EVENTS]]
+    events = [name for name in tree.reached() if name in tree.events]
+    listed = [(name, tree.labels.get(name, ""), _event_text(name, tree, links)) for name in events[:_MOST_EVENTS]]
     yield Table(f"Basic events ({len(listed):,} of {len(events):,})", ("Event", "Label", "Model"), listed)
 
 
@@ -86,10 +87,10 @@ def _draw_bars(figure: Figure, *, bars: list[tuple[str, float]]) -> None:
     axes.invert_yaxis()
 
 
-def event_text(name: str, linked: LinkedTree) -> str:
-    if name in linked.links:
-        return f"{linked.scope.tasks[linked.links[name]].feeds} from {linked.links[name]}"
-    return _model_text(linked.tree.events[name])
+def _event_text(name: str, tree: FaultTree, links: Mapping[str, EventLink]) -> str:
+    if name in links:
+        return f"{links[name].offer.noun} from {links[name].analysis}"
+    return _model_text(tree.events[name])
 
 
 def _model_text(event: Any) -> str:
@@ -97,6 +98,8 @@ def _model_text(event: Any) -> str:
         return f"house event: {str(event.state).lower()}"
     if isinstance(event, Unquantified | Curve):
         return "no data" if isinstance(event, Unquantified) else "a formula of time"
+    if isinstance(event, LinkedCurve):
+        return "the course of another result"
     if isinstance(event, Share):
         return f"{number_text(event.factor)} of ({_model_text(event.whole)})"
     if isinstance(event, Enabler):

@@ -1,6 +1,7 @@
 """Study keys of a limit state."""
 
-from functools import partial
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -15,33 +16,36 @@ from reliab.margins.formula import Formula
 from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.quantities.units import counts_hours
+from reliab.report import Block
 from reliab.risk.limit_state import LimitStateAnalysis
+from reliab.solvers import LimitStateResult
 from reliab.solvers.cost import Cost, check_cost
 from reliab.solvers.demands import check_demands
 from reliab.solvers.limit_state import OnNan
 from reliab.solvers.options import find_method
 from reliab.solvers.solving import DEFAULT_COV, Engine
-from reliab.study.kind import Kind, Scope, Task
+from reliab.study.kind import EngineKind, Kind, Scope
 from reliab.study.kinds.limit_state.characteristic import read_characteristic
 from reliab.study.kinds.limit_state.section import describe
 
 
-class LimitStateKind(Kind, SimulatorKeys):
-    """The probability that a margin is 0 or less."""
+class LimitStateKeys(Kind, SimulatorKeys):
+    """The keys of a margin and of its solver. A kind that works on a limit state can extend them."""
 
     g: str | float | None = None
     model: str | None = None
     with_: Annotated[dict[str, Any] | None, Field(alias="with")] = None
     method: str | dict[str, Any] = "auto"
-    cov: Annotated[float, Measure(above=0, below=1)] = DEFAULT_COV
-    max_calls: Annotated[float, Measure(least=1)] | None = None
+    cov: Annotated[float, Measure(above=0, below=1, is_setting=True)] = DEFAULT_COV
+    max_calls: Annotated[float, Measure(least=1, is_setting=True)] | None = None
     cost: Cost | None = None
     on_nan: OnNan = "error"
     demands: PerHour | None = None
     cross_check: Engine | None = None
     characteristic: dict[str, Any] | None = None
 
-    def prepare(self, scope: Scope) -> Task:
+    def limit_state(self, scope: Scope) -> LimitStateAnalysis:
+        """The checked margin, with its inputs and the keywords of `solve`."""
         problems = Problems()
         with problems.under():
             margin = self._margin(scope)
@@ -57,6 +61,7 @@ class LimitStateKind(Kind, SimulatorKeys):
         with problems.under("cost"):
             check_cost(self.cost, method)
         problems.raise_any()
+        scope.names.used.inputs.update(used)
         if not set(used) <= set(scope.inputs.names):
             raise InputError(Problem(FOLLOW_ON))
 
@@ -71,17 +76,8 @@ class LimitStateKind(Kind, SimulatorKeys):
         if self.characteristic is not None:
             with under("characteristic"):
                 settings["characteristic"] = read_characteristic(self.characteristic, scope.names, scope.inputs, used)
-        hazard = LimitStateAnalysis(margin, scope.inputs, settings | options)
-        return Task(
-            run=lambda run: hazard.solve(run.rng),
-            hazard=hazard,
-            gives=frozenset({"probability"} if self.demands is None else {"probability", "rate"}),
-            feeds="enabler" if self.demands is None else "initiator",
-            describe=partial(describe, margin=margin, scope=scope),
-            random_inputs=frozenset(used).intersection(scope.inputs.laws),
-            warnings=_unit_warnings(used, scope) if self.g is not None else (),
-            subject=margin,
-        )
+        warnings = _unit_warnings(used, scope) if self.g is not None else ()
+        return LimitStateAnalysis(margin, scope.inputs, settings | options, warnings)
 
     def _margin(self, scope: Scope) -> Margin:
         if (self.g is not None) + (self.model is not None) + len(code := self.simulator_keys()) != 1:
@@ -89,7 +85,8 @@ class LimitStateKind(Kind, SimulatorKeys):
         if self.model is None and self.with_ is not None:
             raise InputError('"with" belongs to a model; this margin names its inputs itself. Remove it.', "with")
         if code and not scope.allow_code:
-            raise InputError("this runs code. If you trust the study, pass --allow-code (allow_code=True).", *code)
+            message = "this runs code. If you trust the study, pass --allow-code (allow_code=True)."
+            raise InputError(message, *code, code="code_not_allowed")
         if code:
             return self.simulator(scope.names)
         if self.g is not None:
@@ -99,6 +96,16 @@ class LimitStateKind(Kind, SimulatorKeys):
             model = plugins.load("model", self.model)
         with under("with"):
             return read_keys(model, self.with_ or {}, scope.names)
+
+
+class LimitStateKind(LimitStateKeys, EngineKind):
+    """The probability that a margin is 0 or less."""
+
+    def prepare(self, scope: Scope) -> LimitStateAnalysis:
+        return self.limit_state(scope)
+
+    def section(self, result: LimitStateResult, analysis: LimitStateAnalysis, scope: Scope) -> Iterable[Block]:
+        return describe(result, margin=analysis.margin, scope=replace(scope, inputs=analysis.inputs))
 
 
 def _unit_warnings(used: tuple[str, ...], scope: Scope) -> tuple[Notice, ...]:

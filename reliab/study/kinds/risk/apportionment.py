@@ -1,7 +1,6 @@
 """The kind ``apportionment``."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -9,14 +8,15 @@ from pydantic import Field
 
 from reliab.errors import InputError, quoted
 from reliab.keys import Measure
-from reliab.quantities import Estimate, Trust
+from reliab.quantities import Estimate
 from reliab.quantities.wording import number_text
 from reliab.report import Block, Plot, Table, Text
 from reliab.report.rows import VERDICT_WORDS
-from reliab.risk.apportionment import ApportionmentResult, apportion, own_events
-from reliab.safety import Verdict
-from reliab.study.kind import Run, Scope, Task
-from reliab.study.kinds.fault_tree.links import LinkedTree
+from reliab.risk.analyses.trees import ApportionmentAnalysis, TreeAnalysis
+from reliab.risk.apportionment import ApportionmentResult, own_events
+from reliab.risk.logic.linked_tree import LinkedTree
+from reliab.risk.logic.offers import AsLogic
+from reliab.study.kind import Scope
 from reliab.study.kinds.risk.curves import draw_tornado
 from reliab.study.kinds.risk.varied import OfAnalysis
 
@@ -27,25 +27,18 @@ class ApportionmentKind(OfAnalysis):
     thr: Annotated[float, Measure("/h", above=0)]
     weights: Annotated[dict[str, Annotated[float, Measure(above=0)]], Field(min_length=1)]
 
-    def prepare(self, scope: Scope) -> Task:
-        task = self.task(scope)
-        if not isinstance(linked := task.subject, LinkedTree) or task.feeds != "logic" or "rate" not in task.gives:
+    def prepare(self, scope: Scope) -> ApportionmentAnalysis:
+        tree = self.analysis(scope)
+        if not isinstance(tree, TreeAnalysis) or not isinstance(tree.offer, AsLogic) or "rate" not in tree.gives:
             raise InputError(f"{quoted(self.of)} is no fault tree with a rate and one phase. Name one that is.", "of")
-        if linked.demands_per_h is not None:
+        if tree.offer.demands is not None:
             message = f"{quoted(self.of)} is judged per demand, so its branches have no rates to share."
             raise InputError(f"{message} Write the demands as an event with a frequency.", "of")
-        own_events(linked.tree, self.weights)
+        own_events(LinkedTree.of(tree.offer.logic).tree, self.weights)
+        return ApportionmentAnalysis(self.of, self.thr, self.weights)
 
-        def run(run: Run) -> ApportionmentResult:
-            tree = linked.with_results(run.results, continued=True)
-            result = apportion(tree, self.thr, self.weights, mission_time_h=linked.mission_time_h)
-            result = linked.resting_on(result, run.results)
-            if result.trust in (Trust.APPROXIMATE, Trust.UNRELIABLE):
-                shares = {name: replace(own, verdict=Verdict.UNDECIDED) for name, own in result.shares.items()}
-                return replace(result, shares=shares)
-            return result
-
-        return Task(run=run, describe=_describe)
+    def section(self, result: ApportionmentResult, analysis: ApportionmentAnalysis, scope: Scope) -> Iterator[Block]:
+        return _describe(result)
 
 
 def _describe(result: ApportionmentResult) -> Iterator[Block]:

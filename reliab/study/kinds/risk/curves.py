@@ -11,7 +11,7 @@ from reliab.quantities import Estimate
 from reliab.quantities.sil_bands import SIL_LIMITS
 from reliab.quantities.wording import number_text, printable
 from reliab.report import BLUE, GREY, INK, RED
-from reliab.study.part import Constant
+from reliab.risk.model.values import Constant
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

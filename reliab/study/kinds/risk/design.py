@@ -1,71 +1,43 @@
 """The kind ``design``."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
-from typing import Any
 
-from reliab.errors import Problems, quoted, suggest, under
+from reliab.errors import Problems, quoted, suggest
 from reliab.quantities import Estimate, Trust
-from reliab.quantities.wording import interval_text, number_text
+from reliab.quantities.wording import interval_text
 from reliab.report import Block, Plot, Table, Text
 from reliab.report.rows import VERDICT_WORDS, target_row
-from reliab.risk.design_limit import DesignResult, find_limit
-from reliab.study.kind import Kind, Run, Scope, Task
+from reliab.risk.analyses.varying import DesignAnalysis
+from reliab.risk.design_limit import DesignResult
+from reliab.risk.model.values import Constant
+from reliab.study.kind import EngineKind, Scope
 from reliab.study.kinds.risk.curves import draw_curve, measure_label
-from reliab.study.kinds.risk.varied import Range, constant, require_dependence, values_of
-from reliab.study.part import Constant, Part
-from reliab.study.plan import Plan
+from reliab.study.kinds.risk.varied import Range, constant, values_of
 
 
-class DesignKind(Kind):
+class DesignKind(EngineKind):
     """The value of a constant at which a target is just met."""
 
     vary: str
     between: Range
     target: str
 
-    def prepare(self, scope: Scope) -> Task:
+    def prepare(self, scope: Scope) -> DesignAnalysis:
         problems = Problems()
         with problems.under("vary"):
             varied = constant(self.vary, scope.names)
         if not problems:
             with problems.under("between"):
                 between = values_of(varied, self.between, scope.names)
-        if self.target not in scope.target_names:
-            problems.add(
-                f"no target is called {quoted(self.target)}. {suggest(self.target, scope.target_names)}", "target"
-            )
+        if self.target not in scope.targets:
+            message = f"no target is called {quoted(self.target)}. {suggest(self.target, scope.targets)}"
+            problems.add(message, "target", code="unknown_name")
         problems.raise_any()
+        return DesignAnalysis(varied, between, self.target)
 
-        def part(plan: Plan) -> Part:
-            return Part.of(plan, plan.targets[self.target][0], [varied], [self.target])
-
-        def check(plan: Plan) -> None:
-            with under("vary"):
-                subject = f"the target {quoted(self.target)}"
-                require_dependence(plan, plan.targets[self.target][0], [self.target], self.vary, subject)
-            for index, value in enumerate(between):
-                with under("between", index):
-                    part(plan).plan([value])
-
-        def judged(result: Any) -> Any:
-            return result.judgements[self.target]
-
-        def run(run: Run) -> DesignResult:
-            result = find_limit(part(run.plan), between, judged, run.rng, varied.text)
-            return replace(result, unit=varied.si_unit, text=_safe_text(result, varied))
-
-        return Task(run=run, check=check, describe=partial(_describe, varied=varied, target=self.target))
-
-
-def _safe_text(result: DesignResult, varied: Constant) -> str | None:
-    """In the constant's own unit, rounded towards the side that meets the target."""
-    if result.value is None or result.met == "throughout":
-        return None if result.value is None else varied.text(result.value)
-    rounding = Context(prec=4, rounding=ROUND_FLOOR if result.met == "below" else ROUND_CEILING)
-    return f"{number_text(float(rounding.create_decimal(varied.in_unit(result.value))))} {varied.unit}".strip()
+    def section(self, result: DesignResult, analysis: DesignAnalysis, scope: Scope) -> Iterator[Block]:
+        return _describe(result, varied=analysis.varied, target=self.target)
 
 
 def _describe(result: DesignResult, *, varied: Constant, target: str) -> Iterator[Block]:

@@ -1,27 +1,24 @@
 """The kind ``sweep``."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from reliab.errors import InputError, Problems, quoted, under
+from reliab.errors import InputError, Problems, under
 from reliab.keys import Keys
 from reliab.keys.names import Names
 from reliab.quantities.wording import interval_text
 from reliab.report import Block, Plot, Table
-from reliab.risk.sweeps import SweepResult, sweep
+from reliab.risk.analyses.varying import StudySweepResult, SweepAnalysis
+from reliab.risk.model.values import Constant
 from reliab.risk.trial import grid
-from reliab.risk.uncertainty.propagation import Measure
-from reliab.study.kind import Run, Scope, Task
+from reliab.risk.uncertainty.result import SampledMeasure
+from reliab.study.kind import Scope
 from reliab.study.kinds.risk.curves import draw_curve, draw_map, measure_label
-from reliab.study.kinds.risk.varied import OfAnalysis, Range, Written, constant, require_dependence, values_of
-from reliab.study.part import Constant, Part
-from reliab.study.plan import Plan
+from reliab.study.kinds.risk.varied import OfAnalysis, Range, Written, constant, values_of
 
 _MOST_POINTS, _MOST_ROWS = 10_000, 40
 
@@ -47,21 +44,13 @@ class AxisKeys(Keys):
         return grid(low, high, self.points or 11, logarithmic=self.scale and self.scale == "log")
 
 
-@dataclass(frozen=True, kw_only=True)
-class StudySweepResult(SweepResult):
-    """`units` are those of `values`, which are SI. `limits` holds the targets on the measure that do not move."""
-
-    units: dict[str, str]
-    limits: dict[str, float]
-
-
 class SweepKind(OfAnalysis):
     """A result over a grid of one or two constants."""
 
     vary: Annotated[dict[str, AxisKeys], Field(min_length=1, max_length=2)]
-    measure: Measure | None = None
+    measure: SampledMeasure | None = None
 
-    def prepare(self, scope: Scope) -> Task:
+    def prepare(self, scope: Scope) -> SweepAnalysis:
         problems, varied, values = Problems(), [], {}
         for name, axis in self.vary.items():
             with problems.under("vary", name):
@@ -72,36 +61,11 @@ class SweepKind(OfAnalysis):
         problems.raise_any()
         if (count := math.prod(map(len, values.values()))) > _MOST_POINTS:
             raise InputError(f"the grid has {count:,} points. Write at most {_MOST_POINTS:,}.", "vary")
+        axes = dict(zip(varied, values.values(), strict=True))
+        return SweepAnalysis(self.of, axes, scope.targets_of(self.of), self.measure, default)
 
-        def targets(plan: Plan) -> list[str]:
-            return [name for name, (of, _) in plan.targets.items() if of == self.of]
-
-        def check(plan: Plan) -> None:
-            for name in values:
-                with under("vary", name):
-                    require_dependence(plan, self.of, targets(plan), name, quoted(self.of))
-            with under("vary"):
-                for corner in itertools.product(*((own[0], own[-1]) for own in values.values())):
-                    Part.of(plan, self.of, varied, targets(plan)).plan(corner)
-
-        def run(run: Run) -> StudySweepResult:
-            plan = run.plan
-            judged = {name: plan.targets[name][1] for name in targets(plan)}
-            ceilings = {
-                name: ("unavailability", 1 - own.limit) if own.measure == "availability" else (own.measure, own.limit)
-                for name, own in judged.items()
-                if not plan.with_their_parameters(plan.scope.uses["targets", name]) & values.keys()
-                and not own.confidence
-            }
-            measure: str = self.measure or [*(own for own, _ in ceilings.values()), default][0]
-            result = sweep(Part.of(plan, self.of, varied, list(judged)), values, measure=measure, rng=run.rng)
-            return StudySweepResult(
-                **vars(result),
-                units={own.name: own.si_unit for own in varied},
-                limits={name: limit for name, (own, limit) in ceilings.items() if own == measure},
-            )
-
-        return Task(run=run, check=check, describe=partial(_describe, varied=varied))
+    def section(self, result: StudySweepResult, analysis: SweepAnalysis, scope: Scope) -> Iterator[Block]:
+        return _describe(result, varied=list(analysis.axes))
 
 
 def _describe(result: StudySweepResult, *, varied: Sequence[Constant]) -> Iterator[Block]:

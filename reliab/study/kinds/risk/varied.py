@@ -1,37 +1,37 @@
 """Keys that name another analysis, its measure, and the constants to vary."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import Field, WithJsonSchema
 
 from reliab.errors import InputError, Problem, Problems, quoted, suggest
 from reliab.keys import Measure
-from reliab.keys.names import FOLLOW_ON, Names
-from reliab.risk.trial import MEASURES
-from reliab.study.kind import Kind, Link, Scope, Task
-from reliab.study.part import Constant
-from reliab.study.plan import Plan
+from reliab.keys.fields import VALUE_SCHEMA
+from reliab.keys.names import FOLLOW_ON, Names, Usage
+from reliab.quantities.result import MEASURES
+from reliab.risk.model.analysis import Analysis
+from reliab.risk.model.values import Constant
+from reliab.study.kind import EngineKind, Link, Scope
 
 # A quantity whose dimension is known only once the constant is.
-Written = Annotated[Any, WithJsonSchema({"type": ["number", "string"]})]
+Written = Annotated[Any, WithJsonSchema(VALUE_SCHEMA)]
 Range = Annotated[list[Written], Field(min_length=2, max_length=2)]
 
 
-class OfAnalysis(Kind):
+class OfAnalysis(EngineKind):
     of: str
 
     def links(self) -> Iterator[Link]:
         yield Link(self.of, ("of",))
 
-    def task(self, scope: Scope) -> Task:
-        if (task := scope.tasks.get(self.of)) is None:
-            raise InputError(Problem(FOLLOW_ON))
-        return task
+    def analysis(self, scope: Scope) -> Analysis:
+        return scope.needs([self.of])[self.of]
 
     def chosen_measure(self, scope: Scope, written: str | None) -> str:
         """By default its rate, or else its probability."""
-        gives = [name for name in MEASURES if name in self.task(scope).gives and name != "availability"]
+        gives = [name for name in MEASURES if name in self.analysis(scope).gives and name != "availability"]
         if not gives:
             raise InputError(f"{quoted(self.of)} gives no probability or rate. Name an analysis that does.", "of")
         if written is not None and written not in gives:
@@ -43,11 +43,12 @@ def constant(name: str, names: Names) -> Constant:
     inputs = names.inputs or {}
     known = [own for own, declared in inputs.items() if declared and declared.constant and own not in names.uncertain]
     if name in inputs and inputs[name] is None:
+        names.used.inputs.add(name)
         raise InputError(Problem(FOLLOW_ON))
     if name in known:
-        return Constant(name, names.look_up(name).unit)
+        return Constant(name, replace(names, used=Usage()).look_up(name).unit)
     if name not in inputs:
-        raise InputError(f"no constant is called {quoted(name)}. {suggest(name, known)}")
+        raise InputError(f"no constant is called {quoted(name)}. {suggest(name, known)}", code="unknown_name")
     what = "an uncertain parameter" if name in names.uncertain else "a random input"
     raise InputError(f"{quoted(name)} is {what}, not a constant. Give its mean a constant's name, and vary that.")
 
@@ -66,9 +67,3 @@ def values_of(own: Constant, written: Sequence[Any], names: Names) -> list[float
     if sorted(set(values)) != values:
         raise InputError(f"the values of {quoted(own.name)} must rise. Write the lowest first, and each once.")
     return values
-
-
-def require_dependence(plan: Plan, analysis: str, targets: Collection[str], name: str, subject: str) -> None:
-    used = plan.inputs_under(analysis).union(*(plan.scope.uses["targets", target] for target in targets))
-    if name not in plan.with_their_parameters(used):
-        raise InputError(f"{subject} does not depend on {quoted(name)}. Vary a constant that it uses.")

@@ -1,14 +1,15 @@
 """Study keys of a safety function."""
 
-from functools import partial
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from reliab.errors import Problems
 from reliab.keys import Chance, Hours, Keys, Measure, PerHour
-from reliab.safety import Subsystem, safety_function
-from reliab.safety.exact_course import SafetyCourse
+from reliab.report import Block
+from reliab.risk.analyses.parts import SafetyFunctionAnalysis
+from reliab.safety import SafetyFunctionResult, Subsystem
 from reliab.safety.function import Formulas, OnDetection, check_function
-from reliab.study.kind import Kind, Scope, Task
+from reliab.study.kind import EngineKind, Scope
 from reliab.study.kinds.safety_function.section import describe
 
 Duration = Annotated[float, Measure("h", least=0)]
@@ -40,7 +41,7 @@ class SubsystemKeys(Keys):
         return Subsystem(**{fields[key]: value for key, value in self})
 
 
-class SafetyFunctionKind(Kind):
+class SafetyFunctionKind(EngineKind):
     """PFDavg and PFH of subsystems in series, by IEC 61508."""
 
     subsystems: dict[str, SubsystemKeys]
@@ -48,19 +49,14 @@ class SafetyFunctionKind(Kind):
     on_detection: OnDetection | None = None
     mission_time: Hours | None = None
 
-    def prepare(self, scope: Scope) -> Task:
+    def prepare(self, scope: Scope) -> SafetyFunctionAnalysis:
         problems, subsystems = Problems(), {}
         for name, keys in self.subsystems.items():
             with problems.under("subsystems", name):
                 subsystems[name] = keys.subsystem()
         problems.raise_any()
         check_function(subsystems, self.formulas, self.mission_time)
-        return Task(
-            run=lambda run: safety_function(
-                subsystems, formulas=self.formulas, on_detection=self.on_detection, mission_time_h=self.mission_time
-            ),
-            gives=frozenset({"probability_mean", "rate"}),
-            feeds=None if any(own.has_switch_over for own in subsystems.values()) else "course",
-            describe=partial(describe, subsystems=subsystems),
-            subject=SafetyCourse(tuple(subsystems.values()), self.on_detection != "continue"),
-        )
+        return SafetyFunctionAnalysis(subsystems, self.formulas, self.on_detection, self.mission_time)
+
+    def section(self, result: SafetyFunctionResult, analysis: SafetyFunctionAnalysis, scope: Scope) -> Iterable[Block]:
+        return describe(result, subsystems=analysis.subsystems)

@@ -7,16 +7,18 @@ err to one side with a chance of only 0.005 / 2^j: all further looks together ad
 import math
 from dataclasses import replace
 from statistics import NormalDist
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from scipy.special import ndtri
 
 from reliab.errors import AnalysisError, Cancelled
 from reliab.quantities import Estimate, Trust
-from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult
 from reliab.solvers.solution import Stage
+
+if TYPE_CHECKING:
+    from reliab.risk.limit_state import LimitStateAnalysis
 
 E = TypeVar("E", bound=Estimate)
 
@@ -40,8 +42,8 @@ def widened(estimate: E, look: int, *, most: float = 1.0) -> E:
     return replace(estimate, low=value * (low / value) ** power, high=min(most, value * (high / value) ** power))
 
 
-def sharpen(
-    hazard: LimitStateAnalysis, result: LimitStateResult, look: int, rng: np.random.Generator
+def refine(
+    hazard: "LimitStateAnalysis", result: LimitStateResult, look: int, rng: np.random.Generator
 ) -> LimitStateResult | None:
     """The result with a third of its error, or what the budget buys; None if that would be no narrower."""
     before = result.probability

@@ -1,0 +1,132 @@
+"""Study keys of gates, events and common-cause groups."""
+
+from collections.abc import Mapping
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from reliab.errors import InputError, KeyPath, quoted, under
+from reliab.keys import Keys, Measure
+from reliab.keys.fields import AsNumber, Number
+from reliab.risk.logic.written import WrittenEvent, WrittenGroup, unknown_form
+from reliab.trees import CommonCause, Event, Gate, House
+from reliab.trees.common_cause import Model
+from reliab.trees.events import Unquantified
+
+ChanceNumber = Annotated[Number, AsNumber(Measure(least=0, most=1))]
+RateNumber = Annotated[Number, AsNumber(Measure("/h", least=0))]
+HoursNumber = Annotated[Number, AsNumber(Measure("h", above=0))]
+
+
+class Definition(NamedTuple):
+    """A basic event, with the numbers that it is made of, or with the analysis that it comes from."""
+
+    event: Event
+    written: WrittenEvent | None = None
+    source: str | None = None
+    label: str = ""
+
+    @classmethod
+    def of(cls, numbers: Mapping[str, Number], label: str) -> "Definition":
+        written = WrittenEvent(numbers)
+        return cls(written.event(), written, label=label)
+
+
+class GateKeys(Keys):
+    """One connective over names and nested gates."""
+
+    and_: Annotated["list[str | GateKeys] | None", Field(alias="and")] = None
+    or_: Annotated["list[str | GateKeys] | None", Field(alias="or")] = None
+    not_: Annotated["str | GateKeys | None", Field(alias="not")] = None
+    nand: "list[str | GateKeys] | None" = None
+    nor: "list[str | GateKeys] | None" = None
+    xor: "list[str | GateKeys] | None" = None
+    iff: "list[str | GateKeys] | None" = None
+    imply: "list[str | GateKeys] | None" = None
+    atleast: int | None = None
+    cardinality: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
+    of: "list[str | GateKeys] | None" = None
+    label: str | None = None
+
+    def gate(self) -> Gate:
+        given = {key.rstrip("_"): value for key, value in vars(self).items() if value is not None and key != "label"}
+        written = given.pop("of", None)
+        if len(given) != 1 or (written is None) == (self.atleast is not None or self.cardinality is not None):
+            raise InputError(
+                "a gate needs one connective. Write {and: [a, b]}, {not: a} or {atleast: 2, of: [a, b, c]}."
+            )
+        [(connective, value)] = given.items()
+        votes = [] if written is None else self.cardinality or [value]
+        key = connective if written is None else "of"
+        written = [value] if connective == "not" else value if written is None else written
+        arguments: list[str | Gate] = []
+        for index, argument in enumerate(written):
+            if isinstance(argument, str):
+                arguments.append(argument)
+            else:
+                with under(*((key,) if key == "not" else (key, index))):
+                    arguments.append(argument.gate())
+        try:
+            return Gate(connective, tuple(arguments), *votes)  # type: ignore[arg-type]
+        except InputError as error:
+            raise InputError(str(error), connective) from None
+
+
+class EventKeys(Keys):
+    """A basic event."""
+
+    probability: ChanceNumber | None = None
+    rate: RateNumber | None = None
+    repair_time: HoursNumber | None = None
+    test_interval: HoursNumber | None = None
+    first_test: Annotated[Number, AsNumber(Measure("h", least=0))] | None = None
+    frequency: RateNumber | None = None
+    house: bool | None = None
+    from_: Annotated[str | None, Field(alias="from")] = None
+    label: str | None = None
+
+    def definition(self, *place: str) -> Definition:
+        """`place` is that of these keys in the study."""
+        given = {key.rstrip("_"): value for key, value in self if value is not None and key != "label"}
+        if list(given) == ["house"]:
+            return Definition(House(given["house"]), label=self.label or "")
+        if list(given) == ["from"]:
+            return Definition(Unquantified(), source=self.from_, label=self.label or "")
+        if not all(isinstance(value, Number) for value in given.values()):
+            raise unknown_form(list(given))
+        return Definition.of({key: number.placed(*place, key) for key, number in given.items()}, self.label or "")
+
+
+class CommonCauseKeys(Keys):
+    """Like events that can fail together. `beta` is short for the beta model with its one factor."""
+
+    members: list[str]
+    beta: ChanceNumber | None = None
+    model: Model | None = None
+    factors: list[ChanceNumber] | None = None
+
+    def group(self, place: KeyPath) -> WrittenGroup:
+        members = {name: name for name in self.members}
+        if self.beta is not None and self.model in (None, "beta") and self.factors is None:
+            group = WrittenGroup(place, members, "beta", (self.beta.placed(*place, "beta"),))
+        elif self.beta is not None or self.model is None or self.factors is None:
+            raise InputError("give either beta, or model and factors.")
+        else:
+            factors = tuple(factor.placed(*place, "factors", index) for index, factor in enumerate(self.factors))
+            group = WrittenGroup(place, members, self.model, factors)
+        CommonCause(self.members, group.model, [factor.value for factor in group.factors])
+        return group
+
+
+def expand_group(
+    group: WrittenGroup, events: dict[str, Event], gates: dict[str, Gate], definitions: Mapping[str, Definition]
+) -> None:
+    """Replace the members by gates. That shows whether they can form a group."""
+    for index, member in enumerate(group.members):
+        if member in definitions and (source := definitions[member].source) is not None:
+            message = (
+                f"{quoted(member)} is the result of {quoted(source)} itself, which cannot be split into causes. Take "
+                f"its number instead, as in {{probability: {{from: {source}, independent: true}}}}."
+            )
+            raise InputError(message, "members", index)
+    group.group().expand(events, gates, {})

@@ -1,0 +1,1 @@
+"""A study that a script builds."""

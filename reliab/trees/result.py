@@ -1,0 +1,101 @@
+"""The result of a fault tree, and sums of such results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from reliab import plugins
+from reliab.curves.time_profile import TimeProfile
+from reliab.quantities import UNSTORED, HardwareLimits, Probability, Rate, Result, Trust
+from reliab.quantities.reservations import combined
+from reliab.trees import importance as importances
+from reliab.trees.cut_sets import CutSet
+from reliab.trees.logic import FaultTree
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultTreeResult(Result):
+    """`probability` holds at the mission's end; `probability_mean` and `rate` are means over the mission.
+
+    `sil_time_shares` is the share of the mission that Q(t) spends in each band, and `rate_if_continued` the rate if
+    linked safety functions that did not state `on_detection` do not shut down. `architectural_sil` is the lowest limit
+    of the linked safety functions whose failure alone is the top event.
+    """
+
+    top: str
+    probability: Probability | None = None
+    probability_mean: Probability | None = None
+    rate: Rate | None = None
+    rate_max: float | None = None
+    rate_if_continued: Rate | None = None
+    architectural_sil: int | None = None
+    mission_time_h: float
+    sil_time_shares: dict[str, float] | None = None
+    cut_set_count: int | None = None
+    cut_sets_dropped: int | None = None
+    cut_sets: tuple[CutSet, ...] | None = None
+    prime_implicant_count: int | None = None
+    prime_implicants: tuple[CutSet, ...] | None = None
+    importance: importances.Measures | None = None
+    phases: Mapping[str, FaultTreeResult] | None = None
+    profile: TimeProfile | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    # With a rate of entries: the mean share of the time that the top holds, and w at the mission's end.
+    down_share: Probability | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    final_rate_per_h: float | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    tree: FaultTree | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+
+    def condition_of_rate(self) -> None:
+        """A tree holds the condition of each of its events."""
+
+    def figures(self) -> dict[str, Figure]:
+        """The plots of the report, as matplotlib figures by title: the tree, Q(t), w(t) and the importance."""
+        return plugins.load("kind", "fault_tree").figures_of(self)
+
+
+def over_phases(phases: Mapping[str, tuple[float, FaultTreeResult]]) -> FaultTreeResult:
+    """The mean of results that each hold for a fraction of the time. Changes of phase are not counted as failures."""
+
+    def mean_of(read: Callable[[FaultTreeResult], FaultTreeResult]) -> FaultTreeResult:
+        return _mean({name: (fraction, read(result)) for name, (fraction, result) in phases.items()})
+
+    results = {name: result for name, (_, result) in phases.items()}
+    return replace(combined(results.values(), mean_of).resting_on(*results.values()), phases=results)
+
+
+def _mean(phases: Mapping[str, tuple[float, FaultTreeResult]]) -> FaultTreeResult:
+    results = [result for _, result in phases.values()]
+
+    def mean(name: str) -> Any:
+        terms = [(fraction, vars(result)[name]) for fraction, result in phases.values()]
+        return None if any(estimate is None for _, estimate in terms) else weighted_sum(terms)
+
+    limits = HardwareLimits.lowest(result.hardware_limits for result in results)
+    peaks = [result.rate_max for result in results if result.rate_max is not None]
+    fractions = ", ".join(f"{name} {fraction:g}" for name, (fraction, _) in phases.items())
+    notes = dict.fromkeys(note for result in results for note in result.assumptions)
+    return FaultTreeResult(
+        top=results[0].top,
+        trust=Trust.worst(*(result.trust for result in results)),
+        warnings=tuple(dict.fromkeys(warning for result in results for warning in result.warnings)),
+        assumptions=(*notes, f"The mean over phases, by their fractions of the time: {fractions}."),
+        mission_time_h=results[0].mission_time_h,
+        rate_max=max(peaks) if len(peaks) == len(results) else None,
+        **{name: mean(name) for name in ("probability", "probability_mean", "rate")},
+        hardware_limits=limits,
+        architectural_sil=limits.sil_cap if limits else None,
+    )
+
+
+def weighted_sum(terms: list[tuple[float, Any]]) -> Any:
+    """Of estimates of one type, bound by bound."""
+
+    def total(name: str) -> float | None:
+        values = [getattr(estimate, name) for _, estimate in terms]
+        return None if None in values else sum(weight * value for (weight, _), value in zip(terms, values, strict=True))
+
+    return replace(terms[0][1], value=total("value"), low=total("low"), high=total("high"))
