@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from reliab.margins import model, simulator
     from reliab.quantities import Probability, Rate, Trust
     from reliab.solvers import solve
-    from reliab.study import run
+    from reliab.study import Study, at_least, run
 
 __all__ = [
     "GEV",
@@ -64,10 +64,12 @@ __all__ = [
     "Rayleigh",
     "ReliabError",
     "Student",
+    "Study",
     "Triangular",
     "Trust",
     "Uniform",
     "Weibull",
+    "at_least",
     "diff",
     "export",
     "fit_law",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reliab.errors import InputError
-from reliab.evidence.run_folder import Manifest
+from reliab.evidence.run_folder import Manifest, as_stored
 from reliab.evidence.stored import load, result_path
 from reliab.quantities import Estimate, Result
 from reliab.quantities.result import to_plain
@@ -67,10 +67,11 @@ def environment(study: StudyResult) -> dict[str, str]:
     return {**study.provenance["versions"], "platform": study.provenance["platform"]}
 
 
-def diff(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> RunDiff:
-    """Compare two runs, each given as its folder or its result.json."""
-    a, b = load(first), load(second)
-    old, new = _written(a, first), _written(b, second)
+def diff(first: str | os.PathLike[str] | StudyResult, second: str | os.PathLike[str] | StudyResult) -> RunDiff:
+    """Compare two runs. Give each as its folder, its result.json, or the result of a study."""
+    with as_stored(first) as before, as_stored(second) as after:
+        a, b = load(before), load(after)
+        old, new = _written(a, before), _written(b, after)
     was, now = ({name: target.verdict.value for name, target in study.targets.items()} for study in (a, b))
     return RunDiff(
         inputs=tuple(change for key in old if key in new for change in changes(old[key], new[key], key)),

@@ -12,7 +12,10 @@ from reliab.evidence.svg import inline_svg
 from reliab.quantities import Trust
 from reliab.report.rows import VERDICT_WORDS, limit_text, measure_rows, target_row
 from reliab.study import Block, Plot, StudyResult, Text
+from reliab.study.python_objects import recorded
 from reliab.study.target_plot import target_plot
+
+_MOST_LISTED = 100
 
 
 def render_report(study: StudyResult, created: str) -> str:
@@ -30,7 +33,7 @@ def render_report(study: StudyResult, created: str) -> str:
             logging.getLogger("reliab").warning("Part of the report could not be drawn.", exc_info=True)
             yield "Text", Text(f"The rest of this section could not be drawn ({error!r}). The results stand."), ""
 
-    data = study._plan.document.data if study._plan else {}
+    data = recorded(study._plan.document.data) if study._plan else {}
     return render(
         "report.html",
         study=study,
@@ -59,6 +62,8 @@ def _as_written(value: Any) -> str:
     """With every digit."""
     if isinstance(value, dict):
         return ", ".join(f"{key}: {_as_written(item)}" for key, item in value.items())
+    if isinstance(value, list) and len(value) > _MOST_LISTED:
+        return f"[{len(value):,} values]"
     if isinstance(value, list):
         return f"[{', '.join(map(_as_written, value))}]"
     return value if isinstance(value, str) else json.dumps(value, default=str)

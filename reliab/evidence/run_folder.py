@@ -5,17 +5,19 @@ import json
 import logging
 import os
 import re
-from contextlib import AbstractContextManager, suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Annotated
 
 from pydantic import AfterValidator
 
-from reliab.errors import AnalysisError, InputError, Problem, ReliabError
+from reliab.errors import AnalysisError, InputError, Problem, ReliabError, require_type
 from reliab.evidence.report import render_report
 from reliab.evidence.stamp import time_stamp
 from reliab.evidence.stored import RESULT_FILE, Open, read_versioned
-from reliab.files import sha256
+from reliab.files import sha256, write_file
 from reliab.files.access import from_copies
 from reliab.files.whole_folder import held, replace_files
 from reliab.risk.analyses.trees import TreeAnalysis
@@ -79,6 +81,26 @@ def result_json(study: StudyResult) -> str:
 
 def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
     """Write the folder of a run. It replaces an earlier run there as a whole, or not at all."""
+    require_type(study, StudyResult, "study", "Add the analysis to a reliab.Study, and save what its run returns.")
+    _save(study, folder, has_report=True)
+
+
+@contextmanager
+def as_stored(run: "str | os.PathLike[str] | StudyResult") -> Iterator[str | os.PathLike[str]]:
+    """The folder of a run. A result that has none gets one for the time of the block."""
+    if isinstance(run, str | os.PathLike):
+        yield run
+        return
+    require_type(run, StudyResult, "run", "Give the folder of a run, or the result of a study.")
+    with tempfile.TemporaryDirectory(prefix="reliab-") as folder:
+        if run._plan is None:
+            write_file(Path(folder, RESULT_FILE), result_json(run))
+        else:
+            _save(run, folder, has_report=False)
+        yield folder
+
+
+def _save(study: StudyResult, folder: str | os.PathLike[str], *, has_report: bool) -> None:
     if (plan := study._plan) is None:
         raise InputError("a result that was loaded cannot be saved again. Copy its folder instead.")
     folder, created = Path(folder), time_stamp()
@@ -92,7 +114,8 @@ def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
         trees[name] = f"trees/{hashlib.sha256(name.encode('utf-8', 'replace')).hexdigest()[:16]}.xml"
         contents[trees[name]] = text.encode()
     contents |= _attachments(study)
-    contents["report.html"] = render_report(study, created).encode("utf-8", "backslashreplace")
+    if has_report:
+        contents["report.html"] = render_report(study, created).encode("utf-8", "backslashreplace")
     contents[RESULT_FILE] = result_json(study).encode()
     digests = {
         name: sha256(x) if isinstance(x, Path) else hashlib.sha256(x).hexdigest() for name, x in contents.items()

@@ -3,8 +3,8 @@
 import json
 import math
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -12,10 +12,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reliab.errors import InputError, Problem
 from reliab.files import read_text
-from reliab.quantities import Estimate, Notice, Probability, Rate, Result, Trust
+from reliab.quantities import Estimate, HardwareLimits, Notice, Probability, Rate, Reservation, Result, Trust
 from reliab.quantities.estimates import Basis
 from reliab.quantities.result import to_plain
 from reliab.safety import Judgement, Verdict
+from reliab.safety.function import FIRST_CYCLE, ON_DETECTION
 from reliab.study.results import RESULT_VERSION, StudyResult
 
 RESULT_FILE = "result.json"
@@ -50,6 +51,29 @@ class Caution(Open):
     message: str
 
 
+class Limits(Open):
+    """The highest SIL that the architecture allows, and the SPFM and LFM. Null means not known."""
+
+    sil_cap: int | None = None
+    spfm: float | None = None
+    lfm: float | None = None
+
+
+class Answer(Open):
+    """A result with the other answer to an open question."""
+
+    trust: Trust
+    hardware_limits: Limits | None = None
+
+
+class Question(Open):
+    """An open question that could change a verdict. `worse` is null if its other answer cannot be computed."""
+
+    code: str
+    advice: str
+    worse: Answer | None
+
+
 class Analysis(Open):
     """One analysis. Each kind adds fields of its own. A rate is per hour."""
 
@@ -58,6 +82,8 @@ class Analysis(Open):
     trust: Trust
     warnings: list[Caution]
     assumptions: list[str]
+    reservations: list[Question] = Field(default_factory=list)
+    hardware_limits: Limits | None = None
     probability: Chance | None = None
     probability_mean: Chance | None = None
     availability: Chance | None = None
@@ -117,7 +143,10 @@ class StoredResult(Result):
         return self.own[name]
 
     def _fields(self) -> dict[str, Any]:
-        return {"trust": self.trust, "warnings": self.warnings, "assumptions": self.assumptions, **self.own}
+        return {name: value for name, value in super()._fields().items() if name != "own"} | dict(self.own)
+
+    def at_confidence(self, level: float, allows: Callable[[HardwareLimits | None], bool]) -> Result:
+        raise InputError("a stored result no longer holds its draws. Run the study again.", "confidence")
 
     def to_dict(self) -> dict[str, Any]:
         return to_plain(self._fields())
@@ -148,6 +177,11 @@ def read_versioned(path: Path, schema: type[M], version: int) -> tuple[M, dict[s
 
 
 def result_path(run: str | os.PathLike[str]) -> Path:
+    if not isinstance(run, str | os.PathLike):
+        message = (
+            f"expected the folder of a run, got an object of the type {type(run).__name__}. Save the result first."
+        )
+        raise InputError(message, "run", code="wrong_type")
     path = Path(run)
     if path.is_dir() and not (path / RESULT_FILE).is_file():
         raise InputError(
@@ -187,13 +221,39 @@ def _notices(warnings: list[Caution]) -> tuple[Notice, ...]:
 
 
 def _analysis(checked: Analysis, data: dict[str, Any]) -> StoredResult:
-    common = ("kind", "rests_on", "trust", "warnings", "assumptions")
+    result = replace(
+        _result(checked, data), warnings=_notices(checked.warnings), assumptions=tuple(checked.assumptions)
+    )
+    if "reservations" not in data:
+        return _with_reservations_from_views(result)
+    reservations = (
+        Reservation(one.code, one.advice, None if one.worse is None else _result(one.worse, written["worse"]))
+        for one, written in zip(checked.reservations, data["reservations"], strict=True)
+    )
+    return replace(result, reservations=tuple(reservations))
+
+
+def _result(checked: Analysis | Answer, data: dict[str, Any]) -> StoredResult:
+    common = ("kind", "rests_on", "trust", "warnings", "assumptions", "reservations", "hardware_limits")
+    limits = checked.hardware_limits
     return StoredResult(
         trust=checked.trust,
-        warnings=_notices(checked.warnings),
-        assumptions=tuple(checked.assumptions),
+        hardware_limits=None if limits is None else HardwareLimits(limits.sil_cap, limits.spfm, limits.lfm),
         own={name: _typed(value, name) for name, value in data.items() if name not in common},
     )
+
+
+def _with_reservations_from_views(result: StoredResult) -> StoredResult:
+    """Release 0.1.0 stored its hardware limits, and its two open questions, in fields of their own."""
+    limits = HardwareLimits(*(result.own.get(name) for name in ("architectural_sil", "spfm", "lfm")))
+    result = replace(result, hardware_limits=None if limits == HardwareLimits() else limits)
+    views = {ON_DETECTION: ("rate", "rate_if_continued"), FIRST_CYCLE: ("probability_mean", "probability_mean_later")}
+    reservations = (
+        Reservation(*question, replace(result, own={**result.own, measure: result.own[view]}))
+        for question, (measure, view) in views.items()
+        if isinstance(result.own.get(view), Estimate)
+    )
+    return replace(result, reservations=tuple(reservations))
 
 
 def _judgement(target: Target) -> Judgement:

@@ -16,6 +16,7 @@ from reliab.files.access import check_inside, confined
 from reliab.progress import Listener
 from reliab.quantities import Notice
 from reliab.quantities.result import to_plain
+from reliab.study.python_objects import python_objects
 from reliab.study.results import RESULT_VERSION
 from reliab.study.running import run as run_study
 from reliab.workers import Workers
@@ -27,7 +28,7 @@ _MOST_LISTED = 10
 class Verification:
     """`verified` if nothing was changed and a fresh run gives the same result.
 
-    The codes of the findings are input_changed, result_edited, other_version and not_reproduced.
+    The codes of the findings are input_changed, result_edited, other_version, not_reproduced and cannot_run_again.
     """
 
     verified: bool
@@ -60,6 +61,13 @@ def verify(
         if any(finding.code == "input_changed" for finding in findings):
             # A run on other inputs would say nothing about this result.
             return Verification(verified=False, findings=tuple(findings))
+        if places := list(python_objects(manifest.document(folder).data)):
+            message = (
+                f"The study came from a script, and held a Python object at {'.'.join(map(str, places[0]))}. The "
+                "folder has its name and the hash of its source, but not the object. So the study cannot be run again "
+                "from here. Run the script, and compare the two runs with reliab diff."
+            )
+            return Verification(verified=False, findings=(*findings, Notice("cannot_run_again", message)))
         try:
             with manifest.only_copies(folder):
                 again = run_study(

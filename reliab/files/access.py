@@ -3,11 +3,15 @@
 Its workers read the very files that the run itself has read.
 """
 
+import atexit
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
 from reliab import plugins
@@ -98,13 +102,25 @@ def check_as_in_the_run(path: str | os.PathLike[str]) -> None:
         require_same_file(Path(path).absolute(), digest)
 
 
+@cache
+def scratch_folder() -> Path:
+    """For files that this process writes for itself. Every run may read them."""
+    folder = Path(os.path.realpath(tempfile.mkdtemp(prefix="reliab-")))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
 def check_inside(path: str | os.PathLike[str]) -> None:
     """Raise an `InputError` for a path that may not be read, whether or not it exists. Links are followed."""
     access = current_access()
     try:
         _require_under(path, (*access.roots, *filter(None, [access.run])))
     except InputError:
-        if "\0" in str(path) or not any(map(Path(os.path.realpath(path)).is_relative_to, plugins.package_folders())):
+        own_folders = [
+            *plugins.package_folders(),
+            *([scratch_folder()] if scratch_folder.cache_info().currsize else []),
+        ]
+        if "\0" in str(path) or not any(map(Path(os.path.realpath(path)).is_relative_to, own_folders)):
             raise
 
 

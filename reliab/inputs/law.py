@@ -75,6 +75,9 @@ class Law(ABC):
     # The data that the law was fitted to, if it was.
     fit: "LawFit | None" = None
 
+    # The arguments and the keywords that it was made with, so that a study can write it down.
+    given_as: tuple[tuple[Any, ...], dict[str, Any]] | None = None
+
     shift = 0.0
     _extreme: Extreme | None = None
     # Whether it takes separate values, so that g has no slope along it.
@@ -87,7 +90,9 @@ class Law(ABC):
             if arguments:
                 raise InputError("a law that names another input takes only keywords. Name each parameter.")
             return cast(Self, ConditionalLaw(cls, keys))
-        return super().__new__(cls)
+        law = super().__new__(cls)
+        law.given_as = (arguments, keys) if arguments or keys else None
+        return law
 
     @property
     def is_modified(self) -> bool:

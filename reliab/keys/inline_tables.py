@@ -1,18 +1,15 @@
 """A table that stands in the study itself, in the place of a file: ``{columns: {heading: [values]}}``."""
 
-import atexit
 import csv
 import hashlib
 import io
-import shutil
-import tempfile
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from reliab.errors import InputError, quoted
 from reliab.files import write_file
+from reliab.files.access import scratch_folder
 
 _FILE_NAME = "table in the study.csv"
 
@@ -37,7 +34,7 @@ def inline_table_file(written: Mapping[str, Any]) -> Path:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows(zip(*(map(_cell, cells) for cells in columns.values()), strict=True))
-    path = _folder() / hashlib.sha256(text.getvalue().encode("utf-8", "replace")).hexdigest()[:16] / _FILE_NAME
+    path = scratch_folder() / hashlib.sha256(text.getvalue().encode("utf-8", "replace")).hexdigest()[:16] / _FILE_NAME
     if not path.is_file():
         write_file(path, text.getvalue())
     return path
@@ -47,10 +44,3 @@ def _cell(value: object) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {item}" for key, item in value.items()) + "}"
     return "" if value is None or value != value else str(value)
-
-
-@cache
-def _folder() -> Path:
-    folder = Path(tempfile.mkdtemp(prefix="reliab-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder

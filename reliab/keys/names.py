@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from reliab.files.access import check_inside, from_origin
 from reliab.errors import InputError, KeyPath, Problem, quoted, suggest
+from reliab.files.access import check_inside, from_origin
 from reliab.keys.formulas import ValueFormula, parse_formula, words_of
 from reliab.keys.inline_tables import inline_table_file, is_inline_table
 from reliab.keys.linked_values import LinkedValue, OfferedValues, StandIn, is_link

@@ -1,5 +1,6 @@
 """A statechart, and how it reacts to events. The compiler and the simulator share this one reading of it."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -54,6 +55,7 @@ class Statechart:
 
     def __init__(self, chart: Mapping[str, Any] | ChartKeys) -> None:
         self.keys = keys = chart if isinstance(chart, ChartKeys) else read_keys(ChartKeys, dict(chart), Names())
+        self.written = None if isinstance(chart, ChartKeys) else copy.deepcopy(chart)
         problems = Problems()
         self.structure = Structure(keys.regions, problems)
         problems.raise_any()

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from reliab.errors import InputError, KeyPath, Problem, quoted
 from reliab.files import decode_prose, read_bytes
 from reliab.files.limits import NESTING, STUDY_BYTES, STUDY_VALUES
 from reliab.quantities.result import to_plain
+from reliab.study.python_objects import recorded
 
 Place = tuple[int, int]
 
@@ -36,12 +38,20 @@ class Document:
     faults: list[Problem] = field(default_factory=list)
     # Where a stored run keeps its copies of the files that the study names.
     copies: dict[str, Path] | None = None
+    # Of a study from a script: the folder that its paths start in, and what its handles know it by.
+    folder: Path = Path()
+    identity: str | None = None
+
+    @property
+    def home(self) -> Path:
+        """The folder that the paths in the study start in."""
+        return self.path.parent if self.path else self.folder
 
     def as_file(self) -> tuple[str, bytes]:
         """Its name and bytes; for a study that came as a dict, those of the JSON that stands for it."""
         if self.path is not None and self.content is not None:
             return self.path.name, self.content
-        return "study.json", json.dumps(to_plain(self.data), indent=1, default=str).encode()
+        return "study.json", json.dumps(to_plain(recorded(self.data)), indent=1).encode()
 
     def locate(self, problem: Problem) -> Problem:
         """The problem with the place of its value, or of the nearest value above it that the file holds."""
@@ -54,13 +64,22 @@ class Document:
         return replace(problem, file=str(self.path), line=line, column=column)
 
 
-def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document) -> Document:
+class HasDocument(ABC):
+    """A study that a script builds."""
+
+    @abstractmethod
+    def _document(self) -> Document: ...
+
+
+def load(study: str | os.PathLike[str] | Mapping[str, Any] | Document | HasDocument) -> Document:
+    if isinstance(study, HasDocument):
+        return study._document()
     if isinstance(study, Document):
         return study
     if isinstance(study, Mapping):
         return Document(_plain(study, 0))
     if not isinstance(study, str | os.PathLike):
-        raise InputError(f"expected the path of a study file or a dict, got {quoted(study)}.")
+        raise InputError(f"expected the path of a study file or a dict, got {quoted(study)}.", code="wrong_type")
     content = read_bytes(study, size_limit=STUDY_BYTES)
     document = Document(None, Path(study), content)
     # Text from a web page has no-break spaces where YAML needs plain ones.

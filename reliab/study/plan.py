@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -105,7 +104,7 @@ def _build(
     offers: dict[str, OfferedValues | None] = dict.fromkeys(keys.analyses)
     is_linked = has_links([*written_inputs.values(), keys.correlation, keys.copulas])
     while True:
-        folder, problems = document.path.parent if document.path else Path(), Problems()
+        folder, problems = document.home, Problems()
         names = Names(folder=folder, copies=document.copies, analyses=dict(offers))
         inputs = StudyInputs(written_inputs, keys.correlation, keys.copulas, names)
         inputs.read(problems)

@@ -3,10 +3,13 @@
 import hashlib
 import inspect
 from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from reliab.errors import KeyPath
 from reliab.margins.function import Function
+from reliab.quantities.units import Quantity
 
 RECORD_KEY = "python_object"
 
@@ -37,6 +40,8 @@ def recorded(data: Any) -> Any:
         return [recorded(value) for value in data]
     if _is_plain(data):
         return data
+    if isinstance(data, Quantity | Fraction | Decimal):
+        return str(data)
     code = data.function if isinstance(data, Function) else data
     code = code if inspect.isroutine(code) else type(code)
     try:

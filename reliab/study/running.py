@@ -12,15 +12,16 @@ from reliab.progress import Listener, Signal
 from reliab.risk.model.analysis import RunOptions
 from reliab.risk.model.refinement import refine_undecided
 from reliab.safety import Verdict
-from reliab.study.document import Document, load
+from reliab.study.document import Document, HasDocument, load
 from reliab.study.plan import Plan, make_plan
 from reliab.study.provenance import provenance
+from reliab.study.python_objects import recorded
 from reliab.study.results import StudyResult
 from reliab.workers import Workers, using
 
 
 def run(
-    study: str | os.PathLike[str] | Mapping[str, Any] | Document,
+    study: str | os.PathLike[str] | Mapping[str, Any] | Document | HasDocument,
     *,
     seed: int | None = None,
     constants: Mapping[str, str | float] | None = None,
@@ -31,7 +32,7 @@ def run(
     progress: Listener | None = None,
     cancel: Signal | None = None,
 ) -> StudyResult:
-    """Run a study, given as a path or as a dict. Prints nothing and writes no file.
+    """Run a study, given as a path, a dict or a `Study`. Prints nothing and writes no file.
 
     Parameters
     ----------
@@ -81,8 +82,9 @@ def run_plan(plan: Plan, seed: int | None = None, progress: Listener | None = No
             name: tuple(dict.fromkeys((*plan.rests_on[name], *sorted(solved[name].read.analyses))))
             for name in plan.keys.analyses
         },
-        inputs={**plan.keys.inputs, **plan.constants},
+        inputs=recorded({**plan.keys.inputs, **plan.constants}),
         provenance=origin,
         _plan=plan,
+        _study=plan.document.identity,
         _analyses={name: one.analysis for name, one in solved.items()},
     )

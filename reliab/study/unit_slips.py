@@ -21,7 +21,7 @@ class UnitSlip(NamedTuple):
 
 def unit_slip(name: str, law: Mapping[str, Any], names: Names) -> UnitSlip | None:
     """A bare number is SI, also beside a parameter in MPa or in percent."""
-    if "fit" in law or not isinstance(law["dist"], str):
+    if "fit" in law or law.get("si") or not isinstance(law["dist"], str):
         return None
     given = dict(_in_the_unit_of_the_input(law, names))
     bare = {path: quantity for path, quantity in given.items() if not quantity.unit and quantity.number}

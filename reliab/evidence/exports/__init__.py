@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from reliab.errors import InputError, Problem, quoted, suggest
+from reliab.study import StudyResult
 
 FILE_NAMES = {
     "junit": "study.pytest.junit.xml",  # StrictDoc picks its dialect by the name
@@ -15,8 +16,18 @@ FILE_NAMES = {
 }
 
 
-def export(run: str | os.PathLike[str], format: str, *, out: str | os.PathLike[str] | None = None) -> str:
-    """The run in a folder as junit, csv, needs, reqif, gsn or open-psa. With `out`, a file or folder, also write it."""
+def export(run: str | os.PathLike[str] | StudyResult, format: str, *, out: str | os.PathLike[str] | None = None) -> str:
+    """A run as junit, csv, needs, reqif, gsn or open-psa. With `out`, a file or a folder, also write it.
+
+    `run` is the folder of a run, or the result of a study.
+    """
+    from reliab.evidence.run_folder import as_stored
+
+    with as_stored(run) as folder:
+        return _export(folder, format, out)
+
+
+def _export(run: str | os.PathLike[str], format: str, out: str | os.PathLike[str] | None) -> str:
     from reliab.evidence.exports import gsn, junit, needs, open_psa, reqif, table
     from reliab.evidence.run_folder import MANIFEST_FILE, Manifest, run_held
     from reliab.evidence.stamp import time_stamp

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from reliab.errors import InputError, quoted
+from reliab.keys.names import Usage
 from reliab.quantities import Estimate, Probability, Result, Trust
 from reliab.quantities.result import estimates_of
 from reliab.risk.analyses.trees import TreeAnalysis
@@ -85,8 +86,7 @@ class Slopes:
                 continue
             changed.add(name)
             members = [name] if isinstance(node.analysis, LimitStateAnalysis) else self._joint_members(name)
-            acted_on = [k for k, member in enumerate(members) if self._moves(member, parameter, changed)]
-            if acted_on:
+            if acted_on := self._acted_on(members, parameter, changed):
                 self._find_slopes(name, _hazards(model, members, solved), step, acted_on, slopes)
             factors = {m: math.exp(slope.value * step) for (owner, m), slope in slopes.items() if owner == name}
             if members == [name]:
@@ -98,11 +98,14 @@ class Slopes:
         end, start = (estimate_of(one[self.of].result, self.measure).value for one in (solved, self.solved))
         return math.log(max(end, 1e-300) / start) / step
 
-    def _moves(self, hazard: str, parameter: Parameter, changed: set[str]) -> bool:
-        """Whether the margin or the inputs of this limit state can have moved."""
-        node = self.model.nodes[hazard]
-        is_held = node.holds(parameter.path) and parameter.path != ("analyses", hazard, "demands")
-        return is_held or any(link.analysis in changed for link in node.usage.values)
+    def _acted_on(self, hazards: list[str], parameter: Parameter, changed: set[str]) -> list[int]:
+        """The places of the limit states that can have moved. A change of their joint law moves them all."""
+        inputs = self.model.inputs
+        usage = inputs.closed(Usage().add(self.model.nodes[name].usage for name in hazards))
+        if parameter.path[:2] in inputs.places(usage.inputs) or any(link.analysis in changed for link in usage.values):
+            return list(range(len(hazards)))
+        places = (("analyses", name) for name in hazards)
+        return [k for k, place in enumerate(places) if parameter.path[:2] == place and parameter.path[2] != "demands"]
 
     def _find_slopes(
         self, name: str, moved: list[LimitStateAnalysis], step: float, acted_on: list[int], slopes: dict[_Place, Slope]

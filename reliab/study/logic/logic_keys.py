@@ -1,9 +1,10 @@
 """Study keys of gates, events and common-cause groups."""
 
-from collections.abc import Mapping
-from typing import Annotated, NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr, model_validator
 
 from reliab.errors import InputError, KeyPath, quoted, under
 from reliab.keys import Keys, Measure
@@ -12,10 +13,19 @@ from reliab.risk.logic.written import WrittenEvent, WrittenGroup, unknown_form
 from reliab.trees import CommonCause, Event, Gate, House
 from reliab.trees.common_cause import Model
 from reliab.trees.events import Unquantified
+from reliab.trees.expressions import Expression
 
 ChanceNumber = Annotated[Number, AsNumber(Measure(least=0, most=1))]
 RateNumber = Annotated[Number, AsNumber(Measure("/h", least=0))]
 HoursNumber = Annotated[Number, AsNumber(Measure("h", above=0))]
+
+
+@dataclass(frozen=True, eq=False)
+class GivenEvent:
+    """An event object from a script. `imported` is its expression, if it comes from an Open-PSA file."""
+
+    event: Event
+    imported: Expression | None = None
 
 
 class Definition(NamedTuple):
@@ -25,6 +35,7 @@ class Definition(NamedTuple):
     written: WrittenEvent | None = None
     source: str | None = None
     label: str = ""
+    imported: Expression | None = None
 
     @classmethod
     def of(cls, numbers: Mapping[str, Number], label: str) -> "Definition":
@@ -85,8 +96,21 @@ class EventKeys(Keys):
     from_: Annotated[str | None, Field(alias="from")] = None
     label: str | None = None
 
+    _given: GivenEvent | None = PrivateAttr(None)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_an_object(cls, written: Any, read: Callable[[Any], "EventKeys"]) -> "EventKeys":
+        if not isinstance(written, GivenEvent):
+            return read(written)
+        keys = read({})
+        keys._given = written
+        return keys
+
     def definition(self, *place: str) -> Definition:
         """`place` is that of these keys in the study."""
+        if self._given is not None:
+            return Definition(self._given.event, imported=self._given.imported)
         given = {key.rstrip("_"): value for key, value in self if value is not None and key != "label"}
         if list(given) == ["house"]:
             return Definition(House(given["house"]), label=self.label or "")

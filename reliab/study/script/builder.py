@@ -15,7 +15,7 @@ from reliab.errors import InputError, Problem, quoted, require_type, suggest, un
 from reliab.inputs import Inputs, Law, LawFit
 from reliab.progress import Listener, Signal
 from reliab.study import document, running
-from reliab.study.document import Document
+from reliab.study.document import Document, HasDocument
 from reliab.study.handles import EventHandle, Failure, Handle, TargetHandle
 from reliab.study.logic.event_table import EventTableKeys
 from reliab.study.logic.logic_keys import CommonCauseKeys, EventKeys, GateKeys
@@ -26,7 +26,7 @@ from reliab.study.script.writing import Writer
 from reliab.study.target_keys import TargetKeys
 from reliab.trees import Event, Gate
 from reliab.trees.logic import free_name
-from reliab.workers import Workers
+from reliab.workers import Workers, using
 
 _DECLARED = {
     "inputs": dict[str, Law | LawFit],
@@ -45,7 +45,7 @@ _NOUNS = {
 }
 
 
-class StudyBuilder:
+class StudyBuilder(HasDocument):
     """A study as the keys of its file. Objects that no file can hold stand among them as they are."""
 
     def __init__(self, title: str = "", seed: int = 0, **keys: Any) -> None:
@@ -98,7 +98,7 @@ class StudyBuilder:
             given = given.laws | given.constants
         require_type({} if given is None else given, Mapping, "inputs", "Give each input by its name.")
         with self._adding() as writer:
-            written = {}
+            written: dict[str, Any] = {}
             for name, value in (*(given or {}).items(), *inputs.items()):
                 self._require_free("inputs", name, written)
                 with under("inputs", name):
@@ -128,7 +128,9 @@ class StudyBuilder:
     def event_table(self, table: Any, /, **keys: Any) -> None:
         """Add the basic events in the rows of a file or a DataFrame. ``study[name]`` gives the handle of each."""
         if self._data.get("event_table") is not None:
-            raise InputError("the study has an event table already. Join the two.", "event_table", code="duplicate_name")
+            raise InputError(
+                "the study has an event table already. Join the two.", "event_table", code="duplicate_name"
+            )
         with self._adding() as writer, under("event_table"):
             self._data["event_table"] = writer.write({"file": table, **keys}, EventTableKeys)
 
@@ -169,7 +171,8 @@ class StudyBuilder:
     def check(self, *, constants: Mapping[str, str | float] | None = None, allow_code: bool = False) -> list[Problem]:
         """All problems of the study, without running it. Each has a `message`, a `path` and a stable `code`."""
         try:
-            make_plan(self._document(), constants=constants, allow_code=allow_code)
+            with using():
+                make_plan(self._document(), constants=constants, allow_code=allow_code)
         except InputError as error:
             return list(error.problems)
         return []
@@ -180,6 +183,7 @@ class StudyBuilder:
         seed: int | None = None,
         constants: Mapping[str, str | float] | None = None,
         allow_code: bool = False,
+        root: str | os.PathLike[str] | None = None,
         workers: Workers | None = None,
         cache: str | os.PathLike[str] | None = None,
         progress: Listener | None = None,
@@ -191,6 +195,7 @@ class StudyBuilder:
             seed=seed,
             constants=constants,
             allow_code=allow_code,
+            root=root,
             workers=workers,
             cache=cache,
             progress=progress,
@@ -237,7 +242,9 @@ class StudyBuilder:
 
     def _names_in_trees(self) -> set[str]:
         trees = (keys for keys in self._section("analyses").values() if isinstance(keys, dict))
-        return {n for keys in trees for key in ("gates", "events") if isinstance(keys.get(key), dict) for n in keys[key]}
+        return {
+            n for keys in trees for key in ("gates", "events") if isinstance(keys.get(key), dict) for n in keys[key]
+        }
 
     def _require_free(self, section: str, name: str, also: Mapping[str, Any] | None = None) -> None:
         require_type(name, str, section, "Write the name first, as text.")

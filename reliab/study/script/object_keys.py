@@ -89,7 +89,10 @@ def gate_keys(gate: Gate, constants: Mapping[bool, str]) -> dict[str, Any]:
         for part in gate.arguments
     ]
     if gate.connective in ("atleast", "cardinality"):
-        return {gate.connective: gate.minimum if gate.connective == "atleast" else [gate.minimum, gate.maximum], "of": parts}
+        return {
+            gate.connective: gate.minimum if gate.connective == "atleast" else [gate.minimum, gate.maximum],
+            "of": parts,
+        }
     return {gate.connective: parts[0] if gate.connective == "not" else parts}
 
 

@@ -59,7 +59,9 @@ class Study(StudyBuilder):
         """The probability that a margin is 0 or less. `g` is a formula, a sympy expression, a function or a model."""
         return self.add(name, "limit_state", **(keys if g is None else {"g": g, **keys}))
 
-    def fault_tree(self, name: str, top: Failure | FaultTree | str | None = None, **keys: Any) -> Handle[FaultTreeResult]:
+    def fault_tree(
+        self, name: str, top: Failure | FaultTree | str | None = None, **keys: Any
+    ) -> Handle[FaultTreeResult]:
         """The probability and the rate of a top event. `top` is an event, a combination of events, or a whole tree."""
         if isinstance(top, FaultTree):
             return self._add_object(name, "fault_tree", top, FaultTree, tree_keys, keys)

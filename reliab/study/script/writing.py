@@ -68,11 +68,16 @@ class Writer:
                 raise InputError("this key is given twice. Remove one.", key, code="duplicate_name")
             seen.add(key)
             declared = fields[key].annotation if key in fields else Law if key == "dist" else inner
-            names_events = schema is GateKeys or (schema is not None and issubclass(schema, ModelKeys) and key in _LOGIC_KEYS)
+            names_events = schema is GateKeys or (
+                schema is not None and issubclass(schema, ModelKeys) and key in _LOGIC_KEYS
+            )
             if key == "fit" and not isinstance(item, Mapping | str) and not object_keys.is_table(item):
                 item = object_keys.column_keys(item)
             with under(key):
-                yield key, self.write(item, Path if key == "file" else declared, depth + 1, is_logic=is_logic or names_events)
+                yield (
+                    key,
+                    self.write(item, Path if key == "file" else declared, depth + 1, is_logic=is_logic or names_events),
+                )
 
     def _as_keys(self, value: Any, types: list[Any], schema: type[Keys] | None, is_logic: bool) -> Any:
         """One step: the parts of what it returns may still be objects."""
@@ -105,7 +110,11 @@ class Writer:
             return law
         if is_symbolic(value):
             return str(value)
-        noun = "a function" if callable(value) and not is_dataclass(value) else f"an object of the type {type(value).__name__}"
+        noun = (
+            "a function"
+            if callable(value) and not is_dataclass(value)
+            else f"an object of the type {type(value).__name__}"
+        )
         message = f'this key cannot take {noun}. Write what a study file takes here, such as a number or "8 h".'
         raise InputError(message, code="wrong_type")
 

@@ -93,10 +93,14 @@ def test_a_small_budget_is_never_trusted(run):
     assert result.calls <= 400
 
 
-def test_an_event_tree_does_not_pass_dependence_over(run):
+def test_an_event_tree_solves_its_dependent_functions_jointly(run):
     keys = pair({"and": ["a", "b"]})
-    keys["analyses"]["T"] = {"kind": "event_tree", "functions": ["a", "b"], "events": keys["analyses"]["T"]["events"]}
-    assert run(**keys).analyses["T"].trust == "unreliable"
+    events = keys["analyses"]["T"]["events"]
+    keys["analyses"]["E"] = {"kind": "event_tree", "functions": ["a", "b"], "events": events, "consequence": ["S4"]}
+    results = run(**keys).analyses
+    assert results["E"].trust == "estimated"
+    assert results["E"].probability.value == pytest.approx(results["T"].probability.value, rel=0.15)
+    assert results["E"].probability.value > 10 * results["a"].probability.value * results["b"].probability.value
 
 
 def test_from_python(both_beyond):

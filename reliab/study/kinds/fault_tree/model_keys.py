@@ -154,7 +154,8 @@ class ModelKeys(EngineKind):
             labels=labels | {name: defined.label for name, defined in definitions.items() if defined.label},
             imported={
                 n: expression for n, expression in read.imported.items() if n not in definitions and n not in gates
-            },
+            }
+            | {name: defined.imported for name, defined in definitions.items() if defined.imported},
             tops=[] if self.gates else read.tops,
             warnings=[*read.warnings, *warnings],
         )

@@ -4,15 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from reliab import plugins
-from reliab.errors import InputError, Problem, Problems, under
+from reliab.errors import InputError, Problem, Problems, quoted, under
 from reliab.keys import Measure, PerHour
-from reliab.keys.names import FOLLOW_ON
+from reliab.keys.fields import checked_by
+from reliab.keys.names import FOLLOW_ON, Names
 from reliab.keys.schema import read_keys
 from reliab.margins import Margin
 from reliab.margins.formula import Formula
+from reliab.margins.given import as_margin
 from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.quantities.units import counts_hours
@@ -27,12 +29,30 @@ from reliab.solvers.solving import DEFAULT_COV, Engine
 from reliab.study.kind import EngineKind, Kind, Scope
 from reliab.study.kinds.limit_state.characteristic import read_characteristic
 from reliab.study.kinds.limit_state.section import describe
+from reliab.study.python_objects import RECORD_KEY
+
+
+def _read_margin(written: object, names: Names) -> str | Margin:
+    if isinstance(written, str | int | float) and not isinstance(written, bool):
+        return str(written)
+    if isinstance(written, dict) and RECORD_KEY in written:
+        raise InputError(f"this was the function {quoted(written[RECORD_KEY])} of a script. Run that script instead.")
+    if isinstance(written, dict | list | bool):
+        raise InputError(f"expected text (put it in quotes), got {quoted(written)}.", code="wrong_type")
+    return as_margin(written)
+
+
+_GivenMargin = Annotated[
+    str | Margin,
+    PlainValidator(checked_by(_read_margin, placeholder="1")),
+    WithJsonSchema({"type": ["string", "number"]}),
+]
 
 
 class LimitStateKeys(Kind, SimulatorKeys):
     """The keys of a margin and of its solver. A kind that works on a limit state can extend them."""
 
-    g: str | float | None = None
+    g: _GivenMargin | None = None
     model: str | None = None
     with_: Annotated[dict[str, Any] | None, Field(alias="with")] = None
     method: str | dict[str, Any] = "auto"
@@ -91,7 +111,7 @@ class LimitStateKeys(Kind, SimulatorKeys):
             return self.simulator(scope.names)
         if self.g is not None:
             with under("g"):
-                return Formula(str(self.g))
+                return Formula(self.g) if isinstance(self.g, str) else self.g
         with under("model"):
             model = plugins.load("model", self.model)
         with under("with"):
