@@ -22,6 +22,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from reliab.compiled import in_threads, kernel, kernel_with
     from reliab.errors import Problem, Problems, quoted, suggest, under
+    from reliab.extend.laws import check_kind
     from reliab.files.atomic import write_file
     from reliab.files.encodings import find_encoding
     from reliab.files.limits import DECOMPRESSED_BYTES, SizeLimit
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "compiled": ("in_threads", "kernel", "kernel_with"),
     "errors": ("Problem", "Problems", "quoted", "suggest", "under"),
+    "extend.laws": ("check_kind",),
     "files.atomic": ("write_file",),
     "files.encodings": ("find_encoding",),
     "files.limits": ("DECOMPRESSED_BYTES", "SizeLimit"),
@@ -135,6 +137,7 @@ __all__ = [
     "binomial_estimate",
     "budget_notices",
     "check_batches",
+    "check_kind",
     "count_failures",
     "curvatures",
     "decode",
