@@ -176,12 +176,16 @@ def read_versioned(path: Path, schema: type[M], version: int) -> tuple[M, dict[s
         raise refusal(f"is damaged at {'.'.join(map(str, first['loc']))}: {first['msg']}.") from None
 
 
-def result_path(run: str | os.PathLike[str]) -> Path:
+def require_path(run: object) -> None:
     if not isinstance(run, str | os.PathLike):
         message = (
             f"expected the folder of a run, got an object of the type {type(run).__name__}. Save the result first."
         )
         raise InputError(message, "run", code="wrong_type")
+
+
+def result_path(run: str | os.PathLike[str]) -> Path:
+    require_path(run)
     path = Path(run)
     if path.is_dir() and not (path / RESULT_FILE).is_file():
         raise InputError(

@@ -10,7 +10,7 @@ from typing import Any
 from reliab.errors import AnalysisError, InputError
 from reliab.evidence.differences import ROUNDING, changes, environment
 from reliab.evidence.run_folder import Manifest, result_json, run_held
-from reliab.evidence.stored import RESULT_FILE, ResultFile, read_versioned, result_path
+from reliab.evidence.stored import RESULT_FILE, ResultFile, read_versioned, require_path, result_path
 from reliab.files import sha256
 from reliab.files.access import check_inside, confined
 from reliab.progress import Listener
@@ -50,6 +50,7 @@ def verify(
 
     With `root`, a run that reads a file outside that folder is refused.
     """
+    require_path(run)
     with confined(root):
         check_inside(run)
         with run_held(run):

@@ -15,6 +15,7 @@ import numpy as np
 
 from reliab.errors import InputError
 from reliab.inputs.discrete import DiscreteLaw
+from reliab.inputs.fitting import LawFit
 from reliab.inputs.inversion import CheckedTail
 from reliab.inputs.law import Law, by_tail, from_tails
 from reliab.inputs.steps import Steps
@@ -33,6 +34,8 @@ def as_law(candidate: Any) -> Law | None:
     """The law that this object stands for, if any."""
     if isinstance(candidate, Law):
         return candidate
+    if isinstance(candidate, LawFit):
+        return candidate.law
     if isinstance(candidate, type):
         return None
     source: Source

@@ -1,12 +1,18 @@
 """What a method returns, and the result that the user gets."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from reliab import plugins
+from reliab.inputs import Inputs
+from reliab.margins.formula import Formula
 from reliab.quantities import Estimate, Notice, Probability, Rate, Result, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.result import UNSTORED
 from reliab.solvers.sampling.mixture import Mixture
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # A sample that is kept with a result holds at most this many points, and this many numbers.
 _MOST_POINTS, _MOST_NUMBERS = 20_000, 1_000_000
@@ -138,3 +144,10 @@ class LimitStateResult(Result):
     proposal: Mixture | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
     failures: Failures | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
     attachment: Any = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    inputs: Inputs | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+    # A function would keep the result from pickling, so only a formula is kept for the plots.
+    formula: Formula | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The plots of the report, as matplotlib figures by title: where it fails, the importance, the convergence."""
+        return plugins.load("kind", "limit_state").figures_of(self)

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from reliab.errors import InputError, Problems, quoted, suggest, under
 from reliab.inputs import Inputs
 from reliab.inputs.lineage import lineage_of
+from reliab.margins.formula import Formula
 from reliab.margins.function import Function
 from reliab.margins.given import GivenMargin, as_margin
 from reliab.margins.simulators.python_code import GivenFunction
@@ -205,6 +206,8 @@ def _result(
         stages=solution.stages,
         checks=solution.checks,
         coordinates=tuple(used.laws),
+        inputs=inputs,
+        formula=margin if isinstance(margin, Formula) else None,
         history=solution.history,
         proposal=solution.proposal,
         failures=solution.failures,

@@ -53,6 +53,7 @@ def read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
     """The law in SI units, and the unit in which it was given."""
     if "dist" not in written:
         raise InputError(f'the key "dist" is missing. {suggest("", LAWS)}')
+    is_si = written.get("si") is True
     written = {key: value for key, value in written.items() if key not in ("uncertain", "si")}
     if not isinstance(written["dist"], str) and (given_law := as_law(written["dist"])) is not None:
         for key in sorted(written.keys() - {"dist"}):
@@ -82,10 +83,11 @@ def read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
     for key, parameters in given.items():
         with problems.under(key):
             for value, parameter in zip(written[key] if key in LISTS else [written[key]], parameters, strict=True):
-                _check_unit(value, parameter, unit, powers[key])
+                if not (is_si and isinstance(value, int | float)):
+                    _check_unit(value, parameter, unit, powers[key])
     cut: dict[str, Any] = {}
     with problems.under("truncate"):
-        cut = _read_cut(written, unit, names)
+        cut = _read_cut(written, unit, names, is_si=is_si)
     if len(given) == len(written.keys() - {"dist", "truncate"}):
         with problems.under():
             si = {key: [_si(key, parameter) for parameter in parameters] for key, parameters in given.items()}
@@ -166,7 +168,7 @@ def _read_fitted_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str
     return law, unit
 
 
-def _read_cut(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, Any]:
+def _read_cut(written: Mapping[str, Any], unit: str, names: Names, *, is_si: bool = False) -> dict[str, Any]:
     """The keyword `truncate` in SI units, if the law has one."""
     if not isinstance(bounds := written.get("truncate"), list):
         return {} if bounds is None else {"truncate": bounds}
@@ -175,6 +177,8 @@ def _read_cut(written: Mapping[str, Any], unit: str, names: Names) -> dict[str, 
         with under(index):
             if bound is None or bound in (-math.inf, math.inf, "-inf", "inf"):
                 read.append(None if bound is None else float(bound))
+            elif is_si and isinstance(bound, int | float):
+                read.append(float(bound))
             else:
                 _check_unit(bound, parameter := _read_parameter(bound, names), unit, 1)
                 read.append(parameter.si if isinstance(parameter, Quantity) else parameter.name)

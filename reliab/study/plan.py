@@ -117,7 +117,10 @@ def _build(
         offers |= known
     builder.problems[:0] = [*problems, *shared.problems()]
     if is_linked:
-        builder.problems += _cycles_through_inputs(builder)
+        cycles = list(_cycles_through_inputs(builder))
+        told = " ".join(cycle.message for cycle in cycles)
+        others = [p for p in builder.problems if p.code != "cycle" or f"{{from: {p.path[-1]}}}" not in told]
+        builder.problems[:] = [*others, *cycles]
     return builder, model
 
 

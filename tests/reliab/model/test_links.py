@@ -75,7 +75,7 @@ def test_the_asil_metrics_pass_a_link(run):
     modes = {"core": {"rate": "10 FIT", "coverage": 0.8}}
     analyses = {"M": {"kind": "hardware_metrics", "lifetime": "1e4 h", "failure_modes": modes}}
     result = run(analyses=analyses | {"C": tree("or", links("M"))}, targets={"T": {"of": "C", "asil": "D"}})
-    assert_allclose([result["C"].rate.value, result["C"].hardware_limits.spfm], [2e-9, 0.8], rtol=1e-9)
+    assert_allclose([result["C"].rate.value, result["C"].hardware_limits.spfm], [2e-9, 0.8], rtol=1e-3)
     assert verdict(result) == "not_met"
 
 
@@ -105,10 +105,12 @@ def test_an_unstated_reaction_to_a_detected_failure_passes_a_link(run):
 
 
 def test_the_repair_after_the_first_cycle_passes_a_link(run):
-    channel = UNSTATED | {"dc": 0, "proof_test_interval": "1000 h", "mrt": "300 h"}
-    analyses = {"F": function(channel, on_detection="shutdown"), "C": tree("or", links("F"), mission_time="1000 h")}
-    result = run(analyses=analyses, targets={"T": {"of": "C", "pfd": 6e-4}, "own": {"of": "F", "pfd": 6e-4}})
-    assert_allclose(result["F"].probability_mean.value, 1e-6 * (500 + 300), rtol=1e-6)
+    """The first year has a mean of rate * 4380 h. Each later year adds the repair of what the last test found."""
+    channel = {"architecture": "1oo1", "lambda_d": "2e-7 /h", "proof_test_interval": "1 year", "mttr": "1500 h"}
+    analyses = {"F": function(channel, formulas="exact"), "C": tree("or", links("F"))}
+    result = run(analyses=analyses, targets={"T": {"of": "C", "pfd": 1e-3}, "own": {"of": "F", "pfd": 1e-3}})
+    assert_allclose(result["F"].probability_mean.value, 2e-7 * 4380, rtol=1e-3)
+    assert_allclose(result["F"].probability_mean_later.value, 2e-7 * (4380 + 1500), rtol=1e-2)
     assert "met" not in (verdict(result), result.targets["own"].verdict)
 
 

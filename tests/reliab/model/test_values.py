@@ -122,7 +122,7 @@ def test_a_source_is_computed_again_when_a_constant_varies(run):
     analyses["D"] = {"kind": "design", "vary": "base", "between": ["1e-6 /h", "1 /h"], "target": "T"}
     result = run(inputs={"base": "0.1 /h"}, analyses=analyses, targets={"T": {"of": "M", "unavailability": 0.2}})
     assert_allclose([point.estimate.value for point in result["S"].points], [1 / 101, 0.5], rtol=1e-9)
-    assert_allclose([result["E"].elasticities["base"].value, result["D"].value], [0.5, 0.025], rtol=1e-5)
+    assert_allclose([result["E"].elasticities["base"].value, result["D"].value * 3600], [0.5, 0.025], rtol=1e-5)
 
 
 def test_a_source_is_computed_again_in_each_draw(run):

@@ -1,8 +1,7 @@
 """Study keys of a limit state."""
 
 from collections.abc import Iterable
-from dataclasses import replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
@@ -18,7 +17,7 @@ from reliab.margins.given import as_margin
 from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.quantities.units import counts_hours
-from reliab.report import Block
+from reliab.report import Block, Plot
 from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult
 from reliab.solvers.cost import Cost, check_cost
@@ -30,6 +29,9 @@ from reliab.study.kind import EngineKind, Kind, Scope
 from reliab.study.kinds.limit_state.characteristic import read_characteristic
 from reliab.study.kinds.limit_state.section import describe
 from reliab.study.python_objects import RECORD_KEY
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def _read_margin(written: object, names: Names) -> str | Margin:
@@ -125,7 +127,17 @@ class LimitStateKind(LimitStateKeys, EngineKind):
         return self.limit_state(scope)
 
     def section(self, result: LimitStateResult, analysis: LimitStateAnalysis, scope: Scope) -> Iterable[Block]:
-        return describe(result, margin=analysis.margin, scope=replace(scope, inputs=analysis.inputs))
+        units = {name: scope.names.look_up(name).dimension.si_unit for name in result.coordinates}
+        return describe(result, margin=analysis.margin, inputs=analysis.inputs, units=units)
+
+    @staticmethod
+    def figures_of(result: LimitStateResult) -> dict[str, "Figure"]:
+        """The plots of a result that no study made."""
+        if result.inputs is None:
+            raise InputError("a stored result holds no plots. Open its report, or solve the limit state again.")
+        units = dict.fromkeys(result.coordinates, "")
+        blocks = describe(result, margin=result.formula, inputs=result.inputs, units=units)
+        return {block.title: block.figure() for block in blocks if isinstance(block, Plot)}
 
 
 def _unit_warnings(used: tuple[str, ...], scope: Scope) -> tuple[Notice, ...]:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
+from reliab.inputs import Inputs
 from reliab.margins import Margin
 from reliab.quantities import Estimate
 from reliab.report import Block, Plot, Table, Text
 from reliab.solvers import LimitState, LimitStateResult
-from reliab.study.kind import Scope
 from reliab.study.kinds.limit_state import plots
 
 _MOST_ROWS = 20
@@ -23,17 +23,16 @@ _CHECKS = {
 }
 
 
-def describe(result: LimitStateResult, *, margin: Margin, scope: Scope) -> Iterator[Block]:
+def describe(
+    result: LimitStateResult, *, margin: Margin | None, inputs: Inputs, units: dict[str, str]
+) -> Iterator[Block]:
     index = "" if result.beta is None else f" The reliability index is {result.beta:.4g}."
     ended = _ENDS.get(result.stopped_by or "", "")
     yield Text(f"Solved by the method {result.method} in {result.calls:,} calls.{ended}{index}")
-    units = {name: scope.names.look_up(name).dimension.si_unit for name in result.coordinates}
     yield from _design_points(result, units)
     if result.coordinates and (result.design_points or result.failures is not None):
-        limit_state = LimitState(margin, scope.inputs) if margin.is_cheap() else None
-        draw = partial(
-            plots.limit_state, result=result, inputs=scope.inputs.only(units), section=limit_state, units=units
-        )
+        limit_state = LimitState(margin, inputs) if margin is not None and margin.is_cheap() else None
+        draw = partial(plots.limit_state, result=result, inputs=inputs.only(units), section=limit_state, units=units)
         held = "; the other inputs are held at the first point" if limit_state and len(units) > 2 else ""
         yield Plot(f"Where it fails{held}", draw)
     if len(result.coordinates) > 1 and result.importance:
@@ -52,7 +51,7 @@ def describe(result: LimitStateResult, *, margin: Margin, scope: Scope) -> Itera
             "Checks", ("Check", "Value"), [(_CHECKS.get(name, name), value) for name, value in result.checks.items()]
         )
     yield from _further_probabilities(result)
-    yield from _fits(scope, units)
+    yield from _fits(inputs, units)
 
 
 def _design_points(result: LimitStateResult, units: dict[str, str]) -> Iterator[Block]:
@@ -95,9 +94,9 @@ def _further_probabilities(result: LimitStateResult) -> Iterator[Block]:
         yield Table("Further probabilities", ("Event", "Probability", "Low", "High"), rows)
 
 
-def _fits(scope: Scope, units: dict[str, str]) -> Iterator[Block]:
+def _fits(inputs: Inputs, units: dict[str, str]) -> Iterator[Block]:
     for name in units:
-        if (fit := scope.inputs.laws[name].fit) is not None:
+        if (fit := inputs.laws[name].fit) is not None:
             figures = {
                 "Anderson-Darling A²": fit.anderson_darling,
                 "p-value": fit.p_value,
