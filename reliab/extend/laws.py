@@ -124,7 +124,9 @@ class _Example:
         if self.beside:
             whole, split = (self.outcome.analyses[name] for name in ("with a part", "with a part, split"))
             yield from _differences(whole, split, "a split tree")
-        name = self.name if self.is_named_elsewhere else f"{self.name} renamed"
+        # The name picks the random numbers, and without an interval nothing tells how far they may move a result.
+        is_unbounded = any(estimate.high is None for estimate in estimates_of(self.result).values())
+        name = self.name if self.is_named_elsewhere or is_unbounded else f"{self.name} renamed"
         data = copy.deepcopy(self.data)
         for parameter in self.parameters:
             if parameter.quantity.unit in _OTHER_UNITS and _is_written(data, parameter.path):
