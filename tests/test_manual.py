@@ -79,3 +79,13 @@ def test_every_kind_and_study_key_is_in_the_manual():
     assert not [
         k for k in plugins.names("kind") if f"`{k}`" not in (ROOT / "docs/studies.md").read_text(encoding="utf-8")
     ]
+
+
+def test_the_scripts_of_the_manual_pass_mypy_strict(tmp_path):
+    api = pytest.importorskip("mypy.api")
+    for name in ("tutorial", "scripts"):
+        [page] = ROOT.glob(f"docs/**/{name}.md")
+        (tmp_path / f"{name}.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    options = ["--strict", "--follow-imports=silent", "--config-file=", f"--cache-dir={ROOT / '.mypy_cache/scripts'}"]
+    output, errors, status = api.run([*options, *map(str, tmp_path.glob("*.py"))])
+    assert status == 0, output + errors
