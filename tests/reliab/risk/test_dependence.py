@@ -100,7 +100,7 @@ def test_an_event_tree_solves_its_dependent_functions_jointly(run):
     results = run(**keys).analyses
     assert results["E"].trust == "estimated"
     assert results["E"].probability.value == pytest.approx(results["T"].probability.value, rel=0.15)
-    assert results["E"].probability.value > 10 * results["a"].probability.value * results["b"].probability.value
+    assert results["E"].probability.value > 10 * results["A"].probability.value * results["B"].probability.value
 
 
 def test_from_python(both_beyond):
