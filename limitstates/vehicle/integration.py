@@ -11,7 +11,7 @@ import numpy as np
 from limitstates.vehicle import layout
 from limitstates.vehicle.layout import Motion, OutlinePoint, Signals, State
 from limitstates.vehicle.route import LANE_WIDTH
-from limitstates.vehicle.simd import Number, Rows, repeat, sin_cos
+from limitstates.vehicle.simd import Number, Rows, gathering, repeat, sin_cos
 
 if TYPE_CHECKING:
     from limitstates.vehicle.batch import Batch
@@ -98,6 +98,7 @@ def _observe(job: Job, time: Number, state: State) -> tuple[Motion, Signals]:
     return motion, signals
 
 
+@gathering()
 def _places(batch: Batch, state: State, points: tuple[OutlinePoint, ...]) -> Signals:
     """Where points of the vehicle are: along and across the path if the driver follows it, or else in x and y."""
     if not batch.driver.steering.follows_path:

@@ -7,6 +7,6 @@ need. numba cannot do this: it does not vectorise across runs that each choose t
 """
 
 from limitstates.vehicle.simd.elementary import sin_cos
-from limitstates.vehicle.simd.vectors import Number, Rows, repeat
+from limitstates.vehicle.simd.vectors import Number, Rows, gathering, repeat
 
-__all__ = ["Number", "Rows", "repeat", "sin_cos"]
+__all__ = ["Number", "Rows", "gathering", "repeat", "sin_cos"]

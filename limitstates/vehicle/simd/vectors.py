@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import operator
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeAlias
@@ -22,7 +23,7 @@ Number: TypeAlias = Any
 
 # The runs that one instruction works on. LLVM splits them where the processor's registers are narrower.
 WIDTH = 8
-NUMBERS, FLAGS, INDICES = (f"<{WIDTH} x {element}>" for element in ("double", "i1", "i32"))
+NUMBERS, FLAGS, INDICES, _ADDRESSES = (f"<{WIDTH} x {element}>" for element in ("double", "i1", "i32", "double*"))
 
 
 class Program:
@@ -32,6 +33,7 @@ class Program:
         self.lines: list[str] = []
         self.declarations: set[str] = set()
         self.block = "block"
+        self.gathers = False
         self._names = 0
         self._results: dict[str, str] = {}
 
@@ -220,32 +222,51 @@ class RecordedRows(Rows):
         emit = recording.get().emit
         inside = np.minimum(np.where(index > 0, index, 0.0), self._last_row)
         whole = emit(f"fptosi {NUMBERS} {operand(inside)} to {INDICES}")
-        addresses = []
-        for run in range(WIDTH):
-            number = emit(f"zext i32 {emit(f'extractelement {INDICES} {whole}, i32 {run}')} to i64")
-            offset = emit(f"mul i64 {number}, {self._columns}")
-            addresses.append(emit(f"getelementptr double, double* {self._address}, i64 {offset}"))
-        return Row(addresses)
+        row_type = f"[{self._columns} x double]"
+        return Row(f"{row_type}, {row_type}* {emit(f'bitcast double* {self._address} to {row_type}*')}", whole)
+
+
+@contextmanager
+def gathering() -> Iterator[None]:
+    """Within this, one instruction reads a table for all runs.
+
+    That compiles several times as fast as a read for each run, but its result comes later. So it suits many reads that
+    do not wait for each other.
+    """
+    program = recording.get()
+    before, program.gathers = program.gathers, True
+    try:
+        yield
+    finally:
+        program.gathers = before
 
 
 class Row:
-    """One row of a table for each run."""
+    """One row of a table for each run. `table` is its type and address in LLVM's words."""
 
-    def __init__(self, addresses: list[str]) -> None:
-        self._addresses = addresses
+    def __init__(self, table: str, indices: str) -> None:
+        self._table, self._indices = table, indices
 
     def __getitem__(self, column: int) -> Number:
-        emit, gathered = recording.get().emit, "undef"
-        for run, cell in enumerate(self._cells(column)):
-            element = emit(f"load double, double* {cell}")
+        program = recording.get()
+        if program.gathers:
+            function = f"{NUMBERS} @llvm.masked.gather.v{WIDTH}f64.v{WIDTH}p0f64"
+            program.declarations.add(f"declare {function}({_ADDRESSES}, i32, {FLAGS}, {NUMBERS})")
+            return _emit(f"call {function}({self._cells(column)}, {NUMBERS} undef)")
+        emit, gathered = program.emit, "undef"
+        for run in range(WIDTH):
+            index = emit(f"zext i32 {emit(f'extractelement {INDICES} {self._indices}, i32 {run}')} to i64")
+            element = emit(f"load double, double* {emit(f'getelementptr {self._table}, i64 {index}, i32 {column}')}")
             gathered = emit(f"insertelement {NUMBERS} {gathered}, double {element}, i32 {run}")
         return Vector(gathered)
 
     def __setitem__(self, column: int, value: Number) -> None:
-        program = recording.get()
-        for run, cell in enumerate(self._cells(column)):
-            element = program.emit(f"extractelement {NUMBERS} {operand(value)}, i32 {run}")
-            program.lines.append(f"store double {element}, double* {cell}")
+        program, function = recording.get(), f"void @llvm.masked.scatter.v{WIDTH}f64.v{WIDTH}p0f64"
+        program.declarations.add(f"declare {function}({NUMBERS}, {_ADDRESSES}, i32, {FLAGS})")
+        cells = self._cells(column)
+        program.lines.append(f"call {function}({NUMBERS} {operand(value)}, {cells})")
 
-    def _cells(self, column: int) -> list[str]:
-        return [recording.get().emit(f"getelementptr double, double* {row}, i64 {column}") for row in self._addresses]
+    def _cells(self, column: int) -> str:
+        """The addresses of this column, their alignment, and the mask that lets every run take part."""
+        addresses = recording.get().emit(f"getelementptr {self._table}, {INDICES} {self._indices}, i32 {column}")
+        return f"{_ADDRESSES} {addresses}, i32 8, {FLAGS} {operand(True, FLAGS)}"
