@@ -119,3 +119,25 @@ def test_draws_outside_the_model_fail_and_are_reported(truck):
     assert result.outside_probability.low < ndtr(-2) < result.outside_probability.high
     assert result.probability.value == result.outside_probability.value
     assert_allclose(reliab.solve(model, inputs, method="monte_carlo", cov=0.1).probability.value, ndtr(-2), rtol=0.3)
+
+
+def test_both_axles_of_the_rigid_truck_brake(truck):
+    keys = {"steer": 0, "braking": {"deceleration": 0.3 * 9.81, "start": "0 s"}, "adhesion": 0.5}
+    assert_allclose(0.5 - g(truck("skid", **keys)), 0.3, rtol=1e-6)
+    rear_load_share = (1.95 - 0.3 * 12487 / 14300 * 1.83) / 3.49
+    assert_allclose(0.5 - g(truck("skid", **keys, brake_shares=[0.5, 0.5])), 0.15 / rear_load_share, rtol=1e-6)
+
+
+def test_the_rear_axle_of_a_long_truck_leaves_the_lane_first(truck):
+    keys = {"cg_to_front_axle": 2, "cg_to_rear_axle": 4, "lane_width": 4.55, "speed": "1 m/s", "step": "0.05 s"}
+    model = truck("lane_departure", **keys, path=[{"clothoid": 40}, {"arc": 40, "radius": 30}])
+    assert_allclose(1 - g(model), 30 - np.sqrt(30**2 - 6**2), rtol=0.03)
+
+
+def test_a_draw_at_nearly_no_speed_is_no_rollover(truck):
+    speeds = {"v": np.array([0.0, 0.5, 1.0, -19.0])}
+    model = truck(speed="v")
+    assert not model.outside_domain(speeds, 4).any()
+    *crawls, wrong_sign = model.evaluate(speeds, 4)
+    assert crawls[0] == crawls[1] == crawls[2] > 0.95
+    assert wrong_sign < 0
