@@ -28,8 +28,10 @@ _MEASURED, _POSE = [5, 6, 4, 2], [5, 6, 7]
 PERIOD_S = 0.05
 _PROCESS_STD_PER_PERIOD = np.array([0.02, 0.02, 0.002, 0.005, 0.0005, 0.01, 0.01, 0.0005])
 _INITIAL_STD = np.array([0.5, 0.1, 0.01, 0.01, 0.01, 1.0, 1.0, 0.02])
+# A combination lifts a wheel at a tenth of the rigid truck's roll, so it starts as much nearer to upright.
+_COMBINATION_ROLL_STD = 0.001
 # The same two for a further unit's yaw rate, roll rate, roll and articulation; and for a liquid's place and speed.
-_UNIT_STDS = ((0.002, 0.01), (0.005, 0.01), (0.0005, 0.01), (0.0005, 0.01))
+_UNIT_STDS = ((0.002, 0.01), (0.005, 0.01), (0.0005, _COMBINATION_ROLL_STD), (0.0005, 0.01))
 _SLOSH_STDS = ((0.001, 0.02), (0.005, 0.05))
 # The filter's own error is far above that of a longer step.
 _PREDICTION_STEP_S = 0.025
@@ -99,6 +101,8 @@ class Predictor:
         self._dynamic = [index for index in range(len(self._filtered)) if index not in _POSE]
         self._process_variance = np.append(_PROCESS_STD_PER_PERIOD, [std for std, _ in further.values()]) ** 2
         variance = np.append(_INITIAL_STD, [std for _, std in further.values()]) ** 2
+        if model.combination:
+            variance[_FILTERED.index(layout.ROLL)] = _COMBINATION_ROLL_STD**2
         self._filter = UnscentedFilter(start[self._filtered], np.diag(variance), augmented=noise == "augmented")
         self._distance, self._pose_on_path = start[layout.DISTANCE], (0.0, 0.0)
         self._steer = self._time = 0.0
