@@ -8,7 +8,6 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from limitstates.vehicle.combination import domain
 from limitstates.vehicle.combination.description import Description
 from limitstates.vehicle.combination.keys import UnitKeys
 from limitstates.vehicle.combination.presets import PresetName
@@ -23,6 +22,7 @@ from reliab.quantities import Notice
 
 _Slope = Annotated[Variable, Measure(above=-1, below=1, random=True)]
 MOST_UNITS = 8
+_TRUCK_KEYS = frozenset(Truck.model_fields)
 # A draw of these keys may leave their range: a threshold above 1 is merely never reached.
 _NEVER_AT_FAULT = ("threshold", "cross_slope", "superelevation")
 
@@ -64,11 +64,15 @@ class Vehicle(Truck):
     def columns(self, values: Values, count: int) -> Columns:
         """A constant in a nested key has one value for all points. `values` may replace it, by its dotted name."""
         if self.combination:
-            x = {name: x for name, x in self.given_columns(values, count).items() if name not in Truck.model_fields}
+            x = {name: x for name, x in self.given_columns(values, count).items() if name not in _TRUCK_KEYS}
+            x |= self.combination.constants
         else:
             x = super().columns(values, count)
         for name, value, _ in self.nested():
-            x[name] = values[value] if isinstance(value, str) else values.get(name, np.array([value], dtype=float))
+            if isinstance(value, str) or name in values:
+                x[name] = values[value if isinstance(value, str) else name]
+            elif name not in x:
+                x[name] = np.array([value], dtype=float)
         if "speed" in x:
             x["speed"] = drivable(x["speed"])
         if "superelevation" in x:
@@ -95,7 +99,7 @@ class Vehicle(Truck):
         for name, value, measure in self.nested():
             if isinstance(value, str) or name in values:
                 yield name, "is out of range. Correct it", out_of_range(x[name], measure)
-        yield from domain.faults(self.combination.compact(x)) if self.combination else self.truck_faults(x)
+        yield from self.combination.faults(x) if self.combination else self.truck_faults(x)
 
     def outside_domain(self, values: Values, count: int) -> Flags:
         outside = np.zeros(count, dtype=bool)
@@ -109,7 +113,7 @@ class Vehicle(Truck):
             if dict(self)[first] is not None and dict(self)[second] is not None:
                 problems.add(f"{first} and {second} say the same thing. Give one of them.", second)
         if self.combination:
-            for key in sorted(self.model_fields_set & set(Truck.model_fields)):
+            for key in sorted(self.model_fields_set & _TRUCK_KEYS):
                 problems.add("is a key of the rigid truck. Change a combination under units.", key, on_key=True)
         problems.raise_any()
         for name, fault, wrong in self.faults(self.unknown_inputs(), 1):
@@ -157,7 +161,7 @@ class Vehicle(Truck):
 
     def idle_keys(self) -> set[str]:
         """The keys that have no effect on this margin."""
-        return set(Truck.model_fields) if self.combination else {"front_overhang", "rear_overhang"}
+        return set(_TRUCK_KEYS) if self.combination else {"front_overhang", "rear_overhang"}
 
     def assumptions(self) -> tuple[str, ...]:
         x, idle, keys = self.columns(self.unknown_inputs(), 1), self.idle_keys(), dict(self)

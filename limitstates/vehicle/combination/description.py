@@ -7,11 +7,11 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from limitstates.vehicle.combination import presets, slosh
+from limitstates.vehicle.combination import domain, presets, slosh
 from limitstates.vehicle.combination.keys import AxleKeys, UnitKeys
 from limitstates.vehicle.combination.presets import PRESETS, SEMITRAILER, TRACTOR
 from limitstates.vehicle.combination.units import Axle, Coupling, Liquid, Side, Unit, vertical_loads
-from limitstates.vehicle.key_values import Columns, NestedNumber, nested_numbers
+from limitstates.vehicle.key_values import Columns, Fault, NestedNumber, nested_numbers
 from limitstates.vehicle.layout import GRAVITY
 from limitstates.vehicle.simd.trees import map_leaves
 from reliab.extend import Floats, Problems
@@ -49,6 +49,15 @@ class Description:
     def values(self) -> tuple[NestedNumber, ...]:
         return tuple(nested_numbers("units", self.units))
 
+    @cached_property
+    def constants(self) -> Columns:
+        """The numbers that name no input, each as one value for all points."""
+        return {name: np.array([value], dtype=float) for name, value, _ in self.values if not isinstance(value, str)}
+
+    def is_constant(self, x: Columns) -> bool:
+        """Whether `x` holds the vehicle as it was written. Its numbers are then worked out only once."""
+        return all(x[name] is self.constants.get(name) for name, _, _ in self.values)
+
     @property
     def axle_names(self) -> list[str]:
         """From the front. Units and axles count from 1 here, as an engineer would say them."""
@@ -59,13 +68,21 @@ class Description:
             names += [f"{owner} axle {n + 1}" if count > 1 else f"{owner} axle" for n in range(count)]
         return names
 
-    @property
-    def axle_count(self) -> int:
-        return sum(len(unit.axles or ()) for unit in self.units)
-
     def numbers(self, x: Columns) -> tuple[Unit, ...]:
         """The units at the values in `x`, which holds every number under a name such as ``units.1.height``."""
-        return map_leaves(lambda leaf: np.array([leaf]) if isinstance(leaf, np.float64) else leaf, self.compact(x))
+        return self._constant_numbers if self.is_constant(x) else _as_arrays(self.compact(x))
+
+    def faults(self, x: Columns) -> Sequence[Fault]:
+        """The rules of the domain at the values in `x`."""
+        return self._constant_faults if self.is_constant(x) else list(domain.faults(self.compact(x)))
+
+    @cached_property
+    def _constant_numbers(self) -> tuple[Unit, ...]:
+        return _as_arrays(self.compact(self.constants))
+
+    @cached_property
+    def _constant_faults(self) -> Sequence[Fault]:
+        return [rule for rule in domain.faults(self.compact(self.constants)) if np.any(rule[2])]
 
     def compact(self, x: Columns) -> tuple[Unit, ...]:
         """The same with a scalar where all points have one value, since NumPy is ten times as fast on scalars."""
@@ -96,6 +113,10 @@ class Description:
             elif unit.liquid:
                 notes.append(f"The liquid in units.{index} sloshes sideways without damping, and not along the tank.")
         return notes
+
+
+def _as_arrays(units: tuple[Unit, ...]) -> tuple[Unit, ...]:
+    return map_leaves(lambda leaf: np.array([leaf]) if isinstance(leaf, np.float64) else leaf, units)
 
 
 def _filled(keys: _K | None, defaults: _K | None) -> _K | None:

@@ -99,7 +99,8 @@ def understeer_gradient(units: Sequence[Unit]) -> Floats:
     """That of the first unit, in rad s²/m."""
     masses, (steered, *driven) = vertical_loads(units, 1.0).axles, units[0].axles
     rear = sum(masses[1 : 1 + len(driven)]) / sum(axle.cornering_stiffness for axle in driven)
-    return masses[0] / steered.cornering_stiffness - rear
+    # Axles with one cornering coefficient steer neutrally, which rounding must not hide.
+    return np.round(masses[0] / steered.cornering_stiffness - rear, 14) + 0.0
 
 
 def stability_factor(units: Sequence[Unit]) -> Floats:
