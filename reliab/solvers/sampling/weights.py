@@ -81,6 +81,8 @@ class WeightedSample:
     @classmethod
     def of(cls, weights: Floats, log_unit: float = 0.0) -> "WeightedSample":
         """The sample that has exactly these weights."""
+        if 0 < (largest := float(weights.max(initial=0.0))) < 1e-100:  # their squares would underflow
+            weights, log_unit = weights / largest, log_unit + math.log(largest)
         return cls(len(weights), float(weights.sum()), float(weights @ weights), np.sort(weights)[-_TAIL:], log_unit)
 
     def extended(self, log_weights: Floats, count: int) -> "WeightedSample":
