@@ -75,8 +75,11 @@ def compare(name, formula, laws, peer_laws):
         algorithm.run()
         return algorithm.getResult().getHasoferReliabilityIndex()
 
+    # The four branches tie at the origin, where g has no slope.
+    start = dict.fromkeys(laws, 1e-3) if formula.startswith("min") else None
+
     def form():
-        return reliab.solve(formula, inputs, method="form", starts=1).beta
+        return reliab.solve(formula, inputs, method="form", starts=1, start=start).beta
 
     ours = 10 / cpu_seconds(lambda: reliab.solve(formula, inputs, method="monte_carlo", cov=1e-9, max_calls=10**7), 1)
     theirs = 0.5 / cpu_seconds(peer_sampling, 1)

@@ -8,23 +8,23 @@ import numpy as np
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 
-Found = TypeVar("Found")
+Outcome = TypeVar("Outcome")
 # A search yields the points at which it needs g, is sent the values, and returns what it has found.
-Search = Generator[Floats, Floats, Found]
+Search = Generator[Floats, Floats, Outcome]
 # Of differences. A shorter one would drown in the noise of a simulator that prints few digits.
 STEP = 0.02
 
 
-def in_lockstep(limit_state: LimitState, searches: Sequence[Search[Found]]) -> list[Found]:
+def in_lockstep(limit_state: LimitState, searches: Sequence[Search[Outcome]]) -> list[Outcome]:
     """What the searches return, in their order."""
-    found: dict[int, Found] = {}
+    outcomes: dict[int, Outcome] = {}
     asked: dict[int, Floats] = {}
 
     def advance(index: int, values: Floats | None) -> None:
         try:
             asked[index] = next(searches[index]) if values is None else searches[index].send(values)
         except StopIteration as end:
-            found[index] = end.value
+            outcomes[index] = end.value
             asked.pop(index, None)
 
     for index in range(len(searches)):
@@ -34,7 +34,7 @@ def in_lockstep(limit_state: LimitState, searches: Sequence[Search[Found]]) -> l
         ends = np.cumsum([len(points) for points in asked.values()])
         for index, values in zip(list(asked), np.split(g, ends[:-1]), strict=True):
             advance(index, values)
-    return [found[index] for index in range(len(searches))]
+    return [outcomes[index] for index in range(len(searches))]
 
 
 def gradient_at(limit_state: LimitState, u: Floats, value: float, step: float = STEP) -> Search[Floats | None]:

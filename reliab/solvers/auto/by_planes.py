@@ -51,6 +51,11 @@ class ByPlanes:
             return bool(self.model.planes)
         return False
 
+    @property
+    def may_have_corners(self) -> bool:
+        """After `find` has given up: whether g may still consist of flat members, which must fail together."""
+        return not self.finder.has_met_curve
+
     def _follow(self) -> bool:
         has_news = self.finder.follow(self.search.u, self.search.g)
         self.model = replace(self.model, planes=tuple(self.finder.planes))

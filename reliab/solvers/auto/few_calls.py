@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reliab import plugins
+from reliab.solvers.auto.by_corners import ByCorners
 from reliab.solvers.auto.by_planes import ByPlanes
 from reliab.solvers.auto.settings import SETTINGS
 from reliab.solvers.auto.stages import Stages
@@ -28,7 +29,7 @@ def can_learn(limit_state: LimitState) -> bool:
 def with_few_calls(
     limit_state: LimitState, *, cov: float, rng: np.random.Generator, scouts: int | None
 ) -> tuple[Solution | None, Stages]:
-    """By tangent planes where g is flat, and else by a surrogate. None if neither applies."""
+    """By tangent planes where g or its members are flat, and else by a surrogate. None if neither applies."""
     left, stages = limit_state.calls_left(DEFAULT_BUDGET), Stages(limit_state)
     if left < SETTINGS.calls_to_correct:
         return (_by_surrogate(limit_state, None, stages, cov, rng, scouts) if can_learn(limit_state) else None), stages
@@ -54,7 +55,7 @@ def _by_planes(search: WideSearch, stages: Stages, cov: float, scouts: int) -> S
     planes = ByPlanes(search, stages, patience=SETTINGS.patience_with_few_calls)
     left = limit_state.calls_left(DEFAULT_BUDGET)
     if not planes.find(min(left - SETTINGS.calls_to_correct, int(0.7 * left), SETTINGS.most_plane_calls)):
-        return None
+        return ByCorners(search, stages).solve(cov, scouts) if planes.may_have_corners else None
     # A smooth surrogate learns one or two curved surfaces more exactly, but no plateau or edge.
     is_simple = can_learn(limit_state) and limit_state.dimension <= SETTINGS.inputs_learnt_quickly
     safe = search.g > 0

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from reliab.quantities.arrays import Floats
-from reliab.solvers.limit_state import LimitState
+from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
 from reliab.solvers.lockstep import Search, in_lockstep
 from reliab.solvers.planes.half_spaces import HalfSpaces, Plane
-from reliab.solvers.planes.tracing import trace_plane
+from reliab.solvers.planes.tracing import Trace, trace_plane
 from reliab.solvers.sampling.mixture import squared_norms
 
 # All constants here are empirical.
@@ -18,6 +18,8 @@ _SLACK = 0.25
 # A plane is news if the mass that only it covers is this share of all.
 _NEWS = 0.003
 _LARGEST_BATCH, _MANY_PLANES, _MOST_PLANES = 16, 3, 600
+# Beside its gradient, a linear member takes this many calls.
+_CALLS_TO_TEST = 8
 
 
 class NotFlat(Exception):
@@ -30,6 +32,7 @@ class PlaneFinder:
     def __init__(self, limit_state: LimitState, rng: np.random.Generator, *, patience: int) -> None:
         self.limit_state, self.rng, self.patience = limit_state, rng, patience
         self.planes: list[Plane] = []
+        self.has_met_curve = False
         self._traced: set[bytes] = set()
 
     def follow(self, u: Floats, g: Floats) -> bool:
@@ -42,11 +45,13 @@ class PlaneFinder:
             u, g, depths = (each[depths < -_SLACK] for each in (u, g, depths))
             if not len(u):
                 break
-            picks = _unlike(u, (squared_norms(u), depths), batch, turn)
-            found = in_lockstep(self.limit_state, [self._trace(u[pick], float(g[pick])) for pick in picks])
-            if not all(found) or len(self.planes) > _MOST_PLANES:
+            affordable = self.limit_state.calls_left(DEFAULT_BUDGET) // (self.limit_state.dimension + _CALLS_TO_TEST)
+            picks = _unlike(u, (squared_norms(u), depths), min(batch, max(affordable, 1)), turn)
+            traces = in_lockstep(self.limit_state, [self._trace(u[pick], float(g[pick])) for pick in picks])
+            self.has_met_curve |= not all(trace.is_flat for trace in traces)
+            if not all(trace.planes for trace in traces) or len(self.planes) > _MOST_PLANES:
                 raise NotFlat
-            news = sum(any([self._add(plane) for plane in planes]) for planes in found)  # noqa: C419
+            news = sum(any([self._add(plane) for plane in trace.planes]) for trace in traces)  # noqa: C419
             idle, any_news, turn = 0 if news else idle + len(picks), any_news or news > 0, turn + len(picks)
             batch = min(max(2 * news, 2), _LARGEST_BATCH)
             self._traced.update(point.tobytes() for point in u[picks])
@@ -54,10 +59,10 @@ class PlaneFinder:
         self._traced.update(point.tobytes() for point in u)
         return any_news
 
-    def _trace(self, u: Floats, value: float) -> Search[list[Plane]]:
-        planes = yield from trace_plane(self.limit_state, u, value, self.rng)
-        if planes or len(self.planes) < _MANY_PLANES:
-            return planes
+    def _trace(self, u: Floats, value: float) -> Search[Trace]:
+        trace = yield from trace_plane(self.limit_state, u, value, self.rng)
+        if trace.planes or len(self.planes) < _MANY_PLANES:
+            return trace
         # Among many planes, differences often reach across an edge. Shorter ones tell an edge from a curve.
         return (yield from trace_plane(self.limit_state, u, value, self.rng, scale=0.01))
 

@@ -1,6 +1,7 @@
 """From a failed point to the tangent plane at the design point of its region, if that region is nearly flat."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,37 +18,46 @@ _LEAST_BETA, _MOST_BETA = 0.5, 37.0
 _MOST_INPUTS_BY_SIGNS = 30
 
 
+@dataclass(frozen=True)
+class Trace:
+    """No `planes` means that the region is no half-space. It `is_flat` if g had a slope, and no bend, at some step."""
+
+    planes: tuple[Plane, ...] = ()
+    is_flat: bool = False
+
+
 def trace_plane(
     limit_state: LimitState, u: Floats, value: float, rng: np.random.Generator, scale: float = 1.0
-) -> Search[list[Plane]]:
-    """The plane, and its mirror image if g has that too. Nothing if the region is curved.
+) -> Search[Trace]:
+    """The plane, and its mirror image if g has that too.
 
     These are the steps of HLRF, with a search for the root along each new normal. A linear g needs one gradient.
     `scale` shortens the steps of all differences.
     """
-    earlier, side_step = None, scale * _SIDE_STEP
+    earlier, side_step, is_flat = None, scale * _SIDE_STEP, False
     for _ in range(4):
         if (gradient := (yield from gradient_at(limit_state, u, value, scale * STEP))) is None:
-            return [] if earlier is not None else (yield from _by_signs(u, rng))
+            return Trace(() if earlier is not None else tuple((yield from _by_signs(u, rng))))
         slope = float(np.linalg.norm(gradient))
         normal = -gradient / slope
         beta = float(normal @ u) + value / slope
         if earlier is not None and normal @ earlier > 0.99:
-            return [Plane(normal, beta, slope)] * (beta > _LEAST_BETA)
+            return Trace((Plane(normal, beta, slope),) * (beta > _LEAST_BETA), is_flat)
         sideways, behind = side_step * _across(normal, 3, rng), (beta + _BEHIND) * normal
         g = (yield np.vstack([behind, -behind, u + sideways, u - sideways])) / slope
         with np.errstate(invalid="ignore"):
             bends = (g[2:5] + g[5:] - 2 * value / slope) / (2 * side_step**2)
         # One or two of the three may have crossed an edge to another plane. Then the third shows no bend at all.
         if not (np.abs(bends).min() < 1e-3 or np.abs(bends).mean() < _MOST_BEND):
-            return []
+            return Trace()
+        is_flat = is_flat or bool(np.median(np.abs(bends)) < 1e-3)
         is_linear, is_mirrored = np.abs(g[:2] + _BEHIND) < 0.01
         if is_linear and _LEAST_BETA < beta < _MOST_BETA:
-            return [Plane(side * normal, beta, slope) for side in (1, -1)[: 1 + is_mirrored]]
+            return Trace(tuple(Plane(side * normal, beta, slope) for side in (1, -1)[: 1 + is_mirrored]), is_flat)
         if (root := (yield from _first_failure(normal, max(beta, float(normal @ u))))) is None:
-            return []
+            break
         (u, value), earlier = root, normal
-    return []
+    return Trace((), is_flat)
 
 
 def _across(normal: Floats, count: int, rng: np.random.Generator) -> Floats:

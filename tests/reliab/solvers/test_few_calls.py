@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 import reliab
 from benchmarks import engineering_problems as problems
+from reliab.extend import WeightedSample
 
 UNIT = reliab.Normal(mean=0, std=1)
 
@@ -58,6 +59,41 @@ def test_a_rare_value_between_common_ones_is_looked_at(cost):
     result = reliab.solve(lambda state, a, b: np.where(state == 2, 0.5, 5.2) - 0.6 * a - 0.8 * b, laws, cost=cost)
     assert result.trust == "estimated"
     assert_allclose(result.probability.value, 1e-4 * ndtr(-0.5) + ndtr(-5.2), rtol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("g", "truth"),
+    [
+        # No wide draw fails here.
+        (lambda a, b, c: np.maximum(1e6 * (5 - a), np.maximum(4 - b, 1e-5 * (3 - c))), ndtr([-5, -4, -3]).prod()),
+        # The second member fails on either side, and the third only in a thin slab.
+        (
+            lambda a, b, c: np.max([1e4 * (2.5 - a), np.minimum(3 - b, 3.1 + b), 1e-3 * (abs(c - 1) - 0.1)], axis=0),
+            ndtr(-2.5) * (ndtr(-3) + ndtr(-3.1)) * (ndtr(1.1) - ndtr(0.9)),
+        ),
+    ],
+    ids=["three members", "two sides and a slab"],
+)
+def test_a_parallel_system_with_members_on_different_scales(g, truth):
+    result = reliab.solve(g, dict.fromkeys("abc", UNIT), cost="high")
+    assert (result.trust, result.stages[-1].name) == ("estimated", "sampling behind the faces")
+    assert_allclose(result.probability.value, truth, rtol=0.1)
+    assert result.calls == sum(stage.calls for stage in result.stages) < 1500
+
+
+def test_the_planes_of_many_inputs_are_traced_one_by_one_if_calls_are_few():
+    def g(**x):
+        total = sum(x.values()) / np.sqrt(200)
+        return np.minimum(5 - total, 100 * (5.2 + total))
+
+    result = reliab.solve(g, {f"x{i}": UNIT for i in range(200)}, max_calls=1000)
+    assert result.trust == "estimated"
+    assert_allclose(result.probability.value, ndtr(-5) + ndtr(-5.2), rtol=0.1)
+
+
+def test_tiny_weights_keep_their_effective_size():
+    sample = WeightedSample.of(np.array([0, 1e-200, 3e-200]))
+    assert_allclose([sample.value, sample.effective], [4e-200 / 3, 1.6], rtol=1e-9)
 
 
 def test_a_closed_region_is_not_taken_for_a_half_space():
