@@ -78,7 +78,7 @@ class Manoeuvre(Vehicle):
     tyres: TyreKeys = "linear"
     road: Roughness | None = None
     steering_noise: SteeringNoise | None = None
-    step: Annotated[float, Measure("s", least=1e-4, most=_SMOOTH_STEP_S)] | None = None
+    step: Annotated[float, Measure("s", least=1e-4, most=_SMOOTH_STEP_S, is_setting=True)] | None = None
 
     @property
     def steering(self) -> Steering:
@@ -187,6 +187,8 @@ class Manoeuvre(Vehicle):
             idle |= {"dynamics", *(["adhesion"] if self.tyres == "linear" else [])}
         if self._goes_straight_in_wind:
             idle |= {"steer", "ramp_time"}
+        if self.alignment.bank.any():  # "bank = 0" would read as a level road
+            idle |= {"bank"}
         return idle | {"pitch_inertia", "speed_control", "bank"} if self.dynamics == "reduced" else idle
 
     def _keys_of_other_drivers(self) -> set[str]:
@@ -294,8 +296,9 @@ class Manoeuvre(Vehicle):
         driver = steered.get(self.steering, f"the {self.steering.value} driver")
         driver = "no steering" if self._goes_straight_in_wind else driver
         if self.combination:
+            units = f"{count} units" if (count := len(self.combination.units)) > 1 else "one unit"
             notes = [
-                f"A vehicle of {len(self.combination.units)} unit(s) with yaw and roll, {tyres} tyres and {driver}.",
+                f"A vehicle of {units} with yaw and roll, {tyres} tyres and {driver}.",
                 "The equations do not hold once a wheel has lifted.",
                 "A run counts as failure if the vehicle spins, folds to 90°, falls over or lifts a whole axle.",
             ]
