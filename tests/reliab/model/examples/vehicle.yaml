@@ -20,3 +20,22 @@ prediction:
       period: 0.5 s
 road:
   analyses: {it: {kind: vehicle.road, file: profile.csv}}
+manoeuvre of a combination:
+  analyses:
+    it:
+      kind: vehicle.manoeuvre
+      with:
+        vehicle: tanker
+        units: [{}, {liquid: {fill: 0.4}}]
+        speed: 15 m/s
+        steer: 2 deg
+        horizon: 2 s
+        step: 0.05 s
+limit state of a combination:
+  inputs: {speed: {dist: normal, mean: 18 m/s, std: 1 m/s}}
+  analyses:
+    it:
+      kind: limit_state
+      model: vehicle.static_rollover
+      with: {vehicle: tanker, units: [{}, {liquid: {height: 2.1 m}}], speed: speed, radius: 90 m, superelevation: 0.05}
+      method: form
