@@ -92,6 +92,7 @@ def compare(name, formula, laws, peer_laws):
 
 
 def main():
+    ot.Log.Show(ot.Log.NONE)
     for name, case in CASES.items():
         compare(name, *case)
     formula, laws, _ = CASES["parabola"]

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from reliab.margins.function import Function
 from reliab.margins.simulators import Simulator
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats
+from reliab.solvers.blas_threads import one_blas_thread
 from reliab.solvers.cost import Cost
 
 OnNan = Literal["error", "fail", "safe"]
@@ -128,9 +129,10 @@ class LimitState:
         return g
 
     def _call_margin(self, u: Floats, values: Values) -> Floats:
-        if not isinstance(self.margin, Simulator):
-            return dispatch.evaluate(self.margin, values, len(u))
-        g, crashed = self.margin.call(values, len(u), go_on=self.on_nan != "error")
+        with one_blas_thread(False):
+            if not isinstance(self.margin, Simulator):
+                return dispatch.evaluate(self.margin, values, len(u))
+            g, crashed = self.margin.call(values, len(u), go_on=self.on_nan != "error")
         # A crash is never safe. A NaN that fails is noted with it, which spares a second search for its probability.
         failed = np.isnan(g) if self.on_nan == "fail" else crashed
         self._payer.failed_calls += [point.tobytes() for point in u[failed]]
@@ -185,7 +187,9 @@ class LimitState:
             point[name], stretches[name] = law.tangent(coordinate)
         if is_users := isinstance(self.margin, Function):  # it runs even if it then gives no gradient
             self.spend(1)
-        if (known := self.margin.gradient(point)) is None:
+        with one_blas_thread(False) if is_users else nullcontext():
+            known = self.margin.gradient(point)
+        if known is None:
             return None
         g, slopes = known
         if not is_users:

@@ -22,6 +22,7 @@ from reliab.progress import Listener, Signal, listening
 from reliab.quantities import Estimate, Notice, Probability, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.approximation import importance_factors
+from reliab.solvers.blas_threads import one_blas_thread
 from reliab.solvers.checks.batches import check_batches
 from reliab.solvers.checks.cross_check import cross_checked
 from reliab.solvers.checks.tails import with_fits_noted, with_tails_checked
@@ -125,7 +126,8 @@ def _solution(
     if limit_state.dimension:
         rng = np.random.default_rng(rng)
         checked = check_batches(limit_state, rng)
-        solution = run_method(limit_state, cov=cov, rng=rng)
+        with one_blas_thread():
+            solution = run_method(limit_state, cov=cov, rng=rng)
         solution = replace(solution, stages=(*checked, *solution.stages))
         solution = with_fits_noted(with_tails_checked(solution, limit_state.inputs), limit_state.inputs)
         if cov != DEFAULT_COV and solution.stopped_by == "converged" and solution.probability.high is None:
