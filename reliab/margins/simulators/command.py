@@ -45,7 +45,7 @@ class CommandKeys(Keys):
     files: list[str] = Field(default_factory=list)
     outputs: Annotated[dict[str, OutputKeys], Field(min_length=1)] = Field(default_factory=lambda: {"g": OutputKeys()})
     margin: str | None = None
-    timeout: Annotated[float, Measure("s", above=0)] | None = None
+    timeout: Annotated[float, Measure("s", above=0, is_setting=True)] | None = None
     retries: Annotated[int, Field(ge=0, le=100)] = 0
     folder: str | None = None
 

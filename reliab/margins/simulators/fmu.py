@@ -36,7 +36,7 @@ from reliab.workers.idle_children import child_for
 
 # Version 0.1.0 let FMPy widen a declared step until no more than so many were left.
 _STEPS_OF_FMPY = 1000
-_Seconds = Annotated[float, Measure("s", above=0)]
+_Setting = Annotated[float, Measure("s", above=0, is_setting=True)]
 
 
 class FmuOutput(Keys):
@@ -53,9 +53,9 @@ class FmuKeys(Keys):
     with_: Annotated[dict[str, str | float | int | bool] | None, Field(alias="with")] = None
     outputs: Annotated[dict[str, FmuOutput], Field(min_length=1)] = Field(default_factory=lambda: {"g": FmuOutput()})
     margin: str | None = None
-    stop_time: _Seconds | None = None
-    step: _Seconds | None = None
-    timeout: _Seconds | None = None
+    stop_time: Annotated[float, Measure("s", above=0)] | None = None
+    step: _Setting | None = None
+    timeout: _Setting | None = None
     new_instance: bool = False
     logs: str | None = None
 

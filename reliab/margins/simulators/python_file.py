@@ -31,7 +31,7 @@ class PythonKeys(Keys):
     batched: bool | None = None
     batch_size: Annotated[int, Field(ge=1)] = BATCH_SIZE
     files: list[str] = Field(default_factory=list)
-    timeout: Annotated[float, Measure("s", above=0)] | None = None
+    timeout: Annotated[float, Measure("s", above=0, is_setting=True)] | None = None
     runs_in: Literal["model", "study"] | None = None
     logs: str | None = None
 

@@ -89,6 +89,17 @@ def test_what_the_fmu_cannot_take_is_refused(tank, keys, words):
         tank(**keys)
 
 
+def test_a_computed_start_value_is_part_of_the_cached_model(tank, tmp_path):
+    keys = {"file": str(*tank().files.values()), "with": {"inflow": "x", "level": "2 * k"}, "outputs": {"level": {}}}
+    analysis = {"kind": "limit_state", "fmu": keys | SHORT, "method": "monte_carlo", "max_calls": 2}
+    for k, probability in ((5, 0), (-5, 1)):
+        inputs = {"x": {"dist": "uniform", "low": 0, "high": 1}, "k": k}
+        found = reliab.run(
+            {"reliab": 1, "inputs": inputs, "analyses": {"a": analysis}}, allow_code=True, cache=tmp_path
+        )
+        assert found.analyses["a"].probability.value == probability
+
+
 def test_state_that_outlives_a_reset_gives_no_wrong_number(tank, called):
     assert called(tank("spike", starts={"memory": "peak"}, **SHORT), [5, 2, 3]) == [5, 2, 3]
 
