@@ -13,7 +13,7 @@ from reliab.margins.given import GivenMargin, as_margin
 from reliab.quantities import Notice
 from reliab.risk import looks
 from reliab.risk.logic.offers import AsEnabler, AsInitiator, Offer
-from reliab.risk.model.analysis import Analysis, Context, Solved
+from reliab.risk.model.analysis import Analysis, Context, Solved, random_stream
 from reliab.solvers import LimitStateResult, solve
 from reliab.solvers.auto.warm_start import CommonNumbers, follow_regions
 from reliab.solvers.checks.batches import check_batches
@@ -25,12 +25,13 @@ _LEAST_TO_FOLLOW = 5000
 
 @dataclass(frozen=True)
 class LimitStateAnalysis(Analysis):
-    """`settings` are keywords of `solve`."""
+    """`settings` are keywords of `solve`. With `stream`, it draws the random numbers of the analysis of that name."""
 
     margin: Margin
     inputs: Inputs
     settings: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
+    stream: str | None = None
 
     @classmethod
     def of(cls, g: GivenMargin, inputs: Inputs | Mapping[str, Any], **settings: Any) -> "LimitStateAnalysis":
@@ -66,9 +67,10 @@ class LimitStateAnalysis(Analysis):
 
     def run(self, context: Context) -> LimitStateResult:
         earlier = [regions for regions in context.earlier if isinstance(regions, LimitStateResult)]
+        rng = context.rng if self.stream is None else random_stream(context.options.seed, self.stream)
         if earlier or context.options.precision != 1:
-            return self.solve_near(earlier, context.rng, precision=context.options.precision)
-        return self.solve(context.rng, **({"cross_check": None} if context.options.measures_only else {}))
+            return self.solve_near(earlier, rng, precision=context.options.precision)
+        return self.solve(rng, **({"cross_check": None} if context.options.measures_only else {}))
 
     def regions(self, solved: Solved) -> LimitStateResult:
         assert isinstance(solved.result, LimitStateResult)

@@ -38,6 +38,33 @@ def test_a_changed_formula_replays_the_cached_outputs(command, called, calls):
     assert len(calls()) == 1
 
 
+def two_margins(command, second="1 - b / 10", **keys):
+    def limit_state(output, margin):
+        run = command(output, margin=margin)
+        return {"kind": "limit_state", "command": run, "method": "monte_carlo", "max_calls": 10}
+
+    return {
+        "reliab": 1,
+        "inputs": {name: {"dist": "uniform", "low": 0.5, "high": 1.5} for name in "xy"},
+        "analyses": {"b": limit_state("b", second) | keys, "a": limit_state("a", "a - 1")},
+    }
+
+
+def test_limit_states_at_the_same_points_need_each_run_once(command, calls):
+    found = reliab.run(two_margins(command, same_points_as="a"), allow_code=True).analyses
+    above = sum(float(x) > 1 for x in calls())
+    assert len(calls()) == 10
+    assert (found["a"].probability.value, found["b"].probability.value) == ((10 - above) / 10, above / 10)
+
+
+@pytest.mark.parametrize(
+    ("second", "other", "words"), [("y - b", "a", r"0 \* y"), ("b", "c", "no analysis is called"), ("b", "b", "b -> b")]
+)
+def test_points_that_cannot_be_the_same_are_refused(command, second, other, words):
+    with pytest.raises(reliab.InputError, match=words):
+        reliab.run(two_margins(command, second, same_points_as=other), allow_code=True)
+
+
 class Elsewhere(ThreadPoolExecutor):
     """A worker that finds something changed."""
 

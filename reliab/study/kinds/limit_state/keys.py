@@ -1,12 +1,13 @@
 """Study keys of a limit state."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from reliab import plugins
-from reliab.errors import InputError, Problem, Problems, quoted, under
+from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
 from reliab.keys import Measure, PerHour
 from reliab.keys.fields import checked_by
 from reliab.keys.names import FOLLOW_ON, Names
@@ -123,8 +124,14 @@ class LimitStateKeys(Kind, SimulatorKeys):
 class LimitStateKind(LimitStateKeys, EngineKind):
     """The probability that a margin is 0 or less."""
 
+    same_points_as: str | None = None
+
     def prepare(self, scope: Scope) -> LimitStateAnalysis:
-        return self.limit_state(scope)
+        analysis = self.limit_state(scope)
+        if self.same_points_as is None:
+            return analysis
+        with under("same_points_as"):
+            return _at_the_points_of(self.same_points_as, analysis, scope)
 
     def section(self, result: LimitStateResult, analysis: LimitStateAnalysis, scope: Scope) -> Iterable[Block]:
         units = {name: scope.names.look_up(name).dimension.si_unit for name in result.coordinates}
@@ -138,6 +145,19 @@ class LimitStateKind(LimitStateKeys, EngineKind):
         units = dict.fromkeys(result.coordinates, "")
         blocks = describe(result, margin=result.formula, inputs=result.inputs, units=units)
         return {block.title: block.figure() for block in blocks if isinstance(block, Plot)}
+
+
+def _at_the_points_of(name: str, analysis: LimitStateAnalysis, scope: Scope) -> LimitStateAnalysis:
+    if name not in scope.names.analyses:
+        message = f"no analysis is called {quoted(name)}. {suggest(name, scope.names.analyses)}"
+        raise InputError(message, code="unknown_name")
+    if not isinstance(other := scope.needs([name])[name], LimitStateAnalysis):
+        raise InputError(f"{quoted(name)} is no limit state. Name one.", code="wrong_type")
+    own, others = (set(each.inputs.only(each.named_inputs).laws) for each in (analysis, other))
+    if unshared := sorted(own ^ others):
+        message = f"only one of the two limit states reads the random input {quoted(unshared[0])}, so their points"
+        raise InputError(f'{message} differ. Add "+ 0 * {unshared[0]}" to the margin of the other.')
+    return replace(analysis, stream=other.stream or name)
 
 
 def _unit_warnings(used: tuple[str, ...], scope: Scope) -> tuple[Notice, ...]:
