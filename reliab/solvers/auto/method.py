@@ -9,6 +9,7 @@ import numpy as np
 from reliab.quantities import Notice, Trust
 from reliab.quantities.arrays import Floats
 from reliab.solvers.auto.by_planes import ByPlanes
+from reliab.solvers.auto.enumeration import by_enumeration
 from reliab.solvers.auto.exploration import Exploration
 from reliab.solvers.auto.few_calls import can_learn, with_few_calls
 from reliab.solvers.auto.proposal_fit import Mode, PopulationMonteCarlo
@@ -30,11 +31,13 @@ def auto(limit_state: LimitState, *, cov: float, rng: np.random.Generator, scout
     """`scouts` is the size of the widened sample, which misses a region of mass m with a chance of exp(-m scouts)."""
     exploration = Exploration(limit_state, rng)
     is_short = limit_state.calls_left(DEFAULT_BUDGET) < SETTINGS.small_budget
+    if limit_state.cost == "high" and (exact := by_enumeration(limit_state, exploration.stages)) is not None:
+        return exact
     if limit_state.cost == "high" or (is_short and can_learn(limit_state)):
         solution, stages = with_few_calls(limit_state, cov=cov, rng=rng, scouts=scouts)
         is_short = limit_state.calls_left(DEFAULT_BUDGET) < SETTINGS.small_budget
         if solution is not None and (is_short or (solution.trust.has_interval and solution.stopped_by == "cov")):
-            return solution
+            return replace(solution, stages=(*exploration.stages, *solution.stages))
         exploration.stages += stages
     return search_and_sample(exploration, cov=cov, scouts=scouts, shortcuts=True)
 
@@ -49,9 +52,7 @@ def explore_and_sample(
 def search_and_sample(exploration: Exploration, *, cov: float, scouts: int | None, shortcuts: bool = False) -> Solution:
     """`exploration` keeps what the searches learn. `shortcuts` allows planes, symmetry and screening."""
     limit_state = exploration.limit_state
-    with exploration.stage("plain sample") as outcome:
-        u, g = _plain_sample(exploration, 1)
-        outcome.append(f"{(g <= 0).sum()} of {len(g)} failed")
+    u, g = _plain_sample(exploration, 1)
     if (g <= 0).mean() >= SETTINGS.common_share or not exploration.share_of_calls(0.1):
         return _count(exploration, cov, g, DEFAULT_BUDGET)
     # For a formula, a model that saves calls costs more time than the calls do.
@@ -164,7 +165,10 @@ def _plain_sample(exploration: Exploration, effort: int) -> tuple[Floats, Floats
         max(exploration.share_of_calls(0.05), 1),
     )
     u = exploration.rng.standard_normal((count, dimension))
-    return u, exploration.limit_state(u)
+    with exploration.stage("plain sample") as outcome:
+        g = exploration.limit_state(u)
+        outcome.append(f"{(g <= 0).sum()} of {len(g)} failed")
+    return u, g
 
 
 def _count(exploration: Exploration, cov: float, first: Floats, budget: int) -> Solution:

@@ -65,6 +65,8 @@ class AutoSettings:
     # A discrete value gets draws of its own if it holds less than this share of the widened law. Empirical.
     rare_value_share: float = 0.02
     draws_for_a_rare_value: int = 12
+    # Up to this many combinations of discrete values, trying all takes no more calls than a surrogate. Empirical.
+    most_combinations: int = 1024
 
 
 SETTINGS = AutoSettings()
