@@ -41,12 +41,11 @@ def with_few_calls(
             search = WideSearch.begin(limit_state, first, rng)
             outcome.append(f"{(search.g <= 0).sum()} of {len(search.g)} failed")
         solution = _by_planes(search, stages, cov, scouts or 0)
-        if solution is not None:
-            return replace(
-                solution, warnings=solution.warnings + far_nan_notices(limit_state, solution, undefined)
-            ), stages
-        if can_learn(limit_state):
+        if solution is None and can_learn(limit_state):
             solution = _by_surrogate(limit_state, search, stages, cov, rng, scouts)
+    # A surrogate has judged only the NaN that its own runs met.
+    if solution is not None and not any(notice.code == "nan_far_out" for notice in solution.warnings):
+        solution = replace(solution, warnings=solution.warnings + far_nan_notices(limit_state, solution, undefined))
     return solution, stages
 
 

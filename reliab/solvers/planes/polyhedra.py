@@ -10,6 +10,7 @@ from reliab.solvers.approximation.design_point import nearest_behind
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.lockstep import Search, gradient_at
 from reliab.solvers.planes.half_spaces import Plane
+from reliab.solvers.planes.tracing import bisect
 
 # All constants here are empirical.
 # Differences are short, so that they seldom reach across an edge to another face.
@@ -18,6 +19,8 @@ _STEP, _SIDE_STEP, _MOST_BEND = 0.002, 0.005, 1e-3
 _OFFSET, _GRIDS, _GRID_POINTS = 0.08, 3, 5
 # How far the true surface may lie from a face: as a standard deviation, and at most.
 _BLUR, _MOST_OFF = 0.015, 0.03
+# By signs alone, a face is fixed by points this far apart, each found by so many halvings within this reach.
+_SPREAD, _HALVINGS, _REACH, _MOST_INPUTS_BY_SIGNS = 0.05, 13, 0.4, 10
 _DEPTHS = np.geomspace(0.3, 1e-4, 8)
 
 
@@ -69,8 +72,9 @@ class Polyhedra:
         return -self.depth(u) / _BLUR
 
     def margin(self, u: Floats) -> Floats:
-        """g, if it is linear on each face."""
-        return np.min([(-part.depths(u) * [f.slope for f in part.faces]).max(axis=1) for part in self.parts], axis=0)
+        """g, if it is linear on each face. NaN if no face has a slope."""
+        by_face = [-part.depths(u) * [face.slope for face in part.faces] for part in self.parts]
+        return np.fmin.reduce([np.fmax.reduce(margins, axis=1) for margins in by_face])
 
     @property
     def design_points(self) -> Floats:
@@ -98,7 +102,7 @@ def face_between(
     """The face that the way from a failed to a safe point crosses first. None if it is not flat.
 
     Where the branches of g have different scales, a face shows in the slope of g on only one of its sides: on the safe
-    side in a parallel system, and on the failed side in a series system.
+    side in a parallel system, and on the failed side in a series system. In a mixed system it may show on neither.
     """
     length = math.dist(failed, safe)
     direction, low, high = (safe - failed) / length, 0.0, length
@@ -113,4 +117,18 @@ def face_between(
             return None
         if abs(face.normal @ edge - face.beta) < high - low + _MOST_OFF and face.normal @ direction < 0:
             return face
-    return None
+    return (yield from _face_by_signs(edge, direction, rng)) if len(edge) <= _MOST_INPUTS_BY_SIGNS else None
+
+
+def _face_by_signs(edge: Floats, outward: Floats, rng: np.random.Generator) -> Search[Plane | None]:
+    """The plane through n points of the surface near `edge`. None unless two further ones lie on it."""
+    across = np.linalg.svd(outward[None])[2][1:]
+    tests = rng.uniform(-1, 0, (2, len(across))) @ across
+    beside = edge + _SPREAD * np.vstack([np.zeros(len(edge)), across, tests])
+    points = yield from bisect(beside + _REACH * outward, beside - _REACH * outward, _HALVINGS)
+    heights = (points - beside) @ outward
+    normal = (heights[1:-2] - heights[0]) / _SPREAD @ across - outward
+    normal /= np.linalg.norm(normal)
+    off = np.abs((points[-2:] - points[0]) @ normal).max()
+    is_found = np.abs(heights).max() < 0.99 * _REACH and off < _SPREAD / 100
+    return Plane(normal, float(normal @ points[0]), math.nan) if is_found else None

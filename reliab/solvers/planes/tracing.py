@@ -78,7 +78,7 @@ def _first_failure(direction: Floats, guess: float) -> Search[tuple[Floats, floa
     return high * direction, float(g[first])
 
 
-def _bisect(safe: Floats, failed: Floats, halvings: int) -> Search[Floats]:
+def bisect(safe: Floats, failed: Floats, halvings: int) -> Search[Floats]:
     """Where the boundary lies between each pair of rows."""
     for _ in range(halvings):
         middle = (safe + failed) / 2
@@ -91,12 +91,12 @@ def _by_signs(u: Floats, rng: np.random.Generator) -> Search[list[Plane]]:
     """The plane through n points of the boundary, for a g that has no slope."""
     if len(u) > _MOST_INPUTS_BY_SIGNS or not u.any():
         return []
-    edge = (yield from _bisect(np.zeros((1, len(u))), u[None], 11))[0]
+    edge = (yield from bisect(np.zeros((1, len(u))), u[None], 11))[0]
     normal = outward = u / np.linalg.norm(u)
     if len(u) > 1:
         others = np.linalg.svd(outward[None])[2][1:]
         beside = edge + 0.3 * others
-        points = yield from _bisect(beside - outward, beside + outward, 7)
+        points = yield from bisect(beside - outward, beside + outward, 7)
         normal = outward - ((points - beside) @ outward / 0.3) @ others
         normal = normal / np.linalg.norm(normal)
     if (beta := float(normal @ edge)) < _LEAST_BETA:

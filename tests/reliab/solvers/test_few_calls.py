@@ -81,6 +81,30 @@ def test_a_parallel_system_with_members_on_different_scales(g, truth):
     assert result.calls == sum(stage.calls for stage in result.stages) < 1500
 
 
+def test_two_out_of_three_members_on_different_scales():
+    def g(a, b, c):
+        return np.median([3 - a, 100 * (3 - b), 3 - c], axis=0)
+
+    result = reliab.solve(g, dict.fromkeys("abc", UNIT), cost="high")
+    assert (result.trust, result.calls < 2500) == ("estimated", True)
+    assert_allclose(result.probability.value, stats.binom.sf(1, 3, ndtr(-3)), rtol=0.1)
+
+
+def test_few_discrete_values_are_all_tried():
+    laws = {
+        "x": reliab.Bernoulli(p=1e-4),
+        "y": reliab.Discrete(values=[1, 2, 3], probabilities=[0.6, 1e-7, 0.4 - 1e-7]),
+    }
+    result = reliab.solve(lambda x, y: abs(y - 2) + 0.5 - x, laws, cost="high")
+    assert (result.trust, result.calls < 20) == ("exact", True)
+    assert_allclose(result.probability.value, 1e-11, rtol=1e-9)
+
+
+def test_a_nan_that_only_the_wide_sample_meets_is_reported():
+    result = reliab.solve("3 - a + 0.1*b^2 + 0*sqrt(6.5 + a)", dict.fromkeys("ab", UNIT), cost="high")
+    assert [warning.code for warning in result.warnings] == ["nan_far_out"]
+
+
 def test_the_planes_of_many_inputs_are_traced_one_by_one_if_calls_are_few():
     def g(**x):
         total = sum(x.values()) / np.sqrt(200)
