@@ -45,4 +45,10 @@ class StaticRollover(Vehicle):
         return np.minimum(rollover_threshold(self, x, side) - demand, rollover_threshold(self, x, -side) + demand)
 
     def assumptions(self) -> tuple[str, ...]:
-        return ("A steady turn: the overshoot on entering it is left out.", *super().assumptions())
+        notes = ["A steady turn: the overshoot on entering it is left out."]
+        if self.combination and self.combination.has_axle_group:
+            notes.append(
+                "Each axle carries a side force in proportion to its load. In a tight bend the last axle of a group "
+                "carries more, and lifts a wheel sooner. vehicle.rollover includes that."
+            )
+        return (*notes, *super().assumptions())

@@ -68,6 +68,11 @@ class Description:
             names += [f"{owner} axle {n + 1}" if count > 1 else f"{owner} axle" for n in range(count)]
         return names
 
+    @property
+    def has_axle_group(self) -> bool:
+        """Whether several axles that do not steer stand under one unit."""
+        return len(self.axle_names) > len(self.units) + 1
+
     def numbers(self, x: Columns) -> tuple[Unit, ...]:
         """The units at the values in `x`, which holds every number under a name such as ``units.1.height``."""
         return self._constant_numbers if self.is_constant(x) else _as_arrays(self.compact(x))

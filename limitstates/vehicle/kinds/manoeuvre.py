@@ -52,5 +52,6 @@ def _describe(result: ManoeuvreResult) -> Iterator[Block]:
         yield Text(
             f"In a steady turn with every input at its mean, the vehicle lifts a wheel or slides above "
             f"{3.6 * limits.least_m_s:.0f} km/h at the worst point of the route. This holds no margin for scatter, "
-            "for braking or for the overshoot on entering a bend. The kind design finds a speed with a margin."
+            "for braking, for the overshoot on entering a bend, or for the axles of a group that push against each "
+            "other in a tight bend. The kind design finds a speed with a margin."
         )
