@@ -1,4 +1,4 @@
-"""A tractor and semitrailer beside `solve_ivp`, and the cost of each further effect.
+"""A tractor and semitrailer beside `solve_ivp`, the cost of each further effect, and that of whole studies.
 
 The peer shares no code with the package. sympy writes its equations out as scalar Python, which is several times as
 fast as the small matrices that one would write by hand.
@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 from scipy.linalg.lapack import dposv
-from truck import in_one_thread, seconds
+from truck import ROOT, in_one_thread, seconds
 
 import reliab
 
@@ -129,6 +129,19 @@ def further_effects():
         print(f"{name}: {each * 1e6:.0f} us a run, after {first:.1f} s for the first")
 
 
+def safe_limits():
+    designs = {
+        "ramp-advised-speed": "speed_limit",
+        "bridge-in-crosswind": "closing_wind",
+        "tanker-on-a-wet-ramp": "speed_limit",
+    }
+    for study, name in designs.items():
+        start = time.process_time()
+        limit = reliab.run(ROOT / "studies" / f"{study}.yaml").analyses[name]
+        print(f"{study}: {limit.text}, {limit.trust}, in {time.process_time() - start:.0f} s")
+
+
 if __name__ == "__main__":
     beside_solve_ivp()
     further_effects()
+    safe_limits()

@@ -4,12 +4,16 @@ import shutil
 import subprocess
 
 import pytest
+import yaml
 from lxml import html
 
 import reliab
 from reliab.study.examples import shipped_studies
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+
+# These take a minute together, so benchmarks/combination.py runs them. Other studies show the section of a design.
+SLOW_DESIGNS = {"tanker-on-a-wet-ramp": "speed_limit", "bridge-in-crosswind": "closing_wind"}
 
 # Measures every label in its own turned frame, without the empty space above and below a line of text.
 PROBE = """<script>
@@ -64,7 +68,11 @@ def assert_reads_well(folder, tmp_path):
 
 @pytest.mark.parametrize("name", shipped_studies())
 def test_shipped_study(name, tmp_path):
-    reliab.save(reliab.run(shipped_studies()[name], allow_code=True), tmp_path / "run")
+    study = shipped_studies()[name]
+    if name in SLOW_DESIGNS:
+        study = yaml.safe_load(study.read_text(encoding="utf-8"))
+        del study["analyses"][SLOW_DESIGNS[name]]
+    reliab.save(reliab.run(study, allow_code=True), tmp_path / "run")
     assert_reads_well(tmp_path / "run", tmp_path)
 
 
