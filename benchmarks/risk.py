@@ -1,6 +1,7 @@
 """Dependent hazards, design limits and verdicts over many seeds; sweeps and uncertainty beside their peers.
 
-python benchmarks/risk.py dependent | design | verdicts | elasticities | quantiles | sweep | scram BAOBAB1_XML
+python benchmarks/risk.py dependent | design | verdicts | elasticities | quantiles | sweep | repairable
+                          | scram BAOBAB1_XML
 """
 
 import math
@@ -147,6 +148,25 @@ def sweep():
         print(f"{name:20} {result.calls} of {calls} calls = {result.calls / calls:.2f}, largest gap {gap:.1%}")
 
 
+def repairable(*sizes):
+    """The cost of `uncertainty` with five parameters, in runs of its tree: an OR of pairs of repairable events."""
+    law = {"dist": "lognormal", "median": "1e-4 /h", "error_factor": 3, "uncertain": True}
+    inputs = {f"rate_{index}": law for index in range(5)}
+    for size in map(int, sizes or (60, 2000)):
+        events = {f"e{i}": {"rate": f"rate_{i % 5}", "repair_time": f"{4 + i % 7} h"} for i in range(size)}
+        pairs = {f"pair{i}": {"and": [f"e{i}", f"e{i + 1}"]} for i in range(0, size, 2)}
+        tree = {"kind": "fault_tree", "gates": {"top": {"or": list(pairs)}, **pairs}, "events": events}
+
+        def seconds(**further):
+            start = time.process_time()
+            run(0, inputs=inputs, analyses={"T": tree, **further})  # noqa: B023
+            return time.process_time() - start
+
+        drawn = {"kind": "uncertainty", "of": "T"}
+        alone, both = np.min([(seconds(), seconds(U=drawn)) for _ in range(3)], axis=0)
+        print(f"{size} events: the tree {alone:.3f} s, with uncertainty {both:.3f} s, or {both / alone:.0f} runs")
+
+
 def scram(path, samples=10_000):
     deviate = r'<lognormal-deviate>\g<0><float value="3"/><float value="0.95"/></lognormal-deviate>'
     with tempfile.TemporaryDirectory() as folder:
@@ -166,7 +186,7 @@ def scram(path, samples=10_000):
 
 
 if __name__ == "__main__":
-    parts = {own.__name__: own for own in (dependent, design, verdicts, quantiles, sweep, scram)} | {
+    parts = {own.__name__: own for own in (dependent, design, verdicts, quantiles, sweep, repairable, scram)} | {
         "elasticities": slopes
     }
     if len(sys.argv) < 2 or sys.argv[1] not in parts:

@@ -60,6 +60,11 @@ class Mission:
             found[W_LOW, part], found[W_HIGH, part] = low.sum(axis=0), high.sum(axis=0)
         return found
 
+    def top_at(self, states: States) -> tuple[Floats, Floats]:
+        """Upper bounds of the top's probability and of its rate of entries, for each column of the states."""
+        bounds, _, rates = self._at(states)
+        return bounds[1], rates.sum(axis=0)
+
     def _at(self, states: States) -> tuple[tuple[Floats, Floats], Floats, Floats]:
         """Bounds of Q, and of the frequency with which each event brings the top about."""
         p, q = states.failed, states.working

@@ -41,7 +41,7 @@ from reliab.trees.links import (
 )
 from reliab.trees.logic import FaultTree
 from reliab.trees.long_run import UnknownLongRun, in_the_long_run
-from reliab.trees.mission import Q_HIGH
+from reliab.trees.mission import Q_HIGH, Mission
 from reliab.trees.question import Approximation, CutSetRequest, Question, check_mission
 from reliab.trees.result import FaultTreeResult
 from reliab.trees.structure import Structure, Structures
@@ -159,6 +159,12 @@ class Quantifier:
         curves = {name: plain_curve(event) for name, event in tree.leaves().items() if not isinstance(event, TIMELESS)}
         plain = tree.with_events({name: curve for name, curve in curves.items() if curve is not tree.events[name]})
         return self.structures.of(plain, Budget.starting_now(question.max_nodes, question.max_time_s))
+
+    def mission(self, tree: FaultTree, question: Question) -> Mission:
+        """The events of the tree in time, and its diagram, without any measure yet."""
+        structure = self.structure(merged(tree, links_of(tree))[0], question)
+        with_rate = question.judgements_per_h is None and bool(structure.timed or structure.initiators)
+        return Mission(structure, question.time_h, with_rate=with_rate)
 
     def quantify(self, tree: FaultTree, question: Question, *, reserves: bool = True) -> FaultTreeResult:
         """Without `reserves`, the open questions are not followed. That serves only figures that no target judges."""

@@ -10,16 +10,20 @@ from reliab.quantities import Result
 from reliab.risk.analyses.trees import FaultTreeAnalysis
 from reliab.risk.analyses.varying import VaryingAnalysis
 from reliab.risk.logic.offers import AsLogic
-from reliab.risk.model.analysis import Context
+from reliab.risk.model.analysis import Context, RunOptions
 from reliab.risk.model.graph import Model
 from reliab.risk.model.values import Constant, Setting
 from reliab.risk.model.variation import Variation
-from reliab.risk.trial import Trial, estimate_of
+from reliab.risk.trial import Trial, calls_of, estimate_of
+from reliab.risk.uncertainty.designs import Guide
 from reliab.risk.uncertainty.deviates import is_one_pass, sample_in_one_pass
 from reliab.risk.uncertainty.propagation import Method, propagate_from
 from reliab.risk.uncertainty.result import SampledMeasure, UncertaintyResult
+from reliab.risk.uncertainty.steady_tree import steady_tree
 from reliab.safety import Target
 from reliab.trees import FaultTreeResult
+from reliab.trees.mission import Mission
+from reliab.trees.quantification import Quantifier
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +107,28 @@ class UncertaintyAnalysis(VaryingAnalysis):
             max_nodes=analysis.question.max_nodes,
         )
 
+    def _guide(
+        self, variation: Variation, laws: Mapping[Constant, Law], start: Result, context: Context
+    ) -> Guide | None:
+        """A quick estimate, for a tree that samples nothing. With one or two parameters, a polynomial needs none."""
+        tree = context.solved[self.of].analysis
+        is_plain_tree = isinstance(tree, FaultTreeAnalysis) and len(tree.phases) == 1
+        if not is_plain_tree or self.method != "auto" or len(laws) <= 2 or calls_of([start]):
+            return None
+
+        def probe(values: Sequence[float]) -> tuple[Mission, float | None]:
+            solved = variation.at(values).run(RunOptions(seed=0, measures_only=True, values_only=True))
+            analysis, results = solved[self.of].analysis, {name: one.result for name, one in solved.items()}
+            assert isinstance(analysis, FaultTreeAnalysis)
+            question = analysis.first.question(analysis.question, results)
+            mission = Quantifier(analysis.structures).mission(analysis.first.with_results(results), question)
+            return mission, question.judgements_per_h
+
+        try:
+            return steady_tree(probe, list(laws.values()), self.measure)
+        except InputError:  # the draws will name the values that are refused
+            return None
+
     def _by_runs(self, model: Model, laws: Mapping[Constant, Law], context: Context) -> UncertaintyResult:
         variation, has_deviates = Variation(model.only(self.of), self.of, list(laws)), bool(self._with_deviates(model))
         start = variation(*(law.mean for law in laws.values()), Trial(context.rng))
@@ -117,6 +143,7 @@ class UncertaintyAnalysis(VaryingAnalysis):
                     self.quantiles,
                     "direct" if has_deviates else self.method,
                     context.rng,
+                    None if has_deviates else self._guide(variation, laws, start, context),
                 )
         except InputError as error:
             advice = " Keep the uncertain parameter's law within what is allowed, with truncate." * bool(laws)

@@ -29,6 +29,11 @@ from reliab.workers import spread
 # The runs in the tail, and the most mass that they stand for beside a surface, and beside plain runs.
 _TAIL_RUNS, _TAIL_OF_SURFACE, _TAIL_OF_RUNS = 64, 1e-3, 0.05
 _WIDER, _FAR_OUT, _GOOD_FIT = 1.5, 3.3, 0.03
+# A fit to fewer runs than this must be closer, since so few runs tell less about its worst miss.
+_MANY_RUNS, _GOOD_FIT_TO_FEW = 64, 0.01
+
+# A quick estimate of the result, for rows of the parameters' standard normal images.
+Guide = Callable[[Floats], Floats]
 
 
 def _run(analysis: Analysis, point: Result, item: tuple[list[float], int, bool]) -> Result | None:
@@ -148,6 +153,8 @@ class _TailRuns:
 
 
 class Design(ABC):
+    runs: Runs
+
     @abstractmethod
     def result(self, question: OpenQuestion | None) -> UncertaintyResult | None:
         """With the other answer to the question, or with None as it stands. It is None if the runs cannot tell it."""
@@ -173,9 +180,10 @@ class PlainDraws(Design):
 
 
 class FittedSurface(Design):
-    """The runs spread wider than the parameters, to reach the tails."""
+    """The runs spread wider than the parameters, to reach the tails. With a `guide`, the fit only corrects that."""
 
-    def __init__(self, runner: Runner, count: int, samples: int) -> None:
+    def __init__(self, runner: Runner, count: int, samples: int, guide: Guide | None = None) -> None:
+        self.count, self.guide = count, guide
         z = (_WIDER * runner.normals(count)).clip(-REACH, REACH)
         self.runner, self.samples, self.runs = runner, samples, runner.at(z, (abs(z).max(axis=1) > _FAR_OUT).tolist())
 
@@ -185,7 +193,14 @@ class FittedSurface(Design):
 
     @cached_property
     def _far(self) -> _TailRuns:
-        return _TailRuns(self.runner, self._normals[0][: self.samples], _TAIL_OF_SURFACE, _TAIL_RUNS)
+        return _TailRuns(self.runner, self._normals[0][: self.samples], _TAIL_OF_SURFACE, min(self.count, _TAIL_RUNS))
+
+    def _guessed(self, z: Floats) -> Floats:
+        return np.ones(len(z)) if self.guide is None else self.guide(z)
+
+    @cached_property
+    def _guessed_draws(self) -> Floats:
+        return self._guessed(self._normals[0][: self.samples])
 
     def result(self, question: OpenQuestion | None) -> UncertaintyResult | None:
         runner, runs = self.runner, self.runs.under(question)
@@ -193,26 +208,33 @@ class FittedSurface(Design):
         is_doubted = point.trust != Trust.UNRELIABLE and any(r.trust == Trust.UNRELIABLE for r in runs.results)
         if is_doubted or not runs.have_one_grade(point) or not np.isfinite(known.values).all():
             return None
-        if (surface := fit_log_polynomial(runs.z, known.values)) is None:
+        guessed = self._guessed(runs.z)
+        if not (guessed > 0).all() or (fit := fit_log_polynomial(runs.z, known.values / guessed)) is None:
             return None
+
+        def surface(z: Floats) -> Floats:
+            return fit(z) * self._guessed(z)
+
         widths = np.zeros(1) if known.highs is None else np.log(known.highs / known.values)
-        if not surface.error <= _GOOD_FIT + 0.8 * float(np.median(widths)) < math.inf:
+        allowed = _GOOD_FIT if self.count >= _MANY_RUNS else _GOOD_FIT_TO_FEW
+        if not fit.error <= allowed + 0.8 * float(np.median(widths)) < math.inf:
             return None
-        band = math.exp(widths.mean() + max(float((abs(surface.misses) - 2 * widths).max()), 0.0))
+        band = math.exp(widths.mean() + max(float((abs(fit.misses) - 2 * widths).max()), 0.0))
         (first, second), most = self._normals, known.most
-        values = np.minimum(surface(first[: self.samples]), most)
+        values = np.minimum(fit(first[: self.samples]) * self._guessed_draws, most)
         ends = (None, None) if known.highs is None else (values / band, np.minimum(values * band, most))
         indices: Indices = {}
         if question is None:
-            rows = 2**17 // len(runner.laws)
+            rows = (2**17 if self.guide is None else 2**15) // len(runner.laws)
             for name, pair in zip(
                 runner.laws, variance_indices(surface, first[:rows], second[:rows], most), strict=True
             ):
                 indices[name] = dict(zip(("first_order", "total"), pair or (None, None), strict=True))
+        guided = "the tree with each event at its mean state, corrected by " * (self.guide is not None)
         note = (
-            f"The draws come from a polynomial of degree {surface.degree} in the logarithm, fitted to {len(runs.z)} "
-            f"runs. The intervals include {band - 1:.2%} for the runs' own error and the fit's worst miss of a "
-            "left-out run."
+            f"The draws come from {guided}a polynomial of degree {fit.degree} in the logarithm, fitted to "
+            f"{len(runs.z)} runs. The intervals include {band - 1:.2%} for the runs' own error and the fit's worst "
+            "miss of a left-out run."
         )
         tail = self._far.tail(question, lambda z: np.minimum(surface(z.clip(-REACH, REACH)), most))
         draws = Draws(values, ends[0], ends[1], most, tail)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +56,7 @@ def fit_log_polynomial(z: Floats, values: Floats) -> LogPolynomialFit | None:
 
 
 def variance_indices(
-    surface: LogPolynomialFit, first: Floats, second: Floats, most: float
+    surface: Callable[[Floats], Floats], first: Floats, second: Floats, most: float
 ) -> list[tuple[float, float] | None]:
     """Each parameter's first-order and total index, by the estimators of Saltelli et al. (2010) and Jansen (1999)."""
     a, b = np.minimum(surface(first), most), np.minimum(surface(second), most)

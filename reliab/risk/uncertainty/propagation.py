@@ -1,9 +1,9 @@
 """Carries uncertain parameters to a result: its mean, its quantiles, and the chance that it meets a limit."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -21,14 +21,14 @@ from reliab.quantities.reservations import (
 )
 from reliab.quantities.result import OpenQuestion
 from reliab.risk.trial import Analysis, Trial, calls_of
-from reliab.risk.uncertainty.designs import FittedSurface, PlainDraws, Runner
+from reliab.risk.uncertainty.designs import Design, FittedSurface, Guide, PlainDraws, Runner
 from reliab.risk.uncertainty.result import SampledMeasure, UncertaintyResult, with_lowest_hardware
 
 Method = Literal["auto", "direct"]
 
 DEFAULT_LEVELS = (0.05, 0.5, 0.95)
 LEAST_SAMPLES, MOST_SAMPLES = 16, 10_000_000
-_SURFACE_DRAWS = 2**17
+_SURFACE_DRAWS, _GUIDED_DRAWS = 2**17, 2**15
 
 
 def check_sampling(measure: object, samples: int | None, quantiles: Sequence[float]) -> None:
@@ -83,29 +83,34 @@ def propagate_from(
     quantiles: Sequence[float],
     method: Method,
     rng: np.random.Generator,
+    guide: Guide | None = None,
 ) -> UncertaintyResult:
     """`point` is the result at the means."""
     runner = Runner(analysis, parameters, measure, quantiles, point, rng)
-    is_costly = bool(calls_of([point])) or point.trust == Trust.ESTIMATED
-    surface = None
-    if method == "auto" and parameters:
-        count = (64 if is_costly else 128) * (1 if len(parameters) <= 2 else 2)
-        surface = FittedSurface(runner, count, samples or _SURFACE_DRAWS)
-    result = surface.result(None) if surface else None
-    # With a surface, `samples` was meant for its cheap draws.
-    plain_runs = 256 if is_costly else 1024
-    plain = cache(
-        lambda: PlainDraws(runner, min(samples or plain_runs, plain_runs) if surface else samples or plain_runs)
-    )
-    if result is None:
-        surface = None
-        if (result := plain().result(None)) is None:
+    designs = [cache(design) for design in _designs(runner, samples, method, guide)]
+    while (result := designs[0]().result(None)) is None:
+        if not (designs := designs[1:]):
             raise AnalysisError(f"The {measure} is infinite in some draws, so it has no mean.")
 
     def under_answer(question: OpenQuestion) -> UncertaintyResult | None:
-        return (surface.result(question) if surface else None) or plain().result(question)
+        return next(filter(None, (design().result(question) for design in designs)), None)
 
     others = {question: under_answer(question) for question in computed_questions(runner.results)}
     result = with_reservations(result, others, lambda: under_answer(ALL_TOGETHER))
-    result = with_open_questions(result, uncomputed_questions([point, *(surface or plain()).runs.results]))
+    result = with_open_questions(result, uncomputed_questions([point, *designs[0]().runs.results]))
     return replace(with_lowest_hardware(result).with_views(), runs=runner.runs, calls=runner.calls)
+
+
+def _designs(runner: Runner, samples: int | None, method: Method, guide: Guide | None) -> list[Callable[[], Design]]:
+    """The ways to spend runs, the cheapest first. Each is used only if those before it fail."""
+    is_costly = bool(calls_of([runner.point])) or runner.point.trust == Trust.ESTIMATED
+    plain_runs, size = 256 if is_costly else 1024, len(runner.laws)
+    if method != "auto" or not size:
+        return [partial(PlainDraws, runner, samples or plain_runs)]
+    counts = [(64 if is_costly else 128) * (1 if size <= 2 else 2)]
+    if guide is not None and (few := 2 ** math.ceil(math.log2(max(32, 3 * size)))) < counts[0]:
+        counts.insert(0, few)
+    draws = samples or (_SURFACE_DRAWS if guide is None else _GUIDED_DRAWS)
+    # With a surface, `samples` was meant for its cheap draws.
+    plain = partial(PlainDraws, runner, min(samples or plain_runs, plain_runs))
+    return [*(partial(FittedSurface, runner, count, draws, guide) for count in counts), plain]
