@@ -61,7 +61,7 @@ def read_keys(schema: type[K], data: object, names: Names) -> K:
         found = [problem for details in error.errors() for problem in _problems(details, data, known_keys)]
         fitted = [_follow(data, own["loc"])[0] for own in error.errors() if _lies_in_a_file(own)]
     # Each branch of a union reports for itself; the one that got deepest is the one that the user meant.
-    parents = {problem.path[:depth] for problem in found if problem.on_key for depth in range(len(problem.path))}
+    parents = {problem.path[:depth] for problem in found if not problem.file for depth in range(len(problem.path))}
     parents |= {path[:depth] for path in fitted for depth in range(len(path) + 1)}
     first: dict[tuple[KeyPath, str], Problem] = {}
     for problem in found:

@@ -56,3 +56,13 @@ def test_an_impossible_draw_is_a_failure_and_is_reported(trailer, law):
 def test_a_key_that_would_have_no_effect_is_refused(truck, hazard, keys, message):
     with pytest.raises(reliab.InputError, match=message):
         truck(hazard, **keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "place"),
+    [({"path": [{"arc": 10}]}, ("path", 0)), ({"tyres": {"shape": 5}}, ("tyres", "shape"))],
+)
+def test_a_key_of_several_forms_is_reported_only_in_the_form_that_was_meant(truck, keys, place):
+    with pytest.raises(reliab.InputError) as error:
+        truck(**keys)
+    assert [problem.path for problem in error.value.problems] == [place]
