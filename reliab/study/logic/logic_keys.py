@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from reliab.errors import InputError, KeyPath, quoted, under
 from reliab.keys import Keys, Measure
 from reliab.keys.fields import AsNumber, Number
+from reliab.keys.names import Names
 from reliab.risk.logic.written import WrittenEvent, WrittenGroup, unknown_form
 from reliab.trees import CommonCause, Event, Gate, House
 from reliab.trees.common_cause import Model
@@ -41,6 +42,9 @@ class Definition(NamedTuple):
     def of(cls, numbers: Mapping[str, Number], label: str) -> "Definition":
         written = WrittenEvent(numbers)
         return cls(written.event(), written, label=label)
+
+    def at(self, names: Names) -> "Definition":
+        return self._replace(event=self.written.event(lambda number: number.at(names))) if self.written else self
 
 
 class GateKeys(Keys):

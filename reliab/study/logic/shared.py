@@ -96,6 +96,8 @@ class SharedLogic:
         problems, part = Problems(self._faults), SharedPart({n: self.gates[n] for n in reached if n in self.gates})
         with problems.under():
             part.events = self._read_events([name for name in reached if name in self.events])
+            if names is not self._names:  # other values stand in for the linked ones
+                part.events = {name: definition.at(names) for name, definition in part.events.items()}
         with problems.under():
             part.groups = self._read_groups(places)
         if problems or not all(name in self for name in reached):

@@ -68,7 +68,9 @@ class Study(StudyBuilder):
         if isinstance(top, Combination):
             gates = keys.pop("gates", {})
             require_type(gates, dict, "gates", "Give each gate by its name.")
-            gate = free_name("top", gates, keys.get("events", {}), self._section("gates"), self._section("events"))
+            gate = free_name(
+                f"{name}_top", gates, keys.get("events", {}), self._section("gates"), self._section("events")
+            )
             return self.add(name, "fault_tree", top=gate, gates={gate: top, **gates}, **keys)
         return self.add(name, "fault_tree", **(keys if top is None else {"top": top, **keys}))
 

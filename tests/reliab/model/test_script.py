@@ -244,3 +244,19 @@ def test_a_result_of_a_plain_function_has_figures():
     )
     assert solved.figures()
     assert len(trees.quantify(tree, importance=True).figures()) >= 3
+
+
+def test_a_later_gate_may_be_called_top():
+    study = reliab.Study()
+    a, b = study.event("a", probability=0.1), study.event("b", probability=0.2)
+    both, either = study.fault_tree("both", a & b), study.fault_tree("either", study.gate("top", a | b))
+    result = study.run()
+    assert_allclose([result[both].probability.value, result[either].probability.value], [0.02, 0.28], rtol=1e-12)
+
+
+def test_a_shared_event_takes_its_test_interval_from_a_result():
+    study = reliab.Study()
+    unit = study.markov("unit", transitions=[["up", "down", "1e-3 /h"], ["down", "up", "1 /h"]], down=["down"])
+    valve = study.event("valve", rate="1e-6 /h", test_interval=unit.value("mttf_h"))
+    tree = study.fault_tree("tree", valve, mission_time="2000 h")
+    assert_allclose(study.run()[tree].probability_mean.value, 1e-6 * 1000 / 2, rtol=1e-3)
