@@ -16,8 +16,8 @@ from reliab import plugins
 from tests.release import surface
 
 ROOT = Path(__file__).parents[1]
-PLUG_IN = ROOT / "docs/plug-ins.md"
-PAGES = sorted({ROOT / "README.md", *ROOT.glob("docs/*.md")} - {PLUG_IN})
+PLUG_IN = ROOT / "docs/how-to/plug-ins.md"
+PAGES = sorted({ROOT / "README.md", *ROOT.glob("docs/**/*.md")} - {PLUG_IN})
 
 
 def blocks(page, language):
@@ -42,7 +42,7 @@ def test_examples(page, tmp_path, monkeypatch):
 
 
 def test_the_figures_of_the_tutorial(tmp_path):
-    (path := tmp_path / "hook.yaml").write_text(studies(ROOT / "docs/tutorial.md")[-1])
+    (path := tmp_path / "hook.yaml").write_text(studies(ROOT / "docs/start/tutorial.md")[-1])
     yearly, monthly = (reliab.run(path, constants={"barrier_test": t}).targets["THR-1"] for t in ("1 year", "1 month"))
     assert (yearly.verdict, monthly.verdict) == ("not_met", "met")
     assert_allclose([yearly.value, monthly.value], [3e-7, 3e-8], rtol=0.15)
@@ -67,7 +67,9 @@ def test_the_plug_in_works_by_entry_points_alone(tmp_path):
 
 def test_every_size_limit_is_listed():
     listed = dict(
-        re.findall(r"`RELIAB_MAX_(\w+)` \| ([\d,]+)", (ROOT / "docs/size-limits.md").read_text(encoding="utf-8"))
+        re.findall(
+            r"`RELIAB_MAX_(\w+)` \| ([\d,]+)", (ROOT / "docs/reference/size-limits.md").read_text(encoding="utf-8")
+        )
     )
     assert listed == {limit.name.upper(): f"{limit.default:,}" for limit in surface.size_limits()}
 
@@ -77,7 +79,9 @@ def test_every_kind_and_study_key_is_in_the_manual():
     listed = [line for line in surface.surface() if line.startswith(("study", "method")) and ": as " not in line]
     assert not {re.match(r"\w+", key)[0] for line in listed for key in line.partition(":")[2].split()} - words
     assert not [
-        k for k in plugins.names("kind") if f"`{k}`" not in (ROOT / "docs/studies.md").read_text(encoding="utf-8")
+        k
+        for k in plugins.names("kind")
+        if f"`{k}`" not in (ROOT / "docs/reference/studies.md").read_text(encoding="utf-8")
     ]
 
 

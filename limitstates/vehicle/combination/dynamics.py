@@ -1,6 +1,6 @@
 """The equations of motion of a chain of units, and what is measured on them, for compiled code.
 
-The articulation may be large, and the roll is small. docs/vehicle-combinations.md states the equations.
+The articulation may be large, and the roll is small. docs/how-to/vehicle-combinations.md states the equations.
 """
 
 import operator
