@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs floors
+.PHONY: demo test lint docs reference floors
 
 demo: $(VENV)/.installed
 	$(BIN)/reliab run studies/exit-ramp-rollover.yaml
@@ -17,8 +17,15 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 docs: $(VENV)/.installed-dev
+	$(BIN)/python -m docs.gallery_pages
 	$(BIN)/python -m sphinx -W -q docs build/manual
 	@echo "Manual: build/manual/index.html"
+
+# Writes the files that follow from the code. Tests fail while one of them is out of date.
+reference: $(VENV)/.installed-dev
+	$(BIN)/python -m docs.key_pages
+	$(BIN)/python -m tests.reliab.model.feeding_table
+	$(BIN)/python -m tests.release.surface
 
 # The tests, on the lowest version of each dependency that pyproject.toml allows.
 # Three programs that read our exports need later ones, so their tests are left out.

@@ -11,14 +11,18 @@ import public_api
 
 project = "reliab"
 release = reliab.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinxcontrib.bibtex"]
+bibtex_bibfiles = ["references.bib"]
+bibtex_default_style = "plain"
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 autodoc_default_options = {"members": True, "inherited-members": True, "member-order": "bysource"}
-autodoc_typehints = "signature"
+autodoc_typehints = "none"  # the docstrings give the types, with their units
 napoleon_use_param = False  # its links would take a word such as "name" for some class's field
 default_role = "literal"
 html_show_copyright = False
-html_theme_options = {"page_width": "1100px"}
+html_theme = "furo"
+html_title = f"reliab {release}"
 
 
 def hide_internal_members(app, what, name, member, skip, options):

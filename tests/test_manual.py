@@ -12,12 +12,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import reliab
+from docs import key_pages
 from reliab import plugins
 from tests.release import surface
 
 ROOT = Path(__file__).parents[1]
 PLUG_IN = ROOT / "docs/how-to/plug-ins.md"
-PAGES = sorted({ROOT / "README.md", *ROOT.glob("docs/**/*.md")} - {PLUG_IN})
+PAGES = sorted({ROOT / "README.md", *ROOT.glob("docs/*/*.md")} - {PLUG_IN})
 
 
 def blocks(page, language):
@@ -74,15 +75,13 @@ def test_every_size_limit_is_listed():
     assert listed == {limit.name.upper(): f"{limit.default:,}" for limit in surface.size_limits()}
 
 
-def test_every_kind_and_study_key_is_in_the_manual():
-    words = {word for page in PAGES for word in re.findall(r"\w+", page.read_text(encoding="utf-8"))}
-    listed = [line for line in surface.surface() if line.startswith(("study", "method")) and ": as " not in line]
-    assert not {re.match(r"\w+", key)[0] for line in listed for key in line.partition(":")[2].split()} - words
-    assert not [
-        k
-        for k in plugins.names("kind")
-        if f"`{k}`" not in (ROOT / "docs/reference/studies.md").read_text(encoding="utf-8")
-    ]
+def test_every_kind_has_a_guide():
+    assert not [kind for kind in plugins.names("kind") if f"`{kind}`" not in key_pages.studies_page()]
+
+
+def test_the_pages_of_keys_are_fresh():
+    written = {page.name: page.read_text(encoding="utf-8") for page in key_pages.FOLDER.glob("*.md")}
+    assert written == dict(key_pages.pages()), "Run make reference."
 
 
 def test_the_scripts_of_the_manual_pass_mypy_strict(tmp_path):

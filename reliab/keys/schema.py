@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
+from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler, ValidationError, ValidationInfo, model_validator
 from pydantic_core import ErrorDetails
 
 from reliab.errors import InputError, KeyPath, Problem, quoted, suggest
+from reliab.keys.descriptions import descriptions
 from reliab.keys.fields import checked_by
 from reliab.keys.names import Names
 
@@ -25,6 +26,16 @@ class Keys(BaseModel):
             known = info.context["known_keys"].setdefault(id(data), set())
             known.update(field.alias or name for name, field in cls.model_fields.items())
         return data
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        """Each key gets its meaning, which editors show."""
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for key, meaning in descriptions(cls).items():
+            if key in properties and not (known := properties[key].get("description", "")).startswith(meaning):
+                properties[key] = {**properties[key], "description": f"{meaning} {known}".strip()}
+        return schema
 
     def check(self) -> None:
         """Rules across keys. Raises `InputError` with paths inside this group."""

@@ -1,4 +1,7 @@
-"""The simplified formulas of IEC 61508-6, Annex B, for one subsystem. docs/how-to/safety-functions.md writes them out."""
+"""The simplified formulas of IEC 61508-6, Annex B, for one subsystem.
+
+docs/theory/iec-61508.md writes them out.
+"""
 
 import math
 

@@ -40,7 +40,7 @@ def test_only_growth_counts_as_keeping(old, new, is_kept):
 
 def test_the_reference_shows_every_public_module():
     page = (surface.PINNED.parents[2] / "docs/reference/api.md").read_text(encoding="utf-8")
-    assert tuple(re.findall(r"automodule:: (\S+)", page)) == public_api.MODULES
+    assert tuple(re.findall(r"<python/(\S+)>", page)) == public_api.MODULES
 
 
 @pytest.mark.parametrize("name", public_api.MODULES)

@@ -1,6 +1,7 @@
 """Combinations against an independent implementation of the same equations, each value within 0.5 %.
 
-That implementation was checked against a model in MuJoCo, and against OpenVD: see docs/validation/vehicle-validation.md.
+That implementation was checked against a model in MuJoCo, and against OpenVD.
+See docs/validation/vehicle-validation.md.
 """
 
 import numpy as np
