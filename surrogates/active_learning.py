@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from reliab.extend import (
     Floats,
@@ -21,6 +22,7 @@ from reliab.solvers import LimitState, Solution, Stage
 from surrogates.classifier import Classifier
 from surrogates.designs import latin_hypercube
 from surrogates.distances import gaps
+from surrogates.isolated_failures import calls_to_descend, descend_by_signs, isolated
 from surrogates.learners import Learner, SvmLearner
 from surrogates.population import InnerSolver, Population, Score
 from surrogates.surrogate import Surrogate, from_standard_fit
@@ -34,6 +36,11 @@ _ATTEMPTS = 3
 # In calls, at the default cov.
 _LONG_CORRECTION = 6500
 _HOPELESS_DOUBT = 0.3
+# With fewer inputs, the wide draws lie close enough to show a whole region. Empirical, as are the next two.
+_LEAST_INPUTS_TO_DESCEND = 4
+_MOST_DESCENTS = 2
+# A descent by signs ends about this far beyond the most probable point of its region.
+_SHORTFALL = 1.0
 
 
 class ActiveLearning:
@@ -51,6 +58,8 @@ class ActiveLearning:
         self._may_give_up = search is not None and self.left > 3 * _LONG_CORRECTION
         self.missed: list[Floats] = []
         self.untraced = 0
+        # Where each descent from an isolated failed run began and ended.
+        self._descents: list[tuple[Floats, Floats]] = []
         self.stages: list[Stage] = []
         self.trace: list[tuple[int, float]] = []
         self._staged = self.limit_state.calls
@@ -221,6 +230,8 @@ class ActiveLearning:
                     self._learn(tolerance, cov, self._spare // 2)
                 else:
                     break
+            while self._descent_finds_news():
+                self._learn(tolerance, cov, self._spare // 2)
             if self.population is None:
                 return self._unlearnt(cov)
             score = self._traced(self.population.probability)
@@ -273,6 +284,44 @@ class ActiveLearning:
         self._note("searching for further regions", f"{news} runs failed where the surrogate expects safety")
         return news > 0
 
+    def _isolated_failures(self) -> Floats:
+        """The failed runs that belong to no region whose mass the surrogate knows."""
+        population, failed = self.population, self.runs.u[self.runs.failed & np.isfinite(self.runs.g)]
+        if population is None or self.learner.level or self.limit_state.dimension < _LEAST_INPUTS_TO_DESCEND:
+            return failed[:0]
+        if not len(failed) or not 0 < population.probability < 0.2:
+            return failed[:0]
+        likely = np.vstack([population.likely_failures(), *self.missed])
+        return isolated(failed, likely, self._patched(self.learner.score))
+
+    def _matters(self, end_of_descent: Floats) -> bool:
+        """Whether its region could hold a tenth of the probability."""
+        assert self.population is not None
+        return bool(np.linalg.norm(end_of_descent) - _SHORTFALL < -ndtri(self.population.probability / 10))
+
+    def _descent_finds_news(self) -> bool:
+        """Descend from the nearest isolated failed run. Says whether that has led to where failure matters."""
+        while len(self._descents) < _MOST_DESCENTS and self._spare >= calls_to_descend(self.limit_state.dimension):
+            starts = self._isolated_failures()
+            for start, end in self._descents:  # the runs on the way of an earlier descent lie in its region
+                starts = starts[(starts @ start < 0.5 * np.linalg.norm(starts, axis=1) * np.linalg.norm(start))]
+                starts = starts[(starts @ end < 0.5 * np.linalg.norm(starts, axis=1) * np.linalg.norm(end))]
+            if not len(starts):
+                break
+            before, end = len(self.runs), descend_by_signs(self.runs, starts[0], self.rng)
+            self._descents.append((starts[0], end))
+            self._note("descending from an isolated failure", f"it ends at the distance {np.linalg.norm(end):.3g}")
+            if self._matters(end):
+                self.runs.taught[before:] = True
+                return True
+        return False
+
+    def _has_unexplored_region(self) -> bool:
+        """Whether failed runs are still isolated, and no descent has shown them to be too far out to matter."""
+        if not len(points := self._isolated_failures()):
+            return False
+        return not self._descents or any(self._matters(u) for u in points)
+
     def _expected_margin(self, u: Floats) -> Floats:
         """g, if it fell only towards the known regions. The surrogate may have learnt a dip without its depth."""
         centres = np.vstack([self.inner.centres, *self.missed])
@@ -312,6 +361,9 @@ class ActiveLearning:
                 faults = list(search.failed_checks(correction))
         if self.untraced > 1:
             message = f"{self.untraced} failed runs may lie in a further region. Raise max_calls, to follow them."
+            faults.append(Notice("untraced_failures", message))
+        elif self._has_unexplored_region():
+            message = "Some failed runs lie in a region whose size the surrogate has not learnt. Raise max_calls."
             faults.append(Notice("untraced_failures", message))
         return replace(
             solution,

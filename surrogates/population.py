@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import log_ndtr, logsumexp, softmax
 
 from reliab.extend import Floats, Gaussian, Mixture, effective_count, fit_gaussian
 from surrogates.distances import squared_distances
@@ -32,6 +32,13 @@ class Population:
     def probability(self) -> float:
         """The mass that the surrogate's mean puts in failure."""
         return float(np.exp(self.log_weights[self.scores <= 0]).sum() / len(self.u))
+
+    def likely_failures(self) -> Floats:
+        """The draws that the surrogate holds to fail, without the lightest, which together make a thousandth."""
+        fails = self.scores <= 0
+        order = np.argsort(self.log_weights[fails])
+        shares = np.cumsum(softmax(self.log_weights[fails][order]))
+        return self.u[fails][order[shares > 1e-3]]
 
     @property
     def log_doubts(self) -> Floats:

@@ -24,9 +24,9 @@ _MOST_LISTED = 50
 class ByPlanes:
     """One attempt. Where `find` or `solve` gives up, the `search` keeps all that it has seen, for another method."""
 
-    def __init__(self, search: WideSearch, stages: Stages, *, patience: int) -> None:
+    def __init__(self, search: WideSearch, stages: Stages, *, patience: int, most_bent: float = math.inf) -> None:
         self.search, self.stages, self.limit_state, self.rng = search, stages, search.limit_state, search.rng
-        self.finder = PlaneFinder(self.limit_state, self.rng, patience=patience)
+        self.finder = PlaneFinder(self.limit_state, self.rng, patience=patience, most_bent=most_bent)
         self.model = HalfSpaces(())
         self._is_refitted, self._sampled = False, 0
 
@@ -83,10 +83,11 @@ class ByPlanes:
     def _search(self, scouts: int) -> None:
         search = self.search
         with self.stages.record("searching for further planes") as outcome:
-            for _ in range(SETTINGS.attempts):
+            for attempt in range(SETTINGS.attempts):
                 probability = math.exp(self.model.log_probability(self.rng))
                 search.widen(probability, self.model.score, self.model.design_points, self._spare // 2)
-                search.draw_more(min(scouts - len(search.g), self._spare // 2), self.model.score)
+                if not attempt:  # the sample may need the other calls, and the search gets what that leaves
+                    search.draw_more(min(scouts - len(search.g), self._spare // 3), self.model.score)
                 self._follow()
                 search.follow_dips(self.model.margin, self._spare // 2)
                 self._follow()

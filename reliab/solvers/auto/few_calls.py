@@ -1,10 +1,12 @@
 """`auto` where calls are the price: it learns a model of g first, and then corrects that on g itself."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from reliab import plugins
+from reliab.quantities import Estimate, Notice, Trust
 from reliab.solvers.auto.by_corners import ByCorners
 from reliab.solvers.auto.by_planes import ByPlanes
 from reliab.solvers.auto.settings import SETTINGS
@@ -16,6 +18,8 @@ from reliab.solvers.solution import Solution
 
 # The method that learns a surrogate, if a package announces one of this name.
 SURROGATE_METHOD = "kriging"
+# With fewer calls than this, a search that starts afresh would see no failure, and report none.
+_LEAST_TO_GO_ON = 100
 
 
 def can_learn(limit_state: LimitState) -> bool:
@@ -43,6 +47,16 @@ def with_few_calls(
         solution = _by_planes(search, stages, cov, scouts or 0)
         if solution is None and can_learn(limit_state):
             solution = _by_surrogate(limit_state, search, stages, cov, rng, scouts)
+        if solution is None and (search.g <= 0).any() and limit_state.calls_left(DEFAULT_BUDGET) < _LEAST_TO_GO_ON:
+            message = "Failed points were seen, but no calls were left to sample around them. Raise max_calls."
+            notice = Notice("failure_not_sampled", message)
+            return Solution(
+                probability=Estimate(0.0, 0.0, 1.0),
+                trust=Trust.UNRELIABLE,
+                warnings=(notice,),
+                stopped_by="max_calls",
+                stages=tuple(stages),
+            ), stages
     # A surrogate has judged only the NaN that its own runs met.
     if solution is not None and not any(notice.code == "nan_far_out" for notice in solution.warnings):
         solution = replace(solution, warnings=solution.warnings + far_nan_notices(limit_state, solution, undefined))
@@ -51,8 +65,10 @@ def with_few_calls(
 
 def _by_planes(search: WideSearch, stages: Stages, cov: float, scouts: int) -> Solution | None:
     limit_state = search.limit_state
-    planes = ByPlanes(search, stages, patience=SETTINGS.patience_with_few_calls)
     left = limit_state.calls_left(DEFAULT_BUDGET)
+    # Without a tight budget, planes may still serve a series system of many bent members.
+    most_bent = SETTINGS.most_bent_planes if left < SETTINGS.small_budget and can_learn(limit_state) else math.inf
+    planes = ByPlanes(search, stages, patience=SETTINGS.patience_with_few_calls, most_bent=most_bent)
     if not planes.find(min(left - SETTINGS.calls_to_correct, int(0.7 * left), SETTINGS.most_plane_calls)):
         return ByCorners(search, stages).solve(cov, scouts) if planes.may_have_corners else None
     # A smooth surrogate learns one or two curved surfaces more exactly, but no plateau or edge.

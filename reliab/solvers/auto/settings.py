@@ -50,6 +50,8 @@ class AutoSettings:
     # So many failed points in a row must lead to no new plane, before the search for planes ends. Empirical.
     patience: int = 10
     patience_with_few_calls: int = 4
+    # Beyond this many planes on bent surfaces, a surrogate needs fewer calls. Empirical.
+    most_bent_planes: int = 2
     # Planes are given up beyond these calls, this local error of the probability, or this variance. Empirical.
     most_plane_calls: int = 60_000
     most_plane_error: float = 1.2

@@ -20,6 +20,7 @@ _NEWS = 0.003
 _LARGEST_BATCH, _MANY_PLANES, _MOST_PLANES = 16, 3, 600
 # Beside its gradient, a linear member takes this many calls.
 _CALLS_TO_TEST = 8
+_CLEAR_BEND = 0.06
 
 
 class NotFlat(Exception):
@@ -27,9 +28,13 @@ class NotFlat(Exception):
 
 
 class PlaneFinder:
-    """`patience` is the number of failed points in a row that must lead to no news before the others are let go."""
+    """`patience` is the number of failed points in a row that must lead to no news before the others are let go.
 
-    def __init__(self, limit_state: LimitState, rng: np.random.Generator, *, patience: int) -> None:
+    It gives up after `most_bent` planes on clearly bent surfaces, since a ring would take planes without end.
+    """
+
+    def __init__(self, limit_state: LimitState, rng: np.random.Generator, *, patience: int, most_bent: float) -> None:
+        self._bent_left = most_bent
         self.limit_state, self.rng, self.patience = limit_state, rng, patience
         self.planes: list[Plane] = []
         self.has_met_curve = False
@@ -49,7 +54,8 @@ class PlaneFinder:
             picks = _unlike(u, (squared_norms(u), depths), min(batch, max(affordable, 1)), turn)
             traces = in_lockstep(self.limit_state, [self._trace(u[pick], float(g[pick])) for pick in picks])
             self.has_met_curve |= not all(trace.is_flat for trace in traces)
-            if not all(trace.planes for trace in traces) or len(self.planes) > _MOST_PLANES:
+            self._bent_left -= sum(trace.bend > _CLEAR_BEND for trace in traces)
+            if not all(trace.planes for trace in traces) or self._bent_left < 0 or len(self.planes) > _MOST_PLANES:
                 raise NotFlat
             news = sum(any([self._add(plane) for plane in trace.planes]) for trace in traces)  # noqa: C419
             idle, any_news, turn = 0 if news else idle + len(picks), any_news or news > 0, turn + len(picks)

@@ -20,10 +20,14 @@ _MOST_INPUTS_BY_SIGNS = 30
 
 @dataclass(frozen=True)
 class Trace:
-    """No `planes` means that the region is no half-space. It `is_flat` if g had a slope, and no bend, at some step."""
+    """No `planes` means that the region is no half-space. It `is_flat` if g had a slope, and no bend, at some step.
+
+    `bend` is how far the likely points of the surface lie from the last plane, on average.
+    """
 
     planes: tuple[Plane, ...] = ()
     is_flat: bool = False
+    bend: float = 0.0
 
 
 def trace_plane(
@@ -34,7 +38,7 @@ def trace_plane(
     These are the steps of HLRF, with a search for the root along each new normal. A linear g needs one gradient.
     `scale` shortens the steps of all differences.
     """
-    earlier, side_step, is_flat = None, scale * _SIDE_STEP, False
+    earlier, side_step, is_flat, bend = None, scale * _SIDE_STEP, False, 0.0
     for _ in range(4):
         if (gradient := (yield from gradient_at(limit_state, u, value, scale * STEP))) is None:
             return Trace(() if earlier is not None else tuple((yield from _by_signs(u, rng))))
@@ -42,7 +46,7 @@ def trace_plane(
         normal = -gradient / slope
         beta = float(normal @ u) + value / slope
         if earlier is not None and normal @ earlier > 0.99:
-            return Trace((Plane(normal, beta, slope),) * (beta > _LEAST_BETA), is_flat)
+            return Trace((Plane(normal, beta, slope),) * (beta > _LEAST_BETA), is_flat, bend)
         sideways, behind = side_step * _across(normal, 3, rng), (beta + _BEHIND) * normal
         g = (yield np.vstack([behind, -behind, u + sideways, u - sideways])) / slope
         with np.errstate(invalid="ignore"):
@@ -50,10 +54,11 @@ def trace_plane(
         # One or two of the three may have crossed an edge to another plane. Then the third shows no bend at all.
         if not (np.abs(bends).min() < 1e-3 or np.abs(bends).mean() < _MOST_BEND):
             return Trace()
-        is_flat = is_flat or bool(np.median(np.abs(bends)) < 1e-3)
+        bend = float(np.median(np.abs(bends)))
+        is_flat = is_flat or bend < 1e-3
         is_linear, is_mirrored = np.abs(g[:2] + _BEHIND) < 0.01
         if is_linear and _LEAST_BETA < beta < _MOST_BETA:
-            return Trace(tuple(Plane(side * normal, beta, slope) for side in (1, -1)[: 1 + is_mirrored]), is_flat)
+            return Trace(tuple(Plane(side * normal, beta, slope) for side in (1, -1)[: 1 + is_mirrored]), is_flat, bend)
         if (root := (yield from _first_failure(normal, max(beta, float(normal @ u))))) is None:
             break
         (u, value), earlier = root, normal

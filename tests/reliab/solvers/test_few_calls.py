@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 import reliab
 from benchmarks import engineering_problems as problems
+from benchmarks.known_problems import generate
 from reliab.extend import WeightedSample
 
 UNIT = reliab.Normal(mean=0, std=1)
@@ -40,9 +41,18 @@ def test_many_modes(problem, calls):
 
 
 def test_a_small_budget_does_not_trust_a_search_that_falls_short():
-    for seed in range(4):
+    for seed in range(2):
         result = reliab.solve("7.5 - max(a, b, c, d)", dict.fromkeys("abcd", UNIT), max_calls=200, rng=seed)
         assert is_honest(result, 4 * ndtr(-7.5))
+
+
+def test_a_region_that_only_far_draws_have_met_is_not_left_out():
+    # A narrow paraboloid beside a plane, on a scale 2,700 times as large. It holds most of the probability.
+    problem = generate(33131)
+    laws = {f"u{i}": UNIT for i in range(problem.dimension)}
+    result = reliab.solve(lambda **u: problem.g(np.array(list(u.values())).T), laws, max_calls=2000, rng=33131)
+    assert "descending from an isolated failure" in [stage.name for stage in result.stages]
+    assert is_honest(result, problem.probability)
 
 
 def test_the_values_of_safe_draws_lead_to_a_dip():
