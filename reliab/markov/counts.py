@@ -11,7 +11,15 @@ from reliab.quantities.lineage import Lineage
 
 @dataclass(frozen=True, kw_only=True)
 class ObservedRate(Result):
-    """A rate with its Poisson interval, and the count and exposure that it rests on."""
+    """The result of `observed_rate`.
+
+    Attributes
+    ----------
+    rate : Rate
+        Per hour, with its exact 95 % interval.
+    events : int
+    exposure_h : float
+    """
 
     rate: Rate
     events: int
@@ -19,7 +27,29 @@ class ObservedRate(Result):
 
 
 def observed_rate(events: int, *, exposure_h: float) -> ObservedRate:
-    """The rate that a count of events supports. The exposure is summed over all units that were watched."""
+    """Estimate a constant rate from a count of events, with its exact Poisson interval [1]_.
+
+    Parameters
+    ----------
+    events : int
+        The number of events that were seen.
+    exposure_h : float
+        The hours of observation, summed over all units.
+
+    Returns
+    -------
+    ObservedRate
+        If no event was seen, the upper end is the one-sided 95 % bound.
+
+    References
+    ----------
+    .. [1] Garwood (1936), Fiducial limits for the Poisson distribution, Biometrika 28.
+
+    Examples
+    --------
+    >>> print(f"{observed_rate(0, exposure_h=1e6).rate.high:.1e}")
+    3.0e-06
+    """
     if not (0 <= events < math.inf and events == int(events)):
         raise InputError(f"got {events}. Write a whole number of at least 0.", "events")
     if not 0 < exposure_h < math.inf:

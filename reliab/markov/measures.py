@@ -86,9 +86,31 @@ class ChainCourse:
 
 
 def analyse(chain: Chain, *, mission_time_h: float | None = None) -> AvailabilityResult:
-    """Availability, failure frequency and mean times: in the long run, or as means over a mission.
+    """Compute the availability, the failure rate and the mean times of a Markov chain.
 
-    MUT is the up time per failure and MDT the down time per failure. MTTF runs from the initial state.
+    Small chains are solved by elimination without subtraction [1]_, and missions by uniformisation.
+
+    Parameters
+    ----------
+    chain : Chain
+    mission_time_h : float, optional
+        Give means over this many hours from the start. By default the results hold in the long run.
+
+    Returns
+    -------
+    AvailabilityResult
+
+    References
+    ----------
+    .. [1] Grassmann, Taksar and Heyman (1985), Regenerative analysis and steady state distributions for Markov chains,
+       Operations Research 33.
+
+    Examples
+    --------
+    >>> from reliab.markov import Chain
+    >>> chain = Chain.from_transitions([("up", "down", 0.001), ("down", "up", 0.099)], down=["down"])
+    >>> round(analyse(chain).unavailability.value, 12)
+    0.01
     """
     require_type(chain, Chain, "chain", "For a statechart, pass chart.chain().")
     if mission_time_h is not None and not 0 < mission_time_h < math.inf:

@@ -8,10 +8,26 @@ from reliab.quantities import UNSTORED, Estimate, Probability, Rate, Result, Tim
 
 @dataclass(frozen=True, kw_only=True)
 class AvailabilityResult(Result):
-    """Long-run values, or means over the mission if there is one; `probability` is that of being down at its end.
+    """The result of a Markov chain or a statechart: its values in the long run, or its means over a mission.
 
-    `rate` counts entries into the down states. `time_share` gives each mode's share of the time, and `intervals`
-    the uncertainty of simulated mean times.
+    Attributes
+    ----------
+    availability, unavailability : Estimate
+        The shares of the time that the system is up and down.
+    rate : Rate or None
+        The entries into the down states, per hour.
+    probability : Probability or None
+        That the system is down at the end of the mission.
+    mttf_h : float or None
+        The mean time from the start to the first failure.
+    mut_h, mdt_h, mtbf_h : float or None
+        The up time, the down time and the whole time, each per failure.
+    time_share : mapping
+        The share of the time in each mode.
+    intervals : mapping or None
+        For a simulation, the 95 % intervals of the mean times.
+    course
+        The system as an event of a fault tree.
     """
 
     availability: Probability

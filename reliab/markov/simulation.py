@@ -22,10 +22,33 @@ _COURSE_POINTS = 100
 def simulate(
     chart: Statechart, *, mission_time_h: float, runs: int = 1000, rng: int | np.random.Generator = 0
 ) -> AvailabilityResult:
-    """Estimate the means over a mission from independent runs. The chart may have fixed and Weibull delays.
+    """Estimate the means of a statechart over a mission, from independent runs.
 
-    An event's clock starts when one of its transitions becomes enabled. It starts anew when the event has fired, and
-    is dropped when no transition stays enabled without its source being left.
+    The chart may have fixed and Weibull delays. The clock of an event starts when one of its transitions becomes
+    enabled.
+    It starts again when the event has happened. It is dropped when the guard fails or the source state is left.
+
+    Parameters
+    ----------
+    chart : Statechart
+    mission_time_h : float
+        The length of each run, in hours.
+    runs : int, optional
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    AvailabilityResult
+
+    Examples
+    --------
+    >>> from reliab.markov import Statechart
+    >>> cycle = [{"from": "up", "to": "down", "delay": "9 h"}, {"from": "down", "to": "up", "delay": "1 h"}]
+    >>> unit = {"states": ["up", "down"], "transitions": cycle}
+    >>> chart = Statechart({"regions": {"unit": unit}, "modes": {"failed": "down"}})
+    >>> round(simulate(chart, mission_time_h=100, runs=50).unavailability.value, 9)
+    0.1
     """
     require_type(chart, Statechart, "chart", "Build one with Statechart(keys).")
     if not 0 < mission_time_h < math.inf or runs < 2:

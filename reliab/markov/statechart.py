@@ -51,7 +51,17 @@ class Transition:
 
 
 class Statechart:
-    """Parallel regions of nested states, from a mapping with the study keys events, regions, modes, down and step."""
+    """A statechart: nested states in regions that run in parallel [1]_.
+
+    Parameters
+    ----------
+    chart : mapping
+        The keys `events`, `regions`, `modes`, `down` and `step`, as a study file holds them.
+
+    References
+    ----------
+    .. [1] Harel (1987), Statecharts: a visual formalism for complex systems, Science of Computer Programming 8.
+    """
 
     def __init__(self, chart: Mapping[str, Any] | ChartKeys) -> None:
         self.keys = keys = chart if isinstance(chart, ChartKeys) else read_keys(ChartKeys, dict(chart), Names())

@@ -24,7 +24,22 @@ _SLACK = 1.01
 
 @dataclass(frozen=True, kw_only=True)
 class Allotment:
-    """`factor` is what the rates of the branch's own events may be multiplied by; `rate` is its rate as it stands."""
+    """The share of one branch in a tolerable hazard rate.
+
+    Attributes
+    ----------
+    weight : float
+    thr_per_h : float
+        The rate that the branch may have.
+    sil : int
+        The band of that rate.
+    factor : float
+        By how much the rates of the branch's own events may be multiplied.
+    rate : Rate
+        The rate of the branch as it stands.
+    verdict : Verdict
+        Whether that rate meets the share.
+    """
 
     weight: float
     thr_per_h: float
@@ -36,7 +51,17 @@ class Allotment:
 
 @dataclass(frozen=True, kw_only=True)
 class ApportionmentResult(Result):
-    """`checked_per_h` is the top's exact rate with every branch at its share, and `rest_per_h` with none of them."""
+    """The result of `apportion`.
+
+    Attributes
+    ----------
+    thr_per_h : float
+    shares : mapping of str to Allotment
+    checked_per_h : float
+        The exact rate of the top event when every branch has its share.
+    rest_per_h : float
+        The rate of the top event without any of these branches.
+    """
 
     thr_per_h: float
     shares: dict[str, Allotment]
@@ -83,10 +108,32 @@ def scaled_event(event: Any, factor: float) -> Any:
 def apportion(
     tree: FaultTree, thr_per_h: float, weights: Mapping[str, float], *, mission_time_h: float | None = None
 ) -> ApportionmentResult:
-    """The largest rates of the branches, in the ratio of their `weights`, at which the top still meets the THR.
+    """Share a tolerable hazard rate (THR) among the branches of a fault tree.
 
-    Under an OR that is each weight's part of the THR. Under an AND, or beside other causes, the exact tree decides.
-    A branch is `met` only if the doubts in the rest of the tree leave the THR met too.
+    The branches get the largest rates, in the ratio of their weights, at which the exact tree still meets the THR.
+    Under
+    an OR, each gets its part of the THR. Under an AND, a share can be far above the THR.
+
+    Parameters
+    ----------
+    tree : FaultTree
+    thr_per_h : float
+    weights : mapping of str to float
+        A weight for each branch, by the name of its gate or event.
+    mission_time_h : float, optional
+        The time in hours over which means are taken. The default is 8760.
+
+    Returns
+    -------
+    ApportionmentResult
+        A branch is `met` only if the doubts in the rest of the tree leave the THR met too.
+
+    Examples
+    --------
+    >>> from reliab.trees import FaultTree, Gate, Initiator
+    >>> tree = FaultTree({"top": Gate("or", ("a", "b"))}, {"a": Initiator(1e-9), "b": Initiator(2e-9)})
+    >>> print(f"{apportion(tree, 1e-8, {'a': 1, 'b': 3}).shares['b'].thr_per_h:.1e}")
+    7.5e-09
     """
     require_type(tree, FaultTree, "tree", "Build one with FaultTree(gates, events).")
     require_type(weights, Mapping, "weights", "Give each weight by the name of its branch.")

@@ -36,10 +36,24 @@ class ScanPoint:
 
 @dataclass(frozen=True, kw_only=True)
 class DesignResult(Result):
-    """`value` is the limit at which the target is still met, and `confirmed` the verdict there, on fresh samples.
+    """The result of `design`.
 
-    `met` tells on which side of it the target is met. If the whole range passes, `value` is its worst point; if none
-    of it does, None. A response that is not monotone can have several `limits`.
+    Attributes
+    ----------
+    value : float or None
+        The limit at which the target is still met. If the whole range passes, it is the worst point. If none of it
+        does, it is None.
+    outcome : {"limit", "all_met", "none_met", "undecided"}
+    met : {"below", "above", "throughout"} or None
+        On which side of `value` the target is met.
+    monotone : bool
+    limits : sequence of float
+        A result that is not monotone can have several limits.
+    confirmed
+        The verdict at `value`, from new samples.
+    scan : sequence of ScanPoint
+        The points that were tried first.
+    calls : int
     """
 
     value: float | None
@@ -82,9 +96,34 @@ class _Reading:
 def design(
     analysis: Analysis, between: Sequence[float], target: Target, *, rng: int | np.random.Generator = 0
 ) -> DesignResult:
-    """Find where ``analysis(value, trial)`` just meets `target`, on the safe side of its interval.
+    """Find the value of one parameter at which a target is just met.
 
-    A sampling analysis should draw from `trial.rng`, and multiply its `cov` by `trial.precision`.
+    The value lies on the safe side: the whole interval of the result meets the target there.
+
+    Parameters
+    ----------
+    analysis : callable
+        ``analysis(value, trial)`` returns a result. If it samples, it should draw from `trial.rng`, and multiply its
+        `cov` by `trial.precision`.
+    between : (float, float)
+        The range in which to search.
+    target : Target
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    DesignResult
+
+    Examples
+    --------
+    >>> from reliab.safety import Target
+    >>> import reliab
+    >>> def analysis(strength, trial):
+    ...     return reliab.solve(f"{strength} - load", {"load": reliab.Normal(mean=10, std=1)}, method="form")
+    >>> target = Target(measure="probability", limit=1e-3, accept_approximate=True)
+    >>> round(design(analysis, [11, 20], target).value, 2)
+    13.09
     """
     if not isinstance(target, Target):
         raise InputError(f"expected a reliab.safety.Target, got {quoted(target)}.", "target")

@@ -134,7 +134,16 @@ class SlopeSample:
 
 @dataclass(frozen=True, kw_only=True)
 class SensitivityResult(Result):
-    """`elasticities` holds d ln(result) / d ln θ for each parameter θ, the largest first."""
+    """The result of `elasticities`.
+
+    Attributes
+    ----------
+    elasticities : mapping of str to Estimate
+        d ln(result) / d ln θ for each parameter θ, the largest first. At 2, one per cent more of θ gives two per cent
+        more risk.
+    measure : str
+    calls : int
+    """
 
     measure: str
     elasticities: dict[str, Estimate]
@@ -163,9 +172,34 @@ def elasticities(
     on_nan: OnNan = "error",
     rng: int | np.random.Generator = 0,
 ) -> SensitivityResult:
-    """Of the probability of failure of ``g, inputs = problem(**values)``, to each of the `values`, on one sample.
+    """Compute how the probability of failure of one limit state changes with each of its parameters.
 
-    `max_calls` holds for the probability, and again for all slopes together.
+    The elasticity is d ln(probability) / d ln(parameter). All of them come from one sample.
+
+    Parameters
+    ----------
+    problem : callable
+        ``problem(**values)`` returns the pair ``(g, inputs)``, as `reliab.solve` takes them.
+    values : mapping of str to float
+        The parameters.
+    max_calls : int, optional
+        The most calls of g for the probability, and again for all elasticities together.
+    on_nan : {"error", "fail", "safe"}, optional
+        What a NaN from g means.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    SensitivityResult
+
+    Examples
+    --------
+    >>> import reliab
+    >>> def problem(limit):
+    ...     return f"{limit} - load", {"load": reliab.Normal(mean=0, std=1)}
+    >>> round(elasticities(problem, {"limit": 3}).elasticities["limit"].value)
+    -10
     """
 
     def hazard(**changes: float) -> LimitStateAnalysis:

@@ -28,7 +28,17 @@ class SweepPoint:
 
 @dataclass(frozen=True, kw_only=True)
 class SweepResult(Result):
-    """`points` run through `values` with the last constant changing fastest."""
+    """The result of `sweep`.
+
+    Attributes
+    ----------
+    values : mapping of str to sequence of float
+        The values of each constant.
+    points : sequence of SweepPoint
+        One for each combination. The last constant changes fastest.
+    measure : str
+    calls : int
+    """
 
     measure: str
     values: dict[str, list[float]]
@@ -39,9 +49,33 @@ class SweepResult(Result):
 def sweep(
     analysis: Analysis, values: Mapping[str, Sequence[float]], *, measure: str, rng: int | np.random.Generator = 0
 ) -> SweepResult:
-    """Run ``analysis(*constants, trial)`` at every combination of `values`, always on the same random stream.
+    """Run an analysis at every combination of some values.
 
-    The ends and about every tenth point run first, and the others get the results around them as `trial.earlier`.
+    All points use the same random numbers. The ends and about every tenth point run first. The others get the results
+    around them as `trial.earlier`.
+
+    Parameters
+    ----------
+    analysis : callable
+        ``analysis(*constants, trial)`` returns a result.
+    values : mapping of str to sequence of float
+        The values of each constant.
+    measure : {"rate", "probability", "probability_mean", "unavailability"}
+        The field of the result to follow.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    SweepResult
+
+    Examples
+    --------
+    >>> import reliab
+    >>> def analysis(strength, trial):
+    ...     return reliab.solve(f"{strength} - load", {"load": reliab.Normal(mean=10, std=1)}, method="form")
+    >>> [f"{point.estimate:.1e}" for point in sweep(analysis, {"strength": [13, 14]}, measure="probability").points]
+    ['1.3e-03', '3.2e-05']
     """
     require_measure(measure)
     axes = [[float(value) for value in own] for own in values.values()]

@@ -12,7 +12,17 @@ from reliab.quantities.result import MEASURES
 
 @dataclass(frozen=True)
 class Trial:
-    """What an analysis is run with: its random stream, a factor on its `cov`, and its results at nearby values."""
+    """What `design`, `sweep` and `propagate` hand to your analysis for one run.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        Draw all random numbers from it.
+    precision : float, optional
+        Multiply the `cov` of a sampling method by it.
+    earlier : tuple of Result, optional
+        The results at nearby values, from which a search may start.
+    """
 
     rng: np.random.Generator
     precision: float = 1.0

@@ -12,7 +12,15 @@ _SMALL = 0.1
 
 @dataclass(frozen=True, kw_only=True)
 class Channel:
-    """The safe down time is the mean time to detect a failure, plus the time to reach a safe state."""
+    """One of the two channels of `two_channel`.
+
+    Parameters
+    ----------
+    rate_per_h : float
+        The rate of dangerous failures.
+    safe_down_time_h : float
+        The mean time to detect a failure, plus the time to reach the safe state.
+    """
 
     rate_per_h: float
     safe_down_time_h: float
@@ -24,9 +32,18 @@ class Channel:
 
 @dataclass(frozen=True, kw_only=True)
 class TwoChannelResult(Result):
-    """`exact_rate_per_h` is the long-run frequency of two channels that are restored in exponential times.
+    """The result of `two_channel`.
 
-    `course` is the pair as an event of a fault tree: it fails at `rate`, and stays down for `safe_down_time_h`.
+    Attributes
+    ----------
+    rate : Rate
+        The hazard rate per hour, by the formula of EN 50129.
+    safe_down_time_h : float
+        The mean time for which the pair stays failed.
+    exact_rate_per_h : float
+        The long-run rate of two channels that are restored in exponential times. It is always lower.
+    course
+        The pair as an event of a fault tree. It fails at `rate`, and stays down for `safe_down_time_h`.
     """
 
     rate: Rate
@@ -39,7 +56,30 @@ class TwoChannelResult(Result):
 
 
 def two_channel(a: Channel, b: Channel) -> TwoChannelResult:
-    """rate = FR_A FR_B (SDT_A + SDT_B), and 1/SDT = 1/SDT_A + 1/SDT_B. The formula errs on the safe side."""
+    """Compute the hazard rate of two independent channels by the formula of [1]_.
+
+    With the failure rates FR and the safe down times SDT, the rate is FR_A FR_B (SDT_A + SDT_B). The pair stays down
+    for
+    1 / (1/SDT_A + 1/SDT_B). The formula errs on the safe side.
+
+    Parameters
+    ----------
+    a, b : Channel
+
+    Returns
+    -------
+    TwoChannelResult
+
+    References
+    ----------
+    .. [1] EN 50129, Railway applications: safety related electronic systems for signalling.
+
+    Examples
+    --------
+    >>> channel = Channel(rate_per_h=1e-5, safe_down_time_h=1)
+    >>> print(f"{two_channel(channel, channel).rate:.1e}")
+    2.0e-10
+    """
     rate = a.rate_per_h * b.rate_per_h * (a.safe_down_time_h + b.safe_down_time_h)
     down_a, down_b = (own.rate_per_h * own.safe_down_time_h for own in (a, b))
     is_rough = max(down_a, down_b) > _SMALL

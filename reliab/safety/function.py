@@ -42,10 +42,24 @@ class SubsystemResult:
 
 @dataclass(frozen=True, kw_only=True)
 class SafetyFunctionResult(Result):
-    """`probability_mean` is PFDavg and `rate` is PFH.
+    """The result of `safety_function`.
 
-    If `on_detection` was not stated, `rate` assumes a shutdown, and `rate_if_continued` is the rate without one.
-    If an exact mean has no stated mission, `probability_mean_later` is that of the second cycle of tests.
+    Attributes
+    ----------
+    probability_mean : Probability
+        PFDavg, the mean probability of failure on demand.
+    rate : Rate
+        PFH, the mean rate of dangerous failures per hour. Without `on_detection`, it assumes a shutdown.
+    rate_if_continued : Rate or None
+        Without `on_detection`: the rate if no shutdown follows a detected failure.
+    probability_mean_later : Probability or None
+        For exact formulas without a mission: PFDavg in the second cycle of tests.
+    architectural_sil : int or None
+        The highest SIL that the architecture allows, if it is known.
+    subsystems : mapping
+        The same figures for each subsystem.
+    course
+        The function as an event of a fault tree.
     """
 
     probability_mean: Probability
@@ -89,9 +103,34 @@ def safety_function(
     on_detection: OnDetection | None = None,
     mission_time_h: float | None = None,
 ) -> SafetyFunctionResult:
-    """By the formulas of IEC 61508-6, Annex B, or as exact means over time, from all channels working.
+    """Compute PFDavg and PFH of subsystems in series.
 
-    `mission_time_h` is for `exact`, and defaults to one whole cycle of all tests and renewals.
+    Parameters
+    ----------
+    subsystems : mapping of str to Subsystem
+    formulas : {"annex_b", "exact"}, optional
+        The simplified formulas of [1]_, or the means over time of a Markov model that starts with all channels working.
+    on_detection : {"shutdown", "continue"}, optional
+        What follows when the failure of the last channel is detected. If you leave it out, a target must hold in both
+        cases.
+    mission_time_h : float, optional
+        For "exact": the hours over which the means are taken. The default is one whole cycle of all tests and renewals.
+
+    Returns
+    -------
+    SafetyFunctionResult
+        `probability_mean` is PFDavg, and `rate` is PFH.
+
+    References
+    ----------
+    .. [1] IEC 61508-6, Annex B.
+
+    Examples
+    --------
+    >>> from reliab.safety import Subsystem
+    >>> valve = Subsystem(architecture="1oo1", lambda_d_per_h=2e-6, proof_test_interval_h=8760, mttr_h=8)
+    >>> round(safety_function({"valve": valve}).probability_mean.value, 5)
+    0.00878
     """
     if on_detection not in (None, "shutdown", "continue"):
         raise InputError(f'expected "shutdown" or "continue", got {quoted(on_detection)}.', "on_detection")

@@ -11,9 +11,18 @@ from reliab.quantities.ranges import require
 
 @dataclass(frozen=True, kw_only=True)
 class RiskMatrix:
-    """`frequencies_per_h` holds the lower limit of each row, which belongs to it; the rarest starts at 0.
+    """A calibrated risk matrix.
 
-    `risks` gives each row its risk class for each of `severities`. The classes in `accepted` may be lived with.
+    Parameters
+    ----------
+    frequencies_per_h : mapping of str to float
+        The lowest rate of each row. That rate belongs to the row. The rarest row has 0.
+    severities : sequence of str
+        The names of the columns.
+    risks : mapping of str to sequence of str
+        For each row, the risk class in each column.
+    accepted : sequence of str
+        The risk classes that are accepted.
     """
 
     frequencies_per_h: Mapping[str, float]
@@ -82,7 +91,15 @@ class Placing:
 
 @dataclass(frozen=True, kw_only=True)
 class RiskMatrixResult(Result):
-    """The highest accepted rate for each severity, and the cell of each hazard."""
+    """The result of `classify`.
+
+    Attributes
+    ----------
+    tolerable_rates_per_h : mapping
+        The highest accepted rate for each severity.
+    hazards : mapping
+        The cell of each hazard.
+    """
 
     tolerable_rates_per_h: dict[str, float]
     hazards: dict[str, Placing]
@@ -91,7 +108,20 @@ class RiskMatrixResult(Result):
 def classify(
     matrix: RiskMatrix, hazards: Mapping[str, tuple[Rate, str]], *, trust: Trust | None = None
 ) -> RiskMatrixResult:
-    """Place hazards, each a rate and a severity. `trust` is the worst of their results'; else the bounds tell it."""
+    """Place hazards on a risk matrix, each by the upper end of its interval.
+
+    Parameters
+    ----------
+    matrix : RiskMatrix
+    hazards : mapping of str to (Rate, str)
+        The rate and the severity of each hazard.
+    trust : Trust, optional
+        The lowest trust of the results that gave the rates. By default their intervals tell it.
+
+    Returns
+    -------
+    RiskMatrixResult
+    """
     placed = {}
     for name, (rate, severity) in hazards.items():
         row = matrix.row(worst := rate.value if rate.high is None else rate.high)

@@ -10,11 +10,19 @@ from reliab.quantities.ranges import require
 
 @dataclass(frozen=True, kw_only=True)
 class FailureMode:
-    """A row of an FMEDA, for a safety-related part.
+    """One failure mode of a safety-related part, as a row of an FMEDA gives it.
 
-    The share `direct` of its rate would violate the safety goal by itself, and a mechanism covers `coverage` of that.
-    The share `indirect` does so only with a second fault; the rest is safe. `latent_coverage` is the share of all its
-    multiple-point faults that is detected or perceived.
+    Parameters
+    ----------
+    rate_per_h : float
+    direct : float, optional
+        The share of the rate that would violate the safety goal by itself.
+    coverage : float, optional
+        The share of `direct` that a safety mechanism covers.
+    indirect : float, optional
+        The share that violates the goal only together with a second fault. What is neither direct nor indirect is safe.
+    latent_coverage : float, optional
+        The share of all its multiple-point faults that is detected or perceived.
     """
 
     rate_per_h: float
@@ -46,7 +54,18 @@ class FailureMode:
 
 @dataclass(frozen=True, kw_only=True)
 class HardwareMetricsResult(Result):
-    """`rate` is the PMHF. `lfm` is None if every fault is single-point or residual."""
+    """The result of `hardware_metrics`.
+
+    Attributes
+    ----------
+    rate : Rate
+        The probabilistic metric for random hardware failures (PMHF), per hour.
+    spfm : float
+        The single-point fault metric.
+    lfm : float or None
+        The latent fault metric. It is None if every fault is a single-point or residual one.
+    residual_rate_per_h, latent_rate_per_h : float
+    """
 
     rate: Rate
     spfm: float
@@ -56,7 +75,31 @@ class HardwareMetricsResult(Result):
 
 
 def hardware_metrics(modes: Mapping[str, FailureMode], *, lifetime_h: float) -> HardwareMetricsResult:
-    """PMHF = λ_residual + λ_multiple λ_latent T: any latent fault is taken to combine with any multiple-point fault."""
+    """Compute the hardware metrics SPFM, LFM and PMHF of [1]_.
+
+    PMHF = λ_residual + λ_multiple λ_latent T. So any latent fault is taken to combine with any multiple-point fault.
+
+    Parameters
+    ----------
+    modes : mapping of str to FailureMode
+    lifetime_h : float
+        The operating time T over the life of the vehicle, in hours.
+
+    Returns
+    -------
+    HardwareMetricsResult
+
+    References
+    ----------
+    .. [1] ISO 26262-5, Road vehicles: functional safety. Product development at the hardware level.
+
+    Examples
+    --------
+    >>> mode = FailureMode(rate_per_h=1e-7, coverage=0.99, latent_coverage=0.9)
+    >>> result = hardware_metrics({"core": mode}, lifetime_h=1e4)
+    >>> round(result.spfm, 6), round(result.lfm, 6)
+    (0.99, 0.9)
+    """
     require("lifetime_h", lifetime_h, above_zero=True)
     total, residual, multiple, latent = (
         sum(getattr(mode, f"{part}_per_h") for mode in modes.values())

@@ -13,11 +13,36 @@ _SFF_STEPS = (0.6, 0.9, 0.99)
 
 @dataclass(frozen=True, kw_only=True)
 class Subsystem:
-    """`architecture` is "MooN", in which M of N channels must work, or "1oo2D". Rates are those of one channel.
+    """Like channels with a vote, as IEC 61508-6 describes them. All rates are those of one channel.
 
-    `dc` is the detected share of the dangerous rate. `beta` and `beta_d` are the common-cause shares of the undetected
-    and the detected failures. What a proof test misses is found every `renewal_interval_h`. With `element_type` and
-    `sff` (or `lambda_s_per_h`) the architectural limit is known. 1oo2D needs `variant` and `lambda_sd_per_h`.
+    Parameters
+    ----------
+    architecture : str
+        "MooN", such as "2oo3", in which M of N channels must work. Or "1oo2D".
+    lambda_d_per_h : float
+        The rate of dangerous failures.
+    proof_test_interval_h : float
+    mttr_h : float
+        The mean time to restore a channel after a detected failure.
+    dc : float, optional
+        The share of the dangerous failures that diagnostics detect.
+    beta, beta_d : float, optional
+        The shares of the undetected and of the detected failures that have a common cause. Redundancy needs them.
+    mrt_h : float, optional
+        The mean time to repair a failure that a proof test found. By default it is `mttr_h`.
+    proof_test_coverage : float, optional
+        The share of the undetected failures that a proof test finds.
+    renewal_interval_h : float, optional
+        The time after which the other undetected failures are found too.
+    element_type : {"A", "B"}, optional
+        With `sff` or `lambda_s_per_h`, it gives the highest SIL that the architecture allows.
+    sff, lambda_s_per_h : float, optional
+        The safe failure fraction, or the rate of safe failures.
+    variant : {"with_k", "without_k"}, optional
+        For 1oo2D: the form of its formulas.
+    lambda_sd_per_h, k : float, optional
+        For 1oo2D: the rate of safe detected failures, and the probability that the switch to the other channel
+        succeeds.
     """
 
     architecture: str

@@ -29,10 +29,19 @@ ROUNDING = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """A limit on one field of a result: a floor for `availability`, a ceiling for the others.
+    """A limit on one field of a result.
 
-    With `sil`, the result's architectural limit must allow it too. With `asil`, so must its SPFM and LFM. With
-    `confidence`, that quantile of an uncertain result is judged in place of its mean.
+    `Target.for_sil` and `Target.for_asil` make targets that also check what the hardware allows.
+
+    Parameters
+    ----------
+    measure : {"rate", "probability", "probability_mean", "unavailability", "availability"}
+    limit : float
+        The lowest accepted availability, or the highest accepted value of another measure. A rate is per hour.
+    accept_approximate : bool, optional
+        Judge the value of an approximate result, although it has no error bound.
+    confidence : float, optional
+        Judge this quantile of an uncertain result, and not its mean.
     """
 
     measure: str

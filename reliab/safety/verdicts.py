@@ -14,7 +14,7 @@ from reliab.safety.targets import RANDOM_ONLY, ROUNDING, Target
 
 
 class Verdict(StrEnum):
-    """Best first."""
+    """Whether a target is met: `met`, `undecided` or `not_met`. The best comes first."""
 
     MET = "met"
     UNDECIDED = "undecided"
@@ -27,10 +27,21 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Judgement:
-    """A verdict with what it rests on.
+    """A verdict, with the figures that it rests on.
 
-    `sil` is the band of the pessimistic bound, with the worse answer to every open question, and capped by the
-    architecture. `required_sil` is the band that the limit itself lies in: a result in that band can still miss it.
+    Attributes
+    ----------
+    verdict : Verdict
+    reason : str or None
+        Why the target is not met or is undecided, if the figures alone do not show it.
+    value, low, high : float
+        The result and its 95 % interval.
+    limit : float
+    sil : int or None
+        The band of the worse end of the interval, under the worse answer to every open question. The architecture caps
+        it.
+    required_sil : int or None
+        The band in which the limit lies. A result in that band can still miss the limit.
     """
 
     of: str

@@ -104,6 +104,7 @@ class Kind(Keys):
     """Base of analysis kinds. The fields are the study keys; the science lives in a function that `prepare` calls."""
 
     kind: str
+    """The kind of the analysis."""
 
     def links(self) -> Iterable[Link]:
         return ()

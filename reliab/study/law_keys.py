@@ -27,10 +27,12 @@ _ERROR_FACTOR_SIGMAS = NormalDist().inv_cdf(0.95)
 
 
 class FitKeys(TableKeys):
-    """The column that a law is fitted to. `unit` is that of bare numbers, if the heading names none."""
+    """The column of a table that a law is fitted to."""
 
     column: str | int
+    """The heading or the number of the column."""
     unit: str | None = None
+    """The unit of the numbers, if the heading names none."""
 
 
 def _without_error_factor(written: Mapping[str, Any], names: Names) -> Mapping[str, Any]:

@@ -32,17 +32,29 @@ class StudyKeys(Keys):
     """A reliab study."""
 
     reliab: int
+    """The version of the format. Write 1."""
     title: str = ""
+    """The title of the report."""
     seed: Annotated[int, Field(ge=0)] = 0
+    """The start of all random numbers. The same seed gives the same results."""
     inputs: dict[str, Any] = Field(default_factory=dict)
+    """Constants and random inputs, each by its name."""
     correlation: list[Any] = Field(default_factory=list)
+    """Pairs of correlated random inputs. Write each as [first, second, coefficient]."""
     copulas: list[dict[str, Any]] = Field(default_factory=list)
+    """Further dependence between random inputs. Each entry has a family, its inputs and its parameters."""
     event_table: dict[str, Any] | None = None
+    """A table of basic events that all trees share."""
     events: dict[str, Any] = Field(default_factory=dict)
+    """Basic events that all trees share, each by its name."""
     gates: dict[str, Any] = Field(default_factory=dict)
+    """Gates that all trees share, each by its name."""
     common_causes: dict[str, Any] = Field(default_factory=dict)
+    """Common-cause groups of shared events, each by its name."""
     analyses: Annotated[dict[str, Any], Field(min_length=1)]
+    """The analyses, each by its name, in any order."""
     targets: dict[str, Any] = Field(default_factory=dict)
+    """The limits that the results must meet, each by its name."""
 
 
 @dataclass(frozen=True)

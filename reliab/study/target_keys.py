@@ -22,22 +22,37 @@ _MEASURES = {
 
 
 class TargetKeys(Keys):
-    """A limit on the result of the analysis `of`."""
+    """A limit on the result of one analysis. Give `of`, and one kind of limit."""
 
     of: str
+    """The name of the analysis to judge."""
     thr: PerHour | None = None
+    """A tolerable hazard rate. It limits the result's rate."""
     probability: Chance | None = None
+    """The highest probability that is accepted."""
     pfd: Chance | None = None
+    """The highest mean probability of failure on demand (PFDavg) that is accepted."""
     availability: Chance | None = None
+    """The lowest availability that is accepted."""
     unavailability: Chance | None = None
+    """The highest unavailability that is accepted."""
     sil: Literal[1, 2, 3, 4] | None = None
+    """A safety integrity level of IEC 61508. It needs `mode`. The architecture must allow it too, where that is known.
+    """
     mode: Literal["low_demand", "high_demand"] | None = None
+    """With `sil`: low_demand judges PFDavg, and high_demand judges the rate (PFH)."""
     asil: Asil | None = None
+    """An automotive safety integrity level of ISO 26262. It limits the rate, and SPFM and LFM where these are known."""
     named: Named | None = None
+    """A published limit on the rate, by its name."""
     matrix: str | None = None
+    """The name of a risk_matrix analysis, whose accepted cells give the limit. It needs `severity`."""
     severity: str | None = None
+    """With `matrix`: the severity of this hazard."""
     accept_approximate: bool = False
+    """Judge the value of an approximate result, although it has no error bound."""
     confidence: Annotated[float, Measure(above=0, below=1)] | None = None
+    """For an uncertainty analysis: judge this quantile, and not the mean."""
 
     def target(self, analyses: Mapping[str, Analysis]) -> Target:
         return replace(self._limit(analyses), confidence=self.confidence)

@@ -22,9 +22,20 @@ Model = Literal["beta", "mgl", "alpha", "alpha_staggered", "phi"]
 
 @dataclass(frozen=True)
 class CommonCause:
-    """Like events, each with its total probability or rate, that can fail together.
+    """A group of like events that can fail together.
 
-    `factors` are β alone; ρ2 to ρn for `mgl`; and one for each size from 1 to n otherwise.
+    Parameters
+    ----------
+    members : sequence of str
+        The names of the events. Each has its total probability or rate, and all have the same.
+    model : {"beta", "mgl", "alpha", "alpha_staggered", "phi"}
+    factors : sequence of float
+        For "beta", one number. For "mgl", ρ2 to ρn. For the others, one number for each size from 1 to n.
+
+    References
+    ----------
+    .. [1] Mosleh, Rasmuson and Marshall (1998), Guidelines on modeling common-cause failures in probabilistic risk
+       assessment, NUREG/CR-5485.
     """
 
     members: Sequence[str]
@@ -143,7 +154,33 @@ def _part_of_expression(expression: Expression, whole: Event, share: float) -> E
 
 
 def with_common_causes(tree: FaultTree, groups: Iterable[CommonCause]) -> FaultTree:
-    """The tree with these groups expanded. A probability, rate or frequency is split by the model's shares."""
+    """Expand common-cause groups in a fault tree.
+
+    Each member becomes an OR of its own failure and of the common failures that include it. Its probability, rate or
+    frequency is split among these by the shares of the model [1]_.
+
+    Parameters
+    ----------
+    tree : FaultTree
+    groups : sequence of CommonCause
+
+    Returns
+    -------
+    FaultTree
+
+    References
+    ----------
+    .. [1] Mosleh, Rasmuson and Marshall (1998), Guidelines on modeling common-cause failures in probabilistic risk
+       assessment, NUREG/CR-5485.
+
+    Examples
+    --------
+    >>> from reliab.trees import Enabler, FaultTree, Gate, quantify
+    >>> pair = FaultTree({"top": Gate("and", ("a", "b"))}, dict.fromkeys("ab", Enabler(1e-3)))
+    >>> pair = with_common_causes(pair, [CommonCause(["a", "b"], "beta", [0.1])])
+    >>> print(f"{quantify(pair).probability:.3e}")
+    1.008e-04
+    """
     require_type(tree, FaultTree, "tree", "Build one with FaultTree(gates, events).")
     gates, events, imported = dict(tree.gates), dict(tree.events), dict(tree.imported)
     for group in groups:

@@ -12,9 +12,26 @@ from reliab.trees.structure import Structure
 
 
 class CompiledTree:
-    """The exact diagram of a tree's top, for many sets of probabilities at once.
+    """The exact decision diagram of a tree, which gives its probability for many sets of data at once.
 
-    Each array has one row for each name in `events`, and one column for each set.
+    Each array that you pass has one row for each name in `events`, and one column for each set.
+
+    Parameters
+    ----------
+    tree : FaultTree
+    max_nodes : int, optional
+        The largest size of the diagram.
+
+    References
+    ----------
+    .. [1] Rauzy (1993), New algorithms for fault trees analysis, Reliability Engineering & System Safety 40.
+
+    Examples
+    --------
+    >>> from reliab.trees import Enabler, FaultTree, Gate
+    >>> tree = FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(0.1), "b": Enabler(0.2)})
+    >>> CompiledTree(tree).probability([[0.5, 0.1], [0.5, 0.1]]).round(12).tolist()
+    [0.25, 0.01]
     """
 
     def __init__(self, tree: FaultTree, *, max_nodes: int = DEFAULT_MAX_NODES) -> None:

@@ -13,9 +13,17 @@ from reliab.trees.structure import Structure
 
 @dataclass(frozen=True)
 class CutSet:
-    """Events that together cause the top; in a prime implicant, also events that must not have happened.
+    """Events that together cause the top event.
 
-    `probability` holds at the mission's end. A set with an initiator has a `rate` per hour at that time instead.
+    Attributes
+    ----------
+    events : tuple of str
+    negated : tuple of str
+        In a prime implicant, the events that must not have happened.
+    probability : float or None
+        At the end of the mission.
+    rate : float or None
+        Per hour, at the end of the mission. A set with an initiator has this in the place of a probability.
     """
 
     events: tuple[str, ...]

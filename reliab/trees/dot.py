@@ -19,7 +19,23 @@ def _quoted(*lines: str) -> str:
 
 
 def to_dot(tree: FaultTree) -> str:
-    """The gates and events under the top. One that is used several times is drawn once."""
+    """Describe a fault tree in the language of Graphviz. A gate or event that is used several times is drawn once.
+
+    Parameters
+    ----------
+    tree : FaultTree
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> from reliab.trees import Enabler, FaultTree, Gate
+    >>> tree = FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(0.1), "b": Enabler(0.2)})
+    >>> to_dot(tree).startswith("digraph")
+    True
+    """
     ids = {name: f"n{index}" for index, name in enumerate(reversed(tree.reached()))}
     lines = ["digraph tree {", "  edge [arrowhead=none];"]
 

@@ -38,7 +38,17 @@ class Path:
 
 @dataclass(frozen=True)
 class EventTree:
-    """What can follow `initiating_event`. If that names an initiator, or a gate over some, sequences have rates too."""
+    """The sequences that can follow an initiating event.
+
+    Parameters
+    ----------
+    gates : mapping of str to Gate
+    events : mapping of str to event
+    paths : sequence
+        The paths through the tree, as `paths_through` gives them.
+    initiating_event : str, optional
+        If this names an `Initiator`, or a gate over some, the sequences have rates too.
+    """
 
     gates: Mapping[str, Gate]
     events: Mapping[str, Event]
@@ -81,10 +91,28 @@ class EventTree:
 def paths_through(
     functions: Sequence[str], sequences: Mapping[str, States | Sequence[States]] | None = None
 ) -> list[Path]:
-    """Paths through `functions`, each the name of the gate or event that says it fails.
+    """Make the paths of an `EventTree`.
 
-    A sequence is one or several mappings of function to "works" or "fails"; it leaves out those that do not matter.
-    Together they must cover every combination once. By default each combination is a sequence.
+    Parameters
+    ----------
+    functions : sequence of str
+        The safety functions in their order. Each is the name of the gate or event that says that it fails.
+    sequences : mapping, optional
+        For each sequence, a mapping from function to "works" or "fails", or a list of those. Leave out the functions
+        that do not matter. Together the sequences must cover every case once. By default each combination is a
+        sequence, named S1, S2 and so on.
+
+    Returns
+    -------
+    list
+        The `paths` of an `EventTree`.
+
+    Examples
+    --------
+    >>> from reliab.trees import Enabler, EventTree, Initiator, quantify_sequences
+    >>> tree = EventTree({}, {"fire": Initiator(1e-4), "pump": Enabler(0.02)}, paths_through(["pump"]), "fire")
+    >>> print(f"{quantify_sequences(tree).sequences['S2'].rate:.1e}")
+    2.0e-06
     """
     if not functions or len(set(functions)) < len(functions):
         raise InputError("list each function once, in the order in which they act.", "functions")

@@ -25,9 +25,14 @@ def _with_trust(given: float | Estimate | Result, measure: str, trust: Trust | N
 
 @dataclass(frozen=True, init=False)
 class Enabler:
-    """A state that holds or not, and starts nothing.
+    """An event with a fixed probability. It enables a failure, but starts none.
 
-    Given the result of another analysis, it keeps that result's interval, trust, hardware limits and reservations.
+    Parameters
+    ----------
+    probability : float, Probability or Result
+        The result of another analysis keeps its interval, its trust, its hardware limits and its reservations.
+    trust : Trust, optional
+        How far a plain number or estimate can be trusted.
     """
 
     probability: float | Estimate
@@ -62,7 +67,12 @@ class Enabler:
 class Initiator:
     """An event that happens again and again, and has no duration.
 
-    Given the result of another analysis, it keeps that result's interval, trust, hardware limits and reservations.
+    Parameters
+    ----------
+    frequency_per_h : float, Rate or Result
+        The result of another analysis keeps its interval, its trust, its hardware limits and its reservations.
+    trust : Trust, optional
+        How far a plain number or estimate can be trusted.
     """
 
     frequency_per_h: float | Estimate
@@ -87,7 +97,12 @@ class Initiator:
 
 @dataclass(frozen=True)
 class House:
-    """A switch in the logic. It is in no cut set."""
+    """A switch in the logic. It appears in no cut set.
+
+    Parameters
+    ----------
+    state : bool, optional
+    """
 
     state: bool = False
 
@@ -114,7 +129,13 @@ class Course:
 
 @dataclass(frozen=True)
 class Unrepaired(Course):
-    """Fails once and stays failed."""
+    """An event that fails once and stays failed.
+
+    Parameters
+    ----------
+    rate_per_h : float
+        The failure rate.
+    """
 
     rate_per_h: float
 
@@ -143,9 +164,17 @@ class Unrepaired(Course):
 
 @dataclass(frozen=True)
 class Tested(Unrepaired):
-    """Fails unseen; found and renewed at each test. At a test instant it has the state just before the test.
+    """An event that stays hidden until a periodic test finds it. The test renews the part.
 
-    The first test comes after one interval, unless `first_test_h` staggers it.
+    At the instant of a test, the event has the state just before that test.
+
+    Parameters
+    ----------
+    rate_per_h : float
+        The failure rate.
+    test_interval_h : float
+    first_test_h : float, optional
+        The time of the first test, for staggered tests. By default it comes after one interval.
     """
 
     test_interval_h: float
@@ -175,7 +204,17 @@ class Tested(Unrepaired):
 
 @dataclass(frozen=True)
 class Repairable(Course):
-    """Repaired when it fails, in an exponential time with mean `repair_time_h`."""
+    """An event that is seen at once, and then repaired.
+
+    Parameters
+    ----------
+    rate_per_h : float
+        The failure rate.
+    repair_time_h : float
+        The mean of the exponential time of a repair.
+    initial_probability : float, optional
+        The probability that it is failed at time 0.
+    """
 
     rate_per_h: float
     repair_time_h: float

@@ -19,10 +19,16 @@ _MOST_SUGGESTIONS = 20
 
 @dataclass(frozen=True)
 class Gate:
-    """A connective over names, nested gates and the constants True and False.
+    """A logical connective over its inputs.
 
-    `xor` is parity, and `iff` chains in the same way. `atleast` needs `minimum`; `cardinality` holds if from `minimum`
-    to `maximum` arguments do.
+    Parameters
+    ----------
+    connective : {"and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"}
+        "xor" is true if an odd number of inputs is. "iff" compares its inputs one after the other.
+    arguments : tuple
+        Names of events or gates, further gates, or the constants True and False.
+    minimum, maximum : int, optional
+        "atleast" is true if at least `minimum` inputs are. "cardinality" also allows no more than `maximum`.
     """
 
     connective: Connective
@@ -81,10 +87,24 @@ class Gate:
 
 @dataclass(frozen=True)
 class FaultTree:
-    """Named gates and basic events, which share one name space. The top defaults to the gate that no other uses.
+    """A fault tree of named gates and basic events. No gate and event may share a name.
 
-    `imported` holds the expression of each event that an Open-PSA file quantifies. `written_names` holds the name
-    that an event has in the tree that defines it, where this tree calls it otherwise.
+    Parameters
+    ----------
+    gates : mapping of str to Gate
+    events : mapping of str to event
+        Each is an `Enabler`, `Initiator`, `Unrepaired`, `Repairable`, `Tested` or `House`, or the `course` of a result.
+    top : str, optional
+        By default it is the one gate that no other gate uses.
+    labels : mapping of str to str, optional
+        Text for drawings and exports.
+
+    Examples
+    --------
+    >>> from reliab.trees import Enabler, FaultTree, Gate
+    >>> tree = FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(0.1), "b": Enabler(0.2)})
+    >>> tree.top
+    'top'
     """
 
     gates: Mapping[str, Gate]

@@ -20,11 +20,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class FaultTreeResult(Result):
-    """`probability` holds at the mission's end; `probability_mean` and `rate` are means over the mission.
+    """The result of `quantify`.
 
-    `sil_time_shares` is the share of the mission that Q(t) spends in each band, and `rate_if_continued` the rate if
-    linked safety functions that did not state `on_detection` do not shut down. `architectural_sil` is the lowest limit
-    of the linked safety functions whose failure alone is the top event.
+    Attributes
+    ----------
+    probability : Probability or None
+        That the top event holds at the end of the mission. A top event that an initiator feeds has none.
+    probability_mean : Probability or None
+        The mean of that probability over the mission, which is PFDavg.
+    rate : Rate or None
+        The mean number of entries into the top event per hour, which is PFH.
+    rate_max : float or None
+        The highest rate in the mission, per hour.
+    rate_if_continued : Rate or None
+        The rate if the linked safety functions that do not state `on_detection` do not shut down.
+    architectural_sil : int or None
+        The lowest limit among the linked safety functions whose failure alone causes the top event.
+    sil_time_shares : mapping or None
+        The share of the mission that the probability spends in each SIL band.
+    cut_sets, prime_implicants : sequence of CutSet, or None
+        The most probable ones, if you asked for them.
+    importance : mapping or None
+        The importance measures of each event, if you asked for them.
     """
 
     top: str

@@ -28,7 +28,17 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class EventTreeResult(Result):
-    """The estimates at the top level are those of the sequences in `consequence` together."""
+    """The result of `quantify_sequences`.
+
+    Attributes
+    ----------
+    sequences : mapping of str to result
+        For each sequence, its probability given the initiating event, and its rate.
+    consequence : tuple of str
+        The sequences that count as failure.
+    probability, probability_mean, rate
+        Those of the sequences in `consequence` together. The rate is per hour.
+    """
 
     initiating_event: str
     consequence: tuple[str, ...]

@@ -150,10 +150,39 @@ def quantify_dependent(
     on_nan: OnNan = "error",
     rng: int | np.random.Generator = 0,
 ) -> DependentTreeResult:
-    """Quantify a tree in which the events named in `margins` are limit states over the same `inputs`.
+    """Quantify a fault tree in which some events are limit states over the same random inputs.
 
-    In `tree`, such an event is an `Enabler`, whose value is not used, or an `Initiator` whose frequency is the number
-    of demands per hour. `cov` and `max_calls` hold for each limit state alone, and again for the joint solve.
+    Parameters
+    ----------
+    tree : FaultTree
+        Each such event is an `Enabler`, whose value is not used. Or it is an `Initiator`, whose frequency is the number
+        of demands per hour.
+    margins : mapping of str to margin
+        The margin g of each such event, as `reliab.solve` takes it.
+    inputs : Inputs
+    mission_time_h : float, optional
+        The time in hours over which means are taken. The default is 8760.
+    demands_per_h : float, optional
+        Gives the tree a rate, as in `reliab.trees.quantify`.
+    cov, max_calls, on_nan : optional
+        As for `reliab.solve`. They hold for each limit state alone, and again for the joint solve.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    DependentTreeResult
+
+    Examples
+    --------
+    Whenever the load exceeds 3, it also exceeds 2. So both fail with the probability of the rarer one, 0.00135.
+
+    >>> import reliab
+    >>> from reliab.trees import Enabler, FaultTree, Gate
+    >>> tree = FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(0), "b": Enabler(0)})
+    >>> inputs = reliab.Inputs({"load": reliab.Normal(mean=0, std=1)})
+    >>> print(f"{quantify_dependent(tree, {'a': '2 - load', 'b': '3 - load'}, inputs).probability:.0e}")
+    1e-03
     """
     require_type(tree, FaultTree, "tree", "Build one with FaultTree(gates, events).")
     require_type(margins, Mapping, "margins", "Give each margin by the name of its event.")

@@ -32,9 +32,16 @@ _MOST_FOR_IMPORTANCE = 3000
 
 @dataclass(frozen=True, kw_only=True)
 class DependentTreeResult(FaultTreeResult):
-    """`if_independent` holds the values that the `dependent_events` would give if they were independent.
+    """The result of a fault tree whose limit states depend on each other. It has the fields of a `FaultTreeResult` too.
 
-    `calls` counts the points at which all of them were evaluated together.
+    Attributes
+    ----------
+    dependent_events : tuple of str
+        The events that were solved together.
+    if_independent : mapping
+        The value of each measure if those events were independent.
+    calls : int
+        The number of points at which all their margins were evaluated.
     """
 
     dependent_events: tuple[str, ...]

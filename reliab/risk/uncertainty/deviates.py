@@ -161,7 +161,31 @@ def propagate_deviates(
     indices: bool = False,
     rng: int | np.random.Generator = 0,
 ) -> UncertaintyResult:
-    """The law of a tree's result under its deviates. A parameter is drawn once, however many events use it."""
+    """Carry the uncertain numbers of an Open-PSA model, its deviates, through a fault tree.
+
+    Each parameter is drawn once in a sample, however many events use it.
+
+    Parameters
+    ----------
+    tree : FaultTree
+        From `reliab.trees.read_open_psa`.
+    measure : {"probability", "probability_mean", "rate"}, optional
+    mission_time_h : float, optional
+        The time in hours over which means are taken. The default is 8760.
+    demands_per_h : float, optional
+        Gives the tree a rate, as in `reliab.trees.quantify`.
+    samples : int, optional
+        The number of draws.
+    quantiles : sequence of float, optional
+    indices : bool, optional
+        Also compute the share of the variance that each deviate explains.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    UncertaintyResult
+    """
     check_sampling(measure, samples, quantiles)
     if not uncertain_events(tree):
         raise InputError("no event of this tree has a deviate.", "tree")

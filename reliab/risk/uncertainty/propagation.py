@@ -52,11 +52,44 @@ def propagate(
     method: Method = "auto",
     rng: int | np.random.Generator = 0,
 ) -> UncertaintyResult:
-    """The law of the result of ``analysis(*values, trial)``, for independent uncertain `parameters`.
+    """Carry uncertain parameters through an analysis, to the mean and the quantiles of its result.
 
-    Each has a law, as in `reliab.Inputs`.
-    `direct` runs the analysis for each of `samples` draws. `auto` first fits the result's logarithm to 64 to 256 runs,
-    and draws from that fit if it predicts runs that it has not seen.
+    Parameters
+    ----------
+    analysis : callable
+        ``analysis(*values, trial)`` returns a result. It gets one value for each parameter.
+    parameters : mapping of str to law
+        The law of each parameter, as in `reliab.Inputs`. The parameters are independent.
+    measure : {"rate", "probability", "probability_mean", "unavailability"}
+        The field of the result to follow.
+    samples : int, optional
+        The number of draws.
+    quantiles : sequence of float, optional
+    method : {"auto", "direct"}, optional
+        "direct" runs the analysis for each draw. "auto" first fits the logarithm of the result to 64 to 256 runs. It
+        draws from that fit if the fit predicts runs that it has not seen.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    UncertaintyResult
+        Its indices share the variance among the parameters, as in [1]_.
+
+    References
+    ----------
+    .. [1] Saltelli et al. (2010), Variance based sensitivity analysis of model output, Computer Physics Communications
+       181.
+
+    Examples
+    --------
+    >>> import reliab
+    >>> from reliab.trees import Enabler, FaultTree, Gate, quantify
+    >>> def pair(p, trial):
+    ...     return quantify(FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(p), "b": Enabler(p)}))
+    >>> result = propagate(pair, {"p": reliab.Lognormal(mean=1e-3, std=5e-4)}, measure="probability")
+    >>> print(f"{result.probability:.2e}")
+    1.25e-06
     """
     check_sampling(measure, samples, quantiles)
     if method not in get_args(Method):

@@ -14,13 +14,20 @@ from reliab.study.kind import EngineKind, Scope
 
 
 class FailureModeKeys(Keys):
-    """A row of an FMEDA. `direct` defaults to all that is not `indirect`."""
+    """One failure mode of a safety-related part, as a row of an FMEDA gives it."""
 
     rate: PerHour
+    """The failure rate of this mode."""
     direct: Chance | None = None
+    """The share that violates the safety goal by itself. By default it is all that is not `indirect`."""
     coverage: Chance = 0.0
+    """The share of `direct` that a safety mechanism covers."""
     indirect: Chance = 0.0
+    """The share that violates the goal only together with a second fault."""
     latent_coverage: Chance = 0.0
+    """The share of the multiple-point faults that is detected or perceived. These are the covered and the indirect
+    ones.
+    """
 
     def mode(self) -> FailureMode:
         return FailureMode(
@@ -33,10 +40,12 @@ class FailureModeKeys(Keys):
 
 
 class HardwareMetricsKind(EngineKind):
-    """SPFM, LFM and PMHF, by ISO 26262."""
+    """The hardware metrics of ISO 26262: SPFM, LFM and PMHF."""
 
     lifetime: Hours
+    """The operating time over the life of the vehicle."""
     failure_modes: Annotated[dict[str, FailureModeKeys], Field(min_length=1)]
+    """The failure modes, each by its name."""
 
     def prepare(self, scope: Scope) -> HardwareMetricsAnalysis:
         problems, modes = Problems(), {}

@@ -25,18 +25,26 @@ class HazardKeys(Keys):
     """A severity, with a rate or the analysis that gives one."""
 
     severity: str
+    """The column of the matrix."""
     rate: PerHour | None = None
+    """The rate of the hazard."""
     from_: Annotated[str | None, Field(alias="from")] = None
+    """The name of the analysis that gives the rate."""
 
 
 class RiskMatrixKind(EngineKind):
     """A calibrated risk matrix, and hazards placed on it."""
 
     frequencies: dict[str, PerHour]
+    """Each row by its name, with its lowest rate. That rate belongs to the row. The rarest row has 0."""
     severities: list[str]
+    """The names of the columns."""
     risks: dict[str, list[str]]
+    """For each row, the risk class in each column."""
     accepted: list[str]
+    """The risk classes that are accepted."""
     hazards: dict[str, HazardKeys] = Field(default_factory=dict)
+    """The hazards to place on the matrix, each by its name."""
 
     def links(self) -> Iterator[Link]:
         return (Link(own.from_, ("hazards", name, "from")) for name, own in self.hazards.items() if own.from_)

@@ -17,9 +17,13 @@ class ChannelKeys(Keys):
     """Under periodic tests, the safe down time is half the interval plus the negation time."""
 
     rate: PerHour
+    """The rate of dangerous failures of the channel."""
     safe_down_time: Hours | None = None
+    """The mean time from a failure until the safe state is reached."""
     test_interval: Hours | None = None
+    """In the place of `safe_down_time`: the time between the tests that detect a failure."""
     negation_time: Annotated[float, Measure("h", least=0)] | None = None
+    """With `test_interval`: the time from the detection until the safe state is reached."""
 
     def channel(self) -> Channel:
         if self.safe_down_time is not None and self.test_interval is None and self.negation_time is None:
@@ -33,6 +37,7 @@ class TwoChannelKind(EngineKind):
     """The hazard rate of two independent channels, by EN 50129."""
 
     channels: Annotated[dict[str, ChannelKeys], Field(min_length=2, max_length=2)]
+    """The two independent channels, each by its name."""
 
     def prepare(self, scope: Scope) -> TwoChannelAnalysis:
         problems, channels = Problems(), {}

@@ -50,9 +50,10 @@ _NO_USAGE = Usage()
 
 
 class EventTableKeys(TableKeys):
-    """One event in each row. `columns` gives the headings that differ from the usual ones."""
+    """A table with one basic event in each row."""
 
     columns: dict[Role, str] = Field(default_factory=dict)
+    """Headings that differ from the usual ones, such as {name: Item, rate: FR}."""
 
     def rows(self, names: Names) -> "EventRows":
         table = self._table()

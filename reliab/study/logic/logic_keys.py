@@ -48,20 +48,32 @@ class Definition(NamedTuple):
 
 
 class GateKeys(Keys):
-    """One connective over names and nested gates."""
+    """A gate. Give one connective. Its inputs are names of events and gates, or further gates."""
 
     and_: Annotated["list[str | GateKeys] | None", Field(alias="and")] = None
+    """True if all inputs are true."""
     or_: Annotated["list[str | GateKeys] | None", Field(alias="or")] = None
+    """True if at least one input is true."""
     not_: Annotated["str | GateKeys | None", Field(alias="not")] = None
+    """True if its one input is false."""
     nand: "list[str | GateKeys] | None" = None
+    """True unless all inputs are true."""
     nor: "list[str | GateKeys] | None" = None
+    """True if no input is true."""
     xor: "list[str | GateKeys] | None" = None
+    """True if an odd number of inputs is true."""
     iff: "list[str | GateKeys] | None" = None
+    """Of two inputs: true if both are in the same state. More inputs are compared one after the other."""
     imply: "list[str | GateKeys] | None" = None
+    """Of two inputs: false only if the first is true and the second is false."""
     atleast: int | None = None
+    """True if at least this many of the inputs under `of` are true."""
     cardinality: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
+    """[least, most]: true if the number of true inputs under `of` lies in this range."""
     of: "list[str | GateKeys] | None" = None
+    """The inputs of `atleast` or `cardinality`."""
     label: str | None = None
+    """Text for the report."""
 
     def gate(self) -> Gate:
         given = {key.rstrip("_"): value for key, value in vars(self).items() if value is not None and key != "label"}
@@ -91,14 +103,23 @@ class EventKeys(Keys):
     """A basic event."""
 
     probability: ChanceNumber | None = None
+    """A fixed probability. Such an event enables a failure, but starts none."""
     rate: RateNumber | None = None
+    """The failure rate. Without `repair_time` or `test_interval`, the event stays failed."""
     repair_time: HoursNumber | None = None
+    """The mean time of a repair. It starts at the failure, or with `test_interval` at the test."""
     test_interval: HoursNumber | None = None
+    """The time between tests. A failure stays hidden until the next test."""
     first_test: Annotated[Number, AsNumber(Measure("h", least=0))] | None = None
+    """The time of the first test, for staggered tests. By default it comes after one interval."""
     frequency: RateNumber | None = None
+    """How often the event happens. Such an event starts a failure, and has no duration."""
     house: bool | None = None
+    """A switch that is always true or always false."""
     from_: Annotated[str | None, Field(alias="from")] = None
+    """The name of an analysis whose result is this event."""
     label: str | None = None
+    """Text for the report."""
 
     _given: GivenEvent | None = PrivateAttr(None)
 
@@ -126,12 +147,16 @@ class EventKeys(Keys):
 
 
 class CommonCauseKeys(Keys):
-    """Like events that can fail together. `beta` is short for the beta model with its one factor."""
+    """Like events that can fail together. Give `beta`, or `model` with `factors`."""
 
     members: list[str]
+    """The names of the events. All must have the same data."""
     beta: ChanceNumber | None = None
+    """The share of the failures that hit all members at once."""
     model: Model | None = None
+    """The common-cause model that `factors` belong to."""
     factors: list[ChanceNumber] | None = None
+    """One number for beta. For mgl, one for each size from 2 up. For the other models, one for each size from 1 up."""
 
     def group(self, place: KeyPath) -> WrittenGroup:
         members = {name: name for name in self.members}

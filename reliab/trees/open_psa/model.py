@@ -25,9 +25,17 @@ Walk = Callable[[Mapping[str, Gate], Mapping[str, Event]], tuple[list[event_tree
 
 @dataclass(frozen=True)
 class OpenPsaModel:
-    """A private name is its full path. Common-cause groups are expanded, so each of their `members` is a gate.
+    """All that some Open-PSA files define. `read_open_psa` returns it.
 
-    `tops` are the gates that no other gate of the same fault tree uses, and `files` holds each file's SHA-256.
+    A private name is given as its full path. Common-cause groups are expanded, so each of their members is a gate.
+
+    Attributes
+    ----------
+    tops : sequence of str
+        The gates that no other gate of the same fault tree uses.
+    gates, events, labels : mapping
+        Each by its name.
+    warnings : sequence of Notice
     """
 
     gates: dict[str, Gate] = field(default_factory=dict)

@@ -30,7 +30,24 @@ _MOST_PROBLEMS = 100
 
 
 def read_open_psa(*paths: str | os.PathLike[str], mission_time_h: float | None = None) -> OpenPsaModel:
-    """The model that these files define together. Expressions are checked at `mission_time_h`, by default 8760."""
+    """Read a model in the Open-PSA Model Exchange Format [1]_.
+
+    Parameters
+    ----------
+    *paths : str or path
+        The files, which define one model together.
+    mission_time_h : float, optional
+        The time in hours at which expressions are checked. The default is 8760.
+
+    Returns
+    -------
+    OpenPsaModel
+        Its methods `fault_tree` and `event_tree` give the trees.
+
+    References
+    ----------
+    .. [1] Epstein and Rauzy (2008), Open-PSA Model Exchange Format.
+    """
     return read_part_of_model([Path(path) for path in paths], mission_time_h, ())
 
 

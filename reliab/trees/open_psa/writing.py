@@ -24,10 +24,35 @@ Formula = str | Gate | bool
 
 
 def to_open_psa(tree: FaultTree, *, mission_time_h: float | None = None, name: str = "tree") -> str:
-    """The gates and events under the top, as one XML document.
+    """Write the gates and events under the top in the Open-PSA Model Exchange Format [1]_.
 
-    Names that the format does not allow are changed, and kept as labels. An initiator becomes its probability within
-    an hour, and a linked course its probability at the mission's end.
+    A name that the format forbids is changed, and kept as a label. An initiator becomes its probability within one
+    hour.
+    A linked course becomes its probability at the end of the mission.
+
+    Parameters
+    ----------
+    tree : FaultTree
+    mission_time_h : float, optional
+        The time in hours over which means are taken. The default is 8760.
+    name : str, optional
+        The name of the tree in the file.
+
+    Returns
+    -------
+    str
+        One XML document.
+
+    References
+    ----------
+    .. [1] Epstein and Rauzy (2008), Open-PSA Model Exchange Format.
+
+    Examples
+    --------
+    >>> from reliab.trees import Enabler, FaultTree, Gate
+    >>> tree = FaultTree({"top": Gate("and", ("a", "b"))}, {"a": Enabler(0.1), "b": Enabler(0.2)})
+    >>> "<opsa-mef" in to_open_psa(tree)
+    True
     """
     return _Writer(tree, mission_time_h or DEFAULT_MISSION_H, name).text()
 

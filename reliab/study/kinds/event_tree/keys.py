@@ -26,9 +26,15 @@ class EventTreeKind(ModelKeys):
     """The sequences that can follow an initiating event."""
 
     initiating_event: str | None = None
+    """An event with a frequency, a gate over such events, or an initiating event of the Open-PSA files."""
     functions: list[str] | None = None
+    """The safety functions in their order. Each is the name of the gate or event that says that it fails."""
     sequences: dict[str, States | list[States]] | None = None
+    """Each sequence by its name, as {function: works or fails}, or as a list of those. Together they must cover every
+    case once. By default each combination is a sequence, named S1, S2 and so on.
+    """
     consequence: list[str] = Field(default_factory=list)
+    """The sequences whose sum is the result of this analysis. Targets judge that sum, and trees link to it."""
 
     def prepare(self, scope: Scope) -> EventTreeAnalysis:
         written = self.model(scope, (self.initiating_event, *(self.functions or ())))

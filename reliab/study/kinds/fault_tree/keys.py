@@ -40,17 +40,28 @@ CutSetRequest = Annotated[
 
 
 class FaultTreeKind(ModelKeys):
-    """The probability and frequency of a top event."""
+    """The exact probability and rate of the top event of a fault tree."""
 
     top: str | None = None
+    """The name of the top event. By default it is the one gate that no other gate uses."""
     demands: RateNumber | None = None
+    """How often the top is put to the test. The rate is then this number times the mean probability."""
     fixes: RateNumber | None = None
+    """How often a position is computed. It acts as `demands` does, for probabilities per fix."""
     cut_sets: CutSetRequest | None = None
+    """How many of the most probable minimal cut sets to list. `count` only counts them. The default is 100, or false
+    with `files`.
+    """
     prime_implicants: CutSetRequest = False
+    """As `cut_sets`, but the sets keep their negated events."""
     max_order: Annotated[int, Field(ge=0)] | None = None
+    """Count and list only the sets up to this size. No probability changes."""
     importance: bool | None = None
+    """Whether to compute the importance of each event. The default is true, or false with `files`."""
     approximation: Approximation | None = None
+    """Give the probability by the rare-event sum or the min-cut upper bound, for comparison with other tools."""
     max_time: Annotated[float, Measure("s", above=0, is_setting=True)] | None = None
+    """The most CPU time for the decision diagram. Past it, the result has bounds and no exact value."""
 
     def prepare(self, scope: Scope) -> FaultTreeAnalysis:
         written = self.model(scope, (self.top,))

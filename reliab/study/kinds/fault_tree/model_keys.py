@@ -95,14 +95,25 @@ def joint_hazards(logic: Logic, scope: Scope) -> tuple[str, ...]:
 
 class ModelKeys(EngineKind):
     files: list[InputFile] = Field(default_factory=list)
+    """Open-PSA files that define gates and events."""
     gates: dict[str, GateKeys] = Field(default_factory=dict)
+    """The gates of this analysis, each by its name."""
     events: dict[str, EventKeys] = Field(default_factory=dict)
+    """The basic events of this analysis, each by its name. They replace those of `event_table` and `files`."""
     event_table: EventTableKeys | None = None
+    """A table of basic events. They replace those of `files`."""
     common_causes: dict[str, CommonCauseKeys] = Field(default_factory=dict)
+    """Common-cause groups, each by its name."""
     alignment: str | None = None
+    """The name of an alignment in the Open-PSA files, which divides the mission into phases."""
     phase: str | None = None
+    """The one phase to quantify. By default the result is the mean over all phases."""
     mission_time: HoursNumber | None = None
+    """The time from new over which the means are taken. The default is 8760 h, and a target must then also hold in the
+    long run. It is required if an event stays failed.
+    """
     max_nodes: Annotated[float, Measure(least=1, most=2**28, is_setting=True)] = DEFAULT_MAX_NODES
+    """The largest size of the decision diagram. Past it, the result has bounds and no exact value."""
 
     def links(self) -> Iterator[Link]:
         for name, event in self.events.items():

@@ -49,14 +49,20 @@ def _exact(chain: Chain, mission_time_h: float | None, chart: Statechart | None 
 
 
 class MarkovKind(EngineKind):
-    """Availability, frequency and mean times of a Markov chain."""
+    """The availability, the failure rate and the mean times of a Markov chain."""
 
     transitions: list[_Transition]
+    """Each transition as [from, to, rate]."""
     initial: dict[str, Chance] | _State | None = None
+    """The state at time 0, or the probability of each state then."""
     down: list[_State]
+    """The states in which the system has failed."""
     modes: dict[str, list[_State]] | None = None
+    """Groups of states, each by its name. The result gives the share of the time in each group."""
     mission_time: Hours | None = None
+    """Give means over this time from the start. By default the results hold in the long run."""
     step: Annotated[float, Measure("h", above=0, is_setting=True)] | None = None
+    """Let time pass in steps of this length. The probability in one step is the rate times the step."""
 
     def prepare(self, scope: Scope) -> ChainAnalysis:
         chain = Chain.from_transitions(
@@ -69,10 +75,12 @@ class MarkovKind(EngineKind):
 
 
 class StatechartKind(EngineKind, ChartKeys):
-    """A statechart: solved exactly as a chain, or with `runs` simulated."""
+    """A statechart, which is solved exactly as a Markov chain, or simulated."""
 
     mission_time: Hours | None = None
+    """Give means over this time from the start. By default the results hold in the long run."""
     runs: Annotated[int, Field(ge=2, le=10**7)] | None = None
+    """Simulate this many missions. Fixed and Weibull delays need it."""
 
     def prepare(self, scope: Scope) -> ChainAnalysis | SimulationAnalysis:
         chart = Statechart(self)
@@ -92,11 +100,14 @@ class StatechartKind(EngineKind, ChartKeys):
 
 
 class ObservedRateKind(EngineKind):
-    """A rate from a count of events, seen on `units` like items that were each watched for `exposure`."""
+    """A rate with its exact interval, from a count of events."""
 
     events: Annotated[int, Field(ge=0)]
+    """The number of events that were seen."""
     exposure: Hours
+    """The time for which each unit was watched."""
     units: Annotated[float, Measure(above=0)] = 1.0
+    """The number of units that were watched."""
 
     def prepare(self, scope: Scope) -> ObservedRateAnalysis:
         return ObservedRateAnalysis(self.events, self.exposure * self.units)

@@ -25,7 +25,9 @@ class ApportionmentKind(OfAnalysis):
     """A tolerable hazard rate, shared among the branches of a fault tree."""
 
     thr: Annotated[float, Measure("/h", above=0)]
+    """The tolerable hazard rate of the top event."""
     weights: Annotated[dict[str, Annotated[float, Measure(above=0)]], Field(min_length=1)]
+    """A weight for each branch, by the name of its gate or event. The shares stand in the ratio of the weights."""
 
     def prepare(self, scope: Scope) -> ApportionmentAnalysis:
         tree = self.analysis(scope)

@@ -20,8 +20,11 @@ class DesignKind(EngineKind):
     """The value of a constant at which a target is just met."""
 
     vary: str
+    """The name of the constant to vary."""
     between: Range
+    """The range in which to search, as [low, high]."""
     target: str
+    """The name of the target that must be met."""
 
     def prepare(self, scope: Scope) -> DesignAnalysis:
         problems = Problems()

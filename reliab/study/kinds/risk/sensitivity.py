@@ -20,7 +20,9 @@ class SensitivityKind(OfAnalysis):
     """The elasticity of another analysis' result to every number that it rests on."""
 
     measure: SampledMeasure | None = None
+    """The field of the result to follow. By default it is the first of these that the analysis gives."""
     parameters: list[str] | None = None
+    """The names of the parameters to rank. By default all are ranked."""
 
     def prepare(self, scope: Scope) -> SensitivityAnalysis:
         measure = self.chosen_measure(scope, self.measure)

@@ -27,9 +27,13 @@ class AxisKeys(Keys):
     """Either `between` with a number of `points`, or the `values` themselves."""
 
     between: Range | None = None
+    """The range, as [low, high]."""
     points: Annotated[int, Field(ge=2, le=_MOST_POINTS)] | None = None
+    """The number of values in the range. The default is 11."""
     scale: Literal["linear", "log"] | None = None
+    """How the values are spaced. The default is log if the range spans a factor of 20, and otherwise linear."""
     values: Annotated[list[Written], Field(min_length=2)] | None = None
+    """The values themselves, in the place of a range."""
 
     def read(self, varied: Constant, names: Names) -> list[float]:
         if self.values is not None and self.between is None and self.points is None and self.scale is None:
@@ -48,7 +52,11 @@ class SweepKind(OfAnalysis):
     """A result over a grid of one or two constants."""
 
     vary: Annotated[dict[str, AxisKeys], Field(min_length=1, max_length=2)]
+    """One or two constants, each by its name, with its values."""
     measure: SampledMeasure | None = None
+    """The field of the result to follow. By default it is what the first target judges, or else the rate, or else the
+    probability.
+    """
 
     def prepare(self, scope: Scope) -> SweepAnalysis:
         problems, varied, values = Problems(), [], {}

@@ -32,9 +32,13 @@ class UncertaintyKind(OfAnalysis):
     """The law of another analysis' result under its uncertain parameters and Open-PSA deviates."""
 
     measure: SampledMeasure | None = None
+    """The field of the result to follow. By default it is the first of these that the analysis gives."""
     samples: Annotated[float, keys.Measure(least=LEAST_SAMPLES, most=MOST_SAMPLES, is_setting=True)] | None = None
+    """The number of draws. The default depends on the method."""
     quantiles: list[Annotated[float, keys.Measure(above=0, below=1)]] = Field(default_factory=lambda: [*DEFAULT_LEVELS])
+    """The levels of the quantiles to report. The default is [0.05, 0.5, 0.95]."""
     method: Method = "auto"
+    """With direct, the analysis runs once for each draw. With auto, reliab first tries ways that need fewer runs."""
 
     def prepare(self, scope: Scope) -> UncertaintyAnalysis:
         measure: Any = self.chosen_measure(scope, self.measure)

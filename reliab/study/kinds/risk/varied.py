@@ -22,6 +22,7 @@ Range = Annotated[list[Written], Field(min_length=2, max_length=2)]
 
 class OfAnalysis(EngineKind):
     of: str
+    """The name of the analysis that this one is about."""
 
     def links(self) -> Iterator[Link]:
         yield Link(self.of, ("of",))
