@@ -1,7 +1,7 @@
 """The accuracy and calls of the limit-state methods, with g as a black box.
 
-    python benchmarks/solver_accuracy.py methods PROBLEMS.json     every method, beside OpenTURNS
-    python benchmarks/solver_accuracy.py coverage PROBLEMS.json    auto, with 30 seeds of each problem
+    python benchmarks/solver_accuracy.py methods PROBLEMS.json [NAME ...]    these methods; or all, beside OpenTURNS
+    python benchmarks/solver_accuracy.py coverage PROBLEMS.json [SEEDS]    auto, with 30 seeds of each problem
     python benchmarks/solver_accuracy.py generated [FIRST LAST [MAX_CALLS]]    auto, on problems of known_problems.py
     python benchmarks/solver_accuracy.py slow [PROBLEMS.json]      cost: high, on those or on engineering_problems.py
     python benchmarks/solver_accuracy.py modes                     auto, on problems with many modes of failure
@@ -97,18 +97,18 @@ def summarise(label, runs):
     )
 
 
-def methods(path):
+def methods(path, *names):
     problems = [problem[1:] for problem in read(path)]
-    for method in METHODS:
+    for method in names or METHODS:
         runs = [ours(*problem, method=method, max_calls=MAX_CALLS, rng=seed) for seed, problem in enumerate(problems)]
         summarise(method, runs)
-    for method in ("FORM", "FORM + importance", "subset"):
+    for method in () if names else ("FORM", "FORM + importance", "subset"):
         summarise(f"OpenTURNS {method}", [peer(*problem, method) for problem in problems])
 
 
-def coverage(path):
+def coverage(path, seeds=30):
     runs = {
-        name: [ours(*problem, rng=30 * index + seed) for seed in range(30)]
+        name: [ours(*problem, rng=30 * index + seed) for seed in range(int(seeds))]
         for index, (name, *problem) in enumerate(read(path))
     }
     summarise("auto", [run for each in runs.values() for run in each])

@@ -35,7 +35,11 @@ _LEAST_TO_CORRECT = 160
 _ATTEMPTS = 3
 # In calls, at the default cov.
 _LONG_CORRECTION = 6500
-_HOPELESS_DOUBT = 0.3
+_POOR_DOUBT, _HOPELESS_DOUBT = 0.1, 0.3
+# The correction of a poor surrogate seldom passes its checks with fewer calls. Empirical.
+_LEAST_TO_CORRECT_POOR = 500
+# A count of this many failures is off by a factor 2 with a chance of about 1 %.
+_LEAST_FAILURES = 15
 # With fewer inputs, the wide draws lie close enough to show a whole region. Empirical, as are the next two.
 _LEAST_INPUTS_TO_DESCEND = 4
 _MOST_DESCENTS = 2
@@ -79,6 +83,8 @@ class ActiveLearning:
             converged = self._learn(tolerance, cov if corrects else None, self.left // 2 if corrects else self.left - 1)
             if self.population is None or not self.runs.failed.any():
                 solution = self._unlearnt(cov)
+            elif corrects and self._counting_is_surer(self.population):
+                solution = self._counted(cov)
             elif corrects:
                 solution = self._corrected(cov, tolerance)
             else:
@@ -179,6 +185,21 @@ class ActiveLearning:
         scales = self.rng.uniform(1, 4.5, (count, 1))
         return scales * self.rng.standard_normal((count, self.limit_state.dimension))
 
+    def _counting_is_surer(self, population: Population) -> bool:
+        """Whether failure is common, and too few calls are left to trust the correction of so poor a surrogate."""
+        is_short = population.doubt >= _POOR_DOUBT and self.left < _LEAST_TO_CORRECT_POOR
+        return is_short and not self.learner.level and population.probability * self.left >= 1.3 * _LEAST_FAILURES
+
+    def _counted(self, cov: float) -> Solution:
+        count = self.left
+        recorded = LimitState.of_function(self.runs.call, self.limit_state.dimension, max_calls=count)
+        solution = replace(count_failures(recorded, cov, self.rng, budget=count), history=())
+        self._note("Monte Carlo", f"{solution.probability.value:.3g}")
+        if solution.probability.value * count >= _LEAST_FAILURES:
+            return solution
+        notice = Notice("few_failures", "Too few plain draws failed to bear out the surrogate. Raise max_calls.")
+        return replace(solution, trust=Trust.UNRELIABLE, warnings=(*solution.warnings, notice))
+
     def _unlearnt(self, cov: float) -> Solution:
         """Without a boundary to go by, a plain sample still bounds the probability."""
         seen, solution = self.runs.failed.any(), Solution(probability=Estimate(0.0, 0.0, 1.0), trust=Trust.UNRELIABLE)
@@ -238,7 +259,7 @@ class ActiveLearning:
             tests = LimitState.of_function(lambda u: self.runs.call(u, teach=False), self.limit_state.dimension)
             tests.calls, proposal = self.limit_state.calls, self.inner.proposal(self._below_level())
             # The weights of a poorly learnt surrogate take longer to show their tail.
-            least = 30 if self.population.doubt < 0.1 else 150
+            least = 30 if self.population.doubt < _POOR_DOUBT else 150
             correction = MetaImportanceSampler(tests, score, proposal, self.rng, least_effective=least)
             again = False
             while not again and (count := min(correction.next_batch(cov), self.left)):

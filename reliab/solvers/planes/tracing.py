@@ -13,6 +13,8 @@ from reliab.solvers.planes.half_spaces import Plane
 # All constants here are empirical.
 # A surface is nearly flat if its likely points lie, on average, this near its tangent plane.
 _MOST_BEND = 0.3
+# A bend beyond this is taken for an edge between flat members.
+_EDGE_BEND = 3.0
 _BEHIND, _SIDE_STEP = 0.05, 0.05
 _LEAST_BETA, _MOST_BETA = 0.5, 37.0
 _MOST_INPUTS_BY_SIGNS = 30
@@ -20,7 +22,7 @@ _MOST_INPUTS_BY_SIGNS = 30
 
 @dataclass(frozen=True)
 class Trace:
-    """No `planes` means that the region is no half-space. It `is_flat` if g had a slope, and no bend, at some step.
+    """No `planes` means that the region is no half-space. It `is_flat` if g had a slope, and no bend or an edge.
 
     `bend` is how far the likely points of the surface lie from the last plane, on average.
     """
@@ -53,9 +55,9 @@ def trace_plane(
             bends = (g[2:5] + g[5:] - 2 * value / slope) / (2 * side_step**2)
         # One or two of the three may have crossed an edge to another plane. Then the third shows no bend at all.
         if not (np.abs(bends).min() < 1e-3 or np.abs(bends).mean() < _MOST_BEND):
-            return Trace()
+            return Trace((), bool(np.abs(bends).max() > _EDGE_BEND))
         bend = float(np.median(np.abs(bends)))
-        is_flat = is_flat or bend < 1e-3
+        is_flat = is_flat or bool(np.abs(bends).min() < 1e-3)
         is_linear, is_mirrored = np.abs(g[:2] + _BEHIND) < 0.01
         if is_linear and _LEAST_BETA < beta < _MOST_BETA:
             return Trace(tuple(Plane(side * normal, beta, slope) for side in (1, -1)[: 1 + is_mirrored]), is_flat, bend)

@@ -55,6 +55,12 @@ def test_a_region_that_only_far_draws_have_met_is_not_left_out():
     assert is_honest(result, problem.probability)
 
 
+def test_a_common_failure_that_no_surrogate_learns_is_counted():
+    result = reliab.solve("sin(9*a) + sin(7*b*c) + 0*d", dict.fromkeys("abcd", UNIT), max_calls=400)
+    assert (result.trust, result.stages[-1].name) == ("estimated", "Monte Carlo")
+    assert result.probability.low < 0.5 < result.probability.high < 0.7  # g is as often negative as positive
+
+
 def test_the_values_of_safe_draws_lead_to_a_dip():
     truth = stats.ncx2.cdf(0.3**2, 2, 3**2 + 2.6**2) + ndtr(-5.5)
     for seed in range(2):
