@@ -13,7 +13,13 @@ Work = Callable[[slice], object]
 
 
 def kernel_with(**options: Any) -> Callable[[F], F]:
-    """`numba.njit` with these options, free of the GIL, and cached on disk where any folder is writable."""
+    """Make a decorator like `kernel`. The function runs free of the GIL, and is cached on disk if a folder is writable.
+
+    Parameters
+    ----------
+    **options
+        Those of ``numba.njit``.
+    """
     jit = partial(numba.njit, nogil=True, error_model="numpy", **options)
 
     def compile_lazily(function: F) -> F:
@@ -26,7 +32,12 @@ def kernel_with(**options: Any) -> Callable[[F], F]:
 
 
 def kernel(function: F) -> F:
-    """Compile a function with numba at its first call: `kernel_with` without options."""
+    """Compile a function with numba at its first call. Use it as a decorator.
+
+    Parameters
+    ----------
+    function : callable
+    """
     return kernel_with()(function)
 
 
@@ -51,6 +62,15 @@ def threads_over(count: int, *, least_per_thread: int = 1) -> Iterator[Callable[
 
 
 def in_threads(work: Work, count: int, *, least_per_thread: int = 1) -> None:
-    """Call `work` on slices that cover ``range(count)``, in at most NUMBA_NUM_THREADS threads."""
+    """Share a loop among at most NUMBA_NUM_THREADS threads.
+
+    Parameters
+    ----------
+    work : callable
+        It is called with slices that together cover ``range(count)``.
+    count : int
+    least_per_thread : int, optional
+        A thread is started only for this many items or more.
+    """
     with threads_over(count, least_per_thread=least_per_thread) as share:
         share(work)

@@ -105,7 +105,23 @@ class Problems(list[Problem]):
 
 @contextmanager
 def under(*path: str | int) -> Iterator[None]:
-    """Put `path` before the paths of an `InputError` raised in the block."""
+    """Say where an `InputError` lies that is raised in a ``with`` block.
+
+    Parameters
+    ----------
+    *path : str or int
+        The keys that lead to the place. They are put before the error's own path.
+
+    Examples
+    --------
+    >>> import reliab
+    >>> try:
+    ...     with under("pumps", 0):
+    ...         raise reliab.InputError("write a rate.", "rate")
+    ... except reliab.InputError as error:
+    ...     print(error.problems[0].path)
+    ('pumps', 0, 'rate')
+    """
     problems = Problems()
     with problems.under(*path):
         yield
@@ -113,7 +129,19 @@ def under(*path: str | int) -> Iterator[None]:
 
 
 def suggest(found: object, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or else lists them."""
+    """Write a sentence that offers the nearest known name, or else lists the known names.
+
+    Parameters
+    ----------
+    found : object
+        What the user wrote.
+    known : iterable of str
+
+    Examples
+    --------
+    >>> print(suggest("pmup", ["pump", "valve"]))
+    Did you mean "pump"?
+    """
     names = sorted(known)
     by_lower_case = {name.lower(): name for name in names}
     if nearest := difflib.get_close_matches(str(found).lower(), by_lower_case, n=1):
@@ -131,7 +159,17 @@ def require_type(value: object, expected: type, name: str, advice: str) -> None:
 
 
 def quoted(value: object) -> str:
-    """A user's value, short enough for a message."""
+    """Write a user's value for a message. A long value is cut short.
+
+    Parameters
+    ----------
+    value : object
+
+    Examples
+    --------
+    >>> print(quoted("pump"))
+    "pump"
+    """
     if isinstance(value, dict | list):
         return "a mapping" if isinstance(value, dict) else "a list"
     if value is None or isinstance(value, bool):

@@ -76,7 +76,16 @@ def stop_if_cancelled() -> None:
 
 
 def advance(done: int, total: int | None = None, unit: str = "calls") -> None:
-    """Tell the user that `done` of about `total` units are finished. If the run was cancelled, it stops here."""
+    """Tell the user how far the work has come. If the run was cancelled, it stops here.
+
+    Parameters
+    ----------
+    done : int
+    total : int, optional
+        A guess is good enough.
+    unit : str, optional
+        What is counted.
+    """
     stop_if_cancelled()
     if watch := _watch.get():
         watch.done, watch.total = done, total

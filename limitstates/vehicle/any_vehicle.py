@@ -38,11 +38,17 @@ class Vehicle(Truck):
     )
 
     vehicle: PresetName | None = None
+    """A preset of a vehicle with trailers. Without this key and `units`, the vehicle is the rigid truck."""
     units: Annotated[list[UnitKeys], Field(min_length=1, max_length=MOST_UNITS)] | None = None
+    """The tractor and the trailers, from the front. Beside a preset, each entry changes that unit of the preset."""
     adhesion: Annotated[Variable, Measure(least=0, random=True)] = 1.0
+    """The coefficient of friction between the tyres and the road."""
     bank: Annotated[Variable, Measure("rad", above=-STEEPEST_BANK, below=STEEPEST_BANK, random=True)] | None = None
+    """The angle by which the left edge of the road is raised. A well-banked left turn has a negative bank."""
     cross_slope: _Slope | None = None
+    """The same as `bank`, but as a slope."""
     superelevation: _Slope | None = None
+    """The slope by which the road leans into the bend."""
 
     @cached_property
     def combination(self) -> Description | None:

@@ -36,7 +36,9 @@ class _SimulatedOrRecorded(Manoeuvre):
     """With `signals`, g = limit - gain × their peak, and `gain` carries their uncertainty."""
 
     signals: TableKeys | None = None
+    """A table of a recorded run, to judge in the place of a simulated one."""
     gain: Positive = 1.0
+    """A factor on the recorded peak."""
 
     @abstractmethod
     def margin_limit(self) -> Variable: ...
@@ -95,7 +97,11 @@ class Jackknife(_SimulatedOrRecorded):
     """
 
     tyres: TyreKeys = "saturating"
+    """The law of the tyres. A jackknife needs tyres that saturate."""
     limit: Positive = _FORCE_RATIO_LIMIT
+    """The largest angle at a coupling, by default 20 deg. With `signals`, the largest demand of friction, by default
+    0.1.
+    """
 
     @field_validator("limit", mode="wrap")
     @classmethod
@@ -137,7 +143,9 @@ class RearwardAmplification(_SimulatedOrRecorded):
     """
 
     limit: Positive
+    """The highest ratio of the last unit's peak to the first unit's peak."""
     of: Literal["yaw_rate", "lateral_acceleration"] | None = None
+    """The signal to compare. By default it is the one with the larger ratio."""
 
     def margin_limit(self) -> Variable:
         return self.limit

@@ -71,7 +71,28 @@ def simulate_drive(
     measurement_std: MeasurementStd | None = None,
     rng: int | np.random.Generator = 0,
 ) -> Measurements:
-    """The model's manoeuvre at the inputs' means, measured at 20 Hz with white noise."""
+    """Simulate what sensors measure in the model's manoeuvre: at 20 Hz, with white noise, and with the inputs at their
+    means.
+
+    Parameters
+    ----------
+    model : Model
+        From ``reliab.model("vehicle.rollover", ...)``.
+    inputs : Inputs, optional
+    measurement_std : MeasurementStd, optional
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    Measurements
+
+    Examples
+    --------
+    >>> import reliab
+    >>> simulate_drive(reliab.model("vehicle.rollover", speed="15 m/s", horizon="2 s")).is_simulated
+    True
+    """
     signals, generator = simulate(model, inputs).signals, np.random.default_rng(rng)
     time_s = np.arange(0, signals["time_s"][-1] + 1e-9, PERIOD_S)
     columns = {name: np.interp(time_s, signals["time_s"], signals[name]) for name in (*_MEASUREMENTS, "steer_rad")}
@@ -93,7 +114,36 @@ def predict(
     measurement_std: MeasurementStd | None = None,
     warm_start: bool = True,
 ) -> DrivePrediction:
-    """Run a `Predictor` over a drive, and take β every `period_s` for each horizon; 0 is detection."""
+    """Predict the risk of wheel lift along a drive, with a `Predictor` [1]_.
+
+    Parameters
+    ----------
+    model : Model
+        From ``reliab.model("vehicle.rollover", ...)``.
+    inputs : Inputs
+    drive : Measurements
+    horizons_s : sequence of float, optional
+        How far to look ahead. A horizon of 0 is detection.
+    period_s : float, optional
+        The time between two predictions.
+    warning_beta : float, optional
+        A reliability index below this one is a warning to the driver.
+    forecast_s : float, optional
+        A lead time for an autoregressive forecast of the first horizon. It is experimental.
+    noise : {"additive", "augmented"}, optional
+        Whether the filter adds its process noise to the state, or passes it through the dynamics.
+    measurement_std : MeasurementStd, optional
+    warm_start : bool, optional
+        Start each search from the last design point.
+
+    Returns
+    -------
+    DrivePrediction
+
+    References
+    ----------
+    .. [1] Sellami (2008), doctoral thesis, Université de Nantes.
+    """
     if not horizons_s or not period_s > 0:
         raise InputError("prediction needs at least one horizon, and a period above 0.")
     heading = 0.0 if model.follows_path else _initial_heading(drive)

@@ -27,7 +27,9 @@ class Rollover(Manoeuvre):
     """Wheel lift: g = threshold - max |LTR|. On a combination, the LTR is that of any axle but the steer axle."""
 
     threshold: Annotated[Variable, Measure(above=0, most=1, random=True)] = 1.0
+    """The load transfer ratio (LTR) that counts as failure. A wheel lifts at 1."""
     ltr: Literal["standard", "balance", "rigid", "suspension", "wheel_loads", "axle"] = "standard"
+    """The formula of the rigid truck's load transfer ratio."""
 
     @property
     def signal(self) -> str:
@@ -70,12 +72,14 @@ class TimeToRollover(Rollover):
     """The time to rollover is at most `horizon`. That is max |LTR| ≥ threshold within it, which has a smooth margin."""
 
     horizon: Horizon = 3.0
+    """It is a failure if a wheel lifts within this time."""
 
 
 class Skid(Manoeuvre):
     """g = adhesion - the largest force over load on the chosen axles. A number counts the axles from the front."""
 
     axle: _Axles = "any"
+    """The axle that must not slide: a word, or a number that counts from 1 at the front."""
 
     @property
     def _watched_axles(self) -> list[int]:
@@ -114,13 +118,16 @@ class TrailerSwing(Skid):
     """A trailer swings out when its axles slide. This is the margin of skid, on those axles."""
 
     axle: _Axles = "trailer"
+    """The axle that must not slide: a word, or a number that counts from 1 at the front."""
 
 
 class LaneDeparture(Manoeuvre):
     """g = the least room between the edge of the lane and any axle or corner of a body."""
 
     lane_width: Length = LANE_WIDTH_M
+    """The width of the lane. By default it is that of the road's file, or 3.5 m."""
     vehicle_width: Length = VEHICLE_WIDTH_M
+    """The width of the vehicle."""
 
     @property
     def _takes_width_from_path(self) -> bool:

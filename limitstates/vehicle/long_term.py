@@ -22,7 +22,34 @@ class BetaByThreshold(Result):
 
 
 def beta_by_threshold(model: Rollover, inputs: Inputs, *, thresholds: Sequence[float] = THRESHOLDS) -> BetaByThreshold:
-    """β of the absolute LTR reaching each threshold during the manoeuvre."""
+    """Compute the reliability index β of the load transfer ratio (LTR) reaching each of some thresholds.
+
+    The method is FORM, as in [1]_.
+
+    Parameters
+    ----------
+    model : Model
+        From ``reliab.model("vehicle.rollover", ...)``.
+    inputs : Inputs
+    thresholds : sequence of float, optional
+
+    Returns
+    -------
+    BetaByThreshold
+
+    References
+    ----------
+    .. [1] Sellami (2008), doctoral thesis, Université de Nantes.
+
+    Examples
+    --------
+    >>> import reliab
+    >>> truck = reliab.model("vehicle.rollover", speed="speed", dynamics="reduced")
+    >>> inputs = reliab.Inputs({"speed": reliab.Normal(mean=14, std=1)})
+    >>> lower, higher = beta_by_threshold(truck, inputs, thresholds=[0.9, 1.0]).beta
+    >>> lower < higher
+    True
+    """
     if not used_inputs(model, inputs).laws:
         raise InputError("the manoeuvre names no random input, so it has no reliability index.")
     if not all(0 < threshold <= 1 for threshold in thresholds):

@@ -102,7 +102,37 @@ def ltr_statistics(
     critical_probability: float = 0.01,
     rng: int | np.random.Generator = 0,
 ) -> LtrStatistics:
-    """Simulate `runs` manoeuvres. Draws outside the model count as failures, and stay out of the laws."""
+    """Simulate many manoeuvres, and give the law of the load transfer ratio (LTR) in time and of its peak.
+
+    A draw outside the model counts as a failure, and stays out of the laws.
+
+    Parameters
+    ----------
+    model : Model
+        From ``reliab.model("vehicle.rollover", ...)``.
+    inputs : Inputs
+    runs : int, optional
+    times_s : sequence of float, optional
+        The instants at which to give the law of the LTR.
+    levels : sequence of float, optional
+        The LTRs for which to give the probability of exceedance.
+    critical_probability : float, optional
+        For each level, the result gives the first time at which it is exceeded with more than this probability.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    LtrStatistics
+
+    Examples
+    --------
+    >>> import reliab
+    >>> truck = reliab.model("vehicle.rollover", speed="speed", dynamics="reduced")
+    >>> inputs = reliab.Inputs({"speed": reliab.Normal(mean=14, std=1)})
+    >>> ltr_statistics(truck, inputs, runs=1000).probability.value < 0.01
+    True
+    """
     inputs, generator = used_inputs(model, inputs), np.random.default_rng(rng)
     check_statistics(model, inputs, runs, times_s)
     assumptions, model = model.assumptions(), model.model_copy(update={"horizon": common_horizon_s(model, inputs)})

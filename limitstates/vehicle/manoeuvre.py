@@ -42,8 +42,11 @@ class Pacejka(Keys):
     """C and E of the magic formula, and the power of the wheel load in the cornering stiffness."""
 
     shape: Annotated[float, Measure(above=0, most=2)] = 1.3
+    """The shape factor C of the magic formula."""
     curvature: Annotated[float, Measure(most=1)] = 0.0
+    """The curvature factor E of the magic formula."""
     load_exponent: Annotated[float, Measure(above=0, most=1)] = 1.0
+    """The cornering stiffness grows with this power of the wheel load."""
 
 
 TyreKeys = Literal["linear", "pacejka", "saturating"] | Pacejka
@@ -53,32 +56,60 @@ class SpeedKnot(Keys):
     """The speed that the driver wants at one distance."""
 
     at: Annotated[float, Measure("m")]
+    """The distance along the road."""
     speed: Speed
+    """The speed that the driver wants there."""
 
 
 class Manoeuvre(Vehicle):
     """A vehicle that starts in straight running, and is steered by a ramp, by a sine or along a path."""
 
     speed: Speed | None = None
+    """The speed that the driver wants."""
     speed_profile: Annotated[list[SpeedKnot], Field(min_length=1)] | None = None
+    """The speeds that the driver wants at some distances along the road, in the place of `speed`."""
     speed_control: bool = True
+    """Whether the driver holds that speed."""
     steer: _Steer = math.radians(3)
+    """Without a path: the angle to which the road wheels turn. A positive angle turns left."""
     ramp_time: Annotated[Variable, Measure("s", least=0, random=True)] = 1.0
+    """The time in which the road wheels reach that angle."""
     sine: Annotated[Variable, Measure("Hz", least=1e-3, most=10, random=True)] | None = None
+    """In the place of the ramp, steer through one period of a sine of this frequency, as in a lane change."""
     horizon: Horizon | None = None
+    """How long the run lasts. By default it ends 3 s after the steering, the path, the braking and the rise of the
+    wind, and lasts at least 10 s.
+    """
     path: PathKeys | None = None
+    """The road to follow: a list of segments, a table, or an OpenDRIVE file."""
     curvature_factor: Positive = 1.0
+    """A factor on the curvature of the path."""
     grade: _Grade | None = None
+    """A slope that adds to the grade of the path. A positive grade climbs."""
     driver: Literal["curvature", "geometric", "pid"] | None = None
+    """How the driver follows the path. The default, geometric, aims at a point ahead. pid corrects the offset, the
+    heading and the curvature. curvature steers without feedback.
+    """
     preview: Annotated[float, Measure("s", least=0.1)] = 0.5
+    """How far the geometric driver looks ahead."""
     braking: BrakingKeys | None = None
+    """A braking that takes over from the control of the speed."""
     brake_shares: list[Annotated[Variable, Measure(least=0, most=1, random=True)]] | None = None
+    """The share of the brake force on each axle, from the front."""
     wind: WindKeys | None = None
+    """A crosswind. It needs a vehicle with `units`."""
     dynamics: Literal["reduced", "full"] = "full"
+    """For the rigid truck. full has surge, sway, yaw and roll. reduced is linear, at a constant speed on a flat road.
+    """
     tyres: TyreKeys = "linear"
+    """The law of the tyres. pacejka is for the rigid truck, and saturating is for a vehicle with trailers."""
     road: Roughness | None = None
+    """A simulated rough road that tilts the axles."""
     steering_noise: SteeringNoise | None = None
+    """A simulated noise on the steering."""
     step: Annotated[float, Measure("s", least=1e-4, most=_SMOOTH_STEP_S, is_setting=True)] | None = None
+    """The longest step of the integration. The default is 0.05 s, or 0.01 s on a path, on a rough road or with noise.
+    """
 
     @property
     def steering(self) -> Steering:

@@ -34,9 +34,15 @@ class OffTracking(Manoeuvre):
     """g = limit - the gap between the tracks of the first and the last axle: in a steady turn, or over a manoeuvre."""
 
     limit: Length
+    """The largest gap between the tracks of the first and the last axle."""
     radius: Length = 400.0
+    """The radius of the steady turn. The default is 400 m."""
     speed: Speed = 100 / 3.6
+    """The speed. In a steady turn, the default is 100 km/h."""
     regime: Literal["high_speed", "low_speed", "transient"] = "high_speed"
+    """high_speed (the default) and low_speed are a steady turn to the left. transient takes the largest gap in a
+    manoeuvre.
+    """
 
     @property
     def is_transient(self) -> bool:

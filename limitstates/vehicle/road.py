@@ -39,9 +39,31 @@ class RoadSpectrum(Result):
 
 
 def estimate_spectrum(distance_m: Floats, elevation_m: Floats) -> RoadSpectrum:
-    """Welch's method with a Hamming window (Sellami 2008, equations 4.5 to 4.7), on evenly or unevenly spaced points.
+    """Estimate the spectrum of a road profile, and its class of roughness.
 
-    It is taken of the slope and divided by the gain of the difference, so the grade and long waves do not leak.
+    The method is Welch's, with a Hamming window [1]_. The spectrum is taken of the slope, and then divided by the gain
+    of
+    the difference. So the grade and long waves do not leak into it.
+
+    Parameters
+    ----------
+    distance_m, elevation_m : array_like
+        The points of the profile. They need not be evenly spaced.
+
+    Returns
+    -------
+    RoadSpectrum
+
+    References
+    ----------
+    .. [1] Sellami (2008), doctoral thesis, Université de Nantes, equations 4.5 to 4.7.
+
+    Examples
+    --------
+    >>> from limitstates.vehicle import simulate_profile
+    >>> distance_m, left_m, right_m = simulate_profile("C", length_m=2000, rng=1)
+    >>> print(estimate_spectrum(distance_m, left_m).iso_class)
+    C
     """
     from scipy.interpolate import CubicSpline
     from scipy.signal import welch
@@ -116,7 +138,33 @@ def simulate_profile(
     track_m: float = 1.86,
     rng: int | np.random.Generator = 0,
 ) -> tuple[Floats, Floats, Floats]:
-    """Distance, left height and right height of a simulated road of an ISO 8608 class, or like a measured one."""
+    """Simulate the two wheel tracks of a rough road.
+
+    Parameters
+    ----------
+    roughness : str or RoadSpectrum
+        A class of [1]_, such as "C", or the spectrum of a measured road.
+    length_m, spacing_m : float
+        The length of the road, and the distance between two points.
+    track_m : float, optional
+        The distance between the two tracks. The farther apart they are, the less alike.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    distance_m, left_m, right_m : ndarray
+
+    References
+    ----------
+    .. [1] ISO 8608, Mechanical vibration: road surface profiles.
+
+    Examples
+    --------
+    >>> distance_m, left_m, right_m = simulate_profile("C", length_m=500, rng=1)
+    >>> bool(left_m.std() < 0.05)
+    True
+    """
     if not 0 < spacing_m < length_m < 1e8 * spacing_m or not track_m > 0:
         raise InputError("a profile needs a track and a spacing above 0, and a length of 1 to 1e8 spacings.")
     points = round(length_m / spacing_m)

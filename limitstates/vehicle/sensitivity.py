@@ -33,9 +33,29 @@ class LtrSensitivity(Result):
 def ltr_sensitivity(
     model: Rollover, inputs: Inputs | None = None, *, runs: int = 2000, rng: int | np.random.Generator = 0
 ) -> LtrSensitivity:
-    """Move each parameter by 5 % and 10 %, and each random input by one standard deviation; then widen each by half.
+    """Find which parameters drive the peak of the load transfer ratio, as in [1]_.
 
-    The widened laws reuse the same `runs` draws, so that differences are not sampling noise.
+    Each parameter is moved by 5 % and by 10 %, and each random input by one standard deviation. Then the law of each
+    random input is widened by half. The widened laws use the same draws, so that their differences are no sampling
+    noise.
+
+    Parameters
+    ----------
+    model : Model
+        From ``reliab.model("vehicle.rollover", ...)``.
+    inputs : Inputs, optional
+    runs : int, optional
+        The number of draws.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    LtrSensitivity
+
+    References
+    ----------
+    .. [1] Sellami (2008), doctoral thesis, Université de Nantes.
     """
     inputs = used_inputs(model, inputs)
     means = at_means(model, inputs)

@@ -27,7 +27,9 @@ class StaticRollover(Vehicle):
     """g = static rollover threshold - v²/(radius × 9.81), in a steady turn. A negative radius turns right."""
 
     speed: Speed
+    """The speed in the steady turn."""
     radius: Annotated[Variable, Measure("m", random=True)]
+    """The radius of the steady turn."""
 
     def check(self) -> None:
         super().check()

@@ -28,10 +28,15 @@ class AxleSuspension(Keys):
     """One axle's springs and dampers, with their rates per side, and its anti-roll bar."""
 
     spring_rate: Annotated[Variable, Measure("N/m", least=0, random=True)]
+    """The stiffness of the spring on one side."""
     spring_spacing: Length
+    """The distance between the left and the right spring."""
     damper_rate: Annotated[Variable, Measure("N s/m", least=0, random=True)]
+    """The rate of the damper on one side."""
     damper_spacing: Length
+    """The distance between the left and the right damper."""
     anti_roll_bar: Annotated[Variable, Measure("N m/rad", least=0, random=True)] = 0.0
+    """The roll stiffness of the anti-roll bar."""
 
 
 class Truck(Model):
@@ -47,24 +52,43 @@ class Truck(Model):
     )
 
     cg_to_front_axle: Length | None = None
+    """Of the rigid truck: the distance from the centre of gravity to the front axle. The default is 1.95 m."""
     cg_to_rear_axle: Length | None = None
+    """Of the rigid truck: the distance from the centre of gravity to the rear axle. The default is 1.54 m."""
     track: Length = 1.86
+    """Of the rigid truck: the distance between the left and the right wheels."""
     front_overhang: _Extent = 0.0
+    """Of the rigid truck: how far the body reaches ahead of the front axle."""
     rear_overhang: _Extent = 0.0
+    """Of the rigid truck: how far the body reaches behind the rear axle."""
     roll_axis_height: _Extent = 0.68
+    """Of the rigid truck: the height of the axis about which the body rolls."""
     cg_above_roll_axis: Length | None = None
+    """Of the rigid truck: the height of the sprung mass above the roll axis. The default is 1.15 m."""
     cg_height: Length | None = None
+    """The height of the sprung mass above the ground, in the place of `cg_above_roll_axis`."""
     mass: _Mass | None = None
+    """Of the rigid truck: the whole mass. The default is 14,300 kg."""
     sprung_mass: _Mass | None = None
+    """Of the rigid truck: the mass that the springs carry. The default is 12,487 kg."""
     roll_inertia: _Inertia | None = None
+    """Of the rigid truck's sprung mass. The default is 24,201 kg m²."""
     pitch_inertia: _Inertia | None = None
+    """Of the rigid truck's sprung mass. The default is 30,000 kg m²."""
     yaw_inertia: _Inertia | None = None
+    """Of the rigid truck's sprung mass. The default is 30,490 kg m²."""
     unsprung_yaw_inertia: _Inertia = 4427.0
+    """Of the rigid truck's unsprung mass."""
     front_cornering_stiffness: _Cornering = 582e3
+    """Of the rigid truck: the side force per slip angle of the front axle."""
     rear_cornering_stiffness: _Cornering = 783e3
+    """Of the rigid truck: the side force per slip angle of the rear axle."""
     roll_stiffness: Annotated[Variable, Measure("N m/rad", above=0, random=True)] | None = None
+    """Of the rigid truck's whole suspension. The default is 457 kN m/rad."""
     roll_damping: Annotated[Variable, Measure("N m s/rad", least=0, random=True)] | None = None
+    """Of the rigid truck's whole suspension. The default is 100 kN m s/rad."""
     suspension: list[AxleSuspension] | None = None
+    """The springs and dampers of each axle, in the place of `roll_stiffness` and `roll_damping`."""
 
     def columns(self, values: Values, count: int) -> Columns:
         """Every number by its key, with those that follow from others filled in."""

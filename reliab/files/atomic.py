@@ -20,7 +20,13 @@ def check_writable(folder: Path) -> None:
 
 
 def write_file(path: Path, text: str) -> None:
-    """To a place that the user named: a link is followed, and a pipe or device is written to, never replaced."""
+    """Write a text file whole or not at all. A link is followed. A pipe or a device is written to, and never replaced.
+
+    Parameters
+    ----------
+    path : path
+    text : str
+    """
     if not _is_a_stream(path):
         write_files({Path(os.path.realpath(path)) if path.is_symlink() else path: text})
         return

@@ -44,10 +44,20 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def find_encoding(blocks: Iterable[bytes]) -> str:
-    """The name of the encoding of a text, which is given in blocks of bytes.
+    """Find the encoding of a text.
 
     A byte-order mark decides, and so do the zero bytes of UTF-16. Other text is "utf-8", unless most of its characters
     beyond ASCII are invalid in UTF-8. Then it is "cp1252".
+
+    Parameters
+    ----------
+    blocks : iterable of bytes
+        The text, in parts.
+
+    Examples
+    --------
+    >>> find_encoding(["Größe".encode("cp1252")])
+    'cp1252'
     """
     blocks = iter(blocks)
     first = next(blocks, b"")

@@ -162,7 +162,27 @@ def read_table(
     day_first: bool | None = None,
     sheet: str | None = None,
 ) -> DataTable:
-    """Find a table's layout. `expect` names the columns that it must have; the other keywords settle ambiguity."""
+    r"""Open a CSV file or a workbook, and find its layout.
+
+    Parameters
+    ----------
+    path : path
+    expect : sequence of str, optional
+        The columns that it must have.
+    separator, decimal, day_first, sheet : optional
+        They settle what the file leaves open, as the study keys of these names do.
+
+    Returns
+    -------
+    DataTable
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("runs.csv").write_text("run;speed (km/h)\n1;36,0\n2;72,0\n")
+    >>> read_table(pathlib.Path("runs.csv"), expect=["speed"]).read(Numbers("speed", "m/s"))[0].tolist()
+    [10.0, 20.0]
+    """
     layout = find_layout(Path(path), [name for name in expect if isinstance(name, str)], separator, sheet)
     table = DataTable(Path(path), layout, decimal, day_first)
     for column in expect:

@@ -23,7 +23,12 @@ from reliab.files.same_files import digest_of_file
 
 @contextmanager
 def reading(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Turn what goes wrong in the block into an `InputError` that names the file."""
+    """Turn what goes wrong in a ``with`` block into an `InputError` that names the file.
+
+    Parameters
+    ----------
+    path : path
+    """
     try:
         check_inside(path)
         check_as_in_the_run(path)
@@ -36,7 +41,14 @@ def reading(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def read_bytes(path: str | os.PathLike[str], *, size_limit: SizeLimit | None = None) -> bytes:
-    """Read a whole file. An `InputError` names it if it cannot be read, or is above `size_limit` (by default 2 GiB)."""
+    """Read a whole file. An `InputError` names the file if it cannot be read.
+
+    Parameters
+    ----------
+    path : path
+    size_limit : SizeLimit, optional
+        A larger file is refused. The default is 2 GiB.
+    """
     size_limit = size_limit or FILE_BYTES
     data = bytearray()
     with reading(path), open(path, "rb") as stream:
@@ -54,7 +66,19 @@ def sha256(path: str | os.PathLike[str]) -> str:
 
 
 def decode(data: bytes, name: str) -> str:
-    """Decode UTF-8, UTF-16 or Windows-1252, and make every line ending ``\\n``. `name` is the file's, for errors."""
+    """Decode UTF-8, UTF-16 or Windows-1252. Every line of the text ends with a line feed.
+
+    Parameters
+    ----------
+    data : bytes
+    name : str
+        The name of the file, for errors.
+
+    Examples
+    --------
+    >>> decode("5 µm".encode("utf-16"), "gap.txt")
+    '5 µm'
+    """
     encoding = find_encoding(data[start : start + BLOCK_BYTES] for start in range(0, len(data), BLOCK_BYTES))
     with suppress(UnicodeDecodeError):
         if "\0" not in (text := data.decode(encoding, STRAY_BYTES)):
@@ -63,7 +87,19 @@ def decode(data: bytes, name: str) -> str:
 
 
 def decode_prose(data: bytes, name: str) -> str:
-    """As `decode`, for files whose words are shown again: text in another code page is refused, not garbled."""
+    """Decode a file whose words are shown again. Unlike `decode`, it refuses text in another code page.
+
+    Parameters
+    ----------
+    data : bytes
+    name : str
+        The name of the file, for errors.
+
+    Examples
+    --------
+    >>> decode_prose("Größe".encode("cp1252"), "parts.csv")
+    'Größe'
+    """
     text = decode(data, name)
     if (garbled := find_garbled(text)) and find_encoding([data]) == WESTERN:
         raise InputError(Problem(OTHER_CODE_PAGE, file=name, line=text.count("\n", 0, garbled.start()) + 1))
@@ -71,5 +107,10 @@ def decode_prose(data: bytes, name: str) -> str:
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """Read a text file with `read_bytes` and `decode`."""
+    """Read a text file, with `read_bytes` and `decode`.
+
+    Parameters
+    ----------
+    path : path
+    """
     return decode(read_bytes(path), str(path))

@@ -71,11 +71,20 @@ def _dimension_message(written: object, unit: str, expected: Dimension) -> str:
 
 @dataclass(frozen=True)
 class Measure:
-    """Marks a field as a quantity that is held as a float in `unit`.
+    """Marks a field of `Keys` as a quantity.
 
-    The study may also write the name of a constant, a formula of constants, or ``{from: analysis}``.
-    With `random`, the field may name a random input too, and then holds that name: annotate it as `Variable`.
-    With `is_setting`, the field steers a computation and describes no system, so `sensitivity` leaves it out.
+    A study may write a number with its unit there, the name of a constant, a formula of constants, or ``{from: name}``.
+
+    Parameters
+    ----------
+    unit : str, optional
+        The field holds a float in this unit. The study may use any unit of the same dimension.
+    least, above, most, below : float, optional
+        The range of the value.
+    random : bool, optional
+        The field may also name a random input, and then holds that name. Annotate such a field as `Variable`.
+    is_setting : bool, optional
+        The field steers a computation, and describes no system. So `sensitivity` leaves it out.
     """
 
     unit: str = ""

@@ -24,7 +24,17 @@ _formula = lru_cache(maxsize=32)(Formula)
 
 
 def as_margin(g: object) -> Margin:
-    """The margin that a formula, a sympy expression, a function or a model stands for."""
+    """Make a `Margin` from anything that `reliab.solve` takes as one.
+
+    Parameters
+    ----------
+    g : str, sympy expression, callable or Margin
+
+    Examples
+    --------
+    >>> as_margin("strength - load").text
+    'strength - load'
+    """
     if isinstance(g, Margin):
         return g
     if isinstance(g, str):

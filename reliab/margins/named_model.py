@@ -59,9 +59,25 @@ def _marks(annotation: Any) -> tuple[Any, ...]:
 
 
 def model(name: str, /, **keys: Any) -> Model:
-    """A named model as a margin for `solve`.
+    """Make a named model into a margin for `solve`.
 
-    The keywords are the keys under ``with`` in a study: quantities such as ``"3 deg"``, choices, or names of inputs.
-    The inputs' values are taken as SI.
+    Parameters
+    ----------
+    name : str
+        Such as "vehicle.rollover".
+    **keys
+        The keys under ``with`` in a study: quantities such as ``"3 deg"``, choices, or names of inputs. The values of
+        the inputs are taken to be in SI units.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import reliab
+    >>> truck = reliab.model("vehicle.rollover", speed="speed", dynamics="reduced")
+    >>> reliab.solve(truck, {"speed": reliab.Normal(mean=11, std=1)}, method="form").beta > 4
+    True
     """
     return read_keys(plugins.load("model", name), keys, Names())

@@ -12,7 +12,19 @@ Basis = Literal["demand", "instant", "hour", "fix"]
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its two-sided 95 % interval. The bounds equal an exact value, and are None when unknown."""
+    """A value with its two-sided 95 % interval. It works with ``float()`` and in format strings.
+
+    Parameters
+    ----------
+    value : float
+    low, high : float, optional
+        For an exact value, both equal it. They are None if no bound is known.
+
+    Examples
+    --------
+    >>> f"{Estimate(0.25, 0.2, 0.3):.1f}"
+    '0.2'
+    """
 
     value: float
     low: float | None = None
@@ -47,12 +59,28 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Rate(Estimate):
-    """Events per hour."""
+    """A number of events per hour, with its two-sided 95 % interval.
+
+    Parameters
+    ----------
+    value, low, high : float
+        As for an `Estimate`.
+    """
 
 
 @dataclass(frozen=True)
 class Probability(Estimate):
-    """A probability per `basis`, under the condition `given` if it has one."""
+    """A probability with its two-sided 95 % interval.
+
+    Parameters
+    ----------
+    value, low, high : float
+        As for an `Estimate`.
+    basis : {"demand", "instant", "hour", "fix"}, optional
+        What the probability is per. A fix is one computed position.
+    given : str, optional
+        The name of the condition under which it holds.
+    """
 
     basis: Basis = "demand"
     given: str | None = None

@@ -177,7 +177,18 @@ def why_missing(result: Result) -> str:
 
 
 def to_plain(value: Any) -> Any:
-    """Strict JSON data: infinity becomes text, None stays for "unknown", and NaN is refused."""
+    """Turn arrays, dataclasses and other values into strict JSON data.
+
+    Parameters
+    ----------
+    value : object
+        Infinity becomes text. None stays, and means unknown. NaN is refused.
+
+    Examples
+    --------
+    >>> to_plain({"mttf_h": float("inf")})
+    {'mttf_h': 'inf'}
+    """
     if isinstance(value, Enum):
         return value.value
     if isinstance(value, Reservation):

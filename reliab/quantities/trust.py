@@ -4,7 +4,11 @@ from enum import StrEnum
 
 
 class Trust(StrEnum):
-    """Best first. Each member compares equal to its text."""
+    """How far a result can be trusted. Each member compares equal to its text.
+
+    From the best to the worst: `exact`, `bounded` (certain bounds), `estimated` (a 95 % interval), `approximate` (no
+    bound on the error), and `unreliable` (a check failed).
+    """
 
     EXACT = "exact"
     BOUNDED = "bounded"

@@ -7,7 +7,21 @@ from reliab.quantities.estimates import Estimate, Probability, Rate
 
 
 def number_text(value: float, *, digits: int = 4, apart_from: Iterable[float] = ()) -> str:
-    """A short form, with more digits where rounding would carry it onto or across one of the limits `apart_from`."""
+    """Write a number in the short form that reports use.
+
+    Parameters
+    ----------
+    value : float
+    digits : int, optional
+        The number of significant digits.
+    apart_from : sequence of float, optional
+        Limits. The text gets more digits where rounding would carry it onto or across one of them.
+
+    Examples
+    --------
+    >>> number_text(1.23456e-7)
+    '1.235e-7'
+    """
     limits = [1.0, *apart_from]
     if 0.99 < value < 1:  # an availability is read by what it lacks
         digits += f"{value:.17f}"[2:].index(f"{value:.17f}"[2:].lstrip("9")[0]) - 1

@@ -57,7 +57,13 @@ class Combination(Failure):
 
 
 def at_least(count: int, *failures: Failure) -> Combination:
-    """A vote: it fails when at least `count` of these events, gates or analyses fail.
+    """Make a vote, which fails when at least `count` of its inputs fail.
+
+    Parameters
+    ----------
+    count : int
+    *failures
+        The handles of events, gates or analyses, or combinations of those.
 
     Examples
     --------

@@ -32,7 +32,19 @@ def announce_calls(simulator: str) -> None:
 
 
 def spread(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """``list(map(function, items))`` on the run's workers. The function, the items and the results must pickle."""
+    """Compute ``list(map(function, items))`` on the workers of the run.
+
+    Parameters
+    ----------
+    function : callable
+    items : sequence
+        The function, the items and the results must all pickle.
+
+    Examples
+    --------
+    >>> spread(abs, [-1, 2])
+    [1, 2]
+    """
     resources = current()
     if resources.pool is None:
         return [result for _, result in as_finished(function, items)]

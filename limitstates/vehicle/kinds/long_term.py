@@ -24,6 +24,7 @@ class LongTermKind(OnTruck):
     """FORM's β of the whole manoeuvre, for several thresholds of LTR."""
 
     thresholds: list[Annotated[float, Measure(above=0, most=1)]] = Field(default=list(THRESHOLDS), min_length=1)
+    """The load transfer ratios for which to compute the reliability index."""
 
     def prepare(self, scope: Scope) -> Task:
         if not (inputs := self.inputs(scope)).laws:

@@ -19,7 +19,9 @@ class ManoeuvreKind(OnTruck):
     """One run of a manoeuvre, with every input at its mean."""
 
     lane_width: _Width | None = None
+    """The width of the lane. By default it is that of the road's file, or 3.5 m."""
     vehicle_width: _Width = VEHICLE_WIDTH_M
+    """The width of the vehicle."""
 
     def prepare(self, scope: Scope) -> Task:
         inputs = self.inputs(scope)

@@ -17,6 +17,7 @@ class OnTruck(Kind):
     """``with`` takes the keys of the model ``vehicle.rollover``."""
 
     model: Annotated[Rollover, Field(alias="with")]
+    """The vehicle and its manoeuvre, with the keys of the model vehicle.rollover."""
 
     def inputs(self, scope: Scope) -> Inputs:
         with under("with"):

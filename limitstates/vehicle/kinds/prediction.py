@@ -28,21 +28,32 @@ class MeasurementStdKeys(Keys):
     """The standard deviations of the sensors."""
 
     position: Annotated[float, Measure("m", above=0)] = MeasurementStd.position_m
+    """Of the position, on each axis."""
     roll: Annotated[float, Measure("rad", above=0)] = MeasurementStd.roll_rad
+    """Of the roll angle."""
     yaw_rate: Annotated[float, Measure("rad/s", above=0)] = MeasurementStd.yaw_rate_rad_s
+    """Of the yaw rate."""
 
 
 class PredictionKind(OnTruck):
     """β along a drive: now, and over the seconds ahead. Without `measurements` the drive is simulated."""
 
     measurements: TableKeys | None = None
+    """A table with the columns time, x, y, roll, yaw_rate and steer. Without it, the drive is simulated."""
     measurement_std: MeasurementStdKeys = Field(default_factory=MeasurementStdKeys)
+    """The standard deviations of the sensors."""
     horizons: list[Annotated[float, Measure("s", least=0, below=1e3)]] = Field(default=[0.0, 1.0, 3.0], min_length=1)
+    """How far to look ahead. A horizon of 0 is detection. The default is 0, 1 and 3 s."""
     period: Annotated[float, Measure("s", above=0)] = 0.1
+    """The time between two predictions."""
     warning_beta: Annotated[float, Measure(below=BETA_CAP)] = 6.0
+    """A reliability index below this one gives a warning to the driver."""
     forecast: Annotated[float, Measure("s", above=0, most=60)] | None = None
+    """A lead time for an autoregressive forecast of the first horizon. It is experimental."""
     noise: NoiseForm = "additive"
+    """How the filter treats process noise: added to the state, or passed through the dynamics."""
     warm_start: bool = True
+    """Start each search from the last design point."""
 
     def prepare(self, scope: Scope) -> Task:
         inputs, sensors = self.inputs(scope), self.measurement_std

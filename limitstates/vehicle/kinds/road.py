@@ -23,13 +23,16 @@ class ProfileColumns(Keys):
     """Headings, or positions from 1."""
 
     distance: str | int | None = None
+    """The column of the distance along the road."""
     elevation: str | int | None = None
+    """The column of the height."""
 
 
 class RoadKind(Kind, TableKeys):
     """The roughness spectrum and ISO 8608 class of a measured profile."""
 
     columns: ProfileColumns = Field(default_factory=ProfileColumns)
+    """The headings or numbers of the columns."""
 
     def prepare(self, scope: Scope) -> Task:
         distance, elevation = read_profile(self, self.columns.distance, self.columns.elevation)

@@ -23,6 +23,7 @@ class SensitivityKind(OnTruck):
     """How the peak LTR answers to each parameter and to each input's spread."""
 
     runs: Annotated[int, Field(ge=2)] = 2000
+    """The number of simulated runs that tell the scatter of the peak."""
 
     def prepare(self, scope: Scope) -> Task:
         inputs = self.inputs(scope)

@@ -25,9 +25,13 @@ class StatisticsKind(OnTruck):
     """The law of |LTR| in time, its exceedances, first passages and maxima."""
 
     runs: int = 10_000
+    """The number of simulated runs."""
     times: list[Annotated[float, Measure("s", least=0)]] = Field(default_factory=list)
+    """The instants at which to give the law of the load transfer ratio."""
     levels: list[Annotated[float, Measure(above=0)]] = Field(default=[0.6, 0.8, 1.0], min_length=1)
+    """The load transfer ratios for which to give the probability of exceedance."""
     critical_probability: Chance = 0.01
+    """For each level, the result gives the first time at which it is exceeded with more than this probability."""
 
     def prepare(self, scope: Scope) -> Task:
         inputs = self.inputs(scope)

@@ -29,11 +29,17 @@ class PathFile(TableKeys):
     """A table of the path, or a road and a lane of an OpenDRIVE file."""
 
     between_rows: BetweenRows | None = None
+    """For a table: whether the values change linearly from row to row, or hold until the next row."""
     road: str | int | None = None
+    """For OpenDRIVE: the id or the name of the road. By default it is the only road of the file."""
     lane: int | None = None
+    """For OpenDRIVE: the id of the lane where the drive starts. The default, 0, is the centre line."""
     direction: Direction | None = None
+    """For OpenDRIVE: the direction of the drive. By default it is that of the lane's traffic."""
     start: Annotated[float, Measure("m")] | None = None
+    """For OpenDRIVE: the lowest station to drive."""
     end: Annotated[float, Measure("m")] | None = None
+    """For OpenDRIVE: the highest station to drive."""
 
     @property
     def is_opendrive(self) -> bool:

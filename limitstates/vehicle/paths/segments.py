@@ -17,12 +17,19 @@ class Segment(Keys):
     """One piece of a path. A clothoid runs from the piece before it to the piece after it."""
 
     straight: _Length | None = None
+    """The length of a straight."""
     clothoid: _Length | None = None
+    """The length of a transition between its two neighbours."""
     arc: _Length | None = None
+    """The length of an arc. It needs `radius`."""
     radius: Annotated[float, Measure("m")] | None = None
+    """The radius of the arc. A positive radius turns left."""
     bank: Annotated[float, Measure("rad", above=-STEEPEST_BANK, below=STEEPEST_BANK)] | None = None
+    """The angle by which the left edge is raised."""
     superelevation: Annotated[float, Measure(above=-1, below=1)] | None = None
+    """The slope by which the road leans into the bend."""
     grade: Annotated[float, Measure(above=-STEEPEST_GRADE, below=STEEPEST_GRADE)] | None = None
+    """The slope along the road. A positive grade climbs."""
 
     def check(self) -> None:
         if sum(length is not None for length in (self.straight, self.clothoid, self.arc)) != 1:

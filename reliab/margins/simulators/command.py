@@ -40,14 +40,25 @@ class CommandKeys(Keys):
     """`run` is the program and its arguments. There and in templates, {{name}} stands for an input's value."""
 
     run: Annotated[list[str | int | float], Field(min_length=1)]
+    """The program and its arguments. {{name}} becomes the value of that input. "{{python}}" as the program is the
+    Python that runs reliab.
+    """
     inputs: list[str] | None = None
+    """Further inputs to send. All that are sent stand in input.json and on standard input."""
     templates: dict[str, str] = Field(default_factory=dict)
+    """Files to write into the folder of each call. Each name maps to a template with {{name}}."""
     files: list[str] = Field(default_factory=list)
+    """Files to copy into the folder of each call."""
     outputs: Annotated[dict[str, OutputKeys], Field(min_length=1)] = Field(default_factory=lambda: {"g": OutputKeys()})
+    """The numbers to read after the call, each by its name. By default the program prints g, bare or as {"g": ...}."""
     margin: str | None = None
+    """A formula of the outputs and the inputs, which gives g. By default g is the only output."""
     timeout: Annotated[float, Measure("s", above=0, is_setting=True)] | None = None
+    """The longest time for one call. The program is then ended, with all that it started."""
     retries: Annotated[int, Field(ge=0, le=100)] = 0
+    """How often a failed call is tried again."""
     folder: str | None = None
+    """Where the folders of the calls are made. The default is the temporary folder of the system."""
 
     def check(self) -> None:
         for name in self.templates:

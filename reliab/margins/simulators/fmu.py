@@ -43,21 +43,34 @@ class FmuOutput(Keys):
     """A variable of the FMU, by default the one of the output's name, and which of its values in time."""
 
     variable: str | None = None
+    """The name in the FMU. By default it is the name of this output. It must hold one number."""
     take: Take = "last"
+    """Which of the values in time to take."""
 
 
 class FmuKeys(Keys):
     """`with` gives variables of the FMU their start values: numbers, quantities in SI, or names of inputs."""
 
     file: str
+    """The FMU."""
     with_: Annotated[dict[str, str | float | int | bool] | None, Field(alias="with")] = None
+    """Start values of parameters, inputs and states. Each is a number, a quantity, the name of an input, a text, or an
+    item of an enumeration. By default, each parameter with the name of an input gets its value.
+    """
     outputs: Annotated[dict[str, FmuOutput], Field(min_length=1)] = Field(default_factory=lambda: {"g": FmuOutput()})
+    """The variables to read, each by a name of your own. The default is the variable g."""
     margin: str | None = None
+    """A formula of the outputs and the inputs, which gives g. By default g is the only output."""
     stop_time: Annotated[float, Measure("s", above=0)] | None = None
+    """The end of the simulation. By default it is the one that the FMU declares."""
     step: _Setting | None = None
+    """The time between two readings of the outputs. By default it is the one that the FMU declares."""
     timeout: _Setting | None = None
+    """The longest time for one call. It also ends a step that hangs."""
     new_instance: bool = False
+    """Make a new instance for each call, and use no reset."""
     logs: str | None = None
+    """A folder that keeps all that the FMU prints. Without it, a log is kept only if a call fails."""
 
 
 class Fmu(OutputSimulator[FmuOutput]):

@@ -18,8 +18,11 @@ class SimulatorKeys(Keys):
     """Each has a short form: its main key alone."""
 
     python: PythonKeys | str | None = None
+    """A Python function that gives the margin, as file.py:function. It needs --allow-code."""
     command: CommandKeys | list[str | int | float] | None = None
+    """A program that gives the margin. A list is short for its key `run`. It needs --allow-code."""
     fmu: FmuKeys | str | None = None
+    """A Functional Mock-up Unit that gives the margin. It needs --allow-code."""
 
     def simulator_keys(self) -> list[str]:
         return [key for key in SIMULATOR_KEYS if getattr(self, key) is not None]
@@ -41,9 +44,24 @@ class SimulatorKeys(Keys):
 
 
 def simulator(**keys: Any) -> Simulator:
-    """Your own simulator as a margin for `solve`, from one of the study keys python, command and fmu.
+    """Make your own simulator into a margin for `solve`.
 
-    Paths are relative to the current folder.
+    Parameters
+    ----------
+    **keys
+        One of `python`, `command` and `fmu`, as a study file holds it. Paths are relative to the current folder.
+
+    Returns
+    -------
+    Margin
+
+    Examples
+    --------
+    >>> import pathlib, reliab
+    >>> _ = pathlib.Path("beam.py").write_text("def margin(load): return 3 - load")
+    >>> beam = reliab.simulator(python="beam.py:margin")
+    >>> round(reliab.solve(beam, {"load": reliab.Normal(mean=0, std=1)}, method="form").beta, 6)
+    3.0
     """
     names = Names()
     return read_keys(SimulatorKeys, keys, names).simulator(names)

@@ -38,10 +38,15 @@ class OutputKeys(Keys):
     """Where one number is found. With no key: the standard output, as a bare number or as JSON with its name."""
 
     file: str = STDOUT
+    """The file that the program writes. The default is its standard output."""
     key: str | None = None
+    """For JSON: the key of the number. Write a nested key with dots."""
     column: str | int | None = None
+    """For CSV: the column of the numbers."""
     pattern: str | None = None
+    """For other text: a regular expression with one group, which matches the number."""
     take: Take = "last"
+    """Which value to take, if there are several."""
 
     def check(self) -> None:
         if sum(way is not None for way in (self.key, self.column, self.pattern)) > 1:

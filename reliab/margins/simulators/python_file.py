@@ -28,12 +28,23 @@ class PythonKeys(Keys):
     """`function` is file.py:name. `files` are the data files that it reads. `runs_in` sets its current folder."""
 
     function: str
+    """The file and the function, as in model.py:margin."""
     batched: bool | None = None
+    """Whether the function takes arrays. By default reliab tries it."""
     batch_size: Annotated[int, Field(ge=1)] = BATCH_SIZE
+    """The number of points in one call. The default is 100."""
     files: list[str] = Field(default_factory=list)
+    """The data that the function reads, and modules that its import statements do not name. The cache sees no change in
+    other files.
+    """
     timeout: Annotated[float, Measure("s", above=0, is_setting=True)] | None = None
+    """The longest time for one call. The process is then ended, and a new one takes the next call."""
     runs_in: Literal["model", "study"] | None = None
+    """The current folder of the function: that of the Python file, or that of the study. The default is model, unless
+    the paths in the code or under `files` start at the study.
+    """
     logs: str | None = None
+    """A folder that keeps all that the function prints. Without it, a log is kept only if a call fails."""
 
 
 class PythonFile(PythonCode):

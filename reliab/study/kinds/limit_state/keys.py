@@ -125,6 +125,9 @@ class LimitStateKind(LimitStateKeys, EngineKind):
     """The probability that a margin is 0 or less."""
 
     same_points_as: str | None = None
+    """The name of another limit state whose random points this one draws too. Both can then share the runs of one
+    simulator.
+    """
 
     def prepare(self, scope: Scope) -> LimitStateAnalysis:
         analysis = self.limit_state(scope)
