@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.fixture(scope="session")
 def shared():
-    """Finds a third-party or reference file beside the checkout, or skips the test."""
+    """Finds a third-party file beside the checkout, or skips the test."""
 
     def find(relative):
         path = ROOT.parent / "shared" / relative
@@ -24,8 +24,8 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def reference(shared):
-    return lambda name: json.loads(shared(f"reference/{name}.json").read_text(encoding="utf-8"))
+def reference():
+    return lambda name: json.loads((ROOT / f"tests/reference/{name}.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="session")
