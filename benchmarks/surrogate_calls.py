@@ -4,7 +4,6 @@ python benchmarks/surrogate_calls.py calls PROBLEMS.json        the published ca
 python benchmarks/surrogate_calls.py peer PROBLEMS.json         OpenTURNS' active learning on two of them
 python benchmarks/surrogate_calls.py budget PROBLEMS.json       auto with 1,000 calls, 3 seeds of each problem
 python benchmarks/surrogate_calls.py coverage PROBLEMS.json     100 corrected runs of each method
-python benchmarks/surrogate_calls.py generated [FIRST LAST]     auto with 1,000 calls, on known_problems.py
 python benchmarks/surrogate_calls.py thesis                     the SVMs and response surfaces of Sellami (2008)
 python benchmarks/surrogate_calls.py fit                        one kriging fit, beside scikit-learn's regressor
 
@@ -17,7 +16,6 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from known_problems import generate
 from ruamel.yaml import YAML
 from solver_accuracy import ours, read, summarise
 
@@ -99,18 +97,6 @@ def coverage(path, *methods):
         timed(method, (ours(*problems[name], method=method, cov=0.05, rng=2000 + i) for i, name in cases))
 
 
-def generated(first="0", last="200"):
-    def run(seed, problem):
-        inputs = reliab.Inputs({f"u{i}": reliab.Normal(mean=0, std=1) for i in range(problem.dimension)})
-
-        def g(**u):
-            return problem.g(np.column_stack(list(u.values())))
-
-        return ours(g, inputs, problem.probability, max_calls=1000, rng=seed)
-
-    timed("auto, 1,000 calls", (run(seed, generate(seed)) for seed in range(int(first), int(last))))
-
-
 def thesis():
     def analysis(study, name, seeds, **changes):
         content = YAML(typ="safe").load(Path(__file__).parents[1] / "studies" / f"{study}.yaml")
@@ -157,7 +143,7 @@ def fit():
 
 
 if __name__ == "__main__":
-    commands = {command.__name__: command for command in (calls, peer, budget, coverage, generated, thesis, fit)}
+    commands = {command.__name__: command for command in (calls, peer, budget, coverage, thesis, fit)}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](*sys.argv[2:])
