@@ -41,7 +41,7 @@ _LEAST_TO_CORRECT_POOR = 500
 # A count of this many failures is off by a factor 2 with a chance of about 1 %.
 _LEAST_FAILURES = 15
 # With fewer inputs, the wide draws lie close enough to show a whole region. Empirical, as are the next two.
-_LEAST_INPUTS_TO_DESCEND = 4
+_LEAST_INPUTS_TO_DESCEND = 3
 _MOST_DESCENTS = 2
 # A descent by signs ends about this far beyond the most probable point of its region.
 _SHORTFALL = 1.0
