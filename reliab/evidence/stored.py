@@ -89,6 +89,7 @@ class Analysis(Open):
     availability: Chance | None = None
     unavailability: Chance | None = None
     rate: Interval | None = None
+    continuity: Interval | None = None
 
 
 class Target(Interval):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from reliab.errors import InputError, quoted, suggest
-from reliab.quantities.result import MEASURES
+from reliab.quantities.result import MEASURES, RATE_MEASURES
 from reliab.quantities.units import NUMBER, RATE, TIME, Dimension, Quantity, parse_unit
 
 # The unit that the end of a field's name stands for. The longer ends come first.
@@ -84,7 +84,7 @@ class OfferedValues:
             return self.units[name]
         # In "subsystems.valve.rate_per_h" the last part tells the unit; the others are the user's own names.
         last = name.rpartition(".")[2]
-        is_rate = "rate" in last.split("_") and not last.endswith("share")
+        is_rate = last in RATE_MEASURES or ("rate" in last.split("_") and not last.endswith("share"))
         return next((unit for end, unit in _SUFFIXES.items() if last.endswith(end)), "/h" if is_rate else "")
 
     def _default_field(self, analysis: str, expected: Dimension | None) -> str:

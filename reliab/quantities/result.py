@@ -14,8 +14,10 @@ from reliab.quantities.trust import Trust
 from reliab.quantities.wording import estimate_text, html_table, interval_text, number_text
 
 # The fields of a result that a target of a study can judge.
-MeasureName = Literal["rate", "probability", "probability_mean", "unavailability", "availability"]
+MeasureName = Literal["rate", "probability", "probability_mean", "unavailability", "availability", "continuity"]
 MEASURES: tuple[MeasureName, ...] = get_args(MeasureName)
+# The measures that count events per hour. `continuity` counts the alarms that interrupt a service.
+RATE_MEASURES = ("rate", "continuity")
 
 # Field metadata for what plots and other analyses need, but result.json does not hold.
 UNSTORED = {"stored": False}

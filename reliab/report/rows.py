@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from reliab.quantities import Estimate, Result
+from reliab.quantities.result import RATE_MEASURES
 from reliab.quantities.sil_bands import SIL_LIMITS
 from reliab.quantities.wording import estimate_text, interval_text, number_text
 from reliab.safety import Judgement, Verdict
@@ -20,7 +21,7 @@ class TargetRow(NamedTuple):
 
 
 def target_row(judgement: Judgement) -> TargetRow:
-    unit = " /h" if judgement.measure == "rate" else ""
+    unit = " /h" if judgement.measure in RATE_MEASURES else ""
     limits = [judgement.limit, *SIL_LIMITS.get(judgement.measure, ())]
     return TargetRow(
         verdict=VERDICT_WORDS[judgement.verdict],

@@ -60,7 +60,7 @@ def sweep(
         ``analysis(*constants, trial)`` returns a result.
     values : mapping of str to sequence of float
         The values of each constant.
-    measure : {"rate", "probability", "probability_mean", "unavailability"}
+    measure : {"rate", "probability", "probability_mean", "unavailability", "continuity"}
         The field of the result to follow.
     rng : int or numpy.random.Generator, optional
         The source of random numbers. The same seed gives the same result.

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 from reliab.errors import InputError, require_type
 from reliab.quantities import UNSTORED, Estimate, Result, Trust
 from reliab.quantities.reservations import ALL_TOGETHER, worse_estimate
-from reliab.quantities.result import why_missing
+from reliab.quantities.result import RATE_MEASURES, why_missing
 from reliab.quantities.sil_bands import SIL_LIMITS, sil_band
 from reliab.quantities.wording import number_text
 from reliab.safety.targets import RANDOM_ONLY, ROUNDING, Target
@@ -174,7 +174,7 @@ def _as_it_stands(result: Result, target: Target) -> tuple[Verdict, str | None]:
 
 def _verdict(estimate: Estimate, trust: Trust, target: Target) -> tuple[Verdict, str | None]:
     def shown(value: float) -> str:
-        return number_text(value, apart_from=[target.limit]) + (" /h" if target.measure == "rate" else "")
+        return number_text(value, apart_from=[target.limit]) + (" /h" if target.measure in RATE_MEASURES else "")
 
     if trust == Trust.UNRELIABLE:
         return Verdict.UNDECIDED, "The result is unreliable; its warnings say why."

@@ -26,10 +26,25 @@ Feeds = Literal["enabler", "initiator", "course"]
 
 @dataclass(frozen=True)
 class Link:
-    """The name of another analysis that this one needs, and the key that names it."""
+    """Another analysis that this one needs.
+
+    Attributes
+    ----------
+    analysis : str
+        Its name.
+    path : tuple
+        The key that names it.
+    needs : str, optional
+        What its task must list in `provides`, such as "an error series". Any other link is refused before the run.
+    covers_interval : bool
+        Says that the intervals of this task already allow for the uncertainty of that result. The study then does not
+        run the task at the ends of its intervals. Its trust and its reservations still pass.
+    """
 
     analysis: str
     path: KeyPath
+    needs: str | None = None
+    covers_interval: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +80,8 @@ class Task:
         The random inputs that the result rests on. The study adds those that the task reads from `Scope.inputs`.
     warnings : tuple of Notice
         What is known before the run.
+    provides : frozenset of str
+        What the result holds for other kinds besides its estimates, in the words that a `Link` `needs`.
     """
 
     run: Callable[[Run], Result]
@@ -73,6 +90,7 @@ class Task:
     describe: Callable[[Any], Iterable[Block]] = _no_section
     random_inputs: frozenset[str] = frozenset()
     warnings: tuple[Notice, ...] = ()
+    provides: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,16 @@ class ModelBuilder:
             if link.analysis not in (known := self.written["analyses"]):
                 message = f"no analysis is called {quoted(link.analysis)}. {suggest(link.analysis, known)}"
                 problems.add(message, *link.path, code="unknown_name")
+            elif (
+                link.needs
+                and link.analysis in self.analyses
+                and link.needs not in self.analyses[link.analysis].provides
+            ):
+                fitting = [other for other, analysis in self.analyses.items() if link.needs in analysis.provides]
+                advice = suggest("", fitting) if fitting else "Link an analysis that does."
+                problems.add(
+                    f"{quoted(link.analysis)} does not give {link.needs}. {advice}", *link.path, code="wrong_type"
+                )
         usage.analyses.update(link.analysis for link in links)
         recipe, analysis = KindRecipe(schema, written, scope), None
         faults = Problems(refusal.problems if refusal else ())

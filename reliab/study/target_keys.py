@@ -28,6 +28,8 @@ class TargetKeys(Keys):
     """The name of the analysis to judge."""
     thr: PerHour | None = None
     """A tolerable hazard rate. It limits the result's rate."""
+    field: Literal["rate", "continuity"] | None = None
+    """The rate that `thr` limits. `continuity` is the rate of alarms of a localiser."""
     probability: Chance | None = None
     """The highest probability that is accepted."""
     pfd: Chance | None = None
@@ -62,7 +64,7 @@ class TargetKeys(Keys):
         limits = [key for key in choices if getattr(self, key) is not None]
         if len(limits) != 1:
             raise InputError(f"got {' and '.join(limits) or 'no limit'}. Give one of {', '.join(choices)}.")
-        for key, owner in (("mode", "sil"), ("severity", "matrix")):
+        for key, owner in (("mode", "sil"), ("severity", "matrix"), ("field", "thr")):
             if getattr(self, key) is not None and limits != [owner]:
                 raise InputError(f"{key} belongs to a {owner} target. Remove it.", key)
         accept = self.accept_approximate
@@ -78,7 +80,9 @@ class TargetKeys(Keys):
             if self.severity is None:
                 raise InputError("a risk matrix needs the hazard's severity. Add the key severity.", "matrix")
             return Target.for_risk(_matrix(self.matrix, analyses), self.severity, accept_approximate=accept)
-        return Target(measure=_MEASURES[limits[0]], limit=getattr(self, limits[0]), accept_approximate=accept)
+        return Target(
+            measure=self.field or _MEASURES[limits[0]], limit=getattr(self, limits[0]), accept_approximate=accept
+        )
 
 
 def _matrix(name: str, analyses: Mapping[str, Analysis]) -> RiskMatrix:

@@ -6,6 +6,7 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING
 
+from reliab.quantities.result import RATE_MEASURES
 from reliab.quantities.sil_bands import SIL_LIMITS
 from reliab.report import BLUE, GREY, RED, Plot
 from reliab.safety import Judgement
@@ -29,7 +30,7 @@ def _draw(figure: Figure, *, judgement: Judgement) -> None:
     left, right = min(shown) / 5, max(shown) * 5
     axes = figure.subplots()
     axes.set(xscale="log", xlim=(left, right), ylim=(0, 1), yticks=[])
-    axes.set_xlabel(f"{label} (per hour)" if judgement.measure == "rate" else label)
+    axes.set_xlabel(f"{label} (per hour)" if judgement.measure in RATE_MEASURES else label)
     axes.spines["left"].set_visible(False)
     for sil, upper in enumerate(uppers, 1):
         axes.axvspan(left if sil == 4 else upper / 10, upper, color=GREY, alpha=0.07 * sil, linewidth=0)

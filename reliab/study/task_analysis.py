@@ -32,6 +32,8 @@ class TaskAnalysis(Analysis):
     linked: tuple[str, ...]
     inputs: frozenset[str]
     warnings: tuple[Notice, ...] = ()
+    provides: frozenset[str] = frozenset()
+    covered_links: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, kind: Kind, task: object, inputs: RecordedInputs) -> "TaskAnalysis":
@@ -44,7 +46,9 @@ class TaskAnalysis(Analysis):
             raise InputError(f"{owner} must give sets of names as gives and random_inputs, and not one text.")
         links = tuple(dict.fromkeys(link.analysis for link in kind.links()))
         named = frozenset(inputs.noted).union(task.random_inputs)
-        return cls(kind.kind, (task, inputs), frozenset(task.gives), task.feeds, links, named, tuple(task.warnings))
+        covered = frozenset(links).difference(link.analysis for link in kind.links() if not link.covers_interval)
+        gives, warnings, provides = frozenset(task.gives), tuple(task.warnings), frozenset(task.provides)
+        return cls(kind.kind, (task, inputs), gives, task.feeds, links, named, warnings, provides, covered)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"prepared": None}

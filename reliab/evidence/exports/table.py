@@ -4,6 +4,7 @@ import csv
 import io
 
 from reliab.evidence.claims import claims
+from reliab.quantities.result import RATE_MEASURES
 from reliab.quantities.wording import spreadsheet_text
 from reliab.study import StudyResult
 
@@ -18,7 +19,7 @@ def write(study: StudyResult) -> str:
         judgement = claim.judgement
         row = [f"EV-{claim.key}", claim.name, claim.statement, *(getattr(judgement, name) for name in _FIELDS)]
         writer.writerow(
-            map(_cell, [*row, "per hour" * (judgement.measure == "rate"), " ".join(claim.warnings), claim.link])
+            map(_cell, [*row, "per hour" * (judgement.measure in RATE_MEASURES), " ".join(claim.warnings), claim.link])
         )
     return stream.getvalue()
 

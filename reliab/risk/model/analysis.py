@@ -48,6 +48,10 @@ class Analysis(ABC):
 
     # What is known before it runs. They join the warnings of its result.
     warnings: tuple[Notice, ...] = ()
+    # What its result holds for other analyses besides its estimates, such as "an error series".
+    provides: frozenset[str] = frozenset()
+    # The links whose uncertainty its own intervals already allow for.
+    covered_links: frozenset[str] = frozenset()
 
     @abstractmethod
     def run(self, context: Context) -> Result: ...

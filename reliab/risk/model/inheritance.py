@@ -175,7 +175,8 @@ class Inheritance:
             return answered(self._result(name), question)
 
         links = {link.path: other for link, other in self._links_under(question).items()}
-        sources = [*(read(link.analysis) for link in links.values()), *map(read, self.followed)]
+        followed = [name for name in self.followed if name not in self.node.analysis.covered_links]
+        sources = [*(read(link.analysis) for link in links.values()), *map(read, followed)]
         if not all(source.trust.has_interval for source in sources):
             return None
         sampled = sum(result.trust == Trust.ESTIMATED for result in (centre, *sources))
@@ -184,7 +185,7 @@ class Inheritance:
             if (values := value_links.ends_of(link, read, sampled)) is None:
                 return None
             ends.append([_Change({path: end[link.path]}) for end in values])
-        for name in self.followed:
+        for name in followed:
             if (results := _pinned_to_ends(read(name), sampled)) is None:
                 return None
             ends.append([_Change(results={name: result}) for result in results])

@@ -32,6 +32,7 @@ class TrialResult(Result):
     probability_mean: Estimate | None = None
     unavailability: Estimate | None = None
     availability: Estimate | None = None
+    continuity: Estimate | None = None
     judgements: Mapping[str, Judgement] = field(default_factory=dict)
     regions: Mapping[str, Regions] = field(default_factory=dict)
     calls: int = 0

@@ -18,7 +18,7 @@ from reliab.inputs.law import Law
 from reliab.quantities import Estimate, Result, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.reservations import answered
-from reliab.quantities.result import OpenQuestion
+from reliab.quantities.result import RATE_MEASURES, OpenQuestion
 from reliab.risk.trial import Analysis, Trial, calls_of, estimate_of, first_warnings
 from reliab.risk.uncertainty.draws import Draws, Tail, sobol_points
 from reliab.risk.uncertainty.log_polynomial import REACH, fit_log_polynomial, variance_indices
@@ -59,7 +59,7 @@ class Runs:
     def draws(self, measure: str) -> Draws:
         estimates = [estimate_of(result, measure) for result in self.results]
         lows, values, highs = np.array([(e.low, e.value, e.high) for e in estimates], float).T
-        is_open, most = np.isnan(lows + highs).any(), math.inf if measure == "rate" else 1.0
+        is_open, most = np.isnan(lows + highs).any(), math.inf if measure in RATE_MEASURES else 1.0
         return Draws(values, None if is_open else lows, None if is_open else highs, most)
 
     def have_one_grade(self, point: Result) -> bool:

@@ -60,7 +60,7 @@ def propagate(
         ``analysis(*values, trial)`` returns a result. It gets one value for each parameter.
     parameters : mapping of str to law
         The law of each parameter, as in `reliab.Inputs`. The parameters are independent.
-    measure : {"rate", "probability", "probability_mean", "unavailability"}
+    measure : {"rate", "probability", "probability_mean", "unavailability", "continuity"}
         The field of the result to follow.
     samples : int, optional
         The number of draws.

@@ -14,7 +14,7 @@ from reliab.risk.trial import estimate_of
 from reliab.risk.uncertainty.draws import Draws
 from reliab.safety import Target
 
-SampledMeasure = Literal["rate", "probability", "probability_mean", "unavailability"]
+SampledMeasure = Literal["rate", "probability", "probability_mean", "unavailability", "continuity"]
 Indices = dict[str, dict[str, float | None]]
 Allows = Callable[[HardwareLimits | None], bool]
 
@@ -58,6 +58,7 @@ class UncertaintyResult(Result):
     probability: Probability | None = None
     probability_mean: Probability | None = None
     unavailability: Estimate | None = None
+    continuity: Rate | None = None
     rate_if_continued: Rate | None = None
     probability_mean_later: Probability | None = None
     at_the_means: float

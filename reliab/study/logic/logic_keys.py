@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, PrivateAttr, model_validator
 
@@ -118,6 +118,8 @@ class EventKeys(Keys):
     """A switch that is always true or always false."""
     from_: Annotated[str | None, Field(alias="from")] = None
     """The name of an analysis whose result is this event."""
+    field: Literal["continuity"] | None = None
+    """With `from`: the event is an initiator at the rate of that analysis' alarms, and not of its hazards."""
     label: str | None = None
     """Text for the report."""
 
@@ -126,6 +128,11 @@ class EventKeys(Keys):
     @model_validator(mode="wrap")
     @classmethod
     def _take_an_object(cls, written: Any, read: Callable[[Any], "EventKeys"]) -> "EventKeys":
+        if isinstance(written, dict) and "from" in written and written.get("field") == "continuity":
+            # It is an initiator at that rate, and not the analysis itself.
+            others = {key: value for key, value in written.items() if key not in ("from", "field")}
+            if "frequency" not in others:
+                return read(others | {"frequency": {"from": written["from"], "field": written["field"]}})
         if not isinstance(written, GivenEvent):
             return read(written)
         keys = read({})

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliab.quantities import Estimate
+from reliab.quantities.result import RATE_MEASURES
 from reliab.quantities.sil_bands import SIL_LIMITS
 from reliab.quantities.wording import number_text, printable
 from reliab.report import BLUE, GREY, INK, RED
@@ -24,7 +25,7 @@ def short(name: str, most: int = 40) -> str:
 
 
 def measure_label(measure: str) -> str:
-    return "Rate (/h)" if measure == "rate" else measure.replace("_", " ").capitalize()
+    return measure.replace("_", " ").capitalize() + " (/h)" * (measure in RATE_MEASURES)
 
 
 def _is_geometric(values: Sequence[float]) -> bool:
