@@ -30,6 +30,7 @@ METHODS = {
     "CompiledTree": "events probability birnbaum",
     "DataTable": "names has unit first_cell index read error",
     "ErrorModel": "dimension margin",
+    "ErrorSeries": "period_s error_on log",
     "Estimate": "exact",
     "FaultTree": "sample",
     "Formula": "text to_sympy",
@@ -50,11 +51,15 @@ METHODS = {
     "Model": "column variables",
     "Monitoring": "alarm",
     "OpenPsaModel": "fault_tree event_tree",
+    "Overbound": "hours_to_support",
+    "PositionErrors": "time_s",
     "Predictor": "update risk",
     "Probability": "at",
     "Problems": "add under raise_any",
+    "ReplayResult": "time_s",
     "Result": "to_dict",
     "ScaledSigmaSample": "lower_bound assumption",
+    "SeriesResult": "error_m hpl_m vpl_m alarm",
     "SizeLimit": "value check",
     "Statechart": "chain",
     "StudyResult": "to_dict chain records tables figures",
@@ -68,6 +73,7 @@ METHODS = {
 
 # These classes have further fields, which only the engine uses.
 FIELDS = {
+    "ErrorSeries": "time_s axes hpl_m vpl_m alarm",
     "EventTree": "gates events paths initiating_event",
     "FaultTree": "gates events top labels",
     "OpenPsaModel": "tops gates events labels warnings",
@@ -75,15 +81,16 @@ FIELDS = {
     "Solution": "probability trust design_points betas warnings assumptions stopped_by method checks attachment",
     "Scope": "inputs allow_code",
     "Target": "measure limit accept_approximate confidence",
-    "Task": "run gives feeds describe random_inputs warnings",
+    "Task": "run gives feeds describe random_inputs warnings provides",
 }
 
 # Fields of results that are public although result.json does not hold them.
-UNSTORED_FIELDS = ("attachment", "course")
+UNSTORED_FIELDS = ("attachment", "course", "series")
 
 # Users are handed these, and build none.
 HANDED = (
     "DataTable",
+    "ErrorSeries",
     "Problems",
     "Judgement",
     "LimitState",

@@ -27,7 +27,7 @@ def in_metres(table: DataTable, name: str | int, lengths: Floats) -> Floats:
     return lengths
 
 
-def in_seconds(table: DataTable, name: str | int, times: Floats) -> Floats:
+def in_seconds(table: DataTable, name: str | int, times: Floats, *, may_restart: bool = True) -> Floats:
     """Times as `Times` read them, with the heading's unit applied, and carried over the end of a day or a week."""
     times *= _scale(table, name, _TIME_ENDINGS)
     if np.abs(times).max(initial=0) > 1e11:
@@ -35,6 +35,8 @@ def in_seconds(table: DataTable, name: str | int, times: Floats) -> Floats:
         raise table.error(
             f'is too large for seconds. Put its unit in the heading, as in "{heading} (ms)".', column=name
         )
+    if not may_restart:
+        return times
     if ":" in table.first_cell(name) and times.max() <= _DAY_S + 1:
         return _past_midnight(times)
     return _past_restart(times)

@@ -4,11 +4,14 @@ from limitstates.gnss.budget.range_errors import RangeErrors
 from limitstates.gnss.constellations import Constellation, nominal_constellation
 from limitstates.gnss.coverage.availability import AvailabilityResult, availability
 from limitstates.gnss.demonstrations import FaultInjectionResult, ToneResult, inject_faults, tone_interference
+from limitstates.gnss.errors.reference import Reference
+from limitstates.gnss.errors.series import ErrorSeries, SeriesResult
 from limitstates.gnss.files.almanac import read_almanac
 from limitstates.gnss.files.position_log import PositionLog
+from limitstates.gnss.files.positions import read_positions, read_reference
 from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.gps_time import gps_seconds
-from limitstates.gnss.logs import LogResult, read_positions, score_log
+from limitstates.gnss.logs import LogResult, score_log
 from limitstates.gnss.monitors.detection import Detection, detect
 from limitstates.gnss.monitors.faults import critical_biases
 from limitstates.gnss.monitors.glr import Glr, GlrScores, GlrThreshold
@@ -24,6 +27,7 @@ __all__ = [
     "AvailabilityResult",
     "Constellation",
     "Detection",
+    "ErrorSeries",
     "FaultInjectionResult",
     "Geometry",
     "Glr",
@@ -36,7 +40,9 @@ __all__ = [
     "ProtectionLevels",
     "RangeErrors",
     "RangeFault",
+    "Reference",
     "ReplayResult",
+    "SeriesResult",
     "Stanford",
     "ToneResult",
     "availability",
@@ -50,6 +56,7 @@ __all__ = [
     "protection_levels",
     "read_almanac",
     "read_positions",
+    "read_reference",
     "replay",
     "score_log",
     "stanford",

@@ -3,14 +3,21 @@
 from datetime import UTC, date, datetime, timedelta
 from typing import Literal
 
+import numpy as np
+
 from reliab import InputError
-from reliab.extend import quoted
+from reliab.extend import Floats, quoted
 
 WEEK_S, DAY_S = 604_800, 86_400
 _ORIGIN = datetime(1980, 1, 6)
 # The months at whose start UTC had fallen one more second behind.
 _LEAPS = "81-7 82-7 83-7 85-7 88-1 90-1 91-1 92-7 93-7 94-7 96-1 97-7 99-1 06-1 09-1 12-7 15-7 17-1"
 _LEAP_DATES = [datetime.strptime(month, "%y-%m") for month in _LEAPS.split()]
+_LEAPS_S = [(leap - _ORIGIN).total_seconds() for leap in _LEAP_DATES]
+# The origin of GPS time, in seconds since 1970.
+ORIGIN_UNIX_S = 315_964_800
+# A smaller number of seconds, before July 1981, is no date but a time of the day, of the week or of the run.
+EARLIEST_DATE_S = _LEAPS_S[0]
 
 
 def gps_seconds(when: datetime | date | str, *, scale: Literal["GPST", "UTC"] = "GPST") -> float:
@@ -26,6 +33,11 @@ def gps_seconds(when: datetime | date | str, *, scale: Literal["GPST", "UTC"] = 
         when, scale = when.astimezone(UTC).replace(tzinfo=None), "UTC"
     leaps = sum(when >= leap for leap in _LEAP_DATES) if scale == "UTC" else 0
     return (when - _ORIGIN).total_seconds() + leaps
+
+
+def leap_seconds(utc_s: Floats) -> Floats:
+    """GPS time less UTC, at UTC times that count from the origin of GPS time without leap seconds."""
+    return np.searchsorted(_LEAPS_S, utc_s, side="right").astype(float)
 
 
 def calendar(seconds: float) -> datetime:

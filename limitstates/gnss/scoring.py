@@ -25,6 +25,11 @@ def checked_truth(truth_ecef_m: ArrayLike | None, epochs: int | None = None) -> 
     return truth
 
 
+def require_one_truth(truth_ecef_m: object, reference: object) -> None:
+    if truth_ecef_m is not None and reference is not None:
+        raise InputError("a reference takes the place of truth_ecef. Give only one of them.", "reference")
+
+
 @dataclass(frozen=True)
 class Score:
     """What is not known for want of a truth, a position or a level is None."""
@@ -35,17 +40,21 @@ class Score:
     warnings: tuple[Notice, ...] = ()
 
 
-def score(error_enu_m: Floats | None, levels_m: Floats | None, operation: Operation) -> Score:
+def score(error_enu_m: Floats | None, levels_m: tuple[Floats, Floats] | None, operation: Operation) -> Score:
+    """`levels_m` are horizontal and vertical. NaN is no level."""
     if error_enu_m is None:
-        return Score(warnings=(Notice("no_truth", "Errors are unknown without a true position. Give truth_ecef."),))
-    errors = np.array([np.hypot(*error_enu_m.T[:2]), np.abs(error_enu_m[:, 2])])
-    known = [error[np.isfinite(error)] for error in errors]
-    horizontal, vertical = (float(np.percentile(error, 95)) if len(error) else None for error in known)
+        message = "Errors are unknown without a true position. Give truth_ecef, or a reference."
+        return Score(warnings=(Notice("no_truth", message),))
+    errors = np.hypot(*error_enu_m.T[:2]), np.abs(error_enu_m[:, 2])
+    horizontal, vertical = (
+        float(np.percentile(known, 95, overwrite_input=True)) if len(known := error[np.isfinite(error)]) else None
+        for error in errors
+    )
     if levels_m is None:
         return Score(horizontal, vertical)
     limits = {"horizontal": operation.hal_m, "vertical": operation.val_m}
     diagrams = {
-        axis: stanford(error, np.where(np.isnan(error), np.inf, level), limit)
+        axis: stanford(error, np.where(np.isnan(error) | np.isnan(level), np.inf, level), limit)
         for (axis, limit), error, level in zip(limits.items(), errors, levels_m, strict=True)
     }
     warnings = tuple(notice for axis, diagram in diagrams.items() for notice in diagram.warnings(f"{axis} error"))

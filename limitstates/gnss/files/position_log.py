@@ -1,6 +1,8 @@
 """Positions that a receiver or another program has solved."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from limitstates.gnss.orbits import to_ecef
 from limitstates.gnss.skies import widest_variance
 from reliab import InputError
 from reliab.extend import Flags, Floats, Ints, Problem
+from reliab.quantities import Notice
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,6 +29,8 @@ class PositionLog:
     quality: Ints  # as the format numbers it
     covariance: Floats  # (epochs, 3, 3), east-north-up
     skipped: dict[str, int] = field(default_factory=dict)
+    time_scale: Literal["gpst", "utc"] = "gpst"  # of the times as the file has them
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def gps_time_s(self) -> Floats:
@@ -49,3 +54,10 @@ class PositionLog:
         widest = np.where(np.isnan(en), ee + nn, widest_variance(ee, en, nn))
         levels = number("sigma_multiplier", sigma_multiplier, above=0) * np.sqrt(np.abs([widest, uu]))
         return np.where(self.has_fix & (levels > 0), levels, np.inf)
+
+
+def joined(parts: Sequence[PositionLog]) -> PositionLog:
+    """One log from the parts of one file."""
+    arrays = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
+    whole = {name: np.concatenate([vars(part)[name] for part in parts]) for name in arrays}
+    return replace(parts[0], **whole)  # type: ignore[arg-type]

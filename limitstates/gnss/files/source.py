@@ -10,6 +10,7 @@ import re
 import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,8 @@ from reliab.extend import DECOMPRESSED_BYTES, Problem, decode, quoted, read_byte
 
 FilePath = str | os.PathLike[str]
 _LONGEST_LINE = 100_000
+_PART_BYTES = 2**23
+_PACKED = (b"\x1f\x9d", b"\x1f\x8b", b"BZh", b"PK\x03\x04")
 
 
 def extra(package: str, purpose: str) -> Any:
@@ -101,8 +104,15 @@ def unpacked_bytes(path: FilePath) -> bytes:
         return _unpack(read_bytes(path))
 
 
-def _text(path: FilePath) -> str:
-    text = decode(unpacked_bytes(path), str(path))
+def first_bytes(path: FilePath, count: int = 2**20) -> bytes:
+    """The start of a file after unpacking, without the zeros of UTF-16."""
+    with reading(path), open(path, "rb") as stream:
+        start = stream.read(count)
+    return (unpacked_bytes(path)[:count] if start.startswith(_PACKED) else start).replace(b"\0", b"")
+
+
+def _text(data: bytes, name: str) -> str:
+    text = decode(data, name)
     TEXT_LINES.check(text.count("\n"))
     if not text or text.isspace():
         raise InputError(Problem("is empty.", line=1))
@@ -117,23 +127,44 @@ class Source:
     name: str
     lines: list[str]
     ends_in_mid_line: bool
+    lines_before: int = 0
 
     @classmethod
     def read(cls, path: FilePath) -> "Source":
         with reading(path):
             try:
-                lines = _text(path).split("\n")
+                return cls._of(_text(unpacked_bytes(path), str(path)), str(path))
             except MemoryError:
                 raise InputError("is too large for the memory that is free. Split the file.") from None
+
+    @classmethod
+    def parts(cls, path: FilePath) -> Iterator["Source"]:
+        """A long file in parts of whole lines, so that its text is never in memory at once."""
+        with reading(path), open(path, "rb") as file:
+            start = file.read(_PART_BYTES)
+            stream = io.BytesIO(unpacked_bytes(path)) if start.startswith(_PACKED) else file
+            stream.seek(0)
+            if len(part := stream.read(_PART_BYTES)) < _PART_BYTES or b"\0" in part or b"\n" not in part:
+                yield cls.read(path)
+                return
+            done = 0
+            while part:
+                yield (source := cls._of(decode(part + stream.readline(_LONGEST_LINE + 1), str(path)), str(path), done))
+                TEXT_LINES.check(done := done + len(source.lines))
+                part = stream.read(_PART_BYTES)
+
+    @classmethod
+    def _of(cls, text: str, name: str, lines_before: int = 0) -> "Source":
+        lines = text.split("\n")
         last = lines.pop()
-        source = cls(str(path), [*lines, last] if last else lines, bool(last))
-        if len(longest := max(source.lines, key=len)) > _LONGEST_LINE:
+        source = cls(name, [*lines, last] if last else lines, bool(last), lines_before)
+        if len(longest := max(source.lines, key=len, default="")) > _LONGEST_LINE:
             message = f"this line has {len(longest):,} characters, as no GNSS format has. Check the file."
             raise source.error(source.lines.index(longest), message)
         return source
 
     def error(self, index: int, message: str) -> InputError:
-        return InputError(Problem(message, file=self.name, line=min(index + 1, len(self.lines))))
+        return InputError(Problem(message, file=self.name, line=self.lines_before + min(index + 1, len(self.lines))))
 
     def number(self, index: int, written: str, what: str = "a number") -> float:
         """A finite number, with a Fortran exponent or without."""

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from datetime import date as Date
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from limitstates.gnss.errors.series import SeriesResult
+from limitstates.gnss.files.positions import position_parts
 from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.kinds.keys import Coordinate, Mask, MonitorKeys, OperationKeys, RangeErrorKeys, Seconds
-from limitstates.gnss.logs import LogResult, read_positions, score_log
+from limitstates.gnss.kinds.truth import TruthKeys, series_section
+from limitstates.gnss.logs import LogResult, score_parts
 from limitstates.gnss.monitors.levels import require_levels
 from limitstates.gnss.plots.integrity import plot_in_time, plot_stanford
 from limitstates.gnss.plots.sky import plot_sky
@@ -20,7 +24,6 @@ from limitstates.gnss.receiver.ranges import code_priority
 from limitstates.gnss.receiver.recording import Frequencies
 from limitstates.gnss.receiver.replay import RangeFault, ReplayResult, replay
 from limitstates.gnss.requirements import Operation
-from limitstates.gnss.scoring import checked_truth
 from limitstates.gnss.stanford_regions import Stanford
 from reliab.extend import Flags, Floats, Problems
 from reliab.keys import InputFile, Keys, Measure
@@ -28,8 +31,6 @@ from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_Point = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
 
 
 class FaultKeys(Keys):
@@ -49,12 +50,11 @@ class FaultKeys(Keys):
         )
 
 
-class ReplayKind(Kind, MonitorKeys):
+class ReplayKind(Kind, MonitorKeys, TruthKeys):
     """Positions, alarms and protection levels from RINEX files."""
 
     observations: InputFile
     navigation: Annotated[list[InputFile], Field(min_length=1)]
-    truth_ecef: _Point | None = None
     systems: Annotated[list[Literal["GPS", "GAL"]], Field(min_length=1)] | None = None
     mask: Mask = 10.0
     exclusion: bool = True
@@ -69,7 +69,7 @@ class ReplayKind(Kind, MonitorKeys):
         with problems.under():
             require_levels(monitor := self.monitor(self.exclusion))
         with problems.under():
-            checked_truth(self.truth_ecef)
+            self.check_truth()
         with problems.under():
             errors = self.errors.range_errors("araim_2015") if self.errors else None
             code_priority(self.codes)
@@ -90,27 +90,29 @@ class ReplayKind(Kind, MonitorKeys):
                 errors=errors,
                 unknowns=self.unknowns,
                 faults=[keys.fault() for keys in self.faults],
+                reference=self.reference.reference() if self.reference else None,
             )
 
-        return Task(run=run, describe=partial(_describe_replay, limits=monitor.limits))
+        return Task(run=run, provides=self.provided, describe=partial(_describe_replay, limits=monitor.limits))
 
 
-class LogKind(Kind, OperationKeys):
+class LogKind(Kind, OperationKeys, TruthKeys):
     """The errors of an RTKLIB .pos file or an NMEA log."""
 
     file: InputFile
-    truth_ecef: _Point | None = None
     sigma_multiplier: Annotated[float, Measure(above=0)] | None = None
     geoid_height: Coordinate | None = None
+    date: str | Date | None = None
 
     def prepare(self, scope: Scope) -> Task:
-        checked_truth(self.truth_ecef)
+        self.check_truth()
 
         def run(run: Run) -> LogResult:
-            log = read_positions(self.file, geoid_height_m=self.geoid_height)
-            return score_log(log, self.truth_ecef, sigma_multiplier=self.sigma_multiplier, operation=self.limits())
+            parts = position_parts(self.file, date=self.date, geoid_height_m=self.geoid_height)
+            reference = self.reference.reference() if self.reference else None
+            return score_parts(parts, self.truth_ecef, reference, self.sigma_multiplier, self.limits())
 
-        return Task(run=run, describe=partial(_describe_log, limits=self.limits()))
+        return Task(run=run, provides=self.provided, describe=partial(_describe_log, limits=self.limits()))
 
 
 def _draw_stanford(figure: Figure, diagrams: dict[str, Stanford]) -> None:
@@ -135,6 +137,10 @@ def _draw_in_time(
     figure.legend(*upper.get_legend_handles_labels(), loc="outside upper center", ncols=4)
 
 
+def _moves(result: SeriesResult) -> bool:
+    return result.series is not None and "along" in result.series.axes
+
+
 def _counts(counts: dict[str, int]) -> Table:
     return Table("Epochs", ("Epochs", "Count"), [(name, f"{count:,}") for name, count in counts.items()])
 
@@ -150,6 +156,7 @@ def _describe_replay(result: ReplayResult, *, limits: Operation) -> Iterator[Blo
     yield _counts(counts | {f"With {name} excluded": count for name, count in result.excluded.items()})
     if result.stanford:
         yield Plot("Stanford diagrams", partial(_draw_stanford, diagrams=result.stanford), size=(7.6, 3.3))
+    yield from series_section(result, with_plots=_moves(result))
     trajectory = result.trajectory
     draw = partial(
         _draw_in_time,
@@ -173,6 +180,7 @@ def _describe_log(result: LogResult, *, limits: Operation) -> Iterator[Block]:
     if result.stanford:
         levels = [diagram.level_m for diagram in result.stanford.values()]
         yield Plot("Stanford diagrams", partial(_draw_stanford, diagrams=result.stanford), size=(7.6, 3.3))
-    if result.error_enu_m is not None:
+    yield from series_section(result, with_plots=_moves(result))
+    if result.error_enu_m is not None and not _moves(result):
         draw = partial(_draw_in_time, time_s=result.time_s, error=result.error_enu_m, levels=levels, limits=limits)
         yield Plot("Errors in time", draw, size=(7.0, 4.2))

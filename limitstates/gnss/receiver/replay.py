@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 from limitstates.arguments import choice, number
 from limitstates.gnss.budget.range_errors import RangeErrors
 from limitstates.gnss.budget.time_series import fault_profile
+from limitstates.gnss.errors.comparison import Comparison, Fixes, against_points, against_reference
+from limitstates.gnss.errors.reference import Reference
+from limitstates.gnss.errors.series import SeriesResult, series_fields
 from limitstates.gnss.files.rinex_header import LETTERS
 from limitstates.gnss.files.rinex_navigation import read_navigation
 from limitstates.gnss.files.rinex_observations import read_observations
@@ -19,16 +22,15 @@ from limitstates.gnss.files.source import FilePath
 from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.monitors.detection import require_live_exclusion, screen
 from limitstates.gnss.monitors.monitor import Monitor
-from limitstates.gnss.orbits import errors_enu
 from limitstates.gnss.receiver.positioning import Block
 from limitstates.gnss.receiver.ranges import code_priority
 from limitstates.gnss.receiver.recording import Frequencies, Recording, assemble
-from limitstates.gnss.scoring import checked_truth, score, skipped_warnings
+from limitstates.gnss.scoring import checked_truth, require_one_truth, score, skipped_warnings
 from limitstates.gnss.skies import Skies
 from limitstates.gnss.stanford_regions import Stanford
 from reliab import InputError
 from reliab.extend import Flags, Floats, Ints, advance, under
-from reliab.quantities import UNSTORED, Notice, Result
+from reliab.quantities import UNSTORED, Notice
 
 _BLOCK_EPOCHS = 1024
 
@@ -65,8 +67,11 @@ class Trajectory:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReplayResult(Result):
-    """Counts are of epochs. `excluded` and `unhealthy` are by satellite, `skipped` by cause."""
+class ReplayResult(SeriesResult):
+    """Counts are of epochs. `excluded` and `unhealthy` are by satellite, `skipped` by cause.
+
+    `error_enu_m` has a row for each epoch of `trajectory`. The error series, and `fixes`, hold only the matched ones.
+    """
 
     algorithm: str
     epochs: int
@@ -85,6 +90,12 @@ class ReplayResult(Result):
     satellites: tuple[str, ...] = field(metadata=UNSTORED, repr=False)
     trajectory: Trajectory = field(metadata=UNSTORED, repr=False, compare=False)
     error_enu_m: Floats | None = field(metadata=UNSTORED, repr=False, compare=False)
+    fixes: int | None = None
+
+    @property
+    def time_s(self) -> Floats:
+        """The GPS seconds of the error series; without a truth, of all epochs."""
+        return (self.series or self.trajectory).time_s
 
 
 def replay(
@@ -101,6 +112,7 @@ def replay(
     errors: RangeErrors | None = None,
     unknowns: int | None = None,
     faults: Sequence[RangeFault] = (),
+    reference: Reference | None = None,
 ) -> ReplayResult:
     """Solve and monitor every epoch of a RINEX file.
 
@@ -120,10 +132,13 @@ def replay(
         The time constant of carrier smoothing; 0 for none.
     errors : RangeErrors, optional
         By default the broadcast accuracy, with airborne noise and multipath.
+    reference : Reference, optional
+        The true path of a moving vehicle, in place of `truth_ecef_m`.
     """
     monitor, priority = monitor or Monitor(exclusion=True), code_priority(codes)
     require_live_exclusion(monitor)
     checked_truth(truth_ecef_m)
+    require_one_truth(truth_ecef_m, reference)
     if systems is not None and not [choice("systems", system, LETTERS) for system in systems]:
         raise InputError("is empty. Name GPS, GAL or both.", "systems")
     mask, one_clock = number("mask_deg", mask_deg, least=0, below=90), shares_one_clock(unknowns, ())
@@ -156,7 +171,11 @@ def replay(
         errors.assumption() if errors else "Range errors: the broadcast accuracy, with airborne noise and multipath.",
         *map(str, faults),
     )
-    return _summarise(recording, trajectory, monitor, truth, settings)
+    fixes = Fixes(trajectory.time_s, trajectory.ecef_m, trajectory.hpl_m, trajectory.vpl_m, trajectory.alarm)
+    compared = None if truth is None else against_points(fixes, truth)
+    if reference is not None:
+        compared = against_reference(fixes.blocks(), reference)
+    return _summarise(recording, trajectory, monitor, compared, settings)
 
 
 def _with_faults(recording: Recording, faults: Sequence[RangeFault]) -> Recording:
@@ -207,14 +226,20 @@ def _monitor_block(block: Block, time_s: Floats, satellites: int, monitor: Monit
 
 
 def _summarise(
-    recording: Recording, trajectory: Trajectory, monitor: Monitor, truth: Floats | None, settings: tuple[str, ...]
+    recording: Recording,
+    trajectory: Trajectory,
+    monitor: Monitor,
+    compared: Comparison | None,
+    settings: tuple[str, ...],
 ) -> ReplayResult:
-    error_enu = None if truth is None else errors_enu(trajectory.ecef_m, truth)
-    scored, count = (
-        score(error_enu, np.array([trajectory.hpl_m, trajectory.vpl_m]), monitor.limits),
-        len(trajectory.time_s),
-    )
-    warnings = [*monitor.warnings(), *scored.warnings, *skipped_warnings(recording.skipped)]
+    count, error_enu, scored = len(trajectory.time_s), None, score(None, None, monitor.limits)
+    warnings = [*monitor.warnings()]
+    if compared is not None:
+        matched, error_enu = compared.matched, np.full((count, 3), np.nan)
+        error_enu[matched] = compared.series.error_enu_m
+        scored = score(error_enu[matched], (trajectory.hpl_m[matched], trajectory.vpl_m[matched]), monitor.limits)
+        warnings, settings = [*warnings, *compared.warnings], (*settings, *compared.assumptions)
+    warnings += [*scored.warnings, *skipped_warnings(recording.skipped)]
     if recording.unhealthy:
         listed = ", ".join(f"{name} at {epochs} epochs" for name, epochs in recording.unhealthy.items())
         warnings.append(Notice("unhealthy_satellites", f"Left out as unhealthy: {listed}."))
@@ -245,6 +270,7 @@ def _summarise(
         satellites=recording.satellites,
         trajectory=trajectory,
         error_enu_m=error_enu,
+        fixes=int(trajectory.solved[compared.matched].sum()) if compared else None,
         trust=monitor.trust(),
         warnings=tuple(warnings),
         assumptions=(
@@ -252,4 +278,5 @@ def _summarise(
             *settings,
             *monitor.assumptions(recording.signals),
         ),
+        **series_fields(compared.series if compared else None),
     )

@@ -41,6 +41,43 @@ class GaussMarkov:
         return lfilter([1.0], [1.0, -math.exp(-decay)], steps)
 
 
+def bounding_process(sigma_m: float, shortest_s: float, longest_s: float, *, period_s: float) -> GaussMarkov:
+    """The process of least variance whose spectrum covers that of every correlation time in a range.
+
+    The longest time alone is no bound, since a faster error has more power at high frequencies [1]_.
+
+    Parameters
+    ----------
+    sigma_m : float
+    shortest_s, longest_s : float
+        The range of the correlation time. 0 is white noise.
+    period_s : float
+        Between fixes.
+
+    Returns
+    -------
+    GaussMarkov
+
+    References
+    ----------
+    .. [1] Langel, Crespillo and Joerger (2021), Overbounding the effect of uncertain Gauss-Markov noise in Kalman
+       filtering, Navigation 68.
+
+    Examples
+    --------
+    >>> process = bounding_process(1, 10, 100, period_s=1)
+    >>> round(process.sigma_m, 3), round(process.correlation_time_s, 1)
+    (1.778, 31.6)
+    """
+    shortest, longest = (GaussMarkov(sigma_m, time).correlation_time_s for time in (shortest_s, longest_s))
+    if shortest > longest:
+        raise InputError("the shorter time must come first. Swap them.", "correlation_time")
+    half = number("period", period_s, above=0) / 2
+    fast, slow = (math.tanh(half / time) if time else 1.0 for time in (shortest, longest))
+    middle = math.sqrt(fast * slow)
+    return GaussMarkov(sigma_m * (fast / slow) ** 0.25, min(half / math.atanh(middle), longest) if middle < 1 else 0.0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class PositionFault:
     """Adds bias + ramp * t to the error for `duration_s`. `given` names the fault's event in a tree."""

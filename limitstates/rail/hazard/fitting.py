@@ -10,12 +10,14 @@ from scipy.special import chdtri, ndtr
 
 from limitstates.rail.hazard.rate import hazard_rate
 from limitstates.rail.logs.timeline import checked_times, column, usual_period
+from limitstates.rail.overbounds.grid import Grid
 from reliab import InputError
 from reliab.extend import Floats
 from reliab.quantities import UNSTORED, Estimate, Notice, Probability, Rate, Result, Trust
 
 _LEAST_INDEPENDENT = 30
 _MOST_LAGS = 2**18
+_MOST_MEMORY_RATIO = 2.5  # empirical: docs/benchmarks/localisation.md gives what it finds and its false alarms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,16 +101,28 @@ def fit_error(
     allowed = 1.5 * math.exp(5 / math.sqrt(independent))
     is_markov = not slow or (tau - period) / allowed <= slow <= (tau + 2 * period) * allowed
 
+    # A small slow part hardly moves the first lags, but leaves far fewer independent errors.
+    correlated, fitted = Grid.of(time, period).correlated_epochs(error), (1 + rho) / max(1 - rho, 1e-15)
+    memory_fault = ""
+    if not is_markov:
+        memory_fault = (
+            f"Neighbours give a correlation time of {tau:.3g} s, but the correlation falls by 1/e in {slow:.3g} s."
+        )
+    elif correlated > _MOST_MEMORY_RATIO * fitted:
+        is_markov, independent = False, max(min(independent, count / correlated), 2.0)
+        memory_fault = (
+            f"One independent error takes {correlated:.3g} epochs, but {fitted:.3g} under the fitted process. So the "
+            "error has a slower part."
+        )
+
     largest = float(np.abs(z).max())
     excess = (float(np.mean(z**4)) - 3) / math.sqrt(24 / count * (1 + memory**4) / (1 - memory**4))
     is_normal = bool(count * 2 * ndtr(-largest) > 0.002 and excess < 4)
     faults = {
         "heavy_tail": not is_normal
         and f"The tail is heavier than the normal law's: the largest error is {largest:.3g} sigmas. A rate from this "
-        "sigma is too low. Overbound the error, or count episodes with rail.log.",
-        "not_gauss_markov": not is_markov
-        and f"Neighbours give a correlation time of {tau:.3g} s, but the correlation falls by 1/e in {slow:.3g} s. "
-        "Use a sum of processes.",
+        "sigma is too low. Use rail.overbound, or count episodes with rail.log.",
+        "not_gauss_markov": memory_fault and f"{memory_fault} Use rail.overbound, or a sum of processes.",
         "short_log": independent < _LEAST_INDEPENDENT
         and f"The log holds only about {independent:.0f} independent errors. Record for longer.",
         "one_signed": not error.min() < 0 < error.max()
@@ -136,7 +150,7 @@ def fit_error(
         assumptions += [f"The mean error, {abs(mean):.3g} m, is taken off the alert limit.", *hazard.assumptions]
         message = (
             f"The data reach {largest:.3g} sigmas; the rate rests on the normal law at "
-            f"{(alert_limit_m - abs(mean)) / sigma:.3g}. Justify an overbound, and give it to rail.hazard_rate."
+            f"{(alert_limit_m - abs(mean)) / sigma:.3g}. Link rail.hazard_rate to a rail.overbound."
         )
         warnings += [*hazard.warnings, Notice("extrapolated_tail", message)]
     doubt = 1.96 * math.sqrt((1 - rho**2) / count)

@@ -7,7 +7,7 @@ from pydantic import Field
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.error_model import ErrorModel, GaussMarkov, PositionFault, ReferenceMonitor
 from limitstates.rail.kinds.keys import Delay, Drift, Duration, Length, Offset, Period
-from reliab.extend import Problems
+from reliab import InputError
 from reliab.keys import Keys
 
 
@@ -27,12 +27,9 @@ class MonitorKeys(ProcessKeys):
     threshold: Length
 
 
-class ErrorKeys(Keys):
-    """`processes` are added to the one that `sigma` and `correlation_time` give."""
+class HazardKeys(Keys):
+    """All but the first process of an error, and what makes it a hazard."""
 
-    sigma: Length
-    correlation_time: Delay
-    period: Period
     alert_limit: Length
     time_to_alert: Delay = 0.0
     processes: list[ProcessKeys] = Field(default_factory=list)
@@ -40,24 +37,36 @@ class ErrorKeys(Keys):
     fault: FaultKeys | None = None
     monitor: MonitorKeys | None = None
 
-    def error_model(self) -> ErrorModel:
-        fault, monitor, problems = self.fault, self.monitor, Problems()
-        if fault and fault.duration < self.period:
-            problems.add("is shorter than the period. Write at least one period.", "fault", "duration")
-        problems.raise_any()
-        parts: list[ErrorKeys | ProcessKeys] = [self, *self.processes]
+    def position_fault(self) -> PositionFault | None:
+        if (keys := self.fault) is None:
+            return None
+        return PositionFault(bias_m=keys.bias, ramp_m_s=keys.ramp, duration_s=keys.duration, given=keys.given)
+
+    def reference_monitor(self) -> ReferenceMonitor | None:
+        if (keys := self.monitor) is None:
+            return None
+        return ReferenceMonitor(threshold_m=keys.threshold, error=GaussMarkov(keys.sigma, keys.correlation_time))
+
+    def model_with(self, first: GaussMarkov, period_s: float) -> ErrorModel:
+        if self.fault and self.fault.duration < period_s:
+            raise InputError("is shorter than the period. Write at least one period.", "fault", "duration")
         return ErrorModel(
-            processes=[GaussMarkov(part.sigma, part.correlation_time) for part in parts],
-            period_s=self.period,
+            processes=[first, *(GaussMarkov(part.sigma, part.correlation_time) for part in self.processes)],
+            period_s=period_s,
             alert_limit_m=self.alert_limit,
             time_to_alert_s=self.time_to_alert,
             bias_m=self.bias,
-            fault=PositionFault(bias_m=fault.bias, ramp_m_s=fault.ramp, duration_s=fault.duration, given=fault.given)
-            if fault
-            else None,
-            monitor=ReferenceMonitor(
-                threshold_m=monitor.threshold, error=GaussMarkov(monitor.sigma, monitor.correlation_time)
-            )
-            if monitor
-            else None,
+            fault=self.position_fault(),
+            monitor=self.reference_monitor(),
         )
+
+
+class ErrorKeys(HazardKeys):
+    """`processes` are added to the one that `sigma` and `correlation_time` give."""
+
+    sigma: Length
+    correlation_time: Delay
+    period: Period
+
+    def error_model(self) -> ErrorModel:
+        return self.model_with(GaussMarkov(self.sigma, self.correlation_time), self.period)

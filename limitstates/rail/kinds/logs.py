@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
+from limitstates.gnss.errors.series import Log
 from limitstates.rail.hazard.fitting import ErrorFit, fit_error
 from limitstates.rail.kinds.keys import Delay, Duration, Length
+from limitstates.rail.kinds.links import SeriesKeys
 from limitstates.rail.logs.integrity import LogIntegrity, hazardous_states, judge_log
 from limitstates.rail.logs.reading import log_columns
 from limitstates.rail.plots.logs import plot_fit, plot_log_stanford, plot_states
 from reliab import InputError
-from reliab.extend import TableKeys, number_text, reading, under
+from reliab.extend import Floats, number_text, reading, under
 from reliab.keys import Keys
-from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
+from reliab.quantities import Reservation, Trust
+from reliab.study import Block, Kind, Link, Plot, Run, Scope, Table, Task, Text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +53,7 @@ class LogColumns(Keys):
         return [name for name in (self.time, *errors, self.protection_level, self.alarm) if name is not None]
 
 
-class LogKind(Kind, TableKeys):
+class LogKind(Kind, SeriesKeys):
     """Integrity states, episodes and their rate, from a log of error and protection level."""
 
     columns: LogColumns | None = None
@@ -57,27 +63,75 @@ class LogKind(Kind, TableKeys):
     period: Duration | None = None
     missing_level: Literal["alarm", "no_alarm"] | None = None
 
+    def links(self) -> Iterator[Link]:
+        return self.series_links(covers_interval=True)
+
     def prepare(self, scope: Scope) -> Task:
         hazardous_states(self.hazardous)
-        columns = self.columns or LogColumns()
-        table = self.table(columns.names())
+        self.check_source(is_signed=False)
+        run = self._of_table() if self.from_ is None else self._of_series
+        return Task(run=run, gives=frozenset({"rate"}), feeds="initiator", describe=_describe_log)
+
+    def _judged(self, log: Log, period_s: float | None) -> LogIntegrity:
+        return judge_log(
+            *log,
+            alert_limit_m=self.alert_limit,
+            time_to_alert_s=self.time_to_alert,
+            hazardous=self.hazardous,
+            period_s=period_s,
+            missing_level=self.missing_level,
+        )
+
+    def _of_table(self) -> Callable[[Run], LogIntegrity]:
+        columns, keys = self.columns or LogColumns(), self.table_keys
+        table = keys.table(columns.names())
         with under("columns"):
             if len({table.index(name) for name in columns.names()}) < len(columns.names()):
                 raise InputError("names one column twice. Give each role its own.")
         alarm = "alarm" if self.columns is None and table.has("alarm") else columns.alarm
 
         def run(run: Run) -> LogIntegrity:
-            with reading(self.file):
-                return judge_log(
-                    *log_columns(table, columns.time, columns.error, columns.protection_level, alarm),
-                    alert_limit_m=self.alert_limit,
-                    time_to_alert_s=self.time_to_alert,
-                    hazardous=self.hazardous,
-                    period_s=self.period,
-                    missing_level=self.missing_level,
-                )
+            with reading(keys.file):
+                log = log_columns(table, columns.time, columns.error, columns.protection_level, alarm)
+                return self._judged(log, self.period)
 
-        return Task(run=run, gives=frozenset({"rate"}), feeds="initiator", describe=_describe_log)
+        return run
+
+    def _of_series(self, run: Run) -> LogIntegrity:
+        series, axis = self.linked(run)
+        result = self._judged(series.log(axis), self.period or series.period_s)
+        if self.period is None and 0 < self.time_to_alert < result.period_s:
+            # The link tells the period of the log, which may be slower than the system.
+            result = replace(result, trust=Trust.UNRELIABLE)
+        if run.results[self.from_ or ""].trust.has_interval:
+            return result
+        # A target that accepts an approximate rate judges its value, which is 0 for any log without an episode.
+        advice = (
+            "The linked errors are approximate, but a count of episodes must still meet the target with its interval."
+        )
+        at_most = replace(result, rate=replace(result.rate, value=result.rate.high or math.inf))
+        return replace(result, reservations=(Reservation("few_episodes", advice, at_most),))
+
+
+SignedErrors = Callable[[Run], AbstractContextManager[tuple[Floats, Floats, float | None]]]
+
+
+def signed_errors(keys: SeriesKeys, columns: ErrorColumns | None) -> SignedErrors:
+    """Checks the source. In a run, the result gives times, errors and any known period, and errors name the file."""
+    keys.check_source(is_signed=True)
+    names = columns or ErrorColumns()
+    table = None if keys.file is None else keys.table_keys.table([names.time, names.error])
+
+    @contextmanager
+    def read(run: Run) -> Iterator[tuple[Floats, Floats, float | None]]:
+        if table is None:
+            series, axis = keys.linked(run)
+            yield *series.log(axis)[:2], series.period_s
+        else:
+            with reading(table.path):
+                yield *log_columns(table, names.time, names.error, None, None)[:2], None
+
+    return read
 
 
 def draw_states(figure: Figure, result: LogIntegrity, *, from_zero: bool = False) -> None:
@@ -113,24 +167,28 @@ def _describe_log(result: LogIntegrity) -> Iterator[Block]:
     yield Plot("Stanford diagram", lambda figure: plot_log_stanford(figure.subplots(), result), size=(5.0, 4.0))
 
 
-class ErrorFitKind(Kind, TableKeys):
+class ErrorFitKind(Kind, SeriesKeys):
     """Sigma and correlation time of a logged error, with checks of its tail and its memory."""
 
-    columns: ErrorColumns = Field(default_factory=ErrorColumns)
+    columns: ErrorColumns | None = None
     alert_limit: Length | None = None
     time_to_alert: Delay = 0.0
     period: Duration | None = None
 
+    def links(self) -> Iterator[Link]:
+        return self.series_links()
+
     def prepare(self, scope: Scope) -> Task:
-        table = self.table([self.columns.time, self.columns.error])
+        errors = signed_errors(self, self.columns)
 
         def run(run: Run) -> ErrorFit:
-            with reading(self.file):
+            with errors(run) as (time, error, period):
                 return fit_error(
-                    *log_columns(table, self.columns.time, self.columns.error, None, None)[:2],
+                    time,
+                    error,
                     alert_limit_m=self.alert_limit,
                     time_to_alert_s=self.time_to_alert,
-                    period_s=self.period,
+                    period_s=self.period or period,
                 )
 
         if self.alert_limit is None:

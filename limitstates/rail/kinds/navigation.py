@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from limitstates.gnss.errors.series import ERROR_SERIES
+from limitstates.gnss.kinds.truth import series_section
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.kinds.checks import DirectionKeys
 from limitstates.rail.kinds.keys import Delay, Drift, Duration, Length, Offset, Risk
@@ -117,7 +119,7 @@ class GnssInsKind(Kind):
                 rng=run.rng,
             )
 
-        return Task(run=run, describe=self._describe)
+        return Task(run=run, provides=frozenset({ERROR_SERIES}), describe=self._describe)
 
     def _describe(self, result: Trial) -> Iterator[Block]:
         yield Text(
@@ -145,6 +147,7 @@ class GnssInsKind(Kind):
             ]
             columns = ("Satellite", "Bias alarm after (s)", "Ramp alarm after (s)", "Largest error until then (m)")
             yield Table("Faults", columns, rows)
+        yield from series_section(result, with_plots=False)
         yield states_table(result.log)
         yield Plot(
             "The test statistic",

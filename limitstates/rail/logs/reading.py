@@ -2,23 +2,15 @@
 
 import os
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
+from limitstates.gnss.errors.series import Log
 from limitstates.logged_columns import in_metres, in_seconds
-from reliab.extend import Column, DataTable, Flags, Floats, Numbers, Times, Truths, read_table
+from reliab.extend import Column, DataTable, Numbers, Times, Truths, read_table
 
 Name = str | int
-
-
-class Log(NamedTuple):
-    """The first four arguments of `judge_log`."""
-
-    time_s: Floats
-    error_m: Floats
-    protection_level_m: Floats | None
-    alarm: Flags | None
 
 
 def log_columns(

@@ -1,6 +1,5 @@
 """The time axis of a log as it was saved: its order, its period and its gaps."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from limitstates.arguments import number
+from limitstates.periods import GAP_PERIODS, commonest_step
 from limitstates.rail.epochs import HOUR_S
 from reliab import InputError
 from reliab.extend import Flags, Floats, Ints
 from reliab.quantities import Notice
-
-GAP_PERIODS = 1.5
 
 
 def column(name: str, given: ArrayLike, count: int | None = None) -> Floats:
@@ -43,22 +41,8 @@ def time_order(time_s: Floats) -> tuple[Ints | None, int]:
 
 
 def usual_period(time_s: Floats, stated_s: float | None = None) -> float:
-    """The mean of the steps near the median, as a round figure if their jitter allows one. Times must be sorted."""
-    if stated_s is not None:
-        return number("period", stated_s, above=0)
-    steps = np.diff(time_s)
-    steps = steps[steps > 0]
-    if not len(steps):
-        raise InputError("the log has only one time, so its period is unknown. State the period.")
-    median = np.quantile(steps, 0.5, method="lower", overwrite_input=True)
-    steps = steps[(steps > median / 2) & (steps <= GAP_PERIODS * median)]
-    mean = float(steps.mean())
-    doubt = 3 * float(steps.std()) / math.sqrt(len(steps)) + 2 * float(np.spacing(np.abs(time_s[[0, -1]]).max()))
-    for digits in (1, 2, 3):
-        for nice in (float(f"{mean:.{digits}g}"), 1 / float(f"{1 / mean:.{digits}g}")):
-            if abs(nice - mean) <= doubt + 1e-9 * mean:
-                return nice
-    return mean
+    """The stated period, or else the commonest step. Times must be sorted."""
+    return commonest_step(time_s) if stated_s is None else number("period", stated_s, above=0)
 
 
 @dataclass(frozen=True)

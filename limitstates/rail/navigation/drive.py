@@ -73,17 +73,26 @@ class Drive:
     def time_s(self) -> Floats:
         return self.period_s * np.arange(1, self.epochs + 1)
 
+    @property
+    def turn_rad_s(self) -> Floats:
+        return spell_values("turns", self.turns_rad_s, self.time_s - self.period_s, self.cycle_s)
+
+    @property
+    def heading_rad(self) -> Floats:
+        """Clockwise from north: at the start, and then at each epoch."""
+        return self.period_s * np.append(0, np.cumsum(self.turn_rad_s))
+
 
 def simulate_drive(drive: Drive, *, rng: int | np.random.Generator = 0) -> tuple[Measurements, Floats]:
     """The measurements, and the true positions. The initial errors are those of Legrand (2016, annex C)."""
     generator, period, time = np.random.default_rng(rng), drive.period_s, drive.time_s
     turn = np.zeros((len(time), 3))
-    turn[:, 2] = spell_values("turns", drive.turns_rad_s, time - period, drive.cycle_s)
+    turn[:, 2] = drive.turn_rad_s
     speed = np.append(
         0, np.cumsum(spell_values("accelerations", drive.accelerations_m_s2, time - period, drive.cycle_s))
     )
     # Level motion as north + i east. The force inverts the filter's own mechanisation.
-    heading = np.exp(1j * period * np.append(0, np.cumsum(turn[:, 2])))
+    heading = np.exp(1j * drive.heading_rad)
     velocity = period * speed * heading
     level_force = np.diff(velocity) / period / ((heading[1:] + heading[:-1]) / 2)
     position = period * np.cumsum(velocity[1:] + velocity[:-1]) / 2

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from limitstates.arguments import number
+from limitstates.gnss.errors.series import TRACK_AXES, ErrorSeries, SeriesResult, series_fields
 from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.logs.integrity import LogIntegrity, judge_log
 from limitstates.rail.navigation.detectors import BiasTest, RampTest
@@ -13,7 +14,7 @@ from limitstates.rail.navigation.filtering import Tuning, run_filter
 from limitstates.rail.navigation.monitoring import RAMP_CLASSES, Detectors, Monitoring, monitor_navigation
 from reliab import InputError
 from reliab.extend import Flags, Floats
-from reliab.quantities import UNSTORED, Notice, Result, Trust
+from reliab.quantities import UNSTORED, Notice, Trust
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,8 +28,11 @@ class FaultDetection:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial(Result):
-    """Figures of one simulated drive after it has settled. The tests are those for all satellites in view."""
+class Trial(SeriesResult):
+    """Figures of one simulated drive after it has settled. The tests are those for all satellites in view.
+
+    Its error series has every epoch of `time_s`, but no error while the filter settles.
+    """
 
     epochs: int
     horizontal_rms_m: float
@@ -76,6 +80,16 @@ def run_trial(
         alert_limit_m=alert_limit_m,
         time_to_alert_s=time_to_alert_s,
         period_s=drive.period_s,
+    )
+
+    series = ErrorSeries(
+        time_s=time,
+        # The filter's axes are north, east and down.
+        error_enu_m=np.where(kept[:, None], (navigation.position_m - truth)[:, [1, 0, 2]] * [1, 1, -1], np.nan),
+        heading_rad=drive.heading_rad[1:],
+        axes=(*TRACK_AXES, "east", "north", "horizontal"),
+        hpl_m=monitoring.level_m,
+        alarm=monitoring.alarm,
     )
 
     def delay(alarm: Flags, since: Floats) -> float:
@@ -133,4 +147,5 @@ def run_trial(
         log=log,
         monitoring=monitoring,
         time_s=time,
+        **series_fields(series),
     )

@@ -78,3 +78,17 @@ def plot_awakening(
     axes.set(ylim=(allowed_risk / 1e3, 1), xscale="log", yscale="log")
     axes.set(xlabel="time of averaging (s)", ylabel="risk per awakening")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+
+
+def plot_track_choice(axes: Axes, *, spacing_m: float, acceptance_m: float, bias_m: float, sigma_m: float) -> None:
+    """The density of the mean offset, over the stretches that select each track."""
+    left, right = min(-spacing_m / 2, bias_m - 3 * sigma_m), max(1.25 * spacing_m, bias_m + 3 * sigma_m)
+    offset = np.union1d(np.linspace(left, right, 300), bias_m + sigma_m * np.linspace(-3, 3, 61))
+    axes.axvspan(left, acceptance_m, color=BLUE, alpha=0.1, linewidth=0, label="selects the right track")
+    axes.axvspan(spacing_m - acceptance_m, right, color=RED, alpha=0.12, linewidth=0, label="selects the wrong track")
+    for centre in (0, spacing_m):
+        axes.axvline(centre, color=GREY, linewidth=0.8)
+    density = np.exp(-(((offset - bias_m) / sigma_m) ** 2) / 2) / (sigma_m * np.sqrt(2 * np.pi))
+    axes.plot(offset, density, color=INK, label="mean offset")
+    axes.set(xlim=(left, right), ylim=(0, None), xlabel="offset from the right track (m)", ylabel="density (per m)")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)

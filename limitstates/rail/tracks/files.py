@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from limitstates.gnss.files.positions import read_positions
 from limitstates.gnss.files.source import FilePath
-from limitstates.gnss.logs import read_positions
 from limitstates.logged_columns import in_metres
 from limitstates.rail.tracks.centre_line import Track, join_pieces
 from limitstates.rail.tracks.places import Places, from_grid, no_place

@@ -38,3 +38,24 @@ spacing:
   analyses: {it: {kind: rail.sizing, train_length: 400 m, distance_since_reset: 100 m}}
 track:
   analyses: {it: {kind: rail.track, track: {file: track.geojson}, fixes: {file: fixes.csv}}}
+error series:
+  analyses: {it: &series {kind: rail.errors, file: errors.csv, columns: {along: error}}}
+overbound:
+  analyses: {drive: *series, it: &bound {kind: rail.overbound, from: drive, axis: along}}
+bounded rate:
+  draws: false
+  analyses: {drive: *series, bound: *bound, it: {kind: rail.hazard_rate, from: bound, alert_limit: 4 m}}
+fusion:
+  analyses:
+    it:
+      kind: rail.fusion
+      speed: 30 m/s
+      period: 1 s
+      balises: {spacing: 290 m, sigma: 1 m}
+      odometer: {scale_sigma: 0.001, noise: 0.05 m, fault: {rate: 1e-4 /h, duration: 10 s}}
+      gnss: {processes: [{sigma: 2 m, correlation_time: 100 s}], fault: {rate: 1e-4 /h, duration: 1 min}}
+      false_alarms: 1e-5 /h
+      alert_limit: 15 m
+track choice:
+  analyses:
+    it: {kind: rail.track_choice, processes: [{sigma: 1 m, correlation_time: 60 s}], period: 1 s, duration: 1 min, spacing: 4 m}

@@ -1,0 +1,1 @@
+"""Errors of fixes against a true point or a moving reference."""

@@ -1,0 +1,1 @@
+"""GNSS, an odometer and balises fused along a track, with solution separation."""
