@@ -16,6 +16,7 @@ from reliab.study.law_keys import FitKeys
 from reliab.study.logic.event_table import EventTableKeys
 from reliab.study.logic.logic_keys import CommonCauseKeys, EventKeys, GateKeys
 from reliab.study.plan import StudyKeys
+from reliab.study.project.target_table import TargetTableKeys
 from reliab.study.target_keys import TargetKeys
 
 DOCS = Path(__file__).parent
@@ -28,6 +29,7 @@ TOP_GROUPS = {
     "gates.NAME": GateKeys,
     "common_causes.NAME": CommonCauseKeys,
     "event_table": EventTableKeys,
+    "target_table": TargetTableKeys,
     "inputs.NAME.fit": FitKeys,
 }
 PLAIN = {bool: "true or false", int: "a whole number", float: "a number", str: "text", Path: "a file"}

@@ -45,6 +45,8 @@ def _constants(ctx: click.Context, parameter: click.Parameter, settings: tuple[s
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON; write files only with --out.")
 @click.option("--seed", type=click.IntRange(min=0), help="Replace the study's seed.")
 @click.option("--set", "constants", multiple=True, metavar="NAME=VALUE", callback=_constants, help="Change a constant.")
+@click.option("--variant", metavar="NAME", help="Run only this variant, as the study.")
+@click.option("--no-report", is_flag=True, help="Write no report.html. That is faster.")
 @allow_code_option
 @root_option
 @workers_option
@@ -59,6 +61,7 @@ def run(
     study: Path,
     out: Path | None,
     as_json: bool,
+    no_report: bool,
     workers: int | None,
     scheduler: str | None,
     cache_folder: Path | None,
@@ -86,7 +89,7 @@ def run(
         raise KeyboardInterrupt(kept if cache_folder else "To make a run resume, give it --cache DIR.") from None
     try:
         if out is not None:
-            save(result, out)
+            save(result, out, report=not no_report)
     except ReliabError:
         if not as_json:  # the figures of a long run are not lost with its files
             print_summary(result, None)
@@ -94,7 +97,7 @@ def run(
     if as_json:
         click.echo(result_json(result), nl=False)
     else:
-        print_summary(result, out)
+        print_summary(result, out and out / ("result.json" if no_report else "report.html"))
     if result.verdict not in (None, "met"):
         raise click.exceptions.Exit(TARGET_MISSED)
 
@@ -123,7 +126,8 @@ def check(study: Path, allow_code: bool, root: Path | None, as_json: bool) -> No
         return
     for warning in warnings:
         say(f"{study}: warning: {warning.message}", err=True)
-    click.echo(f"No errors. Analyses: {len(plan.kinds)}. Targets: {len(plan.model.requirements)}.")
+    variants = f" Variants: {len(plan.variants)}." * bool(plan.variants)
+    click.echo(f"No errors. Analyses: {len(plan.kinds)}. Targets: {len(plan.model.requirements)}.{variants}")
 
 
 @main.command()

@@ -21,7 +21,7 @@ _STYLES = {Verdict.MET: "bold green", Verdict.UNDECIDED: "bold yellow", Verdict.
 _QUIET_START_S = 1.0
 
 
-def print_summary(study: StudyResult, folder: Path | None) -> None:
+def print_summary(study: StudyResult, written: Path | None) -> None:
     console = Console(soft_wrap=True)
 
     def say(text: str = "", style: str = "") -> None:
@@ -48,9 +48,9 @@ def print_summary(study: StudyResult, folder: Path | None) -> None:
             say(f"    {measure:17} {value}{bracketed(interval)}")
         for warning in result.warnings:
             say(f"    warning: {warning.message}", "yellow")
-    if folder is not None:
+    if written is not None:
         say()
-        say(f"Report: {folder / 'report.html'}")
+        say(f"{'Report' if written.suffix == '.html' else 'Result'}: {written}")
 
 
 @contextmanager

@@ -14,7 +14,6 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from reliab.errors import AnalysisError, InputError, Problem, ReliabError, require_type
-from reliab.evidence.report import render_report
 from reliab.evidence.stamp import time_stamp
 from reliab.evidence.stored import RESULT_FILE, Open, read_versioned
 from reliab.files import sha256, write_file
@@ -79,10 +78,39 @@ def result_json(study: StudyResult) -> str:
     return json.dumps(study.to_dict(), indent=2, allow_nan=False) + "\n"
 
 
-def save(study: StudyResult, folder: str | os.PathLike[str]) -> None:
-    """Write the folder of a run. It replaces an earlier run there as a whole, or not at all."""
+def save(study: StudyResult, folder: str | os.PathLike[str], *, report: bool = True) -> None:
+    """Write the folder of a run: its result, its report, copies of its inputs, and the hash of each file.
+
+    The folder stands on its own, and can be moved. It replaces an earlier run there as a whole, or not at all. Other
+    files in the folder stay.
+
+    Parameters
+    ----------
+    study : StudyResult
+        What `reliab.run` returned, or one of its `variants`.
+    folder : path
+        It is made if it does not exist.
+    report : bool
+        With False, ``report.html`` is left out. That is faster, and the run can still be verified and exported.
+
+    Raises
+    ------
+    InputError
+        If the run would overwrite a file that is not its own.
+    AnalysisError
+        If an input file changed after the run had read it, or if the folder cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, reliab
+    >>> study = {"reliab": 1, "analyses": {"leak": {"kind": "fault_tree", "events": {"seal": {"probability": 1e-3}}}}}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     reliab.save(reliab.run(study), folder)
+    ...     sorted(path.name for path in pathlib.Path(folder).glob("[mr]*"))
+    ['manifest.json', 'report.html', 'result.json']
+    """
     require_type(study, StudyResult, "study", "Add the analysis to a reliab.Study, and save what its run returns.")
-    _save(study, folder, has_report=True)
+    _save(study, folder, has_report=report)
 
 
 @contextmanager
@@ -115,6 +143,8 @@ def _save(study: StudyResult, folder: str | os.PathLike[str], *, has_report: boo
         contents[trees[name]] = text.encode()
     contents |= _attachments(study)
     if has_report:
+        from reliab.evidence.report import render_report
+
         contents["report.html"] = render_report(study, created).encode("utf-8", "backslashreplace")
     contents[RESULT_FILE] = result_json(study).encode()
     digests = {

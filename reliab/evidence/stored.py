@@ -8,15 +8,17 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from reliab.errors import InputError, Problem
 from reliab.files import read_text
 from reliab.quantities import Estimate, HardwareLimits, Notice, Probability, Rate, Reservation, Result, Trust
 from reliab.quantities.estimates import Basis
 from reliab.quantities.result import to_plain
+from reliab.quantities.units import RATE, is_unit, parse_unit
 from reliab.safety import Judgement, Verdict
 from reliab.safety.function import FIRST_CYCLE, ON_DETECTION
+from reliab.study.project.notes import notes_from_plain
 from reliab.study.results import RESULT_VERSION, StudyResult
 
 RESULT_FILE = "result.json"
@@ -92,6 +94,12 @@ class Analysis(Open):
     continuity: Interval | None = None
 
 
+def _unit_of_rates(unit: str) -> str:
+    if not is_unit(unit) or parse_unit(unit)[1] != RATE:
+        raise ValueError("this is no unit of a rate")
+    return unit
+
+
 class Target(Interval):
     """A verdict. `sil` is the band of the pessimistic bound."""
 
@@ -103,6 +111,10 @@ class Target(Interval):
     reason: str | None
     sil: int | None
     note: str | None = None
+    rate_unit: Annotated[str, AfterValidator(_unit_of_rates)] = "/h"
+    is_safety_function: bool = False
+    description: str | None = None
+    source: str | None = None
 
 
 class Provenance(Open):
@@ -112,19 +124,30 @@ class Provenance(Open):
     platform: str
     seed: Annotated[int, Field(ge=0)]
     constants: dict[str, Any]
+    variant: str | None = None
     sha256: dict[str, str]
 
 
-class ResultFile(Open):
-    """The result of a reliab study."""
+class Outcome(Open):
+    """The results and verdicts of a study as it is written, or of one variant."""
 
-    reliab: Literal[1]
-    title: str
     verdict: Verdict | None
     warnings: list[Caution]
     analyses: dict[str, Analysis]
     targets: dict[str, Target]
     inputs: dict[str, Any]
+
+
+class ResultFile(Outcome):
+    """The result of a reliab study. `notes` holds each description and source, nested as in the study."""
+
+    reliab: Literal[1]
+    title: str
+    description: str = ""
+    author: str = ""
+    revision: str = ""
+    notes: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    variants: dict[str, Outcome] = Field(default_factory=dict)
     provenance: Provenance
 
 
@@ -196,9 +219,43 @@ def result_path(run: str | os.PathLike[str]) -> Path:
 
 
 def load(run: str | os.PathLike[str]) -> StudyResult:
-    """Read the folder of a run, or its result.json."""
+    """Read a run that was saved earlier.
+
+    Parameters
+    ----------
+    run : path
+        The folder of the run, or its ``result.json``.
+
+    Returns
+    -------
+    StudyResult
+        It has typed estimates, trust, verdicts, notes and variants. It has no tables and no figures, because the
+        file does not hold the models.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or if a later format wrote it.
+
+    Examples
+    --------
+    >>> import tempfile, reliab
+    >>> study = {"reliab": 1, "analyses": {"leak": {"kind": "fault_tree", "events": {"seal": {"probability": 1e-3}}}}}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     reliab.save(reliab.run(study), folder)
+    ...     reliab.load(folder).analyses["leak"].probability.value
+    0.001
+    """
     path = result_path(run)
     checked, data = read_versioned(path, ResultFile, RESULT_VERSION)
+    variants = {}
+    for name, outcome in checked.variants.items():
+        whole = {key: value for key, value in data.items() if key != "variants"} | data["variants"][name]
+        variants[name] = _study(checked, outcome, whole | {"provenance": data["provenance"] | {"variant": name}}, path)
+    return replace(_study(checked, checked, data, path), variants=variants)
+
+
+def _study(whole: ResultFile, checked: Outcome, data: dict[str, Any], path: Path) -> StudyResult:
     links = [
         *(target.of for target in checked.targets.values()),
         *(n for a in checked.analyses.values() for n in a.rests_on),
@@ -208,7 +265,7 @@ def load(run: str | os.PathLike[str]) -> StudyResult:
     if checked.verdict != Verdict.worst(*(target.verdict for target in checked.targets.values())):
         raise InputError(Problem("was edited: its verdict is not the worst of its targets'.", file=str(path)))
     return StudyResult(
-        title=checked.title,
+        title=whole.title,
         verdict=checked.verdict,
         warnings=_notices(checked.warnings),
         analyses={name: _analysis(analysis, data["analyses"][name]) for name, analysis in checked.analyses.items()},
@@ -217,6 +274,10 @@ def load(run: str | os.PathLike[str]) -> StudyResult:
         rests_on={name: tuple(analysis.rests_on) for name, analysis in checked.analyses.items()},
         inputs=data["inputs"],
         provenance=data["provenance"],
+        description=whole.description,
+        author=whole.author,
+        revision=whole.revision,
+        notes=notes_from_plain(whole.notes),
         _stored=data,
     )
 

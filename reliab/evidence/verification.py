@@ -22,6 +22,7 @@ from reliab.study.running import run as run_study
 from reliab.workers import Workers
 
 _MOST_LISTED = 10
+_SENTENCES = ("assumptions", "message", "advice", "reason", "note")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +47,35 @@ def verify(
     workers: Workers | None = None,
     progress: Listener | None = None,
 ) -> Verification:
-    """Check the hashes in the folder of a run, run its stored study again from the stored copies, and compare.
+    """Check that a saved run is unchanged, and that a fresh run of its study gives the same result.
 
-    With `root`, a run that reads a file outside that folder is refused.
+    The study runs again from the copies in the folder, with the stored seed, constants and variant. Every number must
+    agree to a relative 1e-9.
+
+    Parameters
+    ----------
+    run : path
+        The folder of the run. It may have been moved.
+    allow_code : bool
+        Lets the study run the code that it names.
+    root : path, optional
+        A run that reads a file outside this folder is refused.
+    workers, progress
+        As for `reliab.run`.
+
+    Returns
+    -------
+    Verification
+        `verified` tells whether all is well. Each of its `findings` has a `code` and a `message`.
+
+    Examples
+    --------
+    >>> import tempfile, reliab
+    >>> study = {"reliab": 1, "analyses": {"leak": {"kind": "fault_tree", "events": {"seal": {"probability": 1e-3}}}}}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     reliab.save(reliab.run(study), folder)
+    ...     reliab.verify(folder).verified
+    True
     """
     require_path(run)
     with confined(root):
@@ -75,6 +102,7 @@ def verify(
                     manifest.document(folder),
                     seed=origin.seed,
                     constants=origin.constants,
+                    variant=origin.variant,
                     allow_code=allow_code,
                     workers=workers,
                     progress=progress,
@@ -87,8 +115,10 @@ def verify(
             _require_same_run(folder, manifest)
     fresh = json.loads(result_json(again))
     versions = list(changes(origin.versions | {"platform": origin.platform}, environment(again)))
-    # A later version may add fields, and a study that came as a dict had no file to name it.
-    fresh = (_known_to(stored, fresh) if versions else fresh) | {"provenance": stored["provenance"]}
+    # A later version may add fields and reword its sentences, and a study that came as a dict had no file to name it.
+    fresh = (_known_to(stored, fresh) | {"inputs": fresh["inputs"]} if versions else fresh) | {
+        "provenance": stored["provenance"]
+    }
     if Path(manifest.study).stem == fresh["title"]:
         fresh["title"] = stored["title"]
     moved = list(islice(changes(stored, fresh, rtol=ROUNDING), _MOST_LISTED))
@@ -134,9 +164,15 @@ def _hash_findings(folder: Path, manifest: Manifest, recorded: dict[str, str]) -
     return findings
 
 
+def _is_prose(*values: Any) -> bool:
+    """An analysis or a target may also have one of those names."""
+    return all(isinstance(x, str) or (isinstance(x, list) and _is_prose(*x)) for x in values)
+
+
 def _known_to(stored: Any, fresh: Any) -> Any:
     if isinstance(stored, dict) and isinstance(fresh, dict):
-        return {key: _known_to(stored[key], value) for key, value in fresh.items() if key in stored}
+        known = {key: _known_to(stored[key], value) for key, value in fresh.items() if key in stored}
+        return known | {key: stored[key] for key in _SENTENCES if key in known and _is_prose(stored[key], known[key])}
     if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
         return list(map(_known_to, stored, fresh))
     return fresh

@@ -90,9 +90,10 @@ class _Example:
             raise InputError(f"no analysis is called {quoted(name)}. {suggest(name, plan.kinds)}", code="unknown_name")
         self.name, self.folder, self.allow_code = name, source.home, allow_code
         model = plan.model.only(name)
-        self.data = {key: value for key, value in source.data.items() if key in ("reliab", "seed", *_TOP_LEVEL)}
-        self.data["analyses"] = {key: source.data["analyses"][key] for key in model.nodes}
-        self.data["targets"] = {key: source.data["targets"][key] for key in model.requirements}
+        data = plan.project.data | {"event_table": list(plan.project.tables_of("event_table").values())}
+        self.data = {key: value for key, value in data.items() if key in ("reliab", "seed", *_TOP_LEVEL)}
+        self.data["analyses"] = {key: data["analyses"][key] for key in model.nodes}
+        self.data["targets"] = {key: data["targets"][key] for key in model.requirements}
         self.analysis = model.analyses[name]
         self.parameters = [] if self.analysis.varies_others else model.parameters(name)
         self.has_uncertainty = model.uncertain_under(name) or any(a.has_deviates for a in model.analyses.values())

@@ -55,11 +55,13 @@ CHAIN_TRANSITIONS = SizeLimit("chain_transitions", 40_000_000, "transitions betw
 DECOMPRESSED_BYTES = SizeLimit("decompressed_bytes", 2**30, "bytes after decompression")
 FILE_BYTES = SizeLimit("file_bytes", 2**31, "bytes in a file")
 FORMULA_NODES = SizeLimit("formula_nodes", 20_000, "terms in a formula")
+INCLUDE_DEPTH = SizeLimit("include_depth", 16, "levels of study files that include each other")
+INCLUDED_FILES = SizeLimit("included_files", 1000, "included files in a study")
 MODEL_BYTES = SizeLimit("model_bytes", 2**27, "bytes in an Open-PSA file")
 MODEL_ELEMENTS = SizeLimit(
     "model_elements", 3_000_000, "elements in a tree model, with its includes, votes and groups expanded"
 )
 NESTING = SizeLimit("nesting", 100, "levels of nesting")
 RUN_EVENTS = SizeLimit("run_events", 2_000_000, "events in one simulated run")
-STUDY_BYTES = SizeLimit("study_bytes", 2**25, "bytes in a study file")
+STUDY_BYTES = SizeLimit("study_bytes", 2**25, "bytes in a study, with the files that it includes")
 STUDY_VALUES = SizeLimit("study_values", 2_000_000, "values in a study, with its aliases expanded")

@@ -100,6 +100,10 @@ class DataTable:
             raise self.error(problem.message, row=done + int(problem.path[0]), column=column.name) from None
         return arrays
 
+    def lines(self) -> list[int]:
+        """The line of each row that the last `read` gave."""
+        return [line for line, _ in self._rows()]
+
     def error(self, message: str, *, row: int | None = None, column: str | int | None = None) -> InputError:
         """An error at a row of data, counted from 0 as `read` gives them."""
         line = None if row is None else next(islice(self._rows(), row, None))[0]

@@ -1,5 +1,6 @@
 """What the names and paths in a study's values refer to."""
 
+import posixpath
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -89,6 +90,10 @@ class Names:
     analyses: dict[str, OfferedValues | None] = field(default_factory=dict)
     # The linked values that are known. The others get stand-ins.
     results: Mapping[KeyPath, Quantity] = field(default_factory=dict)
+    # For each part that stands in an included file, that file's folder as seen from the study.
+    subfolders: dict[KeyPath, str] = field(default_factory=dict)
+    # While such a part is read, `folder` is that of its file. These are the study's folder, and the way from there.
+    outer: tuple[Path, str] | None = None
 
     def __post_init__(self) -> None:
         self.folder = from_origin(self.folder)
@@ -101,6 +106,26 @@ class Names:
             yield
         finally:
             self.used = before.add([into])
+
+    @property
+    def home(self) -> Path:
+        """The folder of the study's main file."""
+        return self.outer[0] if self.outer else self.folder
+
+    @contextmanager
+    def reading(self, *place: str | int) -> Iterator[None]:
+        """In the block, paths start in the folder of the file that holds this part of the study."""
+        before, home, subfolder = (self.folder, self.outer), self.home, self.subfolders.get(place)
+        self.folder, self.outer = (home / subfolder, (home, subfolder)) if subfolder else (home, None)
+        try:
+            yield
+        finally:
+            self.folder, self.outer = before
+
+    def file_key(self, written: str | Path) -> str:
+        """The name of a file in `files` and `copies`: its path as seen from the study's main file."""
+        name = Path(written).as_posix()
+        return posixpath.normpath(Path(self.outer[1], name).as_posix()) if self.outer else name
 
     def is_name(self, written: object) -> bool:
         return isinstance(written, str) and (written.isidentifier() or written in (self.inputs or ()))
@@ -195,15 +220,15 @@ class Names:
             if not is_inline_table(written):
                 raise InputError("expected the path of a file, or {columns: {heading: [values]}}.", code="wrong_type")
             return inline_table_file(written)
-        path = (self.copies or {}).get(Path(written).as_posix()) or self.folder / written
+        path = (self.copies or {}).get(self.file_key(written)) or self.folder / written
         try:
             if not path.is_file():  # the study may have been written on Windows
                 path = self.folder / str(written).replace("\\", "/")
             check_inside(path)
             if not path.is_file():
-                message = f"found no file {quoted(str(written))} at {path}. Paths are relative to the study."
+                message = f"found no file {quoted(str(written))} at {path}. Paths start at the file that holds them."
                 raise InputError(message, code="missing_file")
         except OSError as error:
             raise InputError(f"cannot open {quoted(str(written))}: {error.strerror}.") from None
-        self.files[Path(written).as_posix()] = path
+        self.files[self.file_key(written)] = path
         return path

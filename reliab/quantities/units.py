@@ -194,6 +194,11 @@ class Quantity:
         return float(exact)
 
 
+def per_hour_in(unit: str) -> float:
+    """One per hour in another unit of rates: 8760 for "/year"."""
+    return float(parse_unit("/h")[0] / parse_unit(unit)[0])
+
+
 def parse_quantity(written: object) -> Quantity:
     """Read a number, or text such as ``60 km/h``, ``1 FIT`` or ``1×10⁻⁹ per hour``."""
     if isinstance(written, Quantity):

@@ -52,6 +52,8 @@ class Target:
     sil: int | None = None
     asil: Asil | None = None
     confidence: float | None = None
+    # The unit in which texts give a rate. `limit` is always per hour.
+    rate_unit: str = "/h"
 
     def __post_init__(self) -> None:
         if not self.limit >= 0:

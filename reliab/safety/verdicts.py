@@ -9,6 +9,7 @@ from reliab.quantities import UNSTORED, Estimate, Result, Trust
 from reliab.quantities.reservations import ALL_TOGETHER, worse_estimate
 from reliab.quantities.result import RATE_MEASURES, why_missing
 from reliab.quantities.sil_bands import SIL_LIMITS, sil_band
+from reliab.quantities.units import per_hour_in
 from reliab.quantities.wording import number_text
 from reliab.safety.targets import RANDOM_ONLY, ROUNDING, Target
 
@@ -56,6 +57,12 @@ class Judgement:
     sil: int | None
     required_sil: int | None = None
     note: str | None
+    # How a report words it: the unit in which the limit on a rate was written, and whether a SIL band applies.
+    rate_unit: str = "/h"
+    is_safety_function: bool = False
+    # The notes on the target in its study.
+    description: str | None = None
+    source: str | None = None
     # The estimate with the worse answer to every open question.
     worst: Estimate | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
 
@@ -127,6 +134,8 @@ def judge(result: Result, target: Target, *, of: str = "") -> Judgement:
         sil=sil,
         required_sil=required_sil,
         note=_note(result, estimate, target),
+        rate_unit=target.rate_unit,
+        is_safety_function=target.sil is not None or target.measure == "probability_mean",
         worst=worst,
     )
 
@@ -174,7 +183,11 @@ def _as_it_stands(result: Result, target: Target) -> tuple[Verdict, str | None]:
 
 def _verdict(estimate: Estimate, trust: Trust, target: Target) -> tuple[Verdict, str | None]:
     def shown(value: float) -> str:
-        return number_text(value, apart_from=[target.limit]) + (" /h" if target.measure in RATE_MEASURES else "")
+        if target.measure != "rate":
+            return number_text(value, apart_from=[target.limit])
+        scale = per_hour_in(target.rate_unit)
+        value = target.limit if target.is_near(value) else value
+        return f"{number_text(value * scale, apart_from=[target.limit * scale])} {target.rate_unit}"
 
     if trust == Trust.UNRELIABLE:
         return Verdict.UNDECIDED, "The result is unreliable; its warnings say why."

@@ -18,6 +18,8 @@ from reliab.files.limits import NESTING, STUDY_BYTES, STUDY_VALUES
 from reliab.quantities.result import to_plain
 from reliab.study.python_objects import recorded
 
+FORMAT_VERSION = 1
+
 Place = tuple[int, int]
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -41,6 +43,8 @@ class Document:
     # Of a study from a script: the folder that its paths start in, and what its handles know it by.
     folder: Path = Path()
     identity: str | None = None
+    # The number of its values, with aliases expanded.
+    size: int = 0
 
     @property
     def home(self) -> Path:
@@ -124,7 +128,6 @@ class _Builder:
         self.stream = stream
         self.place: Place = (1, 1)
         self.anchors: dict[str, tuple[Any, int]] = {}
-        self.values = 0
 
     def read(self) -> None:
         self._next()
@@ -140,8 +143,8 @@ class _Builder:
         return event
 
     def _count(self, values: int) -> None:
-        self.values += values
-        STUDY_VALUES.check(self.values)
+        self.document.size += values
+        STUDY_VALUES.check(self.document.size)
 
     def _value(self, event: Any, path: KeyPath) -> Any:
         NESTING.check(len(path))
@@ -154,10 +157,11 @@ class _Builder:
             return _plain(value, len(path)) if size < 1000 else value
         if event.tag not in (None, "tag:yaml.org,2002:str"):
             raise InputError(f"found the YAML tag {quoted(str(event.tag))}. A study is plain data: remove it.")
-        before = self.values
+        before = self.document.size
         self._count(1)
         if isinstance(event, events.ScalarEvent):
-            value = _text(event) if event.style or event.tag else _scalar(event.value)
+            is_text = event.style or event.tag or path == ("revision",)  # revision 1.10 is not revision 1.1
+            value = _text(event) if is_text else _scalar(event.value)
         elif isinstance(event, events.SequenceStartEvent):
             value = []
             while not isinstance(item := self._next(), events.SequenceEndEvent):
@@ -165,7 +169,7 @@ class _Builder:
         else:
             value = self._mapping(path)
         if event.anchor:
-            self.anchors[event.anchor] = (value, self.values - before)
+            self.anchors[event.anchor] = (value, self.document.size - before)
         return value
 
     def _mapping(self, path: KeyPath) -> dict[str, Any]:

@@ -234,7 +234,8 @@ def _declare(name: str, written: Any, names: Names) -> Law | float:
         names.uncertain.pop(name, None)
         return value
     is_uncertain, is_si = _flag(written, "uncertain"), _flag(written, "si")
-    law, unit = read_law(written, names)
+    with names.reading("inputs", name):
+        law, unit = read_law(written, names)
     if not is_uncertain:
         names.inputs[name] = Declared(unit, is_si=not unit and (is_si or not isinstance(written["dist"], str)))
         return law

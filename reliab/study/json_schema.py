@@ -9,15 +9,19 @@ from reliab.inputs.catalogue import LAWS
 from reliab.inputs.copulas import FAMILIES
 from reliab.inputs.nataf import MEASURES
 from reliab.keys.fields import VALUE_SCHEMA
+from reliab.study.document import FORMAT_VERSION
 from reliab.study.law_keys import FitKeys
 from reliab.study.logic.event_table import EventTableKeys
 from reliab.study.logic.logic_keys import CommonCauseKeys, EventKeys, GateKeys
-from reliab.study.plan import FORMAT_VERSION, StudyKeys
+from reliab.study.plan import StudyKeys
+from reliab.study.project.notes import NoteKeys
+from reliab.study.project.target_table import TargetTableKeys
 from reliab.study.target_keys import TargetKeys
 
 _QUANTITY: dict[str, Any] = VALUE_SCHEMA
 _BOUNDS = {"type": "array", "items": {"type": ["number", "string", "object", "null"]}, "minItems": 2, "maxItems": 2}
-_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "source": {"type": "string"}, "uncertain": {"type": "boolean"}}
+_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "uncertain": {"type": "boolean"}}
+_ANY_LAW |= {"description": {"type": "string"}, "source": {"type": "string"}}
 _ANY_LAW["si"] = {"type": "boolean", "description": "The numbers are in SI units, whatever the dimension."}
 _MODIFIERS = {
     "shift": _QUANTITY | {"description": "Is added to every value of the law."},
@@ -33,7 +37,7 @@ _NAME = {"type": "string"}
 _NOTED_CONSTANT = {
     "type": "object",
     "required": ["value"],
-    "properties": {"value": _QUANTITY, "source": _NAME},
+    "properties": {"value": _QUANTITY, "description": _NAME, "source": _NAME},
     "additionalProperties": False,
 }
 _CORRELATION = {
@@ -55,7 +59,16 @@ def study_schema() -> dict[str, Any]:
     kinds = {name: plugins.load("kind", name) for name in plugins.names("kind")}
     models = {name: plugins.load("model", name) for name in plugins.names("model")}
     logic: dict[str, Any] = {"events": EventKeys, "gates": GateKeys, "common_causes": CommonCauseKeys}
-    classes: list[Any] = [TargetKeys, FitKeys, EventTableKeys, *logic.values(), *kinds.values(), *models.values()]
+    tables: dict[str, Any] = {"event_table": EventTableKeys, "target_table": TargetTableKeys}
+    classes: list[Any] = [
+        NoteKeys,
+        TargetKeys,
+        FitKeys,
+        *tables.values(),
+        *logic.values(),
+        *kinds.values(),
+        *models.values(),
+    ]
     references, shared = models_json_schema([(keys, "validation") for keys in classes])
 
     def when(key: str, value: str, then: dict[str, Any]) -> dict[str, Any]:
@@ -96,7 +109,19 @@ def study_schema() -> dict[str, Any]:
     properties["copulas"]["items"] = _COPULA
     properties["analyses"]["additionalProperties"] = analysis
     properties["targets"]["additionalProperties"] = references[TargetKeys, "validation"]
-    properties["event_table"] = references[EventTableKeys, "validation"]
+    properties["variants"]["additionalProperties"] = {
+        "type": "object",
+        "additionalProperties": properties["inputs"]["additionalProperties"],
+    }
+    properties["revision"]["type"] = ["string", "number"]
+    for key, keys in tables.items():
+        one = references[keys, "validation"]
+        properties[key]["anyOf"] = [one, {"type": "array", "items": one}]
+    for kind in kinds.values():
+        keys = shared["$defs"][references[kind, "validation"]["$ref"].rpartition("/")[2]]["properties"]
+        keys |= shared["$defs"]["NoteKeys"]["properties"] | keys
+    # An included file needs no analysis, and the main file may take all of its own from others.
+    schema["required"] = ["reliab"]
     for key, keys in logic.items():
         properties[key]["additionalProperties"] = references[keys, "validation"]
     definitions = schema.get("$defs", {}) | shared["$defs"]

@@ -15,7 +15,9 @@ from reliab.keys import Keys
 from reliab.keys.names import FOLLOW_ON, Names
 from reliab.quantities import Notice, Result
 from reliab.report import Block
+from reliab.report.terms import Terms
 from reliab.risk.model.analysis import Analysis
+from reliab.study.project.notes import Notes
 
 if TYPE_CHECKING:
     from reliab.study.logic.shared import SharedLogic
@@ -106,6 +108,10 @@ class Scope:
     # For each target, the name of the analysis that it judges.
     targets: Mapping[str, object] = field(default_factory=dict)
     shared: SharedLogic | None = None
+    # The notes of the study. A tree adds those in the rows of its tables.
+    notes: Notes = field(default_factory=dict)
+    # For a report section: the words and the unit that suit the targets of the analysis.
+    terms: Terms = field(default_factory=Terms)
 
     def needs(self, names: Iterable[str]) -> dict[str, Analysis]:
         """These analyses. If one is not ready, the study prepares it first, and then asks this kind again."""

@@ -16,8 +16,9 @@ from reliab.risk.model.graph import Model, Node, Requirement
 from reliab.study.input_keys import StudyInputs
 from reliab.study.kind import Kind, Scope
 from reliab.study.logic.shared import SharedLogic
+from reliab.study.project.notes import Notes
 from reliab.study.recipes import KindRecipe, WrittenTarget, analysis_of
-from reliab.study.target_keys import TargetKeys, check_judged
+from reliab.study.target_keys import TargetKeys, check_judged, rate_unit
 
 
 class Item(NamedTuple):
@@ -42,12 +43,13 @@ class ModelBuilder:
         inputs: StudyInputs,
         shared: SharedLogic,
         allow_code: bool,
+        notes: Notes,
     ) -> None:
         self.written = {"analyses": analyses, "targets": targets}
         self.inputs, self.names = inputs, inputs.names
         self.analyses: dict[str, Analysis] = {}
         judged = {name: keys.get("of") if isinstance(keys, dict) else None for name, keys in targets.items()}
-        self.scope = Scope(self.names, inputs.joint, allow_code, "", self.analyses, judged, shared)
+        self.scope = Scope(self.names, inputs.joint, allow_code, "", self.analyses, judged, shared, notes)
         self.kinds: dict[str, Kind] = {}
         self.nodes: dict[str, Node] = {}
         self.requirements: dict[str, Requirement] = {}
@@ -78,7 +80,7 @@ class ModelBuilder:
                 continue
             problems = Problems()
             try:
-                with problems.under(*item):
+                with problems.under(*item), self.names.reading(*item):
                     (self._check_analysis if item.section == "analyses" else self._check_target)(item.name)
             except _Waiting as waiting:
                 self._open[item] = iter(waiting.items)
@@ -194,7 +196,7 @@ class ModelBuilder:
             if keys is not None:
                 if keys.matrix in known and keys.matrix not in self.analyses:
                     raise InputError(Problem(FOLLOW_ON))
-                target = keys.target(self.analyses)
+                target = keys.target(self.analyses, rate_unit(written, self.names))
                 requirement = Requirement(
                     keys.of, target, WrittenTarget(written), self.inputs.closed(usage), keys.matrix
                 )

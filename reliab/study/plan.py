@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -15,17 +15,24 @@ from reliab.keys.names import FOLLOW_ON, Names
 from reliab.keys.schema import read_leniently
 from reliab.quantities import Notice, Result
 from reliab.report import Block
+from reliab.report.terms import Terms
 from reliab.risk.model.analysis import Analysis
 from reliab.risk.model.graph import Model
 from reliab.risk.model.value_links import values_of
-from reliab.study.document import Document
+from reliab.safety import Target
+from reliab.study.document import FORMAT_VERSION, Document
 from reliab.study.input_keys import StudyInputs, has_links, ordered
 from reliab.study.kind import EngineKind, Kind, Scope
 from reliab.study.logic.shared import SharedLogic
 from reliab.study.model_builder import ModelBuilder
+from reliab.study.project.includes import Project, assemble
+from reliab.study.project.notes import Note, Notes, notes_of_logic, without_notes
+from reliab.study.project.target_table import add_tabled_targets, unclear_limits
+from reliab.study.project.variants import Variant, read_variants
+from reliab.study.python_objects import recorded
 from reliab.study.task_analysis import TaskAnalysis
 
-FORMAT_VERSION = 1
+_SAFETY_FUNCTION_KINDS = ("safety_function", "two_channel")
 
 
 class StudyKeys(Keys):
@@ -43,7 +50,7 @@ class StudyKeys(Keys):
     """Pairs of correlated random inputs. Write each as [first, second, coefficient]."""
     copulas: list[dict[str, Any]] = Field(default_factory=list)
     """Further dependence between random inputs. Each entry has a family, its inputs and its parameters."""
-    event_table: dict[str, Any] | None = None
+    event_table: dict[str, Any] | list[Any] | None = None
     """A table of basic events that all trees share."""
     events: dict[str, Any] = Field(default_factory=dict)
     """Basic events that all trees share, each by its name."""
@@ -55,13 +62,29 @@ class StudyKeys(Keys):
     """The analyses, each by its name, in any order."""
     targets: dict[str, Any] = Field(default_factory=dict)
     """The limits that the results must meet, each by its name."""
+    target_table: dict[str, Any] | list[Any] | None = None
+    """A table with one target in each row, such as a hazard log; or a list of such tables."""
+    include: list[str] | str = Field(default_factory=list)
+    """Further study files. Their inputs, events, gates, analyses, targets and variants join those of this file."""
+    variants: dict[str, Any] = Field(default_factory=dict)
+    """Other designs, each by its name, with new values for some inputs."""
+    description: str = ""
+    """What the study is about. It stands at the top of the report."""
+    author: str = ""
+    """Who made the study."""
+    revision: str = ""
+    """Your own name for this state of the study, such as B or 1.2."""
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A study without input errors. `rests_on` names the analyses that each one takes something from."""
+    """A study without input errors. `rests_on` names the analyses that each one takes something from.
 
-    document: Document
+    `inputs` are as they are written for this run. `variant` is the one that this plan stands for, if it is not the
+    study as written.
+    """
+
+    project: Project
     keys: StudyKeys
     scope: Scope
     model: Model
@@ -69,6 +92,14 @@ class Plan:
     rests_on: dict[str, tuple[str, ...]]
     constants: Mapping[str, Any]
     warnings: tuple[Notice, ...]
+    inputs: Mapping[str, Any]
+    terms: Mapping[str, Terms]
+    variant: Variant | None = None
+    variants: Mapping[str, "Plan"] = field(default_factory=dict)
+
+    @property
+    def document(self) -> Document:
+        return self.project.main
 
     @contextmanager
     def locating(self) -> Iterator[None]:
@@ -76,64 +107,182 @@ class Plan:
         try:
             yield
         except InputError as error:
-            raise InputError(map(self.document.locate, error.problems)) from None
+            problems = map(self.variant.explain, error.problems) if self.variant else error.problems
+            raise InputError(map(self.project.locate, problems)) from None
 
     def section(self, name: str, analysis: Analysis, results: Mapping[str, Result]) -> Iterable[Block]:
         """The report section of the result that this analysis gave."""
         if isinstance(kind := self.kinds[name], EngineKind):
-            return kind.section(results[name], analysis, self.scope)
+            return kind.section(results[name], analysis, replace(self.scope, terms=self.terms[name]))
         assert isinstance(analysis, TaskAnalysis)
         linked = values_of(self.model.nodes[name].usage.values, results.__getitem__)
         return analysis.task(self.model, name, linked)[0].describe(results[name])
 
 
-def make_plan(document: Document, *, constants: Mapping[str, Any] | None = None, allow_code: bool = False) -> Plan:
-    """Check everything, and raise one `InputError` with every problem in the order of the file."""
-    problems = Problems(document.faults)
-    with problems.under():
-        keys = _read_top_level(document.data, Names(), problems)
-        written_inputs = _with_constants(_without_sources(keys.inputs, problems), constants or {}, problems)
-        builder, model = _build(document, keys, written_inputs, allow_code)
-        problems += builder.problems
-    if not problems:
-        # Later runs read the files again, perhaps from another folder.
-        names = builder.names
-        names.folder, names.files = names.folder.absolute(), {n: path.absolute() for n, path in names.files.items()}
-        for name, analysis in model.analyses.items():
-            with problems.under("analyses", name):
-                analysis.check(model, name)
-    if problems:
-        located = [document.locate(problem) for problem in problems if problem.message != FOLLOW_ON]
-        raise InputError(sorted(dict.fromkeys(located), key=lambda p: (p.file or "", p.line or 0, p.column or 0)))
-    warnings = tuple(_warnings(builder, model))
-    return Plan(document, keys, builder.scope, model, builder.kinds, builder.rests_on, dict(constants or {}), warnings)
+def make_plan(
+    document: Document,
+    *,
+    constants: Mapping[str, Any] | None = None,
+    allow_code: bool = False,
+    variant: str | None = None,
+) -> Plan:
+    """Check everything, and raise one `InputError` with every problem in the order of the files."""
+    project, constants = assemble(document), dict(constants or {})
+    bare_limits, problems = add_tabled_targets(project), project.problems
+    if (keys := _read_top_level(project.data, problems)) is None:
+        raise project.refuse(problems)
+    variants = read_variants(keys.variants, keys.inputs, problems)
+    project.notes |= {("variants", name): one.note for name, one in variants.items() if one.note}
+    if variant is not None and variant not in variants:
+        message = f"no variant is called {quoted(variant)}. {suggest(variant, variants)}"
+        problems.add(message, "variants", code="unknown_name")
+    planner = _Planner(project, keys, bare_limits, allow_code)
+    plan = planner.plan(constants, None if variant is None else variants.get(variant), problems)
+    plans = {}
+    for name, one in variants.items() if plan is not None and variant is None else ():
+        kept = {key: value for key, value in constants.items() if key not in one.inputs}
+        if varied := planner.plan(kept, one, faults := Problems()):
+            plans[name] = varied
+        problems += faults
+    if plan is None or problems:
+        raise project.refuse(problems)
+    for varied in plans.values():
+        plan.scope.names.files |= varied.scope.names.files
+    return replace(plan, variants=plans)
 
 
-def _build(
-    document: Document, keys: StudyKeys, written_inputs: dict[str, Any], allow_code: bool
-) -> tuple[ModelBuilder, Model]:
-    """An input may come from an analysis that needs other inputs. Then each round finds what more analyses give."""
-    offers: dict[str, OfferedValues | None] = dict.fromkeys(keys.analyses)
-    is_linked = has_links([*written_inputs.values(), keys.correlation, keys.copulas])
-    while True:
-        folder, problems = document.home, Problems()
-        names = Names(folder=folder, copies=document.copies, analyses=dict(offers))
-        inputs = StudyInputs(written_inputs, keys.correlation, keys.copulas, names)
-        inputs.read(problems)
-        shared = SharedLogic(keys.events, keys.gates, keys.common_causes, keys.event_table, keys.analyses, names)
-        builder = ModelBuilder(keys.analyses, keys.targets, inputs, shared, allow_code)
-        model = builder.build()
-        known = {name: offer for name, offer in names.analyses.items() if offer and not offers[name]}
-        if not (is_linked and known):
-            break
-        offers |= known
-    builder.problems[:0] = [*problems, *shared.problems()]
-    if is_linked:
-        cycles = list(_cycles_through_inputs(builder))
-        told = " ".join(cycle.message for cycle in cycles)
-        others = [p for p in builder.problems if p.code != "cycle" or f"{{from: {p.path[-1]}}}" not in told]
-        builder.problems[:] = [*others, *cycles]
-    return builder, model
+@dataclass(frozen=True)
+class _Planner:
+    """`bare_limits` names the targets whose limit is a number in a table, without a measure."""
+
+    project: Project
+    keys: StudyKeys
+    bare_limits: list[str]
+    allow_code: bool
+
+    def plan(self, constants: Mapping[str, Any], variant: Variant | None, problems: Problems) -> Plan | None:
+        """The plan of the study or of one variant. It is None if `problems` holds any, now or from before."""
+        keys, project, faults = self.keys, self.project, Problems()
+        notes, replaced = dict(project.notes), variant.inputs if variant else {}
+        inputs = without_notes("inputs", keys.inputs, notes, faults)
+        for name in (*replaced, *constants):  # the source of the old value says nothing about the new one
+            if note := Note(notes.pop(("inputs", name), Note()).description):
+                notes["inputs", name] = note
+        inputs = _with_constants(inputs | _new_inputs(replaced, notes, faults), constants, faults)
+        analyses = without_notes("analyses", keys.analyses, notes, faults)
+        with faults.under():
+            builder, model = self._build(inputs, analyses, variant, notes)
+            unclear = unclear_limits(self.bare_limits, keys.targets, model.analyses)
+            places = {problem.path for problem in unclear}
+            faults += [*unclear, *(p for p in builder.problems if p.path[:2] not in places), *self._clashes(builder)]
+        if not (faults or problems):
+            # Later runs read the files again, perhaps from another folder.
+            names = builder.names
+            names.folder = names.folder.absolute()
+            names.files = {name: path.absolute() for name, path in names.files.items()}
+            for name, analysis in model.analyses.items():
+                with faults.under("analyses", name):
+                    analysis.check(model, name)
+        problems += map(variant.explain, faults) if variant else faults
+        if problems:
+            return None
+        notes |= _further_notes(keys, builder)
+        warnings = (*project.warnings, *_warnings(builder, model))
+        written, terms = recorded({**keys.inputs, **replaced, **constants}), _terms(builder.kinds, model)
+        return Plan(
+            project,
+            keys,
+            builder.scope,
+            model,
+            builder.kinds,
+            builder.rests_on,
+            constants,
+            warnings,
+            written,
+            terms,
+            variant,
+        )
+
+    def _names(self, variant: Variant | None) -> Names:
+        known = self.project.names
+        subfolders = dict(known.subfolders)
+        if variant is not None:
+            subfolder = subfolders.get(("variants", variant.name), "")
+            subfolders |= {("inputs", name): subfolder for name in variant.inputs}
+        return Names(folder=known.folder, files=dict(known.files), copies=known.copies, subfolders=subfolders)
+
+    def _build(
+        self, written_inputs: dict[str, Any], analyses: dict[str, Any], variant: Variant | None, notes: Notes
+    ) -> tuple[ModelBuilder, Model]:
+        """An input may come from an analysis that needs other inputs. Then each round finds what more analyses give."""
+        keys, tables = self.keys, self.project.tables_of("event_table")
+        offers: dict[str, OfferedValues | None] = dict.fromkeys(analyses)
+        is_linked = has_links([*written_inputs.values(), keys.correlation, keys.copulas])
+        while True:
+            names, problems = replace(self._names(variant), analyses=dict(offers)), Problems()
+            inputs = StudyInputs(written_inputs, keys.correlation, keys.copulas, names)
+            inputs.read(problems)
+            shared = SharedLogic(keys.events, keys.gates, keys.common_causes, tables, analyses, names)
+            builder = ModelBuilder(analyses, keys.targets, inputs, shared, self.allow_code, notes)
+            model = builder.build()
+            known = {name: offer for name, offer in names.analyses.items() if offer and not offers[name]}
+            if not (is_linked and known):
+                break
+            offers |= known
+        builder.problems[:0] = [*problems, *shared.problems()]
+        if is_linked:
+            cycles = list(_cycles_through_inputs(builder))
+            told = " ".join(cycle.message for cycle in cycles)
+            others = [p for p in builder.problems if p.code != "cycle" or f"{{from: {p.path[-1]}}}" not in told]
+            builder.problems[:] = [*others, *cycles]
+        return builder, model
+
+    def _clashes(self, builder: ModelBuilder) -> Iterator[Problem]:
+        """An entry under `events` overrides a row only in a table that the same file names."""
+        assert builder.scope.shared is not None
+        project, tables = self.project, builder.scope.shared.tables
+        for name in (name for name in self.keys.events if name in tables.rows):
+            if project.document_of(("events", name)) is not project.document_of(tables.places[name]):
+                yield tables.clash(name, tables.rows[name], project.where("events", name))
+
+
+def _new_inputs(written: Mapping[str, Any], notes: Notes, problems: Problems) -> dict[str, Any]:
+    """The inputs of a variant without their notes. An input keeps its description, unless it gets another."""
+    new: Notes = {}
+    inputs = without_notes("inputs", written, new, problems)
+    for path, note in new.items():
+        notes[path] = Note(note.description or notes.get(path, note).description, note.source)
+    return inputs
+
+
+def _further_notes(keys: StudyKeys, builder: ModelBuilder) -> Notes:
+    assert builder.scope.shared is not None
+    notes = builder.scope.shared.notes() | dict(notes_of_logic(dict(keys)))
+    for name, kind in builder.kinds.items():
+        if isinstance(kind, EngineKind):
+            notes.update(notes_of_logic(keys.analyses[name], "analyses", name))
+    return notes | {("targets", name): note for name, written in keys.targets.items() if (note := Note.of(written))}
+
+
+def _terms(kinds: Mapping[str, Kind], model: Model) -> dict[str, Terms]:
+    """An analysis that only runs another one again, such as a sweep, speaks as that one does."""
+    targets: dict[str, list[Target]] = {name: [] for name in model.nodes}
+    for requirement in model.requirements.values():
+        targets[requirement.of].append(requirement.target)
+    terms: dict[str, Terms] = {}
+    for name, node in model.nodes.items():
+        own, analysis = targets[name], node.analysis
+        judged = (model.requirements[target].of for target in analysis.targets)
+        varied = [terms[other] for other in (*analysis.links, *judged) if analysis.varies_others and other in terms]
+        units = [*(target.rate_unit for target in own if target.measure == "rate"), *(t.rate_unit for t in varied)]
+        terms[name] = Terms(
+            is_safety_function=kinds[name].kind in _SAFETY_FUNCTION_KINDS
+            or any(target.sil or target.measure == "probability_mean" for target in own)
+            or any(other.is_safety_function for other in varied),
+            rate_unit=next(iter(units), "/h"),
+            judged=frozenset(target.measure for target in own),
+        )
+    return terms
 
 
 def _cycles_through_inputs(builder: ModelBuilder) -> Iterator[Problem]:
@@ -172,36 +321,19 @@ def _warnings(builder: ModelBuilder, model: Model) -> Iterator[Notice]:
     yield from builder.scope.shared.warnings()
 
 
-def _read_top_level(data: Any, names: Names, problems: Problems) -> StudyKeys:
-    if not isinstance(data, dict):
-        raise InputError(f'expected a study, got {quoted(data)}. Start with "reliab: 1" and give its analyses.')
-    if type(version := data.get("reliab")) is int and version != FORMAT_VERSION:
-        advice = "Upgrade reliab." if version > FORMAT_VERSION else f"Write {FORMAT_VERSION}."
-        raise InputError(
-            f"this is format version {version}, and this reliab reads {FORMAT_VERSION}. {advice}", "reliab"
-        )
-    optional = ("title", "inputs", "correlation", "copulas", "targets", "events", "gates", "common_causes")
-    data = {key: value for key, value in data.items() if value is not None or key not in optional}
+def _read_top_level(data: dict[str, Any], problems: Problems) -> StudyKeys | None:
+    required = ("reliab", "seed", "analyses")
+    data = {
+        k: value for k, value in data.items() if value is not None or k in required or k not in StudyKeys.model_fields
+    }
     if "reliab" not in data:
         problems.add(f'the format version is missing. Add the line "reliab: {FORMAT_VERSION}".')
         data["reliab"] = FORMAT_VERSION
-    keys, error = read_leniently(StudyKeys, data, names)
+    if type(data.get("revision")) in (int, float):
+        data["revision"] = str(data["revision"])
+    keys, error = read_leniently(StudyKeys, data, Names())
     problems.extend(error.problems if error else ())
-    if keys is None:
-        raise InputError(Problem(FOLLOW_ON))
     return keys
-
-
-def _without_sources(inputs: dict[str, Any], problems: Problems) -> dict[str, Any]:
-    """Any input may carry a `source` note; a constant then stands under `value`."""
-    plain = dict(inputs)
-    for name, written in inputs.items():
-        if isinstance(written, dict):
-            if not isinstance(source := written.get("source", ""), str):
-                problems.add(f"expected text, got {quoted(source)}. Put it in quotes.", "inputs", name, "source")
-            rest = {key: value for key, value in written.items() if key != "source"}
-            plain[name] = rest["value"] if list(rest) == ["value"] else rest
-    return plain
 
 
 def _with_constants(inputs: dict[str, Any], constants: Mapping[str, Any], problems: Problems) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -11,9 +12,14 @@ from reliab.study.plan import Plan
 _PACKAGES = ("reliab", "numpy", "scipy", "numba", "scikit-learn", "openturns")
 
 
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {package: version(package) for package in _PACKAGES}
+
+
 def software() -> dict[str, Any]:
     return {
-        "versions": {"python": platform.python_version()} | {package: version(package) for package in _PACKAGES},
+        "versions": dict(_versions()),
         "platform": f"{platform.system()} {platform.machine()}",
     }
 
@@ -27,5 +33,6 @@ def provenance(plan: Plan, seed: int) -> dict[str, Any]:
         **software(),
         "seed": seed,
         "constants": dict(plan.constants),
+        **({"variant": plan.variant.name} if plan.variant else {}),
         "sha256": files,
     }

@@ -12,7 +12,7 @@ from reliab.risk.model.values import Parameter, Setting
 from reliab.safety import Target
 from reliab.study.kind import EngineKind, Kind, Scope
 from reliab.study.recorded_inputs import RecordedInputs
-from reliab.study.target_keys import TargetKeys
+from reliab.study.target_keys import TargetKeys, rate_unit
 from reliab.study.task_analysis import TaskAnalysis
 from reliab.study.written_values import with_values, written_numbers
 
@@ -38,7 +38,7 @@ class KindRecipe:
 
     def prepare(self, setting: Setting, analyses: Mapping[str, Analysis]) -> Analysis:
         inputs = setting.inputs
-        with under(*self.place):
+        with under(*self.place), setting.names.reading(*self.place):
             kind = read_keys(self.kind, with_values(self.written, self.place, setting.values), setting.names)
             return analysis_of(kind, replace(self.scope, names=setting.names, inputs=inputs, analyses=analyses))
 
@@ -70,4 +70,6 @@ class WrittenTarget:
     written: Mapping[str, Any]
 
     def target(self, setting: Setting, analyses: Mapping[str, Analysis]) -> Target:
-        return read_keys(TargetKeys, self.written, setting.names).target(analyses)
+        return read_keys(TargetKeys, self.written, setting.names).target(
+            analyses, rate_unit(self.written, setting.names)
+        )

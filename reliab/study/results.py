@@ -21,12 +21,14 @@ from reliab.risk.model.analysis import Analysis
 from reliab.safety import Judgement, Verdict
 from reliab.study.handles import Handle, TargetHandle
 from reliab.study.plan import Plan
+from reliab.study.project.notes import Note, Notes, notes_to_plain
 from reliab.study.target_plot import target_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RESULT_VERSION = 1
+OUTCOME_KEYS = ("verdict", "warnings", "analyses", "targets", "inputs")
 
 R = TypeVar("R", bound=Result)
 
@@ -36,6 +38,8 @@ class StudyResult:
     """All results and verdicts of one run. `verdict` is the worst of them, and None without a target.
 
     `kinds` and `rests_on` give each analysis' kind and the analyses that it links to. `inputs` are as written.
+    `variants` holds a whole result for each variant. `notes` holds the `description` and the `source` of each part
+    that has any, by the keys that lead to it: ``result.notes["events", "relay"].source``.
     """
 
     title: str
@@ -47,6 +51,11 @@ class StudyResult:
     rests_on: dict[str, tuple[str, ...]]
     inputs: dict[str, Any]
     provenance: dict[str, Any]
+    description: str = ""
+    author: str = ""
+    revision: str = ""
+    notes: Notes = field(default_factory=dict)
+    variants: dict[str, StudyResult] = field(default_factory=dict)
     # A run has its plan; a result that was loaded has the JSON that it came from.
     _plan: Plan | None = field(default=None, repr=False, compare=False)
     _analyses: dict[str, Analysis] = field(default_factory=dict, repr=False, compare=False)
@@ -85,9 +94,9 @@ class StudyResult:
             bare = replace(self, _plan=None, _analyses={}, _stored=self.to_dict())
             return _unpickled, (cloudpickle.dumps(vars(bare)),)
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
         """Write the folder of the run, with its result.json and its report. This is `reliab.save`."""
-        _evidence("run_folder").save(self, folder)
+        _evidence("run_folder").save(self, folder, report=report)
 
     def html(self) -> str:
         """The report, as the text of one HTML page that needs no network."""
@@ -97,19 +106,38 @@ class StudyResult:
         """The content of result.json."""
         if self._stored is not None:
             return copy.deepcopy(self._stored)
+        about = {"description": self.description, "author": self.author, "revision": self.revision}
+        further = {
+            "notes": notes_to_plain(self.notes),
+            "variants": {name: variant._outcome() for name, variant in self.variants.items()},
+        }
         return {
             "reliab": RESULT_VERSION,
             "title": self.title,
-            "verdict": to_plain(self.verdict),
-            "warnings": to_plain(self.warnings),
-            "analyses": {
-                name: {"kind": self.kinds[name], "rests_on": list(self.rests_on[name]), **result.to_dict()}
-                for name, result in self.analyses.items()
-            },
-            "targets": to_plain(self.targets),
-            "inputs": to_plain(self.inputs),
+            **{key: text for key, text in about.items() if text},
+            **self._outcome(),
+            **{key: value for key, value in further.items() if value},
             "provenance": to_plain(self.provenance),
         }
+
+    def _outcome(self) -> dict[str, Any]:
+        """What can differ between variants."""
+        if self._stored is not None:
+            return {key: copy.deepcopy(self._stored[key]) for key in OUTCOME_KEYS}
+        analyses = {
+            name: {"kind": self.kinds[name], "rests_on": list(self.rests_on[name])}
+            | self.notes.get(("analyses", name), Note()).to_dict()
+            | result.to_dict()
+            for name, result in self.analyses.items()
+        }
+        parts = (
+            to_plain(self.verdict),
+            to_plain(self.warnings),
+            analyses,
+            to_plain(self.targets),
+            to_plain(self.inputs),
+        )
+        return dict(zip(OUTCOME_KEYS, parts, strict=True))
 
     def chain(self, analysis: str | Handle[Any]) -> list[str]:
         """The analyses that lead to this one, each after those that it rests on, and then itself."""

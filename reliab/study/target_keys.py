@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from reliab.errors import InputError, quoted, suggest
-from reliab.keys import Chance, Keys, Measure, PerHour
+from reliab.keys import Chance, Measure, PerHour
+from reliab.keys.formulas import ValueFormula
+from reliab.keys.names import Names, Usage
+from reliab.quantities.units import RATE, Quantity
 from reliab.risk.analyses.risk_matrix import RiskMatrixAnalysis
 from reliab.risk.logic.offers import AsCurve
 from reliab.risk.model.analysis import Analysis
 from reliab.safety import RiskMatrix, Target
 from reliab.safety.targets import Asil, Named
+from reliab.study.project.notes import NoteKeys
 
 _MEASURES = {
     "thr": "rate",
@@ -21,7 +25,7 @@ _MEASURES = {
 }
 
 
-class TargetKeys(Keys):
+class TargetKeys(NoteKeys):
     """A limit on the result of one analysis. Give `of`, and one kind of limit."""
 
     of: str
@@ -56,8 +60,8 @@ class TargetKeys(Keys):
     confidence: Annotated[float, Measure(above=0, below=1)] | None = None
     """For an uncertainty analysis: judge this quantile, and not the mean."""
 
-    def target(self, analyses: Mapping[str, Analysis]) -> Target:
-        return replace(self._limit(analyses), confidence=self.confidence)
+    def target(self, analyses: Mapping[str, Analysis], rate_unit: str = "/h") -> Target:
+        return replace(self._limit(analyses), confidence=self.confidence, rate_unit=rate_unit)
 
     def _limit(self, analyses: Mapping[str, Analysis]) -> Target:
         choices = (*_MEASURES, "sil", "asil", "named", "matrix")
@@ -83,6 +87,18 @@ class TargetKeys(Keys):
         return Target(
             measure=self.field or _MEASURES[limits[0]], limit=getattr(self, limits[0]), accept_approximate=accept
         )
+
+
+def rate_unit(written: Mapping[str, Any], names: Names) -> str:
+    """The unit in which the user wrote a limit on a rate. A formula has that of the first rate that it names."""
+    if written.get("thr") is None:
+        return "/h"
+    names = replace(names, used=Usage())
+    expression = names.expression(written["thr"], RATE)
+    parts = expression.names if isinstance(expression, ValueFormula) else [expression]
+    rates = (names.evaluate(part) for part in parts if isinstance(part, str | Quantity))
+    # A constant that a formula gives is held in SI units, which nobody chose.
+    return next((rate.unit for rate in rates if rate.dimension == RATE and rate.unit != RATE.si_unit), "/h")
 
 
 def _matrix(name: str, analyses: Mapping[str, Analysis]) -> RiskMatrix:

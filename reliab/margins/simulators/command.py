@@ -268,7 +268,7 @@ def _place(name: str) -> str:
 
 
 def _is_file(name: str, names: Names) -> bool:
-    return Path(name).as_posix() in (names.copies or ()) or os.path.isfile(names.folder / name)
+    return names.file_key(name) in (names.copies or ()) or os.path.isfile(names.folder / name)
 
 
 def _modules_of(name: str, names: Names) -> dict[str, Path]:

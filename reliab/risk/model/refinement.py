@@ -17,12 +17,22 @@ from reliab.safety import Verdict
 _WORTH_A_LOOK = 0.02
 
 AllSolved = Mapping[str, Solved]
+# By the identity of a result and the number of the look: that result, and what the look made of it.
+Looks = dict[tuple[int, int], tuple[Solved, Solved | None]]
 
 
 def refine_undecided(
-    model: Model, options: RunOptions, solved: AllSolved, progress: Listener | None = None
+    model: Model,
+    options: RunOptions,
+    solved: AllSolved,
+    progress: Listener | None = None,
+    taken: Looks | None = None,
 ) -> dict[str, Solved]:
-    """The results, once every target is decided or no budget is left that could narrow its interval."""
+    """The results, once every target is decided or no budget is left that could narrow its interval.
+
+    Runs with one seed may share `taken`. Then none of them draws the samples again that another has drawn.
+    """
+    taken = {} if taken is None else taken
     first, looks, refinement = solved, Counter[str](), _Refinement(model, options)
     # For each analysis that was sampled afresh, the targets that asked for it.
     causes: dict[str, list[str]] = {}
@@ -37,8 +47,10 @@ def refine_undecided(
             solved=solved,
             results={other: one.result for other, one in solved.items()},
         )
-        with listening(progress, name):
-            refined = solved[name].analysis.refine(context, solved[name], looks[name])
+        if (key := (id(solved[name]), looks[name])) not in taken:
+            with listening(progress, name):
+                taken[key] = solved[name], solved[name].analysis.refine(context, solved[name], looks[name])
+        refined = taken[key][1]
         if refined is None:
             refinement.spent.add(name)
         else:

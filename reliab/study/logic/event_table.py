@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from reliab.errors import InputError, Problems, quoted, under
+from reliab.errors import InputError, KeyPath, Problem, Problems, quoted, under
 from reliab.files.cell_numbers import MISSING
 from reliab.files.tables import TOTAL, Column, DataTable
 from reliab.keys import Measure
@@ -21,15 +21,27 @@ from reliab.quantities import Notice
 from reliab.quantities.units import Quantity, is_unit, parse_unit
 from reliab.study.logic.logic_keys import Definition
 from reliab.study.logic.value_cells import ValueCells
+from reliab.study.project.notes import Note
 
 Role = Literal[
-    "name", "label", "probability", "rate", "mttf", "repair_time", "test_interval", "first_test", "frequency", "unit"
+    "name",
+    "label",
+    "source",
+    "probability",
+    "rate",
+    "mttf",
+    "repair_time",
+    "test_interval",
+    "first_test",
+    "frequency",
+    "unit",
 ]
 
 # The headings that are understood without being told.
 _HEADINGS: dict[Role, tuple[str, ...]] = {
     "name": ("name", "event", "basic event", "event name", "id", "event id", "tag", "component"),
     "label": ("label", "description"),
+    "source": ("source", "data source", "reference"),
     "probability": ("probability", "failure probability", "unavailability"),
     "rate": ("rate", "failure rate", "lambda", "λ", "failure rate λ"),
     "mttf": ("mttf", "mean time to failure"),
@@ -44,7 +56,7 @@ _MEASURES = {"probability": Measure(least=0, most=1), "rate": _RATE, "mttf": _TI
 _MEASURES |= {"test_interval": _TIME, "first_test": Measure("h", least=0), "frequency": _RATE}
 _LOOKS_LIKE_DATA = re.compile(r"(?i)prob|\brate|lambda|λ|repair|interval|mt[tb][rf]|mdt|freq")
 _PER_SOMETHING = re.compile(r"(?i)(^|[\d\s%])/|/\s*(\d|[a-z]?h\b|hr|hour|y)|\bper\b|\de-\d|10\^")
-_TEXTS = ("name", "label", "unit")
+_TEXTS = ("name", "label", "source", "unit")
 _MOST_PROBLEMS = 30
 _NO_USAGE = Usage()
 
@@ -142,6 +154,13 @@ class EventRows:
         problems.raise_any()
         return definitions
 
+    def note(self, name: str) -> Note:
+        written = self.cells[name][1]
+        return Note(written.get("label", ""), written.get("source", ""))
+
+    def where(self, name: str) -> str:
+        return f"{self.table.path}:{self.table.lines()[self.cells[name][0]]}"
+
     def is_a_sum(self, written: dict[Role, Any], names: Names) -> bool:
         """Sound cells that together make no event."""
         try:
@@ -184,6 +203,43 @@ class EventRows:
         unread = (name for i, name in enumerate(self.table.names) if i not in read and _LOOKS_LIKE_DATA.search(name))
         advice = "If it holds failure data, name it under columns."
         return [Notice("column_not_read", f"The column {quoted(name)} was not read. {advice}") for name in unread]
+
+
+class EventTables:
+    """Several tables as one. `rows` holds the table of each event, and `places` where the study names that table."""
+
+    def __init__(self) -> None:
+        self.rows: dict[str, EventRows] = {}
+        self.places: dict[str, KeyPath] = {}
+        self._tables: dict[object, EventRows] = {}
+
+    def add(self, keys: EventTableKeys, names: Names, *place: str | int) -> None:
+        """An event may stand in only one table. A table that is named twice is read once."""
+        if (identity := (keys.file.resolve(), keys.sheet, *keys.columns.items())) in self._tables:
+            return
+        rows = self._tables[identity] = keys.rows(names)
+        twice = [name for name in rows.cells if name in self.rows][:_MOST_PROBLEMS]
+        problems = [self.clash(name, rows, self.rows[name].where(name)) for name in twice]
+        self.rows |= dict.fromkeys(rows.cells, rows)
+        self.places |= dict.fromkeys(rows.cells, place)
+        Problems(problems).raise_any()
+
+    @staticmethod
+    def clash(name: str, rows: EventRows, other_place: str) -> Problem:
+        message = f"{quoted(name)} is defined in {other_place} too. Remove one, or rename one."
+        [problem] = rows.table.error(message, row=rows.cells[name][0], column=rows.headings["name"]).problems
+        return replace(problem, code="duplicate_name")
+
+    def definitions(self, wanted: Iterable[str], names: Names) -> dict[str, Definition]:
+        wanted, definitions, problems = list(wanted), dict[str, Definition](), Problems()
+        for rows in self._tables.values():
+            with problems.under():
+                definitions |= rows.definitions((name for name in wanted if self.rows[name] is rows), names)
+        problems.raise_any()
+        return definitions
+
+    def warnings(self) -> list[Notice]:
+        return list(dict.fromkeys(warning for rows in self._tables.values() for warning in rows.warnings()))
 
 
 def _fits(unit: str, role: Role) -> bool:

@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field, PrivateAttr, model_validator
 
 from reliab.errors import InputError, KeyPath, quoted, under
-from reliab.keys import Keys, Measure
+from reliab.keys import Measure
 from reliab.keys.fields import AsNumber, Number
 from reliab.keys.names import Names
 from reliab.risk.logic.written import WrittenEvent, WrittenGroup, unknown_form
+from reliab.study.project.notes import NOTE_KEYS, NoteKeys
 from reliab.trees import CommonCause, Event, Gate, House
 from reliab.trees.common_cause import Model
 from reliab.trees.events import Unquantified
@@ -19,6 +20,8 @@ from reliab.trees.expressions import Expression
 ChanceNumber = Annotated[Number, AsNumber(Measure(least=0, most=1))]
 RateNumber = Annotated[Number, AsNumber(Measure("/h", least=0))]
 HoursNumber = Annotated[Number, AsNumber(Measure("h", above=0))]
+
+_TEXT_KEYS = ("label", *NOTE_KEYS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,7 @@ class Definition(NamedTuple):
         return self._replace(event=self.written.event(lambda number: number.at(names))) if self.written else self
 
 
-class GateKeys(Keys):
+class GateKeys(NoteKeys):
     """A gate. Give one connective. Its inputs are names of events and gates, or further gates."""
 
     and_: Annotated["list[str | GateKeys] | None", Field(alias="and")] = None
@@ -76,7 +79,7 @@ class GateKeys(Keys):
     """Text for the report."""
 
     def gate(self) -> Gate:
-        given = {key.rstrip("_"): value for key, value in vars(self).items() if value is not None and key != "label"}
+        given = {key.rstrip("_"): value for key, value in self if value is not None and key not in _TEXT_KEYS}
         written = given.pop("of", None)
         if len(given) != 1 or (written is None) == (self.atleast is not None or self.cardinality is not None):
             raise InputError(
@@ -99,7 +102,7 @@ class GateKeys(Keys):
             raise InputError(str(error), connective) from None
 
 
-class EventKeys(Keys):
+class EventKeys(NoteKeys):
     """A basic event."""
 
     probability: ChanceNumber | None = None
@@ -143,17 +146,18 @@ class EventKeys(Keys):
         """`place` is that of these keys in the study."""
         if self._given is not None:
             return Definition(self._given.event, imported=self._given.imported)
-        given = {key.rstrip("_"): value for key, value in self if value is not None and key != "label"}
+        given = {key.rstrip("_"): value for key, value in self if value is not None and key not in _TEXT_KEYS}
+        label = self.label or self.description or ""
         if list(given) == ["house"]:
-            return Definition(House(given["house"]), label=self.label or "")
+            return Definition(House(given["house"]), label=label)
         if list(given) == ["from"]:
-            return Definition(Unquantified(), source=self.from_, label=self.label or "")
+            return Definition(Unquantified(), source=self.from_, label=label)
         if not all(isinstance(value, Number) for value in given.values()):
             raise unknown_form(list(given))
-        return Definition.of({key: number.placed(*place, key) for key, number in given.items()}, self.label or "")
+        return Definition.of({key: number.placed(*place, key) for key, number in given.items()}, label)
 
 
-class CommonCauseKeys(Keys):
+class CommonCauseKeys(NoteKeys):
     """Like events that can fail together. Give `beta`, or `model` with `factors`."""
 
     members: list[str]

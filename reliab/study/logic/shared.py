@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from reliab.errors import InputError, KeyPath, Problem, Problems, quoted, suggest
@@ -10,8 +9,9 @@ from reliab.keys.names import FOLLOW_ON, Names
 from reliab.keys.schema import read_keys
 from reliab.quantities import Notice
 from reliab.risk.logic.written import Origin, WrittenGroup
-from reliab.study.logic.event_table import EventRows, EventTableKeys
+from reliab.study.logic.event_table import EventTableKeys, EventTables
 from reliab.study.logic.logic_keys import CommonCauseKeys, Definition, EventKeys, GateKeys, expand_group
+from reliab.study.project.notes import Notes
 from reliab.trees import Gate
 from reliab.trees.logic import check_names, walk
 
@@ -40,26 +40,25 @@ class SharedLogic:
         events: Mapping[str, Any],
         gates: Mapping[str, Any],
         groups: Mapping[str, Any],
-        table: Mapping[str, Any] | None,
+        tables: Mapping[KeyPath, Any],
         analyses: Mapping[str, Any],
         names: Names,
     ) -> None:
         self._events, self._names, self._faults = events, names, Problems()
         self.gates: dict[str, Gate] = dict.fromkeys(gates, Gate("or", (False,)))
         self._labels: dict[str, str] = {}
-        self._rows: EventRows | None = None
-        self._file: Path | None = None
-        if table is not None:
-            with self._faults.under("event_table"):
-                self._rows = read_keys(EventTableKeys, table, names).rows(names)
-                self._file = self._rows.file
-        self.events = dict.fromkeys((*(self._rows.cells if self._rows else ()), *events))
+        self.tables = EventTables()
+        for place, table in tables.items():
+            with self._faults.under(*place), names.reading(*place):
+                self.tables.add(read_keys(EventTableKeys, table, names), names, *place)
+        self.is_table_lost = bool(self._faults)
+        self._files = {name: rows.file for name, rows in self.tables.rows.items()}
+        self.events = dict.fromkeys((*self._files, *events))
         for name, written in gates.items():
             with self._faults.under("gates", name):
                 keys = read_keys(GateKeys, written, names)
                 self.gates[name] = keys.gate()
-                self._labels |= {name: keys.label} if keys.label else {}
-        self.is_table_lost = table is not None and self._rows is None
+                self._labels |= {name: label} if (label := keys.label or keys.description) else {}
         if not self.is_table_lost:
             with self._faults.under():
                 check_names(self.gates, self.events)
@@ -71,7 +70,7 @@ class SharedLogic:
 
     def __getstate__(self) -> dict[str, Any]:
         # All rows are read by now.
-        return vars(self) | {"_rows": None}
+        return vars(self) | {"tables": EventTables()}
 
     def __contains__(self, name: object) -> bool:
         return name in self.events or name in self.gates
@@ -108,8 +107,8 @@ class SharedLogic:
             raise InputError(Problem(FOLLOW_ON))
         part.labels = {name: self._labels[name] for name in part.gates if name in self._labels}
         for name in reached:
-            is_tabled = self._file and name in self.events and name not in self._events
-            part.origins[name] = (Origin(None, name), *[Origin(self._file, name)] * bool(is_tabled))
+            files = [self._files[name]] if name in self._files and name not in self._events else []
+            part.origins[name] = (Origin(None, name), *(Origin(file, name) for file in files))
         return part
 
     def _read_events(self, wanted: Collection[str]) -> dict[str, Definition]:
@@ -121,9 +120,8 @@ class SharedLogic:
                     message = f"no analysis is called {quoted(source)}. {suggest(source, self._names.analyses)}"
                     raise InputError(message, "from", code="unknown_name")
                 self._definitions[name] = definition
-        if self._rows is not None:
-            with problems.under("event_table"):
-                self._definitions |= self._rows.definitions((n for n in new if n not in self._events), self._names)
+        with problems.under("event_table"):
+            self._definitions |= self.tables.definitions((n for n in new if n not in self._events), self._names)
         problems.raise_any()
         return {name: self._definitions[name] for name in wanted}
 
@@ -158,8 +156,15 @@ class SharedLogic:
                 problems += self._group_problems(groups, self._definitions)
         return problems
 
+    def notes(self) -> Notes:
+        """Those in the rows of the tables that a tree uses."""
+        used = {
+            name: rows for name, rows in self.tables.rows.items() if name in self._used and name not in self._events
+        }
+        return {("events", name): note for name, rows in used.items() if (note := rows.note(name))}
+
     def warnings(self) -> Iterator[Notice]:
-        yield from self._rows.warnings() if self._rows else ()
+        yield from self.tables.warnings()
         if idle := [name for name in (*self._events, *self.gates) if name not in self._used]:
             more = f" and {len(idle) - _MOST_NAMES} more" * (len(idle) > _MOST_NAMES)
             listed = ", ".join(map(quoted, idle[:_MOST_NAMES])) + more

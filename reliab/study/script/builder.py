@@ -15,11 +15,14 @@ from reliab.errors import InputError, Problem, quoted, require_type, suggest, un
 from reliab.inputs import Inputs, Law, LawFit
 from reliab.progress import Listener, Signal
 from reliab.study import document, running
-from reliab.study.document import Document, HasDocument
+from reliab.study.document import FORMAT_VERSION, Document, HasDocument
 from reliab.study.handles import EventHandle, Failure, Handle, TargetHandle
 from reliab.study.logic.event_table import EventTableKeys
 from reliab.study.logic.logic_keys import CommonCauseKeys, EventKeys, GateKeys
-from reliab.study.plan import FORMAT_VERSION, make_plan
+from reliab.study.plan import make_plan
+from reliab.study.project.includes import assemble
+from reliab.study.project.notes import NOTE_KEYS
+from reliab.study.project.target_table import TargetTableKeys, add_tabled_targets
 from reliab.study.python_objects import python_objects
 from reliab.study.results import StudyResult
 from reliab.study.script.writing import Writer
@@ -33,7 +36,9 @@ _DECLARED = {
     "events": dict[str, EventKeys],
     "gates": dict[str, GateKeys],
     "common_causes": dict[str, CommonCauseKeys],
-    "event_table": EventTableKeys,
+    "event_table": EventTableKeys | list[EventTableKeys],
+    "target_table": TargetTableKeys | list[TargetTableKeys],
+    "variants": dict[str, dict[str, Law | LawFit]],
 }
 _NOUNS = {
     "inputs": "an input",
@@ -42,7 +47,18 @@ _NOUNS = {
     "common_causes": "a common-cause group",
     "analyses": "an analysis",
     "targets": "a target",
+    "variants": "a variant",
 }
+
+
+def _written_input(value: Any, writer: Writer) -> Any:
+    """Beside its notes, a law or a fit may stand under `value`, as a constant does."""
+    if isinstance(value, Mapping) and value.keys() - NOTE_KEYS == {"value"}:
+        plain = writer.write(value["value"], Law | LawFit)
+        return {key: value[key] for key in NOTE_KEYS if key in value} | (
+            plain if isinstance(plain, dict) else {"value": plain}
+        )
+    return writer.write(value, Law | LawFit)
 
 
 class StudyBuilder(HasDocument):
@@ -75,9 +91,17 @@ class StudyBuilder(HasDocument):
         for section, handle in handles.items():
             if name in self._section(section):
                 return handle(name, self._identity)
-        if self._data.get("event_table") is not None:  # its rows are read when the study is checked
+        project = assemble(self._document())
+        add_tabled_targets(project)
+        parts = {section: keys for section in handles if isinstance(keys := project.data.get(section), dict)}
+        for section, keys in parts.items():
+            if name in keys:
+                return handles[section](name, self._identity)
+        if project.problems:
+            raise project.refuse(project.problems)
+        if project.tables_of("event_table"):  # their rows are read when the study is checked
             return EventHandle(name, self._identity)
-        known = [key for section in handles for key in self._section(section)]
+        known = [key for keys in parts.values() for key in keys]
         raise InputError(f"nothing in the study is called {quoted(name)}. {suggest(name, known)}", code="unknown_name")
 
     def __repr__(self) -> str:
@@ -102,7 +126,7 @@ class StudyBuilder(HasDocument):
             for name, value in (*(given or {}).items(), *inputs.items()):
                 self._require_free("inputs", name, written)
                 with under("inputs", name):
-                    written[name] = writer.write(value, Law | LawFit)
+                    written[name] = _written_input(value, writer)
         self._data["inputs"] = self._section("inputs") | written
         for row in rows:
             self.correlation(*row)
@@ -127,12 +151,32 @@ class StudyBuilder(HasDocument):
 
     def event_table(self, table: Any, /, **keys: Any) -> None:
         """Add the basic events in the rows of a file or a DataFrame. ``study[name]`` gives the handle of each."""
-        if self._data.get("event_table") is not None:
-            raise InputError(
-                "the study has an event table already. Join the two.", "event_table", code="duplicate_name"
-            )
-        with self._adding() as writer, under("event_table"):
-            self._data["event_table"] = writer.write({"file": table, **keys}, EventTableKeys)
+        self._add_table("event_table", {"file": table, **keys}, EventTableKeys)
+
+    def target_table(self, table: Any, /, **keys: Any) -> None:
+        """Add the targets in the rows of a file or a DataFrame, such as a hazard log.
+
+        The usual columns are ID, analysis, limit and description. Name other headings with `columns`.
+        """
+        self._add_table("target_table", {"file": table, **keys}, TargetTableKeys)
+
+    def include(self, *files: str | os.PathLike[str]) -> None:
+        """Add all parts of these study files. ``study[name]`` gives the handle of each."""
+        if isinstance(self._data.get("include"), str):
+            self._data["include"] = [self._data["include"]]
+        for file in files:
+            self._append("include", file)
+
+    def variant(self, name: str, given: Mapping[str, Any] | None = None, /, **inputs: Any) -> None:
+        """Add another design, with new values for some inputs. ``result.variants[name]`` is its result."""
+        require_type({} if given is None else given, Mapping, "inputs", "Give each input by its name.")
+        self._require_free("variants", name)
+        written = {}
+        with self._adding() as writer:
+            for key, value in {**(given or {}), **inputs}.items():
+                with under("variants", name, key):
+                    written[key] = _written_input(value, writer)
+        self._data["variants"] = self._section("variants") | {name: written}
 
     def gate(self, name: str, logic: Failure | Gate | None = None, /, **keys: Any) -> EventHandle:
         """Name a combination of events, such as ``pump_a & pump_b``. All trees share the gate."""
@@ -182,6 +226,7 @@ class StudyBuilder(HasDocument):
         *,
         seed: int | None = None,
         constants: Mapping[str, str | float] | None = None,
+        variant: str | None = None,
         allow_code: bool = False,
         root: str | os.PathLike[str] | None = None,
         workers: Workers | None = None,
@@ -194,6 +239,7 @@ class StudyBuilder(HasDocument):
             self._document(),
             seed=seed,
             constants=constants,
+            variant=variant,
             allow_code=allow_code,
             root=root,
             workers=workers,
@@ -264,3 +310,8 @@ class StudyBuilder(HasDocument):
         entries = self._data.get(section) or []
         with self._adding() as writer, under(section, len(entries)):
             self._data[section] = [*entries, writer.write(entry)]
+
+    def _add_table(self, key: str, keys: dict[str, Any], declared: Any) -> None:
+        with self._adding() as writer, under(key):
+            written, before = writer.write(keys, declared), self._data.get(key)
+        self._data[key] = written if before is None else [*(before if isinstance(before, list) else [before]), written]

@@ -21,7 +21,7 @@ from reliab.risk.logic.linking import joined
 from reliab.risk.logic.offers import Offer
 from reliab.risk.logic.written import Logic, Origin, WrittenGroup
 from reliab.study.kind import EngineKind, Link, Scope
-from reliab.study.logic.event_table import EventTableKeys
+from reliab.study.logic.event_table import EventTableKeys, EventTables
 from reliab.study.logic.logic_keys import (
     CommonCauseKeys,
     Definition,
@@ -93,6 +93,12 @@ def joint_hazards(logic: Logic, scope: Scope) -> tuple[str, ...]:
     return tuple(dependent_among({n: one for n, one in linked.items() if isinstance(one, LimitStateAnalysis)}))
 
 
+def _origins(name: str, read: OpenPsaModel, tables: EventTables) -> tuple[Origin, ...]:
+    """An override changes the data of an event, and not which event it is."""
+    table = tables.rows[name].file if name in tables.rows else None
+    return tuple(Origin(file, name) for file in (read.file_of(name), table) if file is not None)
+
+
 class ModelKeys(EngineKind):
     files: list[InputFile] = Field(default_factory=list)
     """Open-PSA files that define gates and events."""
@@ -100,7 +106,7 @@ class ModelKeys(EngineKind):
     """The gates of this analysis, each by its name."""
     events: dict[str, EventKeys] = Field(default_factory=dict)
     """The basic events of this analysis, each by its name. They replace those of `event_table` and `files`."""
-    event_table: EventTableKeys | None = None
+    event_table: EventTableKeys | list[EventTableKeys] | None = None
     """A table of basic events. They replace those of `files`."""
     common_causes: dict[str, CommonCauseKeys] = Field(default_factory=dict)
     """Common-cause groups, each by its name."""
@@ -127,26 +133,24 @@ class ModelKeys(EngineKind):
 
     def model(self, scope: Scope, also_used: tuple[str | None, ...]) -> WrittenModel:
         """The files, overridden by the table and then by `events`; and what they use of the study's shared logic."""
-        shared, problems = scope.shared or SharedLogic({}, {}, {}, None, {}, scope.names), Problems()
-        tabled, warnings = dict[str, Definition](), list[Notice]()
-        if self.event_table is not None:
-            with under("event_table"):
-                rows = self.event_table.rows(scope.names)
-                tabled, warnings = rows.definitions(rows.cells, scope.names), rows.warnings()
+        shared, problems = scope.shared or SharedLogic({}, {}, {}, {}, {}, scope.names), Problems()
+        tables = self._tables(scope)
+        with under("event_table"):
+            tabled, warnings = tables.definitions(tables.rows, scope.names), tables.warnings()
         read = self._read_files(scope, frozenset({*tabled, *self.events, *self.gates, *shared.events, *shared.gates}))
         gates, definitions = self._gates(read, problems), dict(tabled)
         for name, keys in self.events.items():
             definitions[name] = Definition(Unquantified())
             with problems.under("events", name):
                 definitions[name] = keys.definition("analyses", scope.name, "events", name)
-                if name in tabled and not keys.label:
+                if name in tabled and not definitions[name].label:
                     definitions[name] = definitions[name]._replace(label=tabled[name].label)
         for name in sorted(read.members & (definitions.keys() | read.events.keys())):
             message = f"{quoted(name)} belongs to a common-cause group of a file. Change the group there."
             problems.add(message, *(("events", name) if name in self.events else ("event_table",)))
             definitions.pop(name, None)
         used = {*also_used, *read.events, *(name for gate in gates.values() for name in gate.names())}
-        origins = {name: found for name in (*read.events, *tabled) if (found := self._origins(name, read, tabled))}
+        origins = {name: found for name in (*read.events, *tabled) if (found := _origins(name, read, tables))}
         part = self._shared_part(shared, read, tabled, used, scope, problems)
         if self.files and not read.initiating_events:
             warnings += self._check_overrides(read, tabled, used | gates.keys(), problems)
@@ -157,7 +161,8 @@ class ModelKeys(EngineKind):
                 check_names(gates, events, also_known=(*shared.events, *shared.gates))
         problems.raise_any()
         groups = self._groups(shared, scope.name, events, gates, definitions)
-        labels = read.labels | part.labels | {name: keys.label for name, keys in self.gates.items() if keys.label}
+        labels = read.labels | part.labels
+        labels |= {name: label for name, keys in self.gates.items() if (label := keys.label or keys.description)}
         model = replace(
             read,
             gates=gates,
@@ -181,7 +186,7 @@ class ModelKeys(EngineKind):
             return OpenPsaModel()
         read = read_files(self.files, self.read_at_h, elsewhere)
         for path in read.files.keys() - set(self.files):
-            scope.names.files[Path(os.path.relpath(path, scope.names.folder)).as_posix()] = path
+            scope.names.files[Path(os.path.relpath(path, scope.names.home)).as_posix()] = path
         return read
 
     def _gates(self, read: OpenPsaModel, problems: Problems) -> dict[str, Gate]:
@@ -197,10 +202,18 @@ class ModelKeys(EngineKind):
                 problems += [replace(problem, path=("gates", name, *problem.path)) for problem in error.problems]
         return gates
 
-    def _origins(self, name: str, read: OpenPsaModel, tabled: Mapping[str, Definition]) -> tuple[Origin, ...]:
-        """An override changes the data of an event, and not which event it is."""
-        table = self.event_table.file.resolve() if self.event_table and name in tabled else None
-        return tuple(Origin(file, name) for file in (read.file_of(name), table) if file is not None)
+    def _tables(self, scope: Scope) -> EventTables:
+        tables, problems = EventTables(), Problems()
+        is_list = isinstance(self.event_table, list)
+        written = self.event_table if isinstance(self.event_table, list) else filter(None, [self.event_table])
+        for index, keys in enumerate(written):
+            with problems.under("event_table", *[index] * is_list):
+                tables.add(keys, scope.names)
+        problems.raise_any()
+        for name, rows in tables.rows.items():
+            if name not in self.events and (note := rows.note(name)):
+                scope.notes["analyses", scope.name, "events", name] = note
+        return tables
 
     def _shared_part(
         self,

@@ -1,0 +1,1 @@
+"""What makes a project of a study: several files, a table of targets, variants and notes."""
