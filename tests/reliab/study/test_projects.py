@@ -203,7 +203,7 @@ def test_a_cycle_of_includes(files):
 )
 def test_a_name_in_two_files_shows_both_places(files, mine, theirs):
     texts = {"s.yaml": f"reliab: 1\n{mine}\ninclude: [a/a.yaml]\nanalyses: {{t: {TREE.replace('{x', '{z')}}}"}
-    texts |= {"a/a.yaml": f"\n{theirs}", "x.csv": "x\n1\n2\n4\n", "a/x.csv": "x\n1\n2\n5\n"}
+    texts |= {"a/a.yaml": f"\n{theirs}", "x.csv": "x\n" + "1\n2\n4\n" * 3, "a/x.csv": "x\n1\n2\n5\n"}
     [problem] = problems(files(texts | dict.fromkeys(("a/t.csv", "u.csv"), "name,probability\nx,0.2\n")))
     assert (problem.line, problem.code) == (2, "duplicate_name")
     assert ":2 too" in problem.message
