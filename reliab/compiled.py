@@ -5,11 +5,32 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 import numba
+from numba.core import event
+
+from reliab import progress
 
 F = TypeVar("F", bound=Callable[..., Any])
 Work = Callable[[slice], object]
+
+_kept_on_disk: WeakSet[Any] = WeakSet()
+
+
+class _Announcer(event.Listener):
+    """numba sends this event only if its cache does not hold the kernel."""
+
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"] in _kept_on_disk:
+            for listener in list(progress.compile_listeners):
+                listener()
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel_with(**options: Any) -> Callable[[F], F]:
@@ -24,9 +45,11 @@ def kernel_with(**options: Any) -> Callable[[F], F]:
 
     def compile_lazily(function: F) -> F:
         try:
-            return jit(cache=True)(function)
+            kept = jit(cache=True)(function)
         except RuntimeError:  # neither the installation nor the user's cache folder is writable
             return jit()(function)
+        _kept_on_disk.add(kept)
+        return kept
 
     return compile_lazily
 

@@ -69,7 +69,8 @@ def run(
     **options: Any,
 ) -> None:
     """Run a study; write result.json and report.html."""
-    from reliab.cli.terminal import print_summary, prints_to_standard_error, progress_bar
+    from reliab.cli.terminal import print_summary
+    from reliab.cli.waiting import prints_to_standard_error, progress_bar
     from reliab.evidence.run_folder import result_json, save
     from reliab.files.access import confined
     from reliab.files.atomic import check_writable
@@ -128,6 +129,16 @@ def check(study: Path, allow_code: bool, root: Path | None, as_json: bool) -> No
         say(f"{study}: warning: {warning.message}", err=True)
     variants = f" Variants: {len(plan.variants)}." * bool(plan.variants)
     click.echo(f"No errors. Analyses: {len(plan.kinds)}. Targets: {len(plan.model.requirements)}.{variants}")
+
+
+@main.command()
+@click.argument("study", default="study.yaml", type=click.Path(dir_okay=False, path_type=Path))
+def new(study: Path) -> None:
+    """Write a small study to start from, and the schema that lets an editor check it."""
+    from reliab.study.examples import write_new_study
+
+    path = write_new_study(study)
+    say(f"Wrote {path}. Run it with: reliab run {path}")
 
 
 @main.command()

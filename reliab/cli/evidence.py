@@ -47,7 +47,7 @@ def export(run: Path, form: str, out: Path | None) -> None:
 def verify(run: Path, allow_code: bool, root: Path | None, workers: int | None, as_json: bool) -> None:
     """Check a run's files, run its study again, and compare. Exits 1 if they disagree."""
     from reliab import evidence
-    from reliab.cli.terminal import progress_bar
+    from reliab.cli.waiting import progress_bar
 
     with progress_bar() as listener:
         result = evidence.verify(run, allow_code=allow_code, root=root, workers=workers, progress=listener)
@@ -64,13 +64,15 @@ def verify(run: Path, allow_code: bool, root: Path | None, workers: int | None, 
 @click.command()
 @click.argument("first", metavar="A", type=_RUN)
 @click.argument("second", metavar="B", type=_RUN)
+@click.argument("more", metavar="[C]...", nargs=-1, type=_RUN)
 @json_option
-def diff(first: Path, second: Path, as_json: bool) -> None:
-    """Compare two runs. Exits 1 if a verdict flipped, or a result moved by more than its intervals."""
+def diff(first: Path, second: Path, more: tuple[Path, ...], as_json: bool) -> None:
+    """Compare two or more runs. Exits 1 if a verdict flipped, or a result moved by more than its intervals."""
     from reliab import evidence
+    from reliab.cli.terminal import comparison_lines
 
-    result = evidence.diff(first, second)
-    lines = []
+    result = evidence.diff(first, second, *more)
+    lines = comparison_lines([str(run) for run in (first, second, *more)], result.targets)
     for heading, changes in (
         ("Verdicts that flipped", result.verdicts),
         ("Results that moved by more than their intervals", result.results),
@@ -87,7 +89,7 @@ def diff(first: Path, second: Path, as_json: bool) -> None:
 def validate(out: Path | None, as_json: bool) -> None:
     """Run the reference cases on this installation, and write a validation report. Exits 1 if one fails."""
     from reliab import evidence
-    from reliab.cli.terminal import progress_bar
+    from reliab.cli.waiting import progress_bar
 
     out = out or (None if as_json else Path("results", "validation"))
     with progress_bar() as listener:

@@ -1,89 +1,74 @@
-"""The summary of a run, and its progress bar."""
+"""The results of runs, as the terminal shows them."""
 
 import os
-import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
-from rich.text import Text
+import click
 
-from reliab import progress
 from reliab.quantities.wording import printable
-from reliab.report.rows import VERDICT_WORDS, measure_rows, target_row
-from reliab.safety import Verdict
+from reliab.report.rows import VERDICT_WORDS, margin, measure_rows, target_row, terms_of
+from reliab.safety import Judgement, Verdict
 from reliab.study import StudyResult
 
-_STYLES = {Verdict.MET: "bold green", Verdict.UNDECIDED: "bold yellow", Verdict.NOT_MET: "bold red", None: "bold"}
-_QUIET_START_S = 1.0
+_COLOURS = {Verdict.MET: "green", Verdict.UNDECIDED: "yellow", Verdict.NOT_MET: "red", None: None}
+
+
+def _say(text: str = "", colour: str | None = None, *, is_bold: bool = False) -> None:
+    click.secho(printable(text), fg=colour, bold=is_bold, color=False if os.environ.get("NO_COLOR") else None)
+
+
+def _bracketed(text: str) -> str:
+    return f" ({text})" if text else ""
 
 
 def print_summary(study: StudyResult, written: Path | None) -> None:
-    console = Console(soft_wrap=True)
-
-    def say(text: str = "", style: str = "") -> None:
-        console.print(Text(printable(text), style=style))
-
-    def bracketed(interval: str) -> str:
-        return f" ({interval})" if interval else ""
-
-    say(f"Verdict: {VERDICT_WORDS[study.verdict]}", _STYLES[study.verdict])
+    """`written` is the report, or else the result file."""
+    _say(f"Verdict: {VERDICT_WORDS[study.verdict]}", _COLOURS[study.verdict], is_bold=True)
     for name, judgement in study.targets.items():
-        row = target_row(judgement)
-        say(f"  {name}: {row.verdict}", _STYLES[judgement.verdict])
-        figure = f"{judgement.of} {judgement.measure} {row.value}{bracketed(row.interval)}"
-        say("    " + ", ".join(filter(None, (figure, f"limit {row.limit}", row.band))))
-        for text in filter(None, (judgement.reason, judgement.note)):
-            say(f"    {text}")
-    say()
-    say(study.title, "bold")
+        _print_target(name, judgement)
+    for note in dict.fromkeys(filter(None, (judgement.note for judgement in study.targets.values()))):
+        names = [name for name, judgement in study.targets.items() if judgement.note == note]
+        _say(f"  Note on {', '.join(names) if len(names) < 6 else f'{len(names)} targets'}: {note}")
+    _say()
+    chosen = study.provenance.get("variant")
+    _say(study.title + (f", variant {chosen}" if chosen else ""), is_bold=True)
     for warning in study.warnings:
-        say(f"  warning: {warning.message}", "yellow")
+        _say(f"  warning: {warning.message}", "yellow")
     for name, result in study.analyses.items():
-        say(f"  {name}: {result.trust}")
-        for measure, value, interval in measure_rows(result):
-            say(f"    {measure:17} {value}{bracketed(interval)}")
+        _say(f"  {name}: {result.trust}")
+        rows = measure_rows(result, study._terms(name))
+        for measure, value, interval in rows:
+            _say(f"    {measure:{max(len(row[0]) for row in rows)}}  {value}{_bracketed(interval)}")
         for warning in result.warnings:
-            say(f"    warning: {warning.message}", "yellow")
+            _say(f"    warning: {warning.message}", "yellow")
+    for name, variant in study.variants.items():
+        _say()
+        _say(f"Variant {name}: {VERDICT_WORDS[variant.verdict]}", _COLOURS[variant.verdict], is_bold=True)
+        for target, judgement in variant.targets.items():
+            if judgement.verdict != study.targets[target].verdict:
+                _print_target(target, judgement)
     if written is not None:
-        say()
-        say(f"{'Report' if written.suffix == '.html' else 'Result'}: {written}")
+        _say()
+        _say(f"{'Report' if written.suffix == '.html' else 'Result'}: {written}")
 
 
-@contextmanager
-def prints_to_standard_error() -> Iterator[None]:
-    """What the user's code prints, also from C or in a worker, must not land in the JSON."""
-    kept = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        os.dup2(kept, 1)
-        os.close(kept)
+def _print_target(name: str, judgement: Judgement) -> None:
+    row = target_row(judgement)
+    _say(f"  {name}: {row.verdict}{_bracketed(judgement.description or '')}", _COLOURS[judgement.verdict], is_bold=True)
+    figure = f"{judgement.of} {terms_of(judgement).name(judgement.measure)} {row.value}{_bracketed(row.interval)}"
+    _say("    " + ", ".join(filter(None, (figure, f"limit {row.limit}", margin(judgement).text, row.band))))
+    if judgement.reason:
+        _say(f"    {judgement.reason}")
 
 
-@contextmanager
-def progress_bar() -> Iterator[progress.Listener | None]:
-    """A listener that draws on standard error once the work proves long; None if that is no terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn())
-    bar = Progress(*columns, console=Console(stderr=True), transient=True)
-    task, start = bar.add_task("", total=None), time.monotonic()
+def comparison_lines(runs: Sequence[str], targets: Mapping[str, Sequence[Judgement | None]]) -> list[str]:
+    """A table with a row for each target, and a column for each run."""
 
-    def show(state: progress.Progress) -> None:
-        if time.monotonic() - start > _QUIET_START_S:
-            description = f"{printable(state.analysis)}: {state.done:,} {state.unit}"
-            bar.update(task, description=description, completed=state.done, total=state.total)
-            bar.start()
+    def cell(judgement: Judgement | None) -> str:
+        return "-" if judgement is None else f"{VERDICT_WORDS[judgement.verdict]}, {target_row(judgement).value}"
 
-    try:
-        yield show
-    finally:
-        if bar.live.is_started:
-            bar.stop()
+    rows = [["Target", *runs], *([name, *map(cell, judgements)] for name, judgements in targets.items())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return [*lines, ""] if targets else []

@@ -43,7 +43,7 @@ def _wish(ctx: click.Context, parameter: click.Parameter, written: str | None) -
 @click.option("--export", type=click.Choice(["dot", "open-psa"]), help="Print the tree in this form instead.")
 def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str | None, **flags: Any) -> None:
     """Quantify Open-PSA files without a study."""
-    from reliab.cli.terminal import progress_bar
+    from reliab.cli.waiting import progress_bar
     from reliab.errors import InputError
     from reliab.evidence.run_folder import result_json, save
     from reliab.keys import Measure
@@ -119,7 +119,6 @@ def _print(study: StudyResult, folder: Path | None) -> None:
 
 def _lines(result: Any) -> list[str]:
     from reliab.quantities.wording import interval_text, number_text
-    from reliab.study.kinds.fault_tree.section import set_text
 
     def text(value: float | None) -> str:
         return "-" if value is None else number_text(value, digits=6)
@@ -137,7 +136,8 @@ def _lines(result: Any) -> list[str]:
         if (count := getattr(result, f"{kind}_count", None)) is not None:
             lines.append(f"{kind.replace('_', ' ') + 's':17} {count}")
             for entry in getattr(result, f"{kind}s") or ():
-                lines.append(f"  {text(entry.probability if entry.rate is None else entry.rate):15} {set_text(entry)}")
+                events = ", ".join([*entry.events, *(f"not {name}" for name in entry.negated)]) or "(the empty set)"
+                lines.append(f"  {text(entry.probability if entry.rate is None else entry.rate):15} {events}")
     if importance := getattr(result, "importance", None):
         ranked = sorted(importance.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
         measures = [measure for measure in ranked[0][1] if measure != "probability"]

@@ -1,72 +1,56 @@
 """The argument in Goal Structuring Notation, as the export ``gsn`` holds it."""
 
-from __future__ import annotations
-
-import textwrap
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 from reliab.evidence.claims import Claim, claims
 from reliab.evidence.exports.gsn import top_claim
 from reliab.report import INK
+from reliab.report.drawing import Box, Drawing, Group, Label, Line, Polygon, Shape
+from reliab.report.text_fitting import fitted, wrapped
 from reliab.study import Plot, StudyResult
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MOST_CLAIMS = 12
-# In inches, which are also the axes' units.
-_WIDTH, _ROW, _GOAL_WIDTH, _GOAL_HEIGHT = 7.0, 1.5, 3.4, 0.8
+_MOST_CLAIMS = 6
+# In pixels.
+_WIDTH, _ROW, _GOAL_WIDTH, _GOAL_HEIGHT, _FONT = 672, 132, 330, 74, 10
 
 
 def argument_plot(study: StudyResult) -> Plot:
-    shown = sorted(claims(study), key=lambda claim: claim.is_met)[:_MOST_CLAIMS]
-    some = f" ({len(shown)} of {len(study.targets)} targets)" if len(shown) < len(study.targets) else ""
+    """The targets that are not met come first."""
+    names = sorted(study.targets, key=lambda name: study.targets[name].verdict == "met")[:_MOST_CLAIMS]
+    shapes = [_goal(2, 2 + _GOAL_HEIGHT / 2, "G_study", top_claim(study))]
+    for row, claim in enumerate(claims(study, names)):
+        shapes += _claim(claim, _GOAL_HEIGHT + 6 + _ROW * (row + 0.5))
+    some = f" ({len(names)} of {len(study.targets)} targets)" if len(names) < len(study.targets) else ""
     title = f"Goals, their solutions (circles) and contexts (rounded); a diamond marks a goal without support{some}"
-    return Plot(title, partial(_draw, top_claim(study), shown), (_WIDTH, 0.95 + _ROW * len(shown)))
+    return Drawing(_WIDTH, _GOAL_HEIGHT + 8 + _ROW * len(names), shapes).plot(title)
 
 
-def _draw(top: str, shown: list[Claim], figure: Figure) -> None:
-    from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+def _with_text(frame: Box, name: str, text: str, width: float, most_lines: int) -> Shape:
+    x, lines = frame.x + frame.across / 2, wrapped(text, width, _FONT, most_lines)
+    first = frame.y + (frame.down - 12 * len(lines)) / 2
+    labels = [Label(x, first + 12 * row, line, _FONT) for row, line in enumerate(lines, 1)]
+    return Group([frame, Label(x, first, fitted(name, width, _FONT, is_bold=True), _FONT, is_bold=True), *labels], text)
 
-    figure.set_layout_engine("none")
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, _WIDTH), ylim=(figure.get_figheight(), 0))
-    axes.set_axis_off()
 
-    def write(x: float, y: float, name: str, text: str, width: int, lines: int) -> None:
-        body = textwrap.fill(text, width, max_lines=lines, placeholder="…")
-        name = name if len(name) <= width else name[: width - 1] + "…"
-        axes.text(x, y, f"{name}\n{body}", ha="center", va="center", fontsize=7.5)
+def _goal(x: float, y: float, name: str, text: str) -> Shape:
+    return _with_text(Box(x, y - _GOAL_HEIGHT / 2, _GOAL_WIDTH, _GOAL_HEIGHT), name, text, _GOAL_WIDTH - 10, 4)
 
-    def goal(x: float, y: float, name: str, text: str) -> None:
-        axes.add_patch(Rectangle((x, y - _GOAL_HEIGHT / 2), _GOAL_WIDTH, _GOAL_HEIGHT, fc="white", ec=INK))
-        write(x + _GOAL_WIDTH / 2, y, name, text, 46, 4)
 
-    def arrow(start: float, end: float, y: float, *, supports: bool) -> None:
-        axes.plot([start, end - 0.05], [y, y], color=INK, linewidth=0.8)
-        axes.plot(end - 0.05, y, ">", color=INK, markerfacecolor=INK if supports else "white")
+def _arrow(start: float, end: float, y: float, *, supports: bool) -> Iterator[Shape]:
+    yield Line([(start, y), (end, y)])
+    yield Polygon([(end, y), (end - 9, y - 4), (end - 9, y + 4)], INK if supports else "#fff")
 
-    goal(0.05, 0.5, "G_study", top)
-    left, right = 0.6, 0.6 + _GOAL_WIDTH
-    for i, claim in enumerate(shown):
-        y = 0.95 + _ROW * (i + 0.5)
-        axes.plot([0.25, 0.25], [0.9, y], color=INK, linewidth=0.8)
-        arrow(0.25, left, y, supports=True)
-        goal(left, y, f"G_target_{claim.key}", f"{claim.name}. {claim.statement}")
-        arrow(right, right + 0.5, y, supports=claim.is_met)
-        if claim.is_met:
-            axes.add_patch(Circle((right + 1.2, y), 0.7, fc="white", ec=INK))
-            write(right + 1.2, y, f"Sn_{claim.key}", claim.finding, 17, 5)
-        else:
-            axes.plot(
-                left + _GOAL_WIDTH / 2,
-                y + _GOAL_HEIGHT / 2 + 0.09,
-                "D",
-                color=INK,
-                markerfacecolor="white",
-                markersize=9,
-            )
-            axes.add_patch(
-                FancyBboxPatch((right + 0.5, y - 0.55), 2.4, 1.1, "round,pad=0,rounding_size=0.25", fc="white", ec=INK)
-            )
-            write(right + 1.7, y, f"C_{claim.key}", claim.finding, 34, 6)
+
+def _claim(claim: Claim, y: float) -> Iterator[Shape]:
+    left, right = 56, 56 + _GOAL_WIDTH
+    yield Line([(24, _GOAL_HEIGHT + 2), (24, y)])
+    yield from _arrow(24, left, y, supports=True)
+    yield Group([_goal(left, y, f"G_target_{claim.key}", claim.goal)], link=claim.link.partition("#")[2])
+    yield from _arrow(right, right + 44, y, supports=claim.is_met)
+    if claim.is_met:
+        yield _with_text(Box.circle(right + 106, y, 62), f"Sn_{claim.key}", claim.short_finding, 96, 5)
+        return
+    x, below = left + _GOAL_WIDTH / 2, y + _GOAL_HEIGHT / 2
+    yield Polygon([(x, below), (x + 8, below + 8), (x, below + 16), (x - 8, below + 8)])
+    text = f"{claim.short_finding} {claim.judgement.reason or ''}"
+    yield _with_text(Box(right + 44, y - 52, 238, 104, radius=24), f"C_{claim.key}", text, 216, 6)

@@ -1,29 +1,39 @@
 """Renders HTML pages in which all text is escaped."""
 
+import base64
+import hashlib
+import math
+from functools import cache
+from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from reliab.quantities.wording import number_text, printable
+from reliab.report.anchors import Linked, analysis_anchor, anchor
 
 
 def render(template: str, **values: Any) -> str:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
+    return _environment().get_template(template).render(**values)
 
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("reliab.evidence"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value,
     )
-    environment.filters.update(anchor=anchor, cell=_cell)
-    return environment.get_template(template).render(**values)
-
-
-def anchor(name: str) -> str:
-    """The name itself where that is safe in an address; no two names share one."""
-    return quote(name, safe="", errors="replace").replace("~", "%7E").replace("%", "~")
+    environment.filters.update(anchor=anchor, cell=_cell, table_cell=_table_cell)
+    # The script is the same in every report, and holds nothing of a study. The page's policy allows no other.
+    script = (Path(__file__).parent / "templates/report.js").read_text(encoding="utf-8")
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    environment.globals.update(script=Markup(script), script_hash=digest)
+    return environment
 
 
 def _cell(value: Any) -> str:
@@ -31,4 +41,20 @@ def _cell(value: Any) -> str:
         return ", ".join(f"{key}: {_cell(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_cell, value))}]"
-    return "–" if value is None else number_text(value) if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return "∞" if value == math.inf else number_text(1.0 if abs(value - 1) < 1e-10 else value)
+    return "–" if value is None else str(value)
+
+
+def _table_cell(value: Any) -> Markup:
+    """A number keeps more digits in an attribute, for sorting and for CSV."""
+    text = escape(printable(_cell(value)))
+    if isinstance(value, Linked):
+        return Markup(f'<td><a href="#{analysis_anchor(value.analysis)}">{text}</a></td>')
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        digits = f"{value:.9g}" if isinstance(value, float) else text
+        is_rounded = math.isfinite(value) and float(digits) != float(text)
+        return Markup(
+            f'<td class="n" data-value="{digits}">{text}</td>' if is_rounded else f'<td class="n">{text}</td>'
+        )
+    return Markup(f"<td>{text}</td>")

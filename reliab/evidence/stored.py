@@ -112,6 +112,7 @@ class Target(Interval):
     sil: int | None
     note: str | None = None
     rate_unit: Annotated[str, AfterValidator(_unit_of_rates)] = "/h"
+    met_at_limit: bool = True
     is_safety_function: bool = False
     description: str | None = None
     source: str | None = None

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reliab.evidence.pages import render
 from reliab.evidence.stamp import time_stamp
 from reliab.files import write_files
 from reliab.progress import Listener
@@ -62,6 +61,8 @@ def validate(*, out: str | os.PathLike[str] | None = None, progress: Listener | 
         checks=tuple(checks),
     )
     if out is not None:
+        from reliab.evidence.pages import render
+
         page, data = render("validation.html", validation=result), json.dumps(result.to_dict(), indent=2) + "\n"
         write_files({Path(out, "validation.html"): page, Path(out, "validation.json"): data})
     return result

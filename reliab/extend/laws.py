@@ -90,7 +90,7 @@ class _Example:
             raise InputError(f"no analysis is called {quoted(name)}. {suggest(name, plan.kinds)}", code="unknown_name")
         self.name, self.folder, self.allow_code = name, source.home, allow_code
         model = plan.model.only(name)
-        data = plan.project.data | {"event_table": list(plan.project.tables_of("event_table").values())}
+        data: dict[str, Any] = plan.project.data | {"event_table": list(plan.project.tables_of("event_table").values())}
         self.data = {key: value for key, value in data.items() if key in ("reliab", "seed", *_TOP_LEVEL)}
         self.data["analyses"] = {key: data["analyses"][key] for key in model.nodes}
         self.data["targets"] = {key: data["targets"][key] for key in model.requirements}

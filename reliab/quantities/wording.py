@@ -1,9 +1,13 @@
 """Numbers as the terminal and the report print them."""
 
 import html
+import math
 from collections.abc import Iterable
 
 from reliab.quantities.estimates import Estimate, Probability, Rate
+
+# A smaller relative difference from a limit is rounding, and is not shown.
+_NOISE = 1e-12
 
 
 def number_text(value: float, *, digits: int = 4, apart_from: Iterable[float] = ()) -> str:
@@ -23,6 +27,7 @@ def number_text(value: float, *, digits: int = 4, apart_from: Iterable[float] = 
     '1.235e-7'
     """
     limits = [1.0, *apart_from]
+    value = next((limit for limit in limits if math.isclose(value, limit, rel_tol=_NOISE)), value)
     if 0.99 < value < 1:  # an availability is read by what it lacks
         digits += f"{value:.17f}"[2:].index(f"{value:.17f}"[2:].lstrip("9")[0]) - 1
     while digits < 17:
@@ -58,6 +63,8 @@ def estimate_text(estimate: Estimate) -> str:
 
 def printable(text: str) -> str:
     """Users' text with control characters spelt out, so that it steers no terminal and breaks no XML."""
+    if text.isprintable():
+        return str(text)
     return "".join(c if c.isprintable() or c in "\n\u00a0\u202f" else ascii(c)[1:-1] for c in text)
 
 

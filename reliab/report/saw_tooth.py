@@ -1,50 +1,43 @@
 """The plot of Q(t) over a mission, against the SIL bands."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliab.curves.time_profile import TimeProfile
-from reliab.quantities.sil_bands import SIL_LIMITS
-from reliab.report import BLUE, GREY, RED, Block, Plot, Table
+from reliab.report import RED, Block, Plot, Table
+from reliab.report.axis import Axis
+from reliab.report.charts import Chart, Curve, Level, sil_bands
+from reliab.report.terms import Terms
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MOST_POINTS = 4000
+_MOST_POINTS, _ENVELOPE_STEPS = 1000, 150
 
 
-def saw_tooth(profile: TimeProfile, curve: int, measure: str, shares: Mapping[str, float] | None) -> Iterator[Block]:
-    """`measure` says whose bands to draw: "probability_mean" for Q(t), "rate" for w(t)."""
-    points = int(np.clip(600 // len(profile.starts), 5, 200))
+def saw_tooth(profile: TimeProfile, curve: int, measure: str, terms: Terms, *, width: float = 7.0) -> Iterator[Block]:
+    """`measure` is "probability_mean" for Q(t), and "rate" for w(t)."""
+    points, scale = int(np.clip(600 // len(profile.starts), 5, 200)), terms.scale(measure)
     times, values = (part.ravel() for part in profile.trace(curve, points))
-    mean, title = (
-        profile.means[curve],
-        "Failure frequency w(t), per hour" if measure == "rate" else "Unavailability Q(t)",
-    )
+    values, mean = values * scale, profile.means[curve] * scale
     if not mean > 0:
         return
     if len(times) > _MOST_POINTS:  # the envelope, since single teeth could not be seen
-        starts = np.arange(0, len(times), len(times) // (_MOST_POINTS // 4))
+        starts = np.arange(0, len(times), len(times) // _ENVELOPE_STEPS)
         values = np.column_stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]).ravel()
         times = np.repeat(times[starts], 2)
+    title, label = "Unavailability Q(t)", "Q"
+    if measure == "rate":
+        title, label = "Failure frequency w(t)" + ", per hour" * (scale == 1), f"w ({terms.rate_unit})"
+    chart = Chart(
+        Axis("Time (h)", 0, profile.ends[-1]),
+        Axis(label, mean / 60, max(min(values.max(), 1e3 * mean), mean) * 4, is_log=True),
+        [Curve(times, values)],
+        [Level("y", mean, "Mean", RED, "--")],
+        sil_bands("y", terms.sil_limits(measure)),
+    )
+    yield Plot(title, chart, (width, 2.0 if width < 5 else 2.6))
 
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        low, high = mean / 60, min(values.max(), 1e3 * mean) * 4
-        axes.plot(times, np.maximum(values, low / 10), color=BLUE, linewidth=1.2)
-        axes.axhline(mean, color=RED, linestyle="--", linewidth=1, label="mean")
-        for sil, limit in enumerate(SIL_LIMITS[measure], 1):
-            if low * 1.6 < limit < high:
-                axes.axhline(limit, color=GREY, linewidth=0.6)
-                axes.text(1.01, limit / 1.1, f"SIL {sil}", va="top", color=GREY, transform=axes.get_yaxis_transform())
-        axes.set(yscale="log", ylim=(low, high), xlim=(0, profile.ends[-1]), xlabel="Time (h)")
-        axes.legend(loc="upper left")
 
-    yield Plot(title, draw, (7.0, 2.8))
-    if shares:
+def band_shares(shares: Mapping[str, float] | None, terms: Terms) -> Iterator[Table]:
+    if shares and terms.is_safety_function:
         bands = [f"SIL {band}" if band != "0" else "No SIL" for band in shares]
         yield Table("Share of the time in each band", bands, [[f"{100 * share:.1f} %" for share in shares.values()]])

@@ -57,6 +57,7 @@ class Judgement:
     sil: int | None
     required_sil: int | None = None
     note: str | None
+    met_at_limit: bool = True
     # How a report words it: the unit in which the limit on a rate was written, and whether a SIL band applies.
     rate_unit: str = "/h"
     is_safety_function: bool = False
@@ -134,6 +135,7 @@ def judge(result: Result, target: Target, *, of: str = "") -> Judgement:
         sil=sil,
         required_sil=required_sil,
         note=_note(result, estimate, target),
+        met_at_limit=target.met_at_limit,
         rate_unit=target.rate_unit,
         is_safety_function=target.sil is not None or target.measure == "probability_mean",
         worst=worst,
@@ -186,7 +188,6 @@ def _verdict(estimate: Estimate, trust: Trust, target: Target) -> tuple[Verdict,
         if target.measure != "rate":
             return number_text(value, apart_from=[target.limit])
         scale = per_hour_in(target.rate_unit)
-        value = target.limit if target.is_near(value) else value
         return f"{number_text(value * scale, apart_from=[target.limit * scale])} {target.rate_unit}"
 
     if trust == Trust.UNRELIABLE:

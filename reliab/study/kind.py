@@ -110,7 +110,8 @@ class Scope:
     shared: SharedLogic | None = None
     # The notes of the study. A tree adds those in the rows of its tables.
     notes: Notes = field(default_factory=dict)
-    # For a report section: the words and the unit that suit the targets of the analysis.
+    # For a report section: all results, and the words and the unit that suit the targets of the analysis.
+    results: Mapping[str, Result] = field(default_factory=dict)
     terms: Terms = field(default_factory=Terms)
 
     def needs(self, names: Iterable[str]) -> dict[str, Analysis]:

@@ -110,10 +110,13 @@ class Plan:
             problems = map(self.variant.explain, error.problems) if self.variant else error.problems
             raise InputError(map(self.project.locate, problems)) from None
 
+    def report_scope(self, name: str, results: Mapping[str, Result]) -> Scope:
+        return replace(self.scope, name=name, results=results, terms=self.terms[name])
+
     def section(self, name: str, analysis: Analysis, results: Mapping[str, Result]) -> Iterable[Block]:
         """The report section of the result that this analysis gave."""
         if isinstance(kind := self.kinds[name], EngineKind):
-            return kind.section(results[name], analysis, replace(self.scope, terms=self.terms[name]))
+            return kind.section(results[name], analysis, self.report_scope(name, results))
         assert isinstance(analysis, TaskAnalysis)
         linked = values_of(self.model.nodes[name].usage.values, results.__getitem__)
         return analysis.task(self.model, name, linked)[0].describe(results[name])

@@ -16,7 +16,8 @@ from reliab.quantities import Notice, Result
 from reliab.quantities.result import to_plain
 from reliab.quantities.wording import html_table
 from reliab.report import Block, Plot, Table
-from reliab.report.rows import VERDICT_WORDS, measure_rows, target_row
+from reliab.report.rows import VERDICT_WORDS, measure_rows, target_row, terms_of
+from reliab.report.terms import Terms
 from reliab.risk.model.analysis import Analysis
 from reliab.safety import Judgement, Verdict
 from reliab.study.handles import Handle, TargetHandle
@@ -175,6 +176,12 @@ class StudyResult:
         name = self._known(analysis)
         return self._plan.section(name, self._analyses[name], self.analyses)
 
+    def _terms(self, analysis: str) -> Terms:
+        """A stored result knows them only from its targets."""
+        if self._plan is not None:
+            return self._plan.terms[analysis]
+        return next((terms_of(target) for target in self.targets.values() if target.of == analysis), Terms())
+
     def _name(self, key: object) -> str:
         if isinstance(key, Handle | TargetHandle):
             key.require_study(self._study or key.study)
@@ -193,7 +200,9 @@ class StudyResult:
     def _repr_html_(self) -> str:
         def measures() -> Iterator[tuple[str, ...]]:
             for name, result in self.analyses.items():
-                yield from ((name, result.trust, *row) for row in measure_rows(result) or [("", "", "")])
+                yield from (
+                    (name, result.trust, *row) for row in measure_rows(result, self._terms(name)) or [("", "", "")]
+                )
                 yield from ((name, "warning", warning.message, "", "") for warning in result.warnings)
 
         targets = [(name, *target_row(target)) for name, target in self.targets.items()]

@@ -5,6 +5,7 @@ Mosleh, Rasmuson and Marshall (1998), NUREG/CR-5485, describes the beta, MGL and
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -124,6 +125,11 @@ class CommonCause:
             imported.pop(member, None)
         events.update({name: parts[size] for name, size in sizes.items()})
         gates.update(member_gates)
+
+
+def is_common_cause(name: str) -> bool:
+    """Whether an event has the name of one that fails several members, such as "[A B]" or "tree/[A B]"."""
+    return name.endswith("]") and re.fullmatch(r"(.*/)?\[.+ .+\]", name) is not None
 
 
 def _part(whole: Event, share: float) -> Event:

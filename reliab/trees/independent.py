@@ -10,6 +10,7 @@ from reliab.quantities import Notice, Probability, Rate, Trust
 from reliab.quantities.arrays import Floats
 from reliab.quantities.estimates import Basis
 from reliab.trees import importance as importances
+from reliab.trees.common_cause import is_common_cause
 from reliab.trees.cut_sets import CutSet, most_probable, upper_bound
 from reliab.trees.diagrams import families
 from reliab.trees.diagrams.circuit import POSITIVE
@@ -20,6 +21,8 @@ from reliab.trees.mission import Q_HIGH, Mission
 from reliab.trees.question import Approximation, Question
 from reliab.trees.result import FaultTreeResult
 from reliab.trees.structure import Structure
+
+_COMMON_CAUSES = "The members of a common-cause group can fail together. All other failures are independent."
 
 
 def quantify_independent(structure: Structure, question: Question) -> FaultTreeResult:
@@ -45,10 +48,14 @@ class _Analysis:
 
     def __init__(self, structure: Structure, question: Question) -> None:
         self.structure, self.question, time_h = structure, question, question.time_h
+        has_groups = structure.once("groups", lambda: any(map(is_common_cause, structure.names)))
         self.result = FaultTreeResult(
             top=structure.tree.top,
             trust=Trust.worst(*{e.trust for e in structure.events if isinstance(e, Enabler | Initiator)}),
-            assumptions=("Basic events are independent.", f"The mission lasts {time_h:g} h."),
+            assumptions=(
+                _COMMON_CAUSES if has_groups else "Basic events are independent.",
+                f"The mission lasts {time_h:g} h.",
+            ),
             mission_time_h=float(time_h),
         )
         missing = [structure.names[i] for i in structure.those(Unquantified)]

@@ -17,9 +17,37 @@ FILE_NAMES = {
 
 
 def export(run: str | os.PathLike[str] | StudyResult, format: str, *, out: str | os.PathLike[str] | None = None) -> str:
-    """A run as junit, csv, needs, reqif, gsn or open-psa. With `out`, a file or a folder, also write it.
+    """Write the targets of a run, with their verdicts and notes, in the form that another tool reads.
 
-    `run` is the folder of a run, or the result of a study.
+    A target that is not met, or is undecided, never looks passed.
+
+    Parameters
+    ----------
+    run : path or StudyResult
+        The folder of a run, or the result of a study.
+    format : {"junit", "csv", "needs", "reqif", "gsn", "open-psa"}
+        For a CI server, a spreadsheet, sphinx-needs, a requirements tool, gsn2x, or another fault tree program.
+    out : path, optional
+        A file to write, or an existing folder to write it in.
+
+    Returns
+    -------
+    str
+        The text of the export.
+
+    Raises
+    ------
+    InputError
+        If a file of the run was changed after the run, or if `out` is a part of the run or one of its inputs.
+
+    Examples
+    --------
+    >>> import reliab
+    >>> study = reliab.Study()
+    >>> leak = study.fault_tree("leak", study.event("seal", probability=1e-3))
+    >>> target = study.target("H-1", leak, probability=1e-2, description="Gas escapes")
+    >>> reliab.export(study.run(), "csv").splitlines()[1].split(",")[:4]
+    ['EV-H_1', 'H-1', 'Met: the probability of leak is at most 0.01', 'met']
     """
     from reliab.evidence.run_folder import as_stored
 

@@ -7,7 +7,7 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
-from reliab.evidence.claims import claims
+from reliab.evidence.claims import about, claims
 from reliab.quantities.wording import printable
 from reliab.report.rows import VERDICT_WORDS
 from reliab.safety import Verdict
@@ -25,10 +25,15 @@ def write(study: StudyResult) -> str:
         {"supportedBy": [f"G_target_{claim.key}" for claim in study_claims]} if study_claims else {"undeveloped": True}
     )
     nodes: dict[str, dict[str, Any]] = {"G_study": {"text": _plain(top_claim(study)), **support}}
+    if notes := about(study):
+        nodes["C_about_the_study_"] = {
+            "text": _plain("\n".join(f"{key.capitalize()}: {x}" for key, x in notes.items()))
+        }
+        nodes["G_study"]["inContextOf"] = ["C_about_the_study_"]
     for claim in study_claims:
-        goal = nodes[f"G_target_{claim.key}"] = {"text": _plain(f"{claim.name}. {claim.statement}")}
+        goal = nodes[f"G_target_{claim.key}"] = {"text": _plain(claim.goal)}
         finding = f"{'Sn' if claim.is_met else 'C'}_{claim.key}"
-        nodes[finding] = {"text": _plain(" ".join([claim.finding, *claim.warnings])), "url": claim.link}
+        nodes[finding] = {"text": _plain(" ".join([claim.finding, *claim.warnings, *claim.notes])), "url": claim.link}
         context = [] if claim.is_met else [finding]
         if claim.assumptions:
             nodes[f"A_{claim.key}"] = {"text": _plain(" ".join(claim.assumptions))}

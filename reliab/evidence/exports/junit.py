@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from reliab.evidence.claims import claims
+from reliab.evidence.claims import about, claims, notes_on_data
 from reliab.quantities.wording import printable
 from reliab.study import StudyResult
 
@@ -17,13 +17,19 @@ def write(study: StudyResult) -> str:
     }
     root = Element("testsuites", counts)
     suite = SubElement(root, "testsuite", counts, name=title, skipped="0")
+    if notes := about(study) | notes_on_data(study):
+        properties = SubElement(suite, "properties")
+        for name, text in notes.items():
+            SubElement(properties, "property", name=name, value=text)
     for claim in study_claims:
         case = SubElement(suite, "testcase", classname=title, name=claim.name, time="0")
         if not claim.is_met:
             # Undecided too: a skipped case would pass a gate, and an error stops some readers.
-            SubElement(
-                case, "failure", type=claim.judgement.verdict.value, message=f"{claim.statement}. {claim.finding}"
-            )
-        SubElement(case, "system-out").text = "\n".join([claim.statement, claim.finding, *claim.warnings, claim.link])
+            message = f"{claim.statement}. {claim.finding}"
+            failure = SubElement(case, "failure", type=claim.judgement.verdict.value, message=message)
+            failure.text = "\n".join([message, *claim.warnings, *claim.notes])
+        SubElement(case, "system-out").text = "\n".join(
+            [claim.statement, claim.finding, *claim.warnings, *claim.notes, claim.link]
+        )
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'

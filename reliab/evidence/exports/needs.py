@@ -4,7 +4,7 @@ import json
 import math
 import re
 
-from reliab.evidence.claims import claims
+from reliab.evidence.claims import about, claims, notes_on_data
 from reliab.quantities.wording import printable
 from reliab.study import StudyResult
 
@@ -30,7 +30,7 @@ def write(study: StudyResult) -> str:
             "type": "evidence",
             "title": _inert(f"{claim.name}. {claim.statement}"),
             "status": judgement.verdict.value,
-            "content": "\n\n".join(_as_rst(text) for text in (claim.finding, *claim.warnings)),
+            "content": "\n\n".join(_as_rst(text) for text in (*claim.notes, claim.finding, *claim.warnings)),
             "measure": _inert(judgement.measure),
             "trust": judgement.trust.value,
             "evidence": claim.link,
@@ -38,6 +38,7 @@ def write(study: StudyResult) -> str:
         }
     document = {
         "project": printable(study.title),
+        "notes": about(study) | notes_on_data(study),
         "conf_py": CONF_PY,
         "current_version": "1",
         "versions": {"1": {"needs": needs}},

@@ -3,8 +3,7 @@
 import csv
 import io
 
-from reliab.evidence.claims import claims
-from reliab.quantities.result import RATE_MEASURES
+from reliab.evidence.claims import about, claims
 from reliab.quantities.wording import spreadsheet_text
 from reliab.study import StudyResult
 
@@ -14,12 +13,15 @@ _FIELDS = ("verdict", "of", "measure", "limit", "value", "low", "high", "trust",
 def write(study: StudyResult) -> str:
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(["uid", "target", "text", *_FIELDS, "unit", "warnings", "evidence"])
+    notes = about(study)
+    further = ["description", "source", "notes", *(f"study_{key}" for key in notes)]
+    writer.writerow(["uid", "target", "text", *_FIELDS, "unit", "warnings", "evidence", *further])
     for claim in claims(study):
         judgement = claim.judgement
         row = [f"EV-{claim.key}", claim.name, claim.statement, *(getattr(judgement, name) for name in _FIELDS)]
+        row += ["per hour" * (judgement.measure == "rate"), " ".join(claim.warnings), claim.link]
         writer.writerow(
-            map(_cell, [*row, "per hour" * (judgement.measure in RATE_MEASURES), " ".join(claim.warnings), claim.link])
+            map(_cell, [*row, judgement.description, judgement.source, "\n".join(claim.notes), *notes.values()])
         )
     return stream.getvalue()
 

@@ -127,6 +127,8 @@ class Logic:
     origins: Mapping[str, tuple[Origin, ...]] = field(default_factory=dict)
     sources: Mapping[str, str] = field(default_factory=dict)
     mission: Number | None = None
+    # The groups of Open-PSA files, which are expanded already.
+    file_groups: Mapping[str, CommonCause] = field(default_factory=dict)
     # The remaining fields are filled when the tree is joined to its links.
     links: Mapping[str, EventLink] = field(default_factory=dict)
     inlined: tuple[str, ...] = ()

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
 from reliab.errors import InputError, Problems, quoted
 from reliab.keys import Keys, PerHour
-from reliab.quantities.wording import number_text, printable
-from reliab.report import GREY, INK, Block, Plot, Table
+from reliab.quantities.wording import number_text
+from reliab.report import GREY, Block, Table
+from reliab.report.drawing import Box, Drawing, Group, Label, Shape
+from reliab.report.text_fitting import fitted, wrapped
 from reliab.risk.analyses.risk_matrix import Hazard, RiskMatrixAnalysis
 from reliab.safety import RiskMatrix, RiskMatrixResult
 from reliab.study.kind import EngineKind, Link, Scope
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_CELL_WIDTH, _CELL_HEIGHT = 130, 54
 
 
 class HazardKeys(Keys):
@@ -69,24 +68,28 @@ class RiskMatrixKind(EngineKind):
 
 
 def _describe(result: RiskMatrixResult, *, matrix: RiskMatrix) -> Iterator[Block]:
-    size = (1.8 + 1.35 * len(matrix.severities), 0.5 + 0.62 * len(matrix.rows))
-    yield Plot("The matrix; cells that are not accepted are red", partial(_draw, result=result, matrix=matrix), size)
+    yield _drawing(result, matrix).plot("The matrix; cells that are not accepted are red")
     if result.hazards:
         rows = [(name, h.rate_per_h, h.frequency, h.severity, h.risk) for name, h in result.hazards.items()]
         yield Table("Hazards", ("Hazard", "Rate, upper bound (/h)", "Frequency", "Severity", "Risk"), rows)
 
 
-def _draw(figure: Figure, *, result: RiskMatrixResult, matrix: RiskMatrix) -> None:
-    axes = figure.subplots()
+def _drawing(result: RiskMatrixResult, matrix: RiskMatrix) -> Drawing:
+    shapes: list[Shape] = []
     for y, row in enumerate(matrix.rows):
-        for x, severity in enumerate(matrix.severities):
-            risk = matrix.risk(row, severity)
-            axes.bar(x, 0.96, 0.98, y - 0.48, color="#e3f1e4" if risk in matrix.accepted else "#f6d9d6")
-            axes.text(x, y - 0.3, printable(risk[:22]), ha="center", va="center", fontsize=7, color=GREY)
+        top, start = y * _CELL_HEIGHT, f"from {number_text(matrix.frequencies_per_h[row])} /h"
+        shapes.append(Label(_CELL_WIDTH - 8, top + 20, fitted(row, _CELL_WIDTH - 10, 11), anchor="end"))
+        shapes.append(Label(_CELL_WIDTH - 8, top + 35, start, 10, "end", GREY))
+        for x, severity in enumerate(matrix.severities, 1):
+            risk, middle = matrix.risk(row, severity), (x + 0.5) * _CELL_WIDTH
             names = ", ".join(n for n, h in result.hazards.items() if (h.frequency, h.severity) == (row, severity))
-            text = textwrap.fill(printable(names), 20, max_lines=2, placeholder="…")
-            axes.text(x, y + 0.13, text, ha="center", va="center", fontsize=8, color=INK, weight="bold")
-    limits = [f"{printable(row[:22])}\nfrom {number_text(matrix.frequencies_per_h[row])} /h" for row in matrix.rows]
-    axes.set_xticks(range(len(matrix.severities)), [printable(severity[:20]) for severity in matrix.severities])
-    axes.set_yticks(range(len(limits)), limits)
-    axes.set(xlim=(-0.5, len(matrix.severities) - 0.5), ylim=(len(limits) - 0.5, -0.5))
+            fill = "#e3f1e4" if risk in matrix.accepted else "#f6d9d6"
+            cell: list[Shape] = [Box(x * _CELL_WIDTH + 1, top + 1, _CELL_WIDTH - 2, _CELL_HEIGHT - 2, fill, "")]
+            cell.append(Label(middle, top + 11, fitted(risk, _CELL_WIDTH - 6, 10), 10, colour=GREY))
+            lines = wrapped(names, _CELL_WIDTH - 6, 10.5, 2, is_bold=True)
+            cell += [Label(middle, top + 28 + 13 * k, line, 10.5, is_bold=True) for k, line in enumerate(lines)]
+            shapes.append(Group(cell, f"{row}, {severity}: {risk}\n{names}".strip()))
+    bottom = _CELL_HEIGHT * len(matrix.rows)
+    for x, severity in enumerate(matrix.severities, 1):
+        shapes.append(Label((x + 0.5) * _CELL_WIDTH, bottom + 10, fitted(severity, _CELL_WIDTH - 4, 11)))
+    return Drawing(_CELL_WIDTH * (len(matrix.severities) + 1), bottom + 22, shapes)

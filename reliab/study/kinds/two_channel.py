@@ -50,5 +50,6 @@ class TwoChannelKind(EngineKind):
     def section(self, result: TwoChannelResult, analysis: TwoChannelAnalysis, scope: Scope) -> Iterator[Block]:
         rows = [(name, channel.rate_per_h, channel.safe_down_time_h) for name, channel in analysis.channels.items()]
         rows.append(("Both", result.rate.value, result.safe_down_time_h))
+        exact = scope.terms.rate_text(result.exact_rate_per_h, 6)
         yield Table("Channels", ("Channel", "Rate (/h)", "Safe down time (h)"), rows)
-        yield Text(f"The exact long-run rate of two repairable channels is {result.exact_rate_per_h:.6g} /h.")
+        yield Text(f"For two repairable channels, the exact long-run rate is {exact}.")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from reliab.errors import InputError, quoted, suggest
 from reliab.quantities import Notice
 from reliab.trees import event_trees
+from reliab.trees.common_cause import CommonCause
 from reliab.trees.events import Event, House
 from reliab.trees.expressions import Expression
 from reliab.trees.logic import FaultTree, Gate, choose_top, unused_gates
@@ -53,6 +54,7 @@ class OpenPsaModel:
     file_of: Callable[[str], Path | None] = lambda name: None
     # The mission of a file that reliab wrote for one other than the default.
     mission_time_h: float | None = None
+    common_causes: dict[str, CommonCause] = field(default_factory=dict)
 
     def phases(self, alignment: str | None = None, phase: str | None = None) -> dict[str, Phase]:
         """The one phase that is named, or else all of the alignment; none if the model has no alignment."""

@@ -260,6 +260,7 @@ class _Reader:
         sizes, gates = group.subsets()
         model.gates.update(gates)
         model.members.update(gates)
+        model.common_causes[own.name] = group
         for name, size in sizes.items():
             model.imported[name], model.events[name] = by_size[size], events[size]
 

@@ -61,7 +61,7 @@ class EventTreeKind(ModelKeys):
         return analysis
 
     def section(self, result: EventTreeResult, analysis: EventTreeAnalysis, scope: Scope) -> Iterable[Block]:
-        return describe(result, tree=analysis.event_tree)
+        return describe(result, analysis, scope)
 
     def _tree(self, model: OpenPsaModel) -> EventTree:
         if len(phases := model.phases(self.alignment, self.phase)) > 1:

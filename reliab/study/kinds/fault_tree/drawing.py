@@ -1,198 +1,194 @@
-"""Draws a fault tree with the usual symbols, on as many pages as it needs to stay readable."""
+"""Draws the pages of a fault tree with the usual symbols, and with the numbers of every gate and event."""
 
-from __future__ import annotations
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
-import textwrap
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import partial
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-
-from reliab.quantities.wording import printable
-from reliab.report import BLUE, GREY, INK, Plot, Text
-from reliab.trees import FaultTree, Gate, House, Initiator
+from reliab.quantities.wording import number_text
+from reliab.report import BLUE, GREY, INK, Plot
+from reliab.report.anchors import analysis_anchor, anchor
+from reliab.report.drawing import Box, Drawing, Group, Label, Line, Point, Polygon, Shape
+from reliab.report.text_fitting import fitted, wrapped
+from reliab.study.kinds.fault_tree.facts import TreeFacts
+from reliab.study.kinds.fault_tree.layout import MOST_PAGES, Node, Page
+from reliab.trees import House, Initiator
+from reliab.trees.breakdown import Item, NodeValue
 from reliab.trees.dot import connective_text
 from reliab.trees.events import Unquantified
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+# In pixels: the pitch of columns; the width of a box; its font and line; half the width of a symbol.
+_COLUMN, _WIDTH, _FONT, _LINE, _HALF = 124, 112, 10, 12, 12
+_TEXT_LINES, _VALUES_FILL, _GROUP_FILL = 4, "#eef3f9", "#fbe9c6"
 
-_COLUMNS, _LEVELS, _STACK, _PAGES = 7, 5, 5, 30
-# In inches: the pitch of columns, levels and stacked events; a box; a symbol's half width.
-_COLUMN, _LEVEL, _ROW, _WIDTH, _HEIGHT, _HALF = 1.3, 1.0, 0.72, 1.1, 0.38, 0.15
-
-Item = str | Gate | bool
-
-
-@dataclass
-class _Node:
-    """A box with a symbol under it. The events of a gate hang in `stacks`; `page` says where a folded gate goes on."""
-
-    item: Item
-    level: int
-    gate: Gate | None
-    below: list[_Node] = field(default_factory=list)
-    stacks: list[list[_Node]] = field(default_factory=list)
-    page: str = ""
-    x: float = 0.0
+_ARC = [(math.cos(math.pi * step / 8), 1 - math.sin(math.pi * step / 8)) for step in range(9)]
+_SIDE = [(0.0, 0.0), (0.4, 0.27), (0.7, 0.66), (0.9, 1.15), (1.0, 1.85)]
+# Each in a square from (-1, 0) at the top left to (1, 2).
+_SYMBOLS: dict[str, Sequence[Point]] = {
+    "and": [(1, 1.8), *_ARC, (-1, 1.8)],
+    "or": [*_SIDE, (0.5, 1.58), (0, 1.5), (-0.5, 1.58), *((-x, y) for x, y in _SIDE[:0:-1])],
+    "not": [(0, 0.4), (0.8, 1.8), (-0.8, 1.8)],
+    "transfer": [(0, 0), (1.1, 1.8), (-1.1, 1.8)],
+    "house": [(0, 0), (0.8, 0.6), (0.8, 1.6), (-0.8, 1.6), (-0.8, 0.6)],
+    "undeveloped": [(0, 0), (1.2, 0.8), (0, 1.6), (-1.2, 0.8)],
+}
 
 
-def tree_plots(tree: FaultTree) -> Iterator[Plot | Text]:
-    roots: list[Item] = [tree.top]
-    drawn_on: dict[Item, int] = {tree.top: 1}
-    pages: list[list[_Node]] = []
-    for root in roots:
-        if len(pages) < _PAGES:
-            pages.append(_lay_out(tree, root, len(pages) + 1, roots, drawn_on))
-    for number, nodes in enumerate(pages, 1):
-        columns = _place(nodes[0], 0)
+@dataclass(frozen=True)
+class TreeDrawing:
+    """`shows_end` puts the probability at the end of the mission in the boxes, in place of its mean."""
+
+    facts: TreeFacts
+    values: Mapping[Item, NodeValue]
+    shows_end: bool
+
+    def plots(self, pages: Sequence[Page]) -> Iterator[Plot]:
+        for number, page in enumerate(pages, 1):
+            name = root if isinstance(root := page.nodes[0].item, str) else "continued"
+            title = "The tree" if len(pages) == 1 else f"The tree, page {number}: {name}"
+            yield _PageDrawing(self, page, number).drawing().plot(title)
+
+    def page_anchor(self, number: int) -> str:
+        return f"tree-{number}-{anchor(self.facts.scope.name)}"
+
+    def value_lines(self, node: Node, digits: int = 3) -> list[str]:
+        if isinstance(node.item, bool):
+            return []
+        if (value := self.values.get(node.item)) is None:
+            return ["no number"]
+        sign, lines = "≤" if value.is_upper_bound else "=", []
+        if (probability := value.probability if self.shows_end else value.probability_mean) is not None:
+            lines.append(f"Q {sign} {number_text(probability, digits=digits)}")
+        if value.rate is not None:
+            lines.append(f"w {sign} {self.facts.scope.terms.rate_text(value.rate, digits)}")
+        return lines
+
+
+@dataclass(frozen=True)
+class _PageDrawing:
+    tree: TreeDrawing
+    page: Page
+    number: int
+
+    @cached_property
+    def _texts(self) -> dict[int, tuple[list[str], list[str], list[str]]]:
+        """For each node, the lines of its name, of its description and of its numbers."""
+        texts = {}
+        for node in self.page.nodes:
+            name = "" if not isinstance(node.item, str) else node.item
+            title = wrapped(name, _WIDTH - 4, _FONT, 2, is_bold=True)
+            words = self.tree.facts.description(name) if name else ""
+            values = [fitted(line, _WIDTH, _FONT - 0.5) for line in self.tree.value_lines(node)]
+            texts[id(node)] = title, wrapped(words, _WIDTH - 4, _FONT - 0.5, _TEXT_LINES - len(title)), values
+        return texts
+
+    @cached_property
+    def _heights(self) -> tuple[float, float]:
+        """Of the part of a box that holds its text, and of the whole box."""
+        text = 5 + _LINE * max(len(title) + len(words) for title, words, _ in self._texts.values())
+        return text, text + 3 + _LINE * max(len(values) for *_, values in self._texts.values())
+
+    @property
+    def _level(self) -> float:
+        return self._heights[1] + 2 * _HALF + 20
+
+    @property
+    def _row(self) -> float:
+        return self._heights[1] + 2 * _HALF + 6
+
+    def _x(self, node: Node) -> float:
+        return (node.column + 0.5 + max(2 - self.page.columns, 0) / 2) * _COLUMN + 4
+
+    def drawing(self) -> Drawing:
         height = max(
-            node.level * _LEVEL + (_LEVEL + len(s) * _ROW if s else 0.8) for node in nodes for s in node.stacks or [[]]
+            (node.level + bool(stack)) * self._level + self._row * max(len(stack), 1)
+            for node in self.page.nodes
+            if node.gate is not None or not node.level
+            for stack in node.stacks or [[]]
         )
-        size = (max(columns, 3) * _COLUMN + 0.2, height + 0.15)
-        title = "The tree" if len(roots) == 1 else f"The tree, page {number}: {_name(nodes[0].item) or 'continued'}"
-        yield Plot(title, partial(_draw, tree=tree, nodes=nodes, columns=columns, size=size), size)
-    if len(roots) > _PAGES:
-        yield Text(f"Gates marked … lie beyond the {_PAGES} pages drawn. The DOT export holds the whole tree.")
+        whole = Group([self._branch(self.page.nodes[0], 2)], anchor=self.tree.page_anchor(self.number))
+        return Drawing(max(self.page.columns, 2) * _COLUMN + 8, height + 2, [whole], "tree")
 
-
-def _name(item: Item) -> str:
-    return "" if isinstance(item, Gate) else item if isinstance(item, str) else str(item).lower()
-
-
-def _gate_of(tree: FaultTree, item: Item) -> Gate | None:
-    return item if isinstance(item, Gate) else tree.gates.get(item) if isinstance(item, str) else None
-
-
-def _lay_out(tree: FaultTree, root: Item, page: int, roots: list[Item], drawn_on: dict[Item, int]) -> list[_Node]:
-    """Unfold gates breadth first while the page stays narrow enough."""
-    nodes, columns = [_Node(root, 0, _gate_of(tree, root))], 1
-    for node in nodes:
-        if node.gate is None:
-            continue
-        gates, events = _fitting(tree, node.gate)
-        count = len(gates) + len(events)
-        stack = 1 if count <= 3 and (node.level < 2 and columns + count - 1 <= _COLUMNS) else _STACK
-        more = len(gates) - (-len(events) // stack) - 1
-        if node.level and (node.item in drawn_on or columns + more > _COLUMNS or (gates and node.level >= _LEVELS)):
-            if node.item not in drawn_on:
-                roots.append(node.item)
-                drawn_on[node.item] = len(roots)
-            node.page = str(drawn_on[node.item]) if drawn_on[node.item] <= _PAGES else "…"
-            continue
-        if isinstance(node.item, str):
-            drawn_on[node.item] = page
-        columns += more
-        node.below = [_Node(item, node.level + 1, _gate_of(tree, item)) for item in gates]
-        leaves = [_Node(item, node.level + 1, None) for item in events]
-        node.stacks = [leaves[start : start + stack] for start in range(0, len(leaves), stack)]
-        nodes += node.below
-    return nodes
-
-
-def _fitting(tree: FaultTree, gate: Gate) -> tuple[list[Item], list[Item]]:
-    """The gates and the events under a gate. What is too wide for a page moves into a further gate of the same kind."""
-    gates = [item for item in gate.arguments if _gate_of(tree, item) is not None]
-    events = [item for item in gate.arguments if _gate_of(tree, item) is None]
-    inner: Any = {"and": "and", "nand": "and", "or": "or", "nor": "or", "xor": "xor"}.get(gate.connective)
-    if len(gates) + len(events) / _STACK <= _COLUMNS:
-        return gates, events
-    if inner is None:
-        return gates[: 2 * _COLUMNS], [
-            *events[: _COLUMNS * _STACK],
-            *["…"] * (len(gates) > 2 * _COLUMNS or len(events) > _COLUMNS * _STACK),
-        ]
-    room = max(0, _COLUMNS - 1 - len(gates)) * _STACK
-    return [*gates[: _COLUMNS - 1], Gate(inner, (*gates[_COLUMNS - 1 :], *events[room:]))], events[:room]
-
-
-def _place(node: _Node, free: int) -> int:
-    start = free
-    for child in node.below:
-        free = _place(child, free)
-    for stack in node.stacks:
-        for leaf in stack:
-            leaf.x = free * _COLUMN
-        free += 1
-    heads = [*node.below, *(stack[0] for stack in node.stacks)]
-    node.x = (heads[0].x + heads[-1].x) / 2 if heads else start * _COLUMN
-    return max(free, start + 1)
-
-
-def _outline(kind: str) -> np.ndarray:
-    """A symbol in a square from (-1, 0) at the top left to (1, 2)."""
-    turn = np.linspace(0, np.pi, 17)
-    across = np.linspace(-1, 1, 17)
-    shapes: dict[str, Any] = {
-        "and": [(1, 1.8), *zip(np.cos(turn), 1 - np.sin(turn), strict=True), (-1, 1.8)],
-        "or": [
-            *zip(across, 1.9 * (1 - np.sqrt(1 - 0.999 * abs(across) ** 1.4)), strict=True),
-            *zip(-across, 1.5 + 0.35 * across**2, strict=True),
-        ],
-        "not": [(0, 0.4), (0.8, 1.8), (-0.8, 1.8)],
-        "transfer": [(0, 0), (1.1, 1.8), (-1.1, 1.8)],
-        "event": list(zip(0.8 * np.sin(2 * turn), 0.8 - 0.8 * np.cos(2 * turn), strict=True)),
-        "house": [(0, 0), (0.8, 0.6), (0.8, 1.6), (-0.8, 1.6), (-0.8, 0.6)],
-        "undeveloped": [(0, 0), (1.2, 0.8), (0, 1.6), (-1.2, 0.8)],
-    }
-    return np.array(shapes[kind]) * _HALF
-
-
-def _symbol(tree: FaultTree, node: _Node) -> tuple[str, str]:
-    """Its shape, and the word beside it."""
-    if node.page:
-        return "transfer", "…" if node.page == "…" else f"page {node.page}"
-    if node.gate is not None:
-        shape = {"and": "and", "nand": "and", "not": "not"}.get(node.gate.connective, "or")
-        return shape, connective_text(node.gate)
-    event = tree.events.get(node.item, Unquantified()) if isinstance(node.item, str) else House(bool(node.item))
-    if isinstance(event, House):
-        return "house", str(event.state).lower()
-    return "undeveloped" if isinstance(event, Unquantified) else "event", "initiator" * isinstance(event, Initiator)
-
-
-def _draw(figure: Figure, *, tree: FaultTree, nodes: list[_Node], columns: int, size: tuple[float, float]) -> None:
-    from matplotlib.collections import LineCollection, PolyCollection
-
-    figure.set_layout_engine("none")
-    axes = figure.add_axes((0, 0, 1, 1))
-    middle = (columns - 1) * _COLUMN / 2
-    axes.set(xlim=(middle - size[0] / 2, middle + size[0] / 2), ylim=(size[1] - 0.08, -0.08))
-    axes.set_axis_off()
-    lines: list[Any] = []
-    shapes: list[Any] = []
-    box = np.array([(-0.5, 0), (0.5, 0), (0.5, 1), (-0.5, 1)]) * (_WIDTH, _HEIGHT)
-
-    def put(node: _Node, y: float) -> None:
-        shape, word = _symbol(tree, node)
-        at = np.array([node.x, y + _HEIGHT + 0.04])
-        lines.append([(node.x, y), at])
-        if name := printable(_name(node.item)):
-            shapes.append(box + (node.x, y))  # noqa: RUF005
-            text = textwrap.fill(name if len(name) < 37 else f"{name[:17]}…{name[-17:]}", 18)
-            text = text if text.count("\n") < 2 else f"{name[:18]}\n{name[18:][-18:]}"
-            axes.text(node.x, y + _HEIGHT / 2, text, ha="center", va="center", fontsize=7.5, color=INK)
-        shapes.append(_outline(shape) + at)
-        if node.gate is not None and not node.page and node.gate.connective in ("not", "nand", "nor"):
-            shapes.append(_outline("event") * 0.28 + at)
-        if word:
-            axes.text(node.x + 1.4 * _HALF, at[1] + _HALF, word, va="center", fontsize=7, color=BLUE)
-
-    for node in nodes:
-        y = node.level * _LEVEL
-        put(node, y)
-        bar = y + _LEVEL - 0.13
-        drops = [(child.x, y + _LEVEL) for child in node.below]
+    def _branch(self, node: Node, y: float) -> Shape:
+        if not (node.below or node.stacks):
+            return self._node(node, y)
+        x, top = self._x(node), y + self._level
+        drops = [(self._x(child), top) for child in node.below]
+        lines: list[Shape] = []
+        shapes = [self._branch(child, top) for child in node.below]
         for stack in node.stacks:
-            side = stack[0].x - _WIDTH / 2 - 0.08
-            rows = [y + _LEVEL + row * _ROW for row in range(len(stack))]
-            drops.append((stack[0].x, rows[0]) if len(stack) == 1 else (side, rows[-1] + _HEIGHT / 2))
-            for leaf, row in zip(stack, rows, strict=True):
-                put(leaf, row)
-                if len(stack) > 1:
-                    lines.append([(side, row + _HEIGHT / 2), (leaf.x, row + _HEIGHT / 2)])
-        lines += [[(node.x, y + _HEIGHT + _HALF), (node.x, bar), (x, bar), (x, end)] for x, end in drops]
-    axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.8, zorder=1))
-    axes.add_collection(PolyCollection(shapes, facecolors="white", edgecolors=INK, linewidths=0.8, zorder=2))
+            rows = [top + row * self._row for row in range(len(stack))]
+            shapes += [self._node(leaf, row) for leaf, row in zip(stack, rows, strict=True)]
+            middle, side = self._x(stack[0]), self._x(stack[0]) - _WIDTH / 2 - 6
+            drops.append((middle, top) if len(stack) == 1 else (side, rows[-1] + 12))
+            lines += [Line([(side, row + 12), (middle, row + 12)], GREY) for row in rows if len(stack) > 1]
+        start = y + self._heights[1] + _HALF
+        lines += [Line([(x, start), (x, top - 8), (end_x, top - 8), (end_x, end_y)], GREY) for end_x, end_y in drops]
+        return Group([Group([*lines, *shapes], role="inputs"), self._node(node, y, role="gate")], role="branch")
+
+    def _node(self, node: Node, y: float, role: str = "") -> Shape:
+        (title, words, values), (text_height, height), x = self._texts[id(node)], self._heights, self._x(node)
+        shapes: list[Shape] = [
+            Line([(x, y), (x, y + height + 9)], GREY),
+            Box(x - _WIDTH / 2, y, _WIDTH, height, _VALUES_FILL),
+            Box(x - _WIDTH / 2, y, _WIDTH, text_height),
+        ]
+        first = y + (text_height - _LINE * (len(title) + len(words) - 1)) / 2
+        shapes += [Label(x, first + _LINE * row, line, _FONT, is_bold=True) for row, line in enumerate(title)]
+        shapes += [Label(x, first + _LINE * row, line, _FONT - 0.5) for row, line in enumerate(words, len(title))]
+        first = y + (text_height + height - _LINE * (len(values) - 1)) / 2
+        shapes += [Label(x, first + _LINE * row, line, _FONT - 0.5) for row, line in enumerate(values)]
+        symbol, word, link = self._symbol(node)
+        shapes += _symbol_shapes(symbol, x, y + height + 3)
+        if node.gate is not None and node.page is None and node.gate.connective in ("not", "nand", "nor"):
+            shapes.append(Box.circle(x, y + height + 5, 3))
+        for row, line in enumerate(lines := word.split("\n")):
+            middle = y + height + 3 + _HALF + 10 * (row - (len(lines) - 1) / 2)
+            shapes += [Label(x + _HALF + 4, middle, line, 9, "start", BLUE if link else INK)] * bool(line)
+        if role:
+            shapes.append(Label(x - _HALF - 4, y + height + 3 + _HALF, "folded", 9, "end", BLUE, role="when-folded"))
+        return Group(shapes, self._tip(node), link, role=role)
+
+    def _symbol(self, node: Node) -> tuple[str, str, str]:
+        """Its shape, the words beside it, and where a click leads."""
+        facts, name = self.tree.facts, node.item if isinstance(node.item, str) else ""
+        if node.page is not None:
+            is_drawn = node.page <= MOST_PAGES
+            return (
+                "transfer",
+                f"page {node.page}" if is_drawn else "not\ndrawn",
+                self.tree.page_anchor(node.page) * is_drawn,
+            )
+        if node.gate is not None:
+            shape = {"and": "and", "nand": "and", "not": "not"}.get(node.gate.connective, "or")
+            return shape, connective_text(node.gate) + f"\n{node.left_out} more" * bool(node.left_out), ""
+        link = analysis_anchor(behind) if (behind := facts.analysis_behind(name)) is not None else ""
+        if name in facts.logic.sources:
+            return "transfer", "other\nanalysis", link
+        if name in facts.group_of:
+            return "member", "common\ncause", link
+        event = facts.tree.events[name] if isinstance(node.item, str) else House(bool(node.item))
+        if isinstance(event, House):
+            return "house", str(event.state).lower(), ""
+        word = "linked\nvalue" if link else "initiator" * isinstance(event, Initiator)
+        return "undeveloped" if isinstance(event, Unquantified) else "event", word, link
+
+    def _tip(self, node: Node) -> str:
+        facts, lines = self.tree.facts, self.tree.value_lines(node, 5)
+        if isinstance(name := node.item, str):
+            lines = [name, facts.description(name), *lines]
+            if node.gate is None:
+                is_logic = name in facts.tree.gates and name not in facts.group_of
+                lines.append(f"From {facts.analysis_behind(name)}" if is_logic else f"Data: {facts.data(name)}")
+            if (group := facts.group_of.get(name)) is not None:
+                lines.append(f"Common-cause group {group.name}: {group.model}, {group.factors}")
+            lines += [f"Source: {source}"] if (source := facts.source(name)) else []
+        return "\n".join(filter(None, lines))
+
+
+def _symbol_shapes(symbol: str, x: float, y: float) -> list[Shape]:
+    if symbol in _SYMBOLS:
+        return [Polygon([(x + _HALF * across, y + _HALF * down) for across, down in _SYMBOLS[symbol]])]
+    if symbol == "member":
+        return [Box.circle(x, y + 10, 10, _GROUP_FILL), Box.circle(x, y + 10, 6.5, _GROUP_FILL)]
+    return [Box.circle(x, y + 10, 10)]

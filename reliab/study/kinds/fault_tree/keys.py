@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from reliab.errors import InputError, quoted
+from reliab.inputs import Inputs
 from reliab.keys import Measure
 from reliab.keys.fields import checked_by
+from reliab.keys.names import Names
 from reliab.report import Block, Plot
 from reliab.risk.analyses.trees import FaultTreeAnalysis
 from reliab.risk.logic.linked_tree import LinkedTree
+from reliab.risk.logic.written import Logic
 from reliab.study.kind import Scope
+from reliab.study.kinds.fault_tree.facts import TreeFacts
 from reliab.study.kinds.fault_tree.model_keys import ModelKeys, joint_hazards
 from reliab.study.kinds.fault_tree.section import describe
 from reliab.study.logic.logic_keys import RateNumber
@@ -98,11 +103,14 @@ class FaultTreeKind(ModelKeys):
         )
 
     def section(self, result: FaultTreeResult, analysis: FaultTreeAnalysis, scope: Scope) -> Iterable[Block]:
-        return describe(result, analysis.first.tree, analysis.first.logic.links)
+        facts = TreeFacts(analysis.first.with_results(scope.results), analysis.first.logic, scope)
+        return describe(result, facts, replace(analysis.question, mission_time_h=result.mission_time_h))
 
     @staticmethod
     def figures_of(result: FaultTreeResult) -> dict[str, Figure]:
         """The plots of a result that no study made."""
         if result.tree is None:
             raise InputError("a stored result holds no plots. Open its report, or quantify the tree again.")
-        return {block.title: block.figure() for block in describe(result, result.tree, {}) if isinstance(block, Plot)}
+        facts = TreeFacts(result.tree, Logic(owner="", tree=result.tree), Scope(Names(), Inputs({})))
+        blocks = describe(result, facts, Question(mission_time_h=result.mission_time_h))
+        return {block.title: block.figure() for block in blocks if isinstance(block, Plot)}

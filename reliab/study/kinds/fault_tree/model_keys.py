@@ -83,6 +83,7 @@ class WrittenModel:
             origins=self.origins,
             sources=sources,
             mission=self.mission,
+            file_groups=self.model.common_causes,
         )
         return joined(logic, offers)
 

@@ -1,115 +1,177 @@
 """The report section of a fault tree."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields
-from functools import partial
-from typing import TYPE_CHECKING, Any
 
-from reliab.curves.linked import LinkedCurve
-from reliab.quantities.wording import number_text, printable
-from reliab.report import BLUE, Block, Plot, Table, Text
-from reliab.report.saw_tooth import saw_tooth
+from reliab.quantities.wording import number_text
+from reliab.report import Block, Table, Text
+from reliab.report.anchors import Linked
+from reliab.report.charts import Bars
+from reliab.report.saw_tooth import band_shares, saw_tooth
 from reliab.risk.dependence.joint_tree import DependentTreeResult
-from reliab.risk.logic.written import EventLink
-from reliab.study.kinds.fault_tree.drawing import tree_plots
-from reliab.trees import CutSet, Enabler, FaultTree, FaultTreeResult, House
-from reliab.trees.events import Initiator, Unquantified
-from reliab.trees.laws import Curve, Share
+from reliab.study.kinds.fault_tree.drawing import TreeDrawing
+from reliab.study.kinds.fault_tree.facts import TreeFacts
+from reliab.study.kinds.fault_tree.layout import MOST_PAGES, pages_of
+from reliab.trees import CutSet, FaultTreeResult
+from reliab.trees.breakdown import Item, NodeValue, node_values
 from reliab.trees.mission import Q_HIGH, W_HIGH
+from reliab.trees.question import Question
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MOST_ROWS, _MOST_EVENTS, _MOST_BARS = 25, 250, 15
+_MOST_ROWS, _MOST_EVENTS, _MOST_BARS = 25, 1000, 15
 _MEASURES = {"birnbaum": "Birnbaum", "criticality": "Criticality", "fussell_vesely": "Fussell-Vesely"}
 _MEASURES |= {"diagnostic": "Diagnostic", "raw": "RAW", "rrw": "RRW", "rate_share": "Share of the rate"}
+# A smaller criticality is the rounding error of a difference.
+_NOISE = 1e-12
 
 
-def describe(result: FaultTreeResult, tree: FaultTree, links: Mapping[str, EventLink]) -> Iterator[Block]:
-    yield from tree_plots(tree)
+def describe(result: FaultTreeResult, facts: TreeFacts, question: Question) -> Iterator[Block]:
+    phase, first = next(iter((result.phases or {"": result}).items()))
+    if phase:
+        yield Text(f"The numbers in the tree are those of the phase {phase}.")
+    estimates = [first.probability, first.probability_mean, first.rate]
+    is_bound = first.trust == "bounded" and not facts.logic.links
+    final, mean, rate = (None if one is None else one.high if is_bound else one.value for one in estimates)
+    top = NodeValue(final, mean, rate, is_bound)
+    known: dict[Item, NodeValue] = {facts.tree.top: top} if any(estimates) else {}
+    dependent = first.dependent_events if isinstance(first, DependentTreeResult) else ()
+    logic = LogicSection(facts, question, [facts.tree.top], known, dependent)
+    yield from logic.drawings()
     if result.phases:
         values = {name: (own.probability, own.probability_mean, own.rate) for name, own in result.phases.items()}
         rows = [(name, *(estimate.value if estimate else None for estimate in own)) for name, own in values.items()]
         yield Table("Phases", ("Phase", "Probability", "Mean probability", "Rate (/h)"), rows)
+    yield from logic.tables()
     for phase, own in (result.phases or {"": result}).items():
         if phase:
-            yield Text(f"Phase {phase}")
-        yield from _findings(own)
-    events = [name for name in tree.reached() if name in tree.events]
-    listed = [(name, tree.labels.get(name, ""), _event_text(name, tree, links)) for name in events[:_MOST_EVENTS]]
-    yield Table(f"Basic events ({len(listed):,} of {len(events):,})", ("Event", "Label", "Model"), listed)
+            yield Text(f"These findings are those of the phase {phase}.")
+        yield from _findings(own, facts)
 
 
-def _findings(result: FaultTreeResult) -> Iterator[Block]:
+class LogicSection:
+    """The gates and events under some tops, with their numbers. `known` holds those that a result has already."""
+
+    def __init__(
+        self,
+        facts: TreeFacts,
+        question: Question,
+        tops: Sequence[str],
+        known: Mapping[Item, NodeValue],
+        dependent: Sequence[str],
+    ) -> None:
+        self.facts, self.question, self.dependent = facts, question, dependent
+        closed = {*facts.group_of, *facts.logic.sources}
+        self.gates = {name: gate for name, gate in facts.tree.gates.items() if name not in closed}
+        self.pages, self.events = pages_of(self.gates, tops), facts.basic_events()
+        self.drawn = dict.fromkeys(n.item for page in self.pages for n in page.nodes if not isinstance(n.item, bool))
+        items = (item for item in (*self.drawn, *self.events[:_MOST_EVENTS], *facts.logic.sources) if item not in known)
+        in_tree = (
+            item for item in items if not isinstance(item, str) or item in facts.tree.gates or item in facts.tree.events
+        )
+        self.values = node_values(facts.tree, question, in_tree, dependent) | dict(known)
+        self.is_timed = any(value.probability != value.probability_mean for value in self.values.values())
+
+    def drawings(self) -> Iterator[Block]:
+        judged = self.facts.scope.terms.judged
+        shows_end = "probability" in judged and "probability_mean" not in judged
+        yield from TreeDrawing(self.facts, self.values, shows_end).plots(self.pages)
+        mission = f"the mission of {number_text(self.question.time_h, digits=6)} h"
+        when = f" at the end of {mission}" if shows_end else f", as a mean over {mission}"
+        sentences = [f"Q is the probability that the event holds{when if self.is_timed else ''}."]
+        if any(value.rate is not None for value in self.values.values()):
+            sentences.append("w is how often it begins, on average.")
+        if self.dependent:
+            sentences.append(
+                "A gate above several dependent limit states has no number. Only the top is solved jointly."
+            )
+        elif not self.drawn.keys() <= self.values.keys():
+            sentences.append("A box has no number if an event lacks data, or if the gate is too large to solve alone.")
+        if any((node.page or 0) > MOST_PAGES for page in self.pages for node in page.nodes):
+            sentences.append(f"Only {MOST_PAGES} pages are drawn. The Open-PSA export holds the whole tree.")
+        yield Text(" ".join(sentences))
+
+    def tables(self) -> Iterator[Table]:
+        facts = self.facts
+        gates = [name for name in self.drawn if isinstance(name, str) and name in self.gates]
+        if len(gates) > 1 or any(map(facts.source, gates)):
+            rows = [(name, facts.description(name), *self._numbers(name), facts.source(name)) for name in gates]
+            yield _without_empty_columns("Gates", ("Gate", "Description", *self._headings(), "Source"), rows, 1)
+        listed = [
+            (name, facts.description(name), self._data(name), *self._numbers(name), facts.source(name))
+            for name in self.events[:_MOST_EVENTS]
+        ]
+        title = f"Basic events ({len(listed):,} of {len(self.events):,})"
+        yield _without_empty_columns(title, ("Event", "Label", "Model", *self._headings(), "Source"), listed, 3)
+        if facts.groups:
+            groups = [
+                (g.name, ", ".join(g.members), g.model, g.factors, g.note.description, g.note.source)
+                for g in facts.groups
+            ]
+            columns = ("Group", "Members", "Model", "Factors", "Description", "Source")
+            yield _without_empty_columns("Common-cause groups", columns, groups, 4)
+
+    def _data(self, name: str) -> str:
+        text = self.facts.data(name)
+        if (group := self.facts.group_of.get(name)) is not None:
+            text += f"; in the common-cause group {group.name}"
+        return text if (behind := self.facts.analysis_behind(name)) is None else Linked.to(behind, text)
+
+    def _headings(self) -> tuple[str, ...]:
+        return *(("Q at the end", "Mean Q") if self.is_timed else ("Q",)), f"w ({self.facts.scope.terms.rate_unit})"
+
+    def _numbers(self, name: str) -> list[str | float | None]:
+        value = self.values.get(name, NodeValue(None, None, None))
+        rate = None if value.rate is None else value.rate * self.facts.scope.terms.scale("rate")
+        numbers = [value.probability, *[value.probability_mean] * self.is_timed, rate]
+        return [f"≤ {number_text(x)}" if value.is_upper_bound and x is not None else x for x in numbers]
+
+
+def _without_empty_columns(
+    title: str, columns: Sequence[str], rows: Sequence[Sequence[str | float | None]], always: int
+) -> Table:
+    """The first `always` columns stay."""
+    kept = [k for k in range(len(columns)) if k < always or any(row[k] not in (None, "") for row in rows)]
+    return Table(title, [columns[k] for k in kept], [[row[k] for k in kept] for row in rows])
+
+
+def _findings(result: FaultTreeResult, facts: TreeFacts) -> Iterator[Block]:
+    terms = facts.scope.terms
     if isinstance(result, DependentTreeResult):
-        pairs = {name: (getattr(result, name).value, value) for name, value in result.if_independent.items()}
-        figures = [(name, true, naive, true / naive if naive else None) for name, (true, naive) in pairs.items()]
+        pairs = {name: (result.number(name).value, value) for name, value in result.if_independent.items()}
+        figures = [
+            (terms.heading(name), true * terms.scale(name), naive * terms.scale(name), true / naive if naive else None)
+            for name, (true, naive) in pairs.items()
+        ]
         title = f"Dependent events: {', '.join(result.dependent_events)}"
         yield Table(title, ("Measure", "Solved jointly", "If they were independent", "Ratio"), figures)
     if result.profile is not None:
         if result.probability is not None:
-            yield from saw_tooth(result.profile, Q_HIGH, "probability_mean", result.sil_time_shares)
-        yield from saw_tooth(result.profile, W_HIGH, "rate", None)
-    yield from _sets("Minimal cut sets", result.cut_set_count, result.cut_sets)
-    yield from _sets("Prime implicants", result.prime_implicant_count, result.prime_implicants)
+            yield from saw_tooth(result.profile, Q_HIGH, "probability_mean", terms, width=3.45)
+        yield from saw_tooth(result.profile, W_HIGH, "rate", terms, width=3.45)
+        yield from band_shares(result.sil_time_shares, terms)
+    yield from _sets("Minimal cut sets", result.cut_set_count, result.cut_sets, facts)
+    yield from _sets("Prime implicants", result.prime_implicant_count, result.prime_implicants, facts)
     if result.importance:
-        ranked = sorted(result.importance.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
-        if bars := [(name, own["criticality"] or 0.0) for name, own in ranked[:_MOST_BARS] if own["criticality"]]:
+        cleaned = {
+            facts.title(name): own | {"criticality": 0.0} if abs(own["criticality"] or 1) < _NOISE else own
+            for name, own in result.importance.items()
+        }
+        ranked = sorted(cleaned.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
+        if bars := {name: share for name, own in ranked[:_MOST_BARS] if (share := own["criticality"])}:
             title = "Criticality: the share of the risk that goes if the event cannot happen"
-            yield Plot(title, partial(_draw_bars, bars=bars), (7.0, 0.7 + 0.24 * len(bars)))
+            label = "Share of the rate" if result.probability is None else "Share of Q at the end of the mission"
+            yield Bars(bars, label).plot(title)
         keys = [key for key in _MEASURES if key in ranked[0][1]]
         rows = [(name, *(own[key] for key in keys)) for name, own in ranked[:_MOST_ROWS]]
         yield Table(f"Importance ({len(rows)} of {len(ranked):,})", ("Event", *map(_MEASURES.__getitem__, keys)), rows)
 
 
-def set_text(cut_set: CutSet) -> str:
-    return ", ".join([*cut_set.events, *(f"not {name}" for name in cut_set.negated)]) or "(the empty set)"
+def _sets(title: str, count: int | None, sets: Sequence[CutSet] | None, facts: TreeFacts) -> Iterator[Block]:
+    def text(cut_set: CutSet) -> str:
+        names = [*map(facts.title, cut_set.events), *(f"not {facts.title(name)}" for name in cut_set.negated)]
+        return ("; " if facts.groups else ", ").join(names) or "(the empty set)"
 
-
-def _sets(title: str, count: int | None, sets: Sequence[CutSet] | None) -> Iterator[Block]:
     if sets:
-        rows = [(set_text(own), own.probability, own.rate) for own in sets[:_MOST_ROWS]]
-        shown = [0, *(k for k in (1, 2) if any(row[k] is not None for row in rows))]
-        columns = [("Events", "Probability at the end", "Rate at the end (/h)")[k] for k in shown]
-        yield Table(f"{title} ({len(rows)} of {count:,})", columns, [[row[k] for k in shown] for row in rows])
+        rows = [(text(own), own.probability, own.rate) for own in sets[:_MOST_ROWS]]
+        columns = ("Events", "Probability at the end", "Rate at the end (/h)")
+        yield _without_empty_columns(f"{title} ({len(rows)} of {count:,})", columns, rows, 1)
     elif count is not None:
-        yield Text(f"{title}: {count:,}.")
-
-
-def _draw_bars(figure: Figure, *, bars: list[tuple[str, float]]) -> None:
-    axes = figure.subplots()
-    drawn = axes.barh(range(len(bars)), [value for _, value in bars], color=BLUE)
-    axes.set_yticks(range(len(bars)), [printable(name if len(name) < 41 else f"{name[:39]}…") for name, _ in bars])
-    axes.bar_label(drawn, [number_text(value, digits=2) for _, value in bars], padding=3)
-    axes.margins(x=0.12)
-    axes.invert_yaxis()
-
-
-def _event_text(name: str, tree: FaultTree, links: Mapping[str, EventLink]) -> str:
-    if name in links:
-        return f"{links[name].offer.noun} from {links[name].analysis}"
-    return _model_text(tree.events[name])
-
-
-def _model_text(event: Any) -> str:
-    if isinstance(event, House):
-        return f"house event: {str(event.state).lower()}"
-    if isinstance(event, Unquantified | Curve):
-        return "no data" if isinstance(event, Unquantified) else "a formula of time"
-    if isinstance(event, LinkedCurve):
-        return "the course of another result"
-    if isinstance(event, Share):
-        return f"{number_text(event.factor)} of ({_model_text(event.whole)})"
-    if isinstance(event, Enabler):
-        return f"probability {number_text(event.value)}"
-    if isinstance(event, Initiator):
-        return f"frequency {number_text(event.value)} /h"
-    texts = []
-    for own in fields(event):
-        if (value := getattr(event, own.name)) != own.default:
-            unit = " /h" if own.name.endswith("_per_h") else " h" if own.name.endswith("_h") else ""
-            words = own.name.removesuffix("_per_h").removesuffix("_h").replace("_", " ")
-            texts.append(f"{words} {number_text(value)}{unit}")
-    return ", ".join(texts)
+        yield Text(f"The number of {title.lower()} is {count:,}.")

@@ -1,24 +1,15 @@
 """Draws states in a row, with numbered arrows: forward ones above, backward ones below."""
 
-from __future__ import annotations
-
-import re
-import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from reliab.report import GREY, INK, Plot
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from reliab.report import GREY, Plot
+from reliab.report.drawing import Box, Drawing, Group, Label, Line, Polygon, Shape
+from reliab.report.text_fitting import fitted, text_width, wrapped
 
 MOST_STATES = 8
-# All in inches, which are also the axes' units.
-_WIDTH, _BOX_HEIGHT, _RISE, _TITLE = 8.0, 0.44, 0.17, 0.22
+# All in pixels.
+_WIDTH, _BOX_HEIGHT, _RISE, _TITLE = 720, 40, 16, 20
 
 
 @dataclass(frozen=True)
@@ -51,55 +42,37 @@ def _overlap(first: tuple[int, int], second: tuple[int, int]) -> bool:
 
 
 def diagrams_plot(title: str, diagrams: list[Diagram]) -> Plot:
-    height = sum(sum(diagram.extent()) for diagram in diagrams)
-    return Plot(title, partial(_draw, diagrams, height), (_WIDTH, height))
-
-
-def _draw(diagrams: list[Diagram], height: float, figure: Figure) -> None:
-    figure.set_layout_engine("none")
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, _WIDTH), ylim=(0, height))
-    axes.set_axis_off()
+    shapes: list[Shape] = []
+    height = 0.0
     for diagram in diagrams:
         above, below = diagram.extent()
-        axes.text(0.05, height - 0.04, diagram.title[-110:], va="top", color=GREY, fontsize=8)
-        _draw_row(axes, diagram, height - above)
-        height -= above + below
+        shapes += [Label(4, height + 10, fitted(diagram.title, _WIDTH - 8, 11), 11, "start", GREY)]
+        shapes += _row(diagram, height + above)
+        height += above + below
+    return Drawing(_WIDTH, height, shapes).plot(title)
 
 
-def _draw_row(axes: Axes, diagram: Diagram, y: float) -> None:
-    from matplotlib.patches import FancyBboxPatch
-
-    pitch = min(1.9, _WIDTH / len(diagram.states))
-    centres, width = pitch * (np.arange(len(diagram.states)) + 0.5), 0.85 * pitch
+def _row(diagram: Diagram, y: float) -> Iterator[Shape]:
+    pitch = min(180, _WIDTH / len(diagram.states))
+    centres, width = [pitch * (index + 0.5) for index in range(len(diagram.states))], 0.86 * pitch
     for i, (name, x) in enumerate(zip(diagram.states, centres, strict=True)):
-        weight, face = (2.0 if i == diagram.initial else 0.8), ("#dfe2e6" if i in diagram.shaded else "white")
-        corner = (x - width / 2, y - _BOX_HEIGHT / 2)
-        axes.add_patch(
-            FancyBboxPatch(corner, width, _BOX_HEIGHT, "round,pad=0,rounding_size=0.08", fc=face, ec=INK, lw=weight)
-        )
-        axes.text(x, y, _wrapped(name, int(width / 0.075)), ha="center", va="center", fontsize=8)
+        weight, fill = (2.5 if i == diagram.initial else 1), ("#dfe2e6" if i in diagram.shaded else "#fff")
+        box = Box(x - width / 2, y - _BOX_HEIGHT / 2, width, _BOX_HEIGHT, fill, width=weight, radius=8)
+        lines = wrapped(name, width - 4, 10.5, 2)
+        labels = [Label(x, y + 13 * (row - (len(lines) - 1) / 2), line, 10.5) for row, line in enumerate(lines)]
+        yield Group([box, *labels], name)
     for (a, b), lane in diagram.lanes().items():
-        side = np.sign(lane)
+        side = 1 if lane > 0 else -1
         inset = width * 0.4 / (abs(b - a) or 2) * (side if a != b else -1)
-        start, end = centres[a] + inset, centres[b] - inset
-        edge, level = y + side * _BOX_HEIGHT / 2, y + side * _BOX_HEIGHT / 2 + _RISE * lane
-        axes.plot([start, start, end, end], [edge, level, level, edge + side * 0.04], color=GREY, linewidth=0.8)
-        axes.plot(end, edge + side * 0.04, "v" if side > 0 else "^", color=GREY, markersize=4)
-        labels = [label for source, target, label in diagram.arrows if (source, target) == (a, b)]
-        text = ",".join(labels[:3]) + ("…" if len(labels) > 3 else "")
-        axes.text(
-            (start + end) / 2,
-            level,
-            text,
-            ha="center",
-            va="center",
-            fontsize=7,
-            bbox={"fc": "white", "ec": "none", "pad": 1},
-        )
-
-
-def _wrapped(name: str, width: int) -> str:
-    """Two lines at most, broken between the words of a CamelCase or snake_case name."""
-    marked = re.sub(r"(?<=[a-z_])(?=[A-Z])|(?<=_)", "\0 ", name) if len(name) > width else name
-    lines = textwrap.wrap(marked, width + 2, max_lines=2, placeholder="…")
-    return "\n".join(line.replace("\0 ", "").replace("\0", "") for line in lines)
+        start, end, edge = centres[a] + inset, centres[b] - inset, y - side * _BOX_HEIGHT / 2
+        level, middle = edge - _RISE * lane, (start + end) / 2
+        numbers = [label for source, target, label in diagram.arrows if (source, target) == (a, b)]
+        text = ",".join(numbers[:3]) + "…" * (len(numbers) > 3)
+        half = text_width(text, 9.5) / 2 + 1
+        arrow: list[Shape] = [
+            Line([(start, edge), (start, level), (end, level), (end, edge)], GREY),
+            Polygon([(end, edge), (end - 3, edge - side * 6), (end + 3, edge - side * 6)], GREY, ""),
+            Box(middle - half, level - 5, 2 * half, 10, outline=""),
+            Label(middle, level, text, 9.5),
+        ]
+        yield Group(arrow, f"No. {', '.join(numbers)}: from {diagram.states[a]} to {diagram.states[b]}")

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +12,10 @@ from reliab.markov.chart_structure import Region, State
 from reliab.markov.statechart import Transition
 from reliab.quantities.arrays import Floats
 from reliab.quantities.wording import interval_text, number_text
-from reliab.report import BLUE, GREY, Block, Plot, Table, Text
+from reliab.report import GREY, Block, Plot, Table, Text
+from reliab.report.axis import Axis
+from reliab.report.charts import Bars, Chart, Curve, Level
 from reliab.study.kinds.markov.drawing import MOST_STATES, Diagram, diagrams_plot
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_DIAGRAMS, _MOST_ROWS = 24, 200
 # Jumps times transitions that a plot of a large chain may cost.
@@ -90,7 +87,7 @@ def _trigger(chart: Statechart, transition: Transition) -> str:
 
 def _measures(result: AvailabilityResult, chain: Chain | None) -> Iterator[Block]:
     if result.runs:
-        yield Text(f"{result.runs:,} simulated runs, with {result.failures:,} failures in all.")
+        yield Text(f"The chart was simulated {result.runs:,} times, with {result.failures:,} failures in all.")
     else:
         yield Text(f"The chain has {result.states:,} reachable states.")
     rows = []
@@ -99,8 +96,8 @@ def _measures(result: AvailabilityResult, chain: Chain | None) -> Iterator[Block
         rows.append((name[:-2].upper(), getattr(result, name), interval_text(found.low, found.high) if found else ""))
     yield Table("Mean times", ("Measure", "Hours", "95 % interval" if result.runs else ""), rows)
     if course := _course(result, chain):
-        yield Plot("1 − availability in time", partial(_draw_course, result, *course), (7.0, 2.6))
-    yield Plot("Share of time in each mode", partial(_draw_modes, result), (7.0, 0.8 + 0.3 * len(result.time_share)))
+        yield Plot("1 − availability in time", _course_chart(result, *course), (7.0, 2.6))
+    yield Bars(result.time_share, "Share of the time", is_log=True).plot("Share of time in each mode")
 
 
 def _course(result: AvailabilityResult, chain: Chain | None) -> tuple[Floats, Floats] | None:
@@ -121,21 +118,11 @@ def _course(result: AvailabilityResult, chain: Chain | None) -> tuple[Floats, Fl
         return None
 
 
-def _draw_course(result: AvailabilityResult, time_h: Floats, share: Floats, figure: Figure) -> None:
-    axes = figure.subplots()
-    axes.plot(
-        time_h, share, color=BLUE, label="share of simulated runs that are down" if result.runs else "at that time"
+def _course_chart(result: AvailabilityResult, time_h: Floats, share: Floats) -> Chart:
+    mean = result.unavailability.value
+    return Chart(
+        Axis.around("Time (h)", time_h, room=0),
+        Axis.around("Unavailability", [0, *share, 1.1 * mean]),
+        [Curve(time_h, share, "Share of simulated runs that are down" if result.runs else "At that time")],
+        [Level("y", mean, "Mean over the mission" if result.mission_time_h else "In the long run", GREY, "--")],
     )
-    label = "mean over the mission" if result.mission_time_h else "in the long run"
-    axes.axhline(result.unavailability.value, color=GREY, linestyle="--", linewidth=1, label=label)
-    axes.set(xlabel="time (h)", ylabel="unavailability")
-    axes.yaxis.set_major_formatter(lambda value, _: number_text(value))
-    figure.legend(loc="outside upper center", ncols=2)
-
-
-def _draw_modes(result: AvailabilityResult, figure: Figure) -> None:
-    axes, shares = figure.subplots(), result.time_share
-    least = min((share for share in shares.values() if share > 0), default=1.0) / 10
-    labels = [f"{name}: {number_text(share)}" for name, share in shares.items()]
-    axes.barh(labels, [max(share - least, 0) for share in shares.values()], left=least, color=BLUE)
-    axes.set(xscale="log", xlim=(least, 1.5), xlabel="share of time")

@@ -1,23 +1,21 @@
 """The kind ``apportionment``."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Annotated
 
 from pydantic import Field
 
 from reliab.errors import InputError, quoted
 from reliab.keys import Measure
-from reliab.quantities import Estimate
-from reliab.quantities.wording import number_text
-from reliab.report import Block, Plot, Table, Text
+from reliab.report import Block, Table, Text
+from reliab.report.charts import Bars
 from reliab.report.rows import VERDICT_WORDS
+from reliab.report.terms import Terms
 from reliab.risk.analyses.trees import ApportionmentAnalysis, TreeAnalysis
 from reliab.risk.apportionment import ApportionmentResult, own_events
 from reliab.risk.logic.linked_tree import LinkedTree
 from reliab.risk.logic.offers import AsLogic
 from reliab.study.kind import Scope
-from reliab.study.kinds.risk.curves import draw_tornado
 from reliab.study.kinds.risk.varied import OfAnalysis
 
 
@@ -40,13 +38,14 @@ class ApportionmentKind(OfAnalysis):
         return ApportionmentAnalysis(self.of, self.thr, self.weights)
 
     def section(self, result: ApportionmentResult, analysis: ApportionmentAnalysis, scope: Scope) -> Iterator[Block]:
-        return _describe(result)
+        return _describe(result, scope.terms)
 
 
-def _describe(result: ApportionmentResult) -> Iterator[Block]:
+def _describe(result: ApportionmentResult, terms: Terms) -> Iterator[Block]:
+    checked, thr, rest = map(terms.rate_text, (result.checked_per_h, result.thr_per_h, result.rest_per_h))
     yield Text(
-        f"With every branch at its share, the exact tree gives {number_text(result.checked_per_h)} /h, against the THR "
-        f"of {number_text(result.thr_per_h)} /h. Without the branches it gives {number_text(result.rest_per_h)} /h."
+        f"With every branch at its share, the exact tree gives {checked}, against the THR of {thr}. "
+        f"Without the branches it gives {rest}."
     )
     rows = [
         (
@@ -61,6 +60,5 @@ def _describe(result: ApportionmentResult) -> Iterator[Block]:
         for name, own in result.shares.items()
     ]
     yield Table("Shares", ("Branch", "Weight", "THR (/h)", "Band", "Rate (/h)", "Verdict", "Factor on its rates"), rows)
-    if bars := {name: Estimate(own.rate.value / own.thr_per_h) for name, own in result.shares.items() if own.thr_per_h}:
-        draw = partial(draw_tornado, bars=bars, label="Rate over share")
-        yield Plot("How much of its share each branch uses", draw, (7.0, 0.9 + 0.24 * len(bars)))
+    if bars := {name: own.rate.value / own.thr_per_h for name, own in result.shares.items() if own.thr_per_h}:
+        yield Bars(bars, "Rate over share").plot("How much of its share each branch uses")

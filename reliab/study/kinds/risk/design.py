@@ -1,18 +1,17 @@
 """The kind ``design``."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from reliab.errors import Problems, quoted, suggest
 from reliab.quantities import Estimate, Trust
-from reliab.quantities.wording import interval_text
 from reliab.report import Block, Plot, Table, Text
-from reliab.report.rows import VERDICT_WORDS, target_row
+from reliab.report.rows import VERDICT_WORDS, scaled_cells, target_row
+from reliab.report.terms import Terms
 from reliab.risk.analyses.varying import DesignAnalysis
 from reliab.risk.design_limit import DesignResult
 from reliab.risk.model.values import Constant
 from reliab.study.kind import EngineKind, Scope
-from reliab.study.kinds.risk.curves import draw_curve, measure_label
+from reliab.study.kinds.risk.curves import curve_chart
 from reliab.study.kinds.risk.varied import Range, constant, values_of
 
 
@@ -40,10 +39,10 @@ class DesignKind(EngineKind):
         return DesignAnalysis(varied, between, self.target)
 
     def section(self, result: DesignResult, analysis: DesignAnalysis, scope: Scope) -> Iterator[Block]:
-        return _describe(result, varied=analysis.varied, target=self.target)
+        return _describe(result, varied=analysis.varied, target=self.target, terms=scope.terms)
 
 
-def _describe(result: DesignResult, *, varied: Constant, target: str) -> Iterator[Block]:
+def _describe(result: DesignResult, *, varied: Constant, target: str, terms: Terms) -> Iterator[Block]:
     if result.confirmed is not None and result.met != "throughout":
         row, side = target_row(result.confirmed), "up to" if result.met == "below" else "from"
         there = (
@@ -60,12 +59,12 @@ def _describe(result: DesignResult, *, varied: Constant, target: str) -> Iterato
     limits = {target: limit} if len({point.limit for point in result.scan}) == 1 else {}
     mark = None if result.value is None else (result.value, result.text or "")
     yield Plot(
-        f"{measure_label(measure)} against {varied.name}",
-        partial(draw_curve, along=varied, at=at, estimates=estimates, measure=measure, limits=limits, mark=mark),
+        f"{terms.heading(measure)} against {varied.name}",
+        curve_chart(along=varied, at=at, estimates=estimates, measure=measure, limits=limits, terms=terms, mark=mark),
     )
     if len(at) < 20:
         rows = [
-            (varied.in_unit(point.at), e.value, interval_text(e.low, e.high), VERDICT_WORDS[point.verdict])
+            (varied.in_unit(point.at), *scaled_cells(e, terms.scale(measure)), VERDICT_WORDS[point.verdict])
             for point, e in zip(result.scan, estimates, strict=True)
         ]
-        yield Table("The scan", (varied.label, measure_label(measure), "95 % interval", "Verdict"), rows)
+        yield Table("The scan", (varied.label, terms.heading(measure), "95 % interval", "Verdict"), rows)

@@ -1,16 +1,16 @@
 """The kind ``sensitivity``."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from reliab.errors import InputError, quoted
 from reliab.quantities.wording import interval_text
-from reliab.report import RED, Block, Plot, Table
+from reliab.report import RED, Block, Table
+from reliab.report.charts import Bars
+from reliab.report.terms import Terms
 from reliab.risk.analyses.sensitivity import SensitivityAnalysis
 from reliab.risk.sensitivity import SensitivityResult
 from reliab.risk.uncertainty.result import SampledMeasure
 from reliab.study.kind import Scope
-from reliab.study.kinds.risk.curves import draw_tornado
 from reliab.study.kinds.risk.varied import OfAnalysis
 
 _MOST_BARS, _MOST_ROWS = 15, 60
@@ -31,16 +31,14 @@ class SensitivityKind(OfAnalysis):
         return SensitivityAnalysis(self.of, measure, self.parameters)
 
     def section(self, result: SensitivityResult, analysis: SensitivityAnalysis, scope: Scope) -> Iterator[Block]:
-        return _describe(result)
+        return _describe(result, scope.terms)
 
 
-def _describe(result: SensitivityResult) -> Iterator[Block]:
-    acting = [(name, own) for name, own in result.elasticities.items() if abs(own.value) > 1e-9]
+def _describe(result: SensitivityResult, terms: Terms) -> Iterator[Block]:
+    acting = [(name, own.value) for name, own in result.elasticities.items() if abs(own.value) > 1e-9]
     if bars := dict(acting[:_MOST_BARS]):
-        title = f"Elasticity: the change of the {result.measure.replace('_', ' ')} in %, for 1 % more of each number"
-        yield Plot(
-            title, partial(draw_tornado, bars=bars, label="Elasticity", rising=RED), (7.0, 0.9 + 0.24 * len(bars))
-        )
+        title = f"Elasticity: the change of the {terms.name(result.measure)} in %, for 1 % more of each number"
+        yield Bars(bars, "Elasticity", RED).plot(title)
     rows = [(name, own.value, interval_text(own.low, own.high)) for name, own in result.elasticities.items()]
     title = f"Elasticities ({min(len(rows), _MOST_ROWS)} of {len(rows):,})"
     yield Table(title, ("Number", "Elasticity", "Interval"), rows[:_MOST_ROWS])

@@ -3,21 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from reliab.errors import InputError, Problems, under
 from reliab.keys import Keys
 from reliab.keys.names import Names
-from reliab.quantities.wording import interval_text
 from reliab.report import Block, Plot, Table
+from reliab.report.rows import scaled_cells
+from reliab.report.terms import Terms
 from reliab.risk.analyses.varying import StudySweepResult, SweepAnalysis
 from reliab.risk.model.values import Constant
 from reliab.risk.trial import grid
 from reliab.risk.uncertainty.result import SampledMeasure
 from reliab.study.kind import Scope
-from reliab.study.kinds.risk.curves import draw_curve, draw_map, measure_label
+from reliab.study.kinds.risk.curves import curve_chart, draw_map
 from reliab.study.kinds.risk.varied import OfAnalysis, Range, Written, constant, values_of
 
 _MOST_POINTS, _MOST_ROWS = 10_000, 40
@@ -73,25 +74,22 @@ class SweepKind(OfAnalysis):
         return SweepAnalysis(self.of, axes, scope.targets_of(self.of), self.measure, default)
 
     def section(self, result: StudySweepResult, analysis: SweepAnalysis, scope: Scope) -> Iterator[Block]:
-        return _describe(result, varied=list(analysis.axes))
+        return _describe(result, varied=list(analysis.axes), terms=scope.terms)
 
 
-def _describe(result: StudySweepResult, *, varied: Sequence[Constant]) -> Iterator[Block]:
-    points, values, label = result.points, list(result.values.values()), measure_label(result.measure)
-    draw = partial(draw_curve, along=varied[0], at=values[0])
+def _describe(result: StudySweepResult, *, varied: Sequence[Constant], terms: Terms) -> Iterator[Block]:
+    points, values, label = result.points, list(result.values.values()), terms.heading(result.measure)
+    estimates, title = [point.estimate for point in points], f"{label} against {' and '.join(result.values)}"
+    shown: dict[str, Any] = {"estimates": estimates, "measure": result.measure, "limits": result.limits, "terms": terms}
     if len(varied) == 2:
-        draw = partial(draw_map, constants=varied, axes_values=values)
-    yield Plot(
-        f"{label} against {' and '.join(result.values)}",
-        partial(draw, estimates=[point.estimate for point in points], measure=result.measure, limits=result.limits),
-        (7.0, 3.6 if len(varied) == 1 else 4.4),
-    )
+        yield Plot(title, partial(draw_map, constants=varied, axes_values=values, **shown), (7.0, 4.4))
+    else:
+        yield Plot(title, curve_chart(along=varied[0], at=values[0], **shown))
     if len(points) <= _MOST_ROWS:
         rows = [
             (
                 *(own.in_unit(point.at[own.name]) for own in varied),
-                point.estimate.value,
-                interval_text(point.estimate.low, point.estimate.high),
+                *scaled_cells(point.estimate, terms.scale(result.measure)),
                 str(point.trust),
                 *(verdict.replace("_", " ") for verdict in point.verdicts.values()),
             )

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -13,17 +12,17 @@ from reliab import keys
 from reliab.errors import InputError, quoted
 from reliab.quantities import Estimate
 from reliab.quantities.wording import interval_text
-from reliab.report import BLUE, INK, RED, Block, Plot, Table
+from reliab.report import Block, Plot, Table
+from reliab.report.axis import Axis
+from reliab.report.charts import Bars, Chart, Curve, Level, limit_levels
+from reliab.report.rows import scaled_cells
+from reliab.report.terms import Terms
 from reliab.risk.analyses.uncertainty import UncertaintyAnalysis
 from reliab.risk.model.values import Constant
 from reliab.risk.uncertainty.propagation import DEFAULT_LEVELS, LEAST_SAMPLES, MOST_SAMPLES, Method
 from reliab.risk.uncertainty.result import SampledMeasure, UncertaintyResult
 from reliab.study.kind import Scope
-from reliab.study.kinds.risk.curves import draw_tornado, measure_label, short
 from reliab.study.kinds.risk.varied import OfAnalysis
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_BARS = 15
 
@@ -56,40 +55,36 @@ class UncertaintyKind(OfAnalysis):
         )
 
     def section(self, result: UncertaintyResult, analysis: UncertaintyAnalysis, scope: Scope) -> Iterator[Block]:
-        return _describe(result, limits=result.limits)
+        return _describe(result, scope.terms)
 
 
-def _describe(result: UncertaintyResult, *, limits: dict[str, float]) -> Iterator[Block]:
-    label = measure_label(result.measure)
+def _describe(result: UncertaintyResult, terms: Terms) -> Iterator[Block]:
+    label, scale = terms.heading(result.measure), terms.scale(result.measure)
     if result.draws.values.max() > 0:
-        yield Plot(
-            f"{label}: the probability of staying below each value", partial(_draw, result=result, limits=limits)
-        )
+        yield Plot(f"{label}: the probability of staying below each value", _chart(result, terms))
     rows = [(f"{float(level) * 100:.10g} % quantile", own) for level, own in result.quantiles.items()]
     rows = [("Mean", getattr(result, result.measure)), *rows, ("At the means", Estimate.exact(result.at_the_means))]
     columns = ("Figure", label, "Sampling interval")
-    yield Table("Uncertainty", columns, [(name, own.value, interval_text(own.low, own.high)) for name, own in rows])
+    yield Table("Uncertainty", columns, [(name, *scaled_cells(own, scale)) for name, own in rows])
     if result.targets:
         chances = [(name, own.value, interval_text(own.low, own.high)) for name, own in result.targets.items()]
         yield Table("Probability that a target is met", ("Target", "Probability", "Sampling interval"), chances)
     ranked = sorted((result.indices or {}).items(), key=lambda item: -(item[1]["first_order"] or 0))[:_MOST_BARS]
-    if bars := {name: Estimate(own["first_order"] or 0) for name, own in ranked if own["first_order"]}:
-        draw = partial(draw_tornado, bars=bars, label="First-order index")
-        yield Plot("The share of the variance that each parameter explains", draw, (7.0, 0.9 + 0.24 * len(bars)))
+    if bars := {name: own["first_order"] or 0.0 for name, own in ranked if own["first_order"]}:
+        yield Bars(bars, "First-order index").plot("The share of the variance that each parameter explains")
         if "total" in ranked[0][1]:
             shares = [(name, own["first_order"], own["total"]) for name, own in ranked]
             yield Table("Variance-based indices", ("Parameter", "First order", "Total"), shares)
 
 
-def _draw(figure: Figure, *, result: UncertaintyResult, limits: dict[str, float]) -> None:
-    axes, levels = figure.subplots(), np.linspace(0.001, 0.999, 400)
-    values = np.quantile(result.draws.values, levels)
-    axes.plot(values, levels, color=BLUE)
-    axes.axvline(getattr(result, result.measure).value, color=INK, linewidth=1, label="Mean")
-    for (name, limit), style in zip(limits.items(), ("--", "-.", ":") * len(limits), strict=False):
-        axes.axvline(limit, color=RED, linestyle=style, linewidth=1, label=f"Target {short(name)}")
-    is_wide = values[0] > 0 and values[-1] > 30 * values[0]
-    axes.set(
-        xscale="log" if is_wide else "linear", ylim=(0, 1), xlabel=measure_label(result.measure), ylabel="Probability"
+def _chart(result: UncertaintyResult, terms: Terms) -> Chart:
+    levels, scale = np.linspace(0.001, 0.999, 400), terms.scale(result.measure)
+    values, mean = scale * np.quantile(result.draws.values, levels), scale * result.number(result.measure).value
+    limits = {name: scale * limit for name, limit in result.limits.items()}
+    shown = [values[0], values[-1], mean, *limits.values()]
+    return Chart(
+        Axis.around(terms.heading(result.measure), shown, is_log=min(shown) > 0 and max(shown) > 30 * min(shown)),
+        Axis("Probability", 0, 1),
+        [Curve(values, levels)],
+        [Level("x", mean, "Mean"), *limit_levels("x", limits)],
     )
-    figure.legend(loc="outside upper center", ncols=3)

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import partial
-from typing import TYPE_CHECKING
 
-from reliab.quantities.wording import printable
-from reliab.report import BLUE, Block, Plot, Table, Text
-from reliab.report.saw_tooth import saw_tooth
+from reliab.report import Block, Table, Text
+from reliab.report.charts import Bars
+from reliab.report.saw_tooth import band_shares, saw_tooth
+from reliab.report.terms import Terms
 from reliab.safety import SafetyFunctionResult, Subsystem
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_TERMS = Terms(is_safety_function=True)
 
 
 def describe(result: SafetyFunctionResult, *, subsystems: Mapping[str, Subsystem]) -> Iterator[Block]:
@@ -35,11 +33,12 @@ def describe(result: SafetyFunctionResult, *, subsystems: Mapping[str, Subsystem
         ],
     )
     if len(subsystems) > 1:
-        yield Plot("Share of each subsystem", partial(_draw_shares, result=result), (7.0, 0.7 + 0.3 * len(subsystems)))
+        yield _shares(result).plot("Share of each subsystem")
     if result.profile is not None:
         if result.formulas == "annex_b":
             yield Text("The course in time is that of the exact model, whose mean differs a little from Annex B's.")
-        yield from saw_tooth(result.profile, 0, "probability_mean", result.sil_time_shares)
+        yield from saw_tooth(result.profile, 0, "probability_mean", _TERMS)
+        yield from band_shares(result.sil_time_shares, _TERMS)
     yield Table(
         "Data of one channel",
         ("Subsystem", "λD (/h)", "DC", "β", "βD", "T1 (h)", "MTTR (h)", "MRT (h)", "Test coverage", "Renewal (h)"),
@@ -53,12 +52,11 @@ def describe(result: SafetyFunctionResult, *, subsystems: Mapping[str, Subsystem
     )
 
 
-def _draw_shares(figure: Figure, *, result: SafetyFunctionResult) -> None:
-    both, rows = figure.subplots(1, 2, sharey=True), range(len(result.subsystems))
-    for axes, title, field in zip(both, ("PFDavg", "PFH"), ("probability_mean", "rate_per_h"), strict=True):
-        values = [getattr(own, field) for own in result.subsystems.values()]
-        shares = [100 * value / (sum(values) or 1) for value in values]
-        axes.bar_label(axes.barh(rows, shares, color=BLUE), fmt="%.1f %%", padding=3)
-        axes.set(xlim=(0, 125), xticks=[], xlabel=title)
-    both[0].set_yticks(rows, [printable(name[:30]) for name in result.subsystems])
-    both[0].invert_yaxis()
+def _shares(result: SafetyFunctionResult) -> Bars:
+    shares: dict[str, float] = {}
+    for measure, values in (
+        ("PFDavg", {name: own.probability_mean for name, own in result.subsystems.items()}),
+        ("PFH", {name: own.rate_per_h for name, own in result.subsystems.items()}),
+    ):
+        shares |= {f"{measure}: {name}": 100 * value / (sum(values.values()) or 1) for name, value in values.items()}
+    return Bars(shares, "Share (%)")
