@@ -1,5 +1,6 @@
 """Compiles hot kernels with numba. Import it only from kernel modules, and those only when a run needs them."""
 
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -9,8 +10,6 @@ from weakref import WeakSet
 
 import numba
 from numba.core import event
-
-from reliab import progress
 
 F = TypeVar("F", bound=Callable[..., Any])
 Work = Callable[[slice], object]
@@ -23,8 +22,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, compiling: Any) -> None:
         if compiling.data["dispatcher"] in _kept_on_disk:
-            for listener in list(progress.compile_listeners):
-                listener()
+            logging.getLogger("reliab.compiled").info("compiling %s", compiling.data["dispatcher"].__name__)
 
     def on_end(self, compiling: Any) -> None:
         pass

@@ -23,9 +23,6 @@ class Progress:
 
 Listener = Callable[[Progress], None]
 
-# Each is called, in any thread, when a kernel that will be kept on disk must be compiled.
-compile_listeners: list[Callable[[], None]] = []
-
 
 class Signal(Protocol):
     """Such as `threading.Event`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 import time
@@ -54,20 +55,26 @@ class _Bar:
         self.drawn.update(self.drawn.task_ids[0], description=description, completed=state.done, total=state.total)
 
 
+class _CompileNotice(logging.Handler):
+    is_given = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not self.is_given:
+            self.is_given = True
+            print(_COMPILING, file=sys.stderr)
+
+
 @contextmanager
 def progress_bar() -> Iterator[progress.Listener | None]:
     """A listener that draws on standard error, or None if that is no terminal. In the block, compiling is announced."""
-    bar = _Bar()
-
-    def announce() -> None:
-        progress.compile_listeners.remove(announce)
-        print(_COMPILING, file=sys.stderr)
-
-    progress.compile_listeners.append(announce)
+    bar, notice, log = _Bar(), _CompileNotice(), logging.getLogger("reliab.compiled")
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(notice)
     try:
         yield bar if sys.stderr.isatty() else None
     finally:
-        if announce in progress.compile_listeners:
-            progress.compile_listeners.remove(announce)
+        log.removeHandler(notice)
+        log.setLevel(level)
         if bar.drawn is not None:
             bar.drawn.stop()

@@ -9,7 +9,7 @@ from reliab.report.drawing import Box, Drawing, Group, Label, Line, Polygon, Sha
 from reliab.report.text_fitting import fitted, wrapped
 from reliab.study import Plot, StudyResult
 
-_MOST_CLAIMS = 6
+_MOST_CLAIMS = 5
 # In pixels.
 _WIDTH, _ROW, _GOAL_WIDTH, _GOAL_HEIGHT, _FONT = 672, 132, 330, 74, 10
 

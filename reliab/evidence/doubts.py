@@ -1,9 +1,12 @@
 """What could still change the verdicts of a study, each with what settles it."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from reliab.quantities import Reservation, Result
 from reliab.quantities.reservations import ALL_TOGETHER
+from reliab.quantities.result import estimates_of
 from reliab.safety import Judgement, Verdict
 from reliab.study import StudyResult
 
@@ -67,11 +70,22 @@ def warnings(study: StudyResult) -> list[Doubt]:
 
 
 def open_questions(study: StudyResult) -> list[Doubt]:
-    """Those that no warning and no undecided target tells of already."""
+    """Those that no warning and no undecided target tells of already. One that hardly moves a result is left out."""
     told = [*(one.text for one in warnings(study)), *(one.reason for one in undecided(study) if "" in one.variants)]
     entries: dict[str, Doubt] = {}
     for name, result in study.analyses.items():
-        for one in (one for one in result.reservations if one.question != ALL_TOGETHER):
+        for one in (one for one in result.reservations if one.question != ALL_TOGETHER and _matters(one, result)):
             entries.setdefault(one.advice, Doubt(one.code, one.advice, [])).analyses.append(name)
     everything = "\n".join(told)
     return [doubt for doubt in entries.values() if doubt.text not in everything]
+
+
+def _matters(reservation: Reservation, result: Result) -> bool:
+    if (worse := reservation.worse) is None or (worse.trust, worse.hardware_limits) != (
+        result.trust,
+        result.hardware_limits,
+    ):
+        return True
+    mine, theirs = estimates_of(result), estimates_of(worse)
+    is_close = (name in theirs and math.isclose(mine[name].value, theirs[name].value, rel_tol=0.01) for name in mine)
+    return not (mine and all(is_close))

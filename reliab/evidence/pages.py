@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import math
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,11 @@ from markupsafe import Markup, escape
 
 from reliab.quantities.wording import number_text, printable
 from reliab.report.anchors import Linked, analysis_anchor, anchor
+
+# A browser would break a line at the minus of an exponent, and before a unit.
+_NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:e-\d+(?: /\w+| FIT)?| /\w+)")
+_SHORT_CELL = re.compile(r"[-≤\d][\d.,e+\- to%]{0,30}(?: ?/?\w{1,5})?")
+_LONG_WORD = re.compile(r"\S{28}")
 
 
 def render(template: str, **values: Any) -> str:
@@ -28,7 +34,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value,
     )
-    environment.filters.update(anchor=anchor, cell=_cell, table_cell=_table_cell)
+    environment.filters.update(anchor=anchor, cell=_cell, table_cell=_table_cell, prose=_prose)
     # The script is the same in every report, and holds nothing of a study. The page's policy allows no other.
     script = (Path(__file__).parent / "templates/report.js").read_text(encoding="utf-8")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -46,6 +52,11 @@ def _cell(value: Any) -> str:
     return "–" if value is None else str(value)
 
 
+def _prose(text: str | None) -> Markup:
+    """Escaped text in which no number is split."""
+    return Markup(_NUMBER.sub(r'<span class="n">\g<0></span>', str(escape(printable(text or "")))))
+
+
 def _table_cell(value: Any) -> Markup:
     """A number keeps more digits in an attribute, for sorting and for CSV."""
     text = escape(printable(_cell(value)))
@@ -57,4 +68,6 @@ def _table_cell(value: Any) -> Markup:
         return Markup(
             f'<td class="n" data-value="{digits}">{text}</td>' if is_rounded else f'<td class="n">{text}</td>'
         )
-    return Markup(f"<td>{text}</td>")
+    if _SHORT_CELL.fullmatch(text):
+        return Markup(f'<td class="n">{text}</td>')
+    return Markup('<td class="long">{}</td>' if _LONG_WORD.search(text) else "<td>{}</td>").format(_prose(_cell(value)))

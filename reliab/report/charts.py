@@ -177,17 +177,16 @@ class _ChartLayout:
         return Drawing(self.width, self.height, shapes, "chart")
 
     def _legend(self) -> tuple[list[Shape], float]:
-        entries = [Level("x", 0, curve.label, BLUE) for curve in self.chart.curves if curve.label]
+        curves = [Level("x", 0, curve.label, BLUE) for curve in self.chart.curves if curve.label]
         shapes: list[Shape] = []
         x, y = 22.0, _ROW / 2
-        for entry in (*entries, *self.chart.levels):
+        for entry in (*curves, *self.chart.levels):
             text = fitted(entry.label, self.width - 60, _FONT)
             if shapes and x + 26 + text_width(text, _FONT) > self.width:
                 x, y = 22.0, y + _ROW
-            shapes += [
-                Line([(x, y), (x + 20, y)], entry.colour, 1.3, entry.dash),
-                Label(x + 25, y, text, anchor="start"),
-            ]
+            line = Line([(x, y), (x + 20, y)], entry.colour, 1.3, entry.dash)
+            is_point = self.chart.y is None and entry in curves
+            shapes += [Box.circle(x + 15, y, 4, BLUE, "") if is_point else line, Label(x + 25, y, text, anchor="start")]
             x += 42 + text_width(text, _FONT)
         return shapes, y + _ROW / 2 if shapes else 0
 

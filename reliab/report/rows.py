@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from reliab.quantities import Estimate, Rate, Result
+from reliab.quantities.result import RATE_MEASURES
 from reliab.quantities.wording import estimate_text, interval_text, number_text
 from reliab.report.terms import Terms, capitalized, split_unit
 from reliab.safety import Judgement, Verdict
@@ -34,7 +35,7 @@ def terms_of(judgement: Judgement) -> Terms:
 
 def target_row(judgement: Judgement) -> TargetRow:
     terms = terms_of(judgement)
-    scale, unit = terms.scale(judgement.measure), f" {terms.rate_unit}" if judgement.measure == "rate" else ""
+    scale, unit = terms.scale(judgement.measure), f" {terms.rate_unit}" if judgement.measure in RATE_MEASURES else ""
     value, limit = judgement.value * scale, judgement.limit * scale
     low, high = (None if bound is None else bound * scale for bound in (judgement.low, judgement.high))
     limits, band = [limit, *terms.sil_limits(judgement.measure)], ""

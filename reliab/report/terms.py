@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from reliab.quantities.result import RATE_MEASURES
 from reliab.quantities.sil_bands import SIL_LIMITS
 from reliab.quantities.units import per_hour_in
 from reliab.quantities.wording import number_text
@@ -13,6 +14,7 @@ _MEASURES = {
     "rate_if_continued": "rate if the plant runs on after a detected fault",
     "nan_probability": "probability that the margin is undefined",
     "outside_probability": "probability outside the range of the model",
+    "continuity": "rate of alarms",
     "beta": "reliability index β",
 }
 _ABBREVIATIONS = {"mttf", "mut", "mdt", "mtbf", "spfm", "lfm", "hpl", "vpl", "ltr", "sil", "thr", "rms", "ebd", "ebi"}
@@ -37,11 +39,11 @@ class Terms:
 
     def heading(self, measure: str) -> str:
         """With its unit, for an axis or a column."""
-        return capitalized(self.name(measure)) + (f" ({self.rate_unit})" if measure == "rate" else "")
+        return capitalized(self.name(measure)) + (f" ({self.rate_unit})" if measure in RATE_MEASURES else "")
 
     def scale(self, measure: str) -> float:
         """The factor from a stored value to the one that is shown."""
-        return per_hour_in(self.rate_unit) if measure == "rate" else 1.0
+        return per_hour_in(self.rate_unit) if measure in RATE_MEASURES else 1.0
 
     def rate_text(self, rate_per_h: float, digits: int = 4) -> str:
         return f"{number_text(rate_per_h * self.scale('rate'), digits=digits)} {self.rate_unit}"

@@ -6,8 +6,9 @@ from functools import cache
 
 from reliab.quantities.wording import printable
 
-_PIECES = re.compile(r"[^ _/.-]*[ _/.-]+|[^ _/.-]+")
-_WORDS_OF_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
+# A unit stays with its number. A word that is too long for a line is broken between its parts.
+_WORDS = re.compile(r"[^ ]+(?: /\w+)? ?")
+_PARTS_OF_A_WORD = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[_/.-])(?!\d)")
 _BOLD = 1.14
 
 
@@ -41,9 +42,9 @@ def wrapped(text: str, width: float, size: float, most_lines: int, *, is_bold: b
     """The text on up to `most_lines` lines, broken between words where that is possible."""
     text, room = " ".join(printable(text).split()), width / (_BOLD if is_bold else 1)
     lines = [""]
-    for piece in _PIECES.findall(text[: int(most_lines * width / size * 4)]):
-        parts = [piece] if text_width(piece, size) <= room else _WORDS_OF_CAMEL_CASE.split(piece)
-        for part in (unit for one in parts for unit in ([one] if text_width(one, size) <= room else one)):
+    for piece in _WORDS.findall(text[: int(most_lines * width / size * 4)]):
+        parts = [piece] if text_width(piece.rstrip(), size) <= room else _PARTS_OF_A_WORD.split(piece)
+        for part in (unit for one in parts for unit in ([one] if text_width(one.rstrip(), size) <= room else one)):
             if lines[-1] and text_width((lines[-1] + part).rstrip(), size) > room:
                 lines.append("")
             lines[-1] += part

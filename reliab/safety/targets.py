@@ -13,7 +13,7 @@ from reliab.safety.risk_matrix import RiskMatrix
 Asil = Literal["A", "B", "C", "D"]
 Named = Literal["csm_catastrophic", "csm_critical", "etcs_onboard", "etcs_trackside", "etcs_subset_091"]
 
-RANDOM_ONLY = "Covers random failures as modelled, not systematic ones."
+RANDOM_ONLY = "The verdict covers random failures as modelled, not systematic ones."
 # Per hour, with what each is.
 _NAMED = {
     "csm_catastrophic": (1e-9, "The CSM design target for a catastrophic accident, Regulation (EU) 2015/1136."),
@@ -73,7 +73,7 @@ class Target:
             limit=SIL_LIMITS[measure][sil - 1],
             met_at_limit=False,
             accept_approximate=accept_approximate,
-            note=f"Judges the numeric band of SIL {sil} only: random hardware failures, not systematic capability.",
+            note=f"Only the numeric band of SIL {sil} is judged: random hardware failures, not systematic capability.",
             sil=sil,
         )
 
@@ -86,7 +86,7 @@ class Target:
             limit=_ASIL_RATES[asil],
             met_at_limit=False,
             accept_approximate=accept_approximate,
-            note=f"Judges the numeric band of ASIL {asil} only: random hardware failures, not the process.",
+            note=f"Only the numeric band of ASIL {asil} is judged: random hardware failures, not the process.",
             asil=asil,
         )
 

@@ -185,7 +185,7 @@ def _as_it_stands(result: Result, target: Target) -> tuple[Verdict, str | None]:
 
 def _verdict(estimate: Estimate, trust: Trust, target: Target) -> tuple[Verdict, str | None]:
     def shown(value: float) -> str:
-        if target.measure != "rate":
+        if target.measure not in RATE_MEASURES:
             return number_text(value, apart_from=[target.limit])
         scale = per_hour_in(target.rate_unit)
         return f"{number_text(value * scale, apart_from=[target.limit * scale])} {target.rate_unit}"

@@ -91,10 +91,10 @@ class TargetKeys(NoteKeys):
 
 def rate_unit(written: Mapping[str, Any], names: Names) -> str:
     """The unit in which the user wrote a limit on a rate. A formula has that of the first rate that it names."""
-    if written.get("thr") is None:
+    if (limit := written.get("thr")) is None:
         return "/h"
     names = replace(names, used=Usage())
-    expression = names.expression(written["thr"], RATE)
+    expression = names.expression(limit, RATE)
     parts = expression.names if isinstance(expression, ValueFormula) else [expression]
     rates = (names.evaluate(part) for part in parts if isinstance(part, str | Quantity))
     # A constant that a formula gives is held in SI units, which nobody chose.

@@ -4,6 +4,7 @@ import csv
 import io
 
 from reliab.evidence.claims import about, claims
+from reliab.quantities.result import RATE_MEASURES
 from reliab.quantities.wording import spreadsheet_text
 from reliab.study import StudyResult
 
@@ -19,7 +20,7 @@ def write(study: StudyResult) -> str:
     for claim in claims(study):
         judgement = claim.judgement
         row = [f"EV-{claim.key}", claim.name, claim.statement, *(getattr(judgement, name) for name in _FIELDS)]
-        row += ["per hour" * (judgement.measure == "rate"), " ".join(claim.warnings), claim.link]
+        row += ["per hour" * (judgement.measure in RATE_MEASURES), " ".join(claim.warnings), claim.link]
         writer.writerow(
             map(_cell, [*row, judgement.description, judgement.source, "\n".join(claim.notes), *notes.values()])
         )

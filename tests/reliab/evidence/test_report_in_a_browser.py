@@ -16,7 +16,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium i
 SLOW_DESIGNS = {"tanker-on-a-wet-ramp": "speed_limit", "bridge-in-crosswind": "closing_wind"}
 
 # Measures every label in its own turned frame, without the empty space above and below a line of text.
-PROBE = """<script>
+PROBE = """<script nonce="probe">
 const faults = [];
 function corners(text) {
   const b = text.getBBox(), m = text.getScreenCTM(), pad = 0.22 * b.height;
@@ -32,7 +32,7 @@ function apart(a, b) {
 }
 for (const svg of document.querySelectorAll("svg")) {
   const frame = svg.getBoundingClientRect();
-  const labels = [...svg.querySelectorAll("text")].filter(t => t.textContent.trim());
+  const labels = [...svg.querySelectorAll("text")].filter(t => t.textContent.trim() && t.getBBox().width);
   const boxes = labels.map(corners);
   boxes.forEach((box, i) => {
     if (box.some(p => p.x < frame.left - 1 || p.x > frame.right + 1 || p.y < frame.top - 1 || p.y > frame.bottom + 1))
@@ -48,13 +48,12 @@ document.title = JSON.stringify(faults);
 </script>"""
 
 
-def assert_reads_well(folder, tmp_path):
+def assert_reads_well(folder, tmp_path, probe=PROBE):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "could not be drawn" not in page
     probed = tmp_path / "probed.html"
-    probed.write_text(
-        page.replace("default-src 'none';", "default-src 'none'; script-src 'unsafe-inline';") + PROBE, "utf-8"
-    )
+    # The page's own script must still pass by its hash, so the probe gets a nonce.
+    probed.write_text(page.replace("script-src ", "script-src 'nonce-probe' ") + probe, "utf-8")
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
     flags += " --disable-component-update --enable-logging=stderr --window-size=500,800 --dump-dom"
     flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
@@ -93,3 +92,58 @@ def test_the_probe_sees_faults(run, tmp_path, fault, words):
         page.write(fault)
     with pytest.raises(AssertionError, match=words):
         assert_reads_well(run, tmp_path)
+
+
+# Uses the report as a reader would. Each step that does not have its effect is a fault.
+READER = r"""<script nonce="probe">
+const faults = [], one = selector => document.querySelector(selector);
+const expect = (what, holds) => holds || faults.push(what);
+const isShown = node => node.getClientRects().length > 0;
+const click = node => node.dispatchEvent(new MouseEvent("click", {bubbles: true, cancelable: true}));
+const button = (part, title) => part.querySelector(`button[title^="${title}"]`);
+const type = text => { one("input").value = text; one("input").dispatchEvent(new Event("input")); };
+const names = () => [...one(".verdicts").tBodies[0].rows].filter(isShown).map(row => row.cells[0].textContent);
+
+const tree = one("#analysis-unmanned .tree"), figure = tree.closest("figure"), link = tree.querySelector("a");
+click(tree.querySelector(".gate"));
+expect("a gate folds", !isShown(link));
+click(tree.querySelector(".gate"));
+expect("a gate unfolds", isShown(link));
+const width = tree.clientWidth;
+click(button(figure, "Zoom in"));
+expect("the tree grows", tree.clientWidth > 1.2 * width);
+
+const asWritten = one(".verdicts").tHead.rows[0].cells[3];
+click(asWritten);
+expect("the least margin is first: " + names()[0], names()[0] === "H-11");
+click(asWritten);
+expect("the largest margin is first: " + names()[0], names()[0] === "H-13");
+
+type("DRAGGED");
+expect("the search keeps its target: " + names(), String(names()) === "H-12");
+expect("the search keeps its tree alone", isShown(one("#analysis-dragging")) && !isShown(one("#analysis-fire")));
+type("unmanned");
+click(link);
+expect("a link leads to the analysis", location.hash === "#analysis-vigilance" && isShown(one(location.hash)));
+
+const chart = one("#analysis-radio .chart"), frame = chart.getBoundingClientRect();
+chart.dispatchEvent(new PointerEvent("pointermove", {clientX: frame.right - 20, clientY: frame.top + 60}));
+expect("values show: " + one(".tip").textContent, /Unavailability: 5\.1\d*e-8/.test(one(".tip").textContent));
+
+const saved = [];
+window.Blob = function (parts) { saved.push(parts.join("")); };
+URL.createObjectURL = () => "#";
+HTMLAnchorElement.prototype.click = () => {};
+click(button(chart.closest("figure"), "Save"));
+one("#inputs td").textContent = '=1+1,"x"';
+click(button(one("#inputs"), "Save"));
+expect("a curve as CSV: " + saved[0], saved[0].startsWith("\ufeffTime (h),Unavailability\r\n0,0\r\n"));
+expect("a table as CSV: " + saved[1], saved[1].includes(`\r\n"'=1+1,""x""\x22,`));
+faults.push(...performance.getEntriesByType("resource").map(entry => "request: " + entry.name));
+document.title = JSON.stringify(faults);
+</script>"""
+
+
+def test_a_reader_folds_zooms_sorts_searches_and_follows_a_link(shipped, tmp_path):
+    reliab.run(shipped("tram")).save(tmp_path / "run")
+    assert_reads_well(tmp_path / "run", tmp_path, READER)
