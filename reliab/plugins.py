@@ -1,19 +1,25 @@
 """Finds models, methods and analysis kinds by entry point; those that ship with reliab get no other treatment."""
 
+from __future__ import annotations
+
 import importlib.util
 import sys
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points, packages_distributions
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from reliab.errors import AnalysisError, InputError, quoted, suggest
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
 
 Group = Literal["kind", "method", "model"]
 
 
 @cache
 def _announced(group: Group) -> dict[str, list[EntryPoint]]:
+    from importlib.metadata import entry_points  # slow to load, and not every command needs it
+
     by_name: dict[str, list[EntryPoint]] = {}
     for entry in entry_points(group=f"reliab.{group}s"):
         by_name.setdefault(entry.name, []).append(entry)
@@ -38,6 +44,8 @@ def load(group: Group, name: object) -> Any:
     try:
         return entry.load()
     except (ImportError, AttributeError, SyntaxError) as error:
+        from importlib.metadata import packages_distributions
+
         advice = "Repair or uninstall its package."
         owner = entry.dist.name if entry.dist else ""
         if rivals := sorted(set(packages_distributions().get(package, ())) - {owner}):

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import gc
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 if TYPE_CHECKING:
-    from reliab.study import StudyResult
+    from reliab.progress import Listener
+    from reliab.quantities import Result
 
 _MOST_LINES = 10
 
@@ -43,20 +50,15 @@ def _wish(ctx: click.Context, parameter: click.Parameter, written: str | None) -
 @click.option("--export", type=click.Choice(["dot", "open-psa"]), help="Print the tree in this form instead.")
 def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str | None, **flags: Any) -> None:
     """Quantify Open-PSA files without a study."""
-    from reliab.cli.waiting import progress_bar
-    from reliab.errors import InputError
-    from reliab.evidence.run_folder import result_json, save
-    from reliab.keys import Measure
-    from reliab.keys.names import Names
-    from reliab.study import run
-    from reliab.study.kinds.fault_tree.model_keys import read_files
-    from reliab.trees import to_dot, to_open_psa
+    with _loading():
+        from reliab.cli.plain_trees import plain_hours, plain_results, result_data
+        from reliab.cli.waiting import progress_bar
+        from reliab.errors import InputError
+        from reliab.trees import to_dot, to_open_psa
+        from reliab.trees.open_psa.last_reading import read_files
 
     keys = {key: value for key, value in flags.items() if value is not None}
-    try:
-        time_h = Measure("h", above=0).read(keys["mission_time"], Names()) if "mission_time" in keys else None
-    except InputError as error:
-        raise click.BadParameter(str(error), param_hint="--mission-time") from None
+    time_h = (plain_hours(keys["mission_time"]) or _hours(keys["mission_time"])) if "mission_time" in keys else None
     model = read_files(list(files), time_h, frozenset())
     if export is not None:
         chosen = model.fault_tree(keys.get("top"), alignment=keys.get("alignment"), phase=keys.get("phase"))
@@ -66,14 +68,52 @@ def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str |
     analyses = _analyses(model, keys | {"files": [str(path) for path in files]})
     if not analyses:
         raise InputError(f"{files[0]}: the model has no gate and no initiating event. Add the file with its logic.")
+    study = {"reliab": 1, "title": ", ".join(file.name for file in files), "analyses": analyses}
     with progress_bar() as listener:
-        result = run({"reliab": 1, "title": ", ".join(f.name for f in files), "analyses": analyses}, progress=listener)
-    if out is not None:
-        save(result, out)
+        if out is None and (results := plain_results(model, analyses, time_h, listener)) is not None:
+            data: Callable[[], dict[str, Any]] = partial(result_data, study, model, results)
+        else:
+            results, data = _as_a_study(study, out, listener)
     if as_json:
-        click.echo(result_json(result), nl=False)
+        click.echo(json.dumps(data(), indent=2, allow_nan=False))
     else:
-        _print(result, out)
+        _print(results, out)
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Modules stay until the end. To search them for garbage would take a sixth of the time of a small tree."""
+    if "numpy" in sys.modules:  # another program calls us
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _hours(written: str) -> float:
+    from reliab.errors import InputError
+    from reliab.keys import Measure
+    from reliab.keys.names import Names
+
+    try:
+        return float(Measure("h", above=0).read(written, Names()))
+    except InputError as error:
+        raise click.BadParameter(str(error), param_hint="--mission-time") from None
+
+
+def _as_a_study(
+    study: dict[str, Any], out: Path | None, listener: Listener | None
+) -> tuple[dict[str, Result], Callable[[], dict[str, Any]]]:
+    from reliab.study import run
+
+    result = run(study, progress=listener)
+    if out is not None:
+        result.save(out)
+    return result.analyses, result.to_dict
 
 
 def _analyses(model: Any, keys: dict[str, Any]) -> dict[str, Any]:
@@ -106,10 +146,10 @@ def _analyses(model: Any, keys: dict[str, Any]) -> dict[str, Any]:
     return analyses
 
 
-def _print(study: StudyResult, folder: Path | None) -> None:
+def _print(results: dict[str, Result], folder: Path | None) -> None:
     from reliab.quantities.wording import printable
 
-    for name, result in study.analyses.items():
+    for name, result in results.items():
         lines = [f"{name}: {result.trust}", *_lines(result)]
         lines += [f"  warning: {warning.message}" for warning in result.warnings]
         click.echo("\n".join(map(printable, lines)))

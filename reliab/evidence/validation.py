@@ -11,10 +11,10 @@ from reliab.evidence.stamp import time_stamp
 from reliab.files import write_files
 from reliab.progress import Listener
 from reliab.quantities.result import to_plain
+from reliab.software import software
 from reliab.study import run
 from reliab.study.document import load
 from reliab.study.examples import STUDIES, shipped_studies
-from reliab.study.provenance import software
 
 
 @dataclass(frozen=True, kw_only=True)

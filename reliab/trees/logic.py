@@ -1,5 +1,7 @@
 """The logic of a fault tree."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -32,7 +34,7 @@ class Gate:
     """
 
     connective: Connective
-    arguments: tuple["str | Gate | bool", ...]
+    arguments: tuple[str | Gate | bool, ...]
     minimum: int = 0
     maximum: int = 0
 
@@ -77,7 +79,7 @@ class Gate:
             elif isinstance(argument, Gate):
                 yield from ((name, (*path, *below)) for name, below in argument.places())
 
-    def renamed(self, new_names: Mapping[str, str]) -> "Gate":
+    def renamed(self, new_names: Mapping[str, str]) -> Gate:
         arguments = (
             new_names.get(a, a) if isinstance(a, str) else a.renamed(new_names) if isinstance(a, Gate) else a
             for a in self.arguments
@@ -128,7 +130,7 @@ class FaultTree:
         """The gates and events under the top, depth first, each after all that it uses."""
         return self._reached
 
-    def with_events(self, changed: Mapping[str, Event]) -> "FaultTree":
+    def with_events(self, changed: Mapping[str, Event]) -> FaultTree:
         """The same logic with other data for some of its events."""
         if not changed:
             return self

@@ -1,6 +1,5 @@
 """The keys that fault trees and event trees share: where the logic and the data come from."""
 
-import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,7 +9,6 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from reliab.errors import InputError, Problem, Problems, quoted, suggest, under
-from reliab.files import read_bytes
 from reliab.keys import InputFile, Measure
 from reliab.keys.fields import Number
 from reliab.keys.names import FOLLOW_ON
@@ -34,24 +32,8 @@ from reliab.study.logic.shared import SharedLogic, SharedPart
 from reliab.trees import FaultTree, Gate, House, OpenPsaModel
 from reliab.trees.events import Unquantified
 from reliab.trees.logic import check_names
-from reliab.trees.open_psa.reading import read_part_of_model
+from reliab.trees.open_psa.last_reading import read_files
 from reliab.trees.question import DEFAULT_MAX_NODES
-
-# Several analyses often name the same files, so the last reading is kept for as long as they stay the same.
-_last_reading: dict[Any, OpenPsaModel] = {}
-
-
-def read_files(paths: list[Path], mission_time_h: float | None, elsewhere: frozenset[str]) -> OpenPsaModel:
-    key = (tuple((path, path.resolve()) for path in paths), mission_time_h, elsewhere)
-    model = _last_reading.get(key)
-    if model is None or not all(
-        path.is_file() and hashlib.sha256(read_bytes(path)).hexdigest() == digest
-        for path, digest in model.files.items()
-    ):
-        model = read_part_of_model(paths, mission_time_h, elsewhere)
-        _last_reading.clear()
-        _last_reading[key] = model
-    return model
 
 
 @dataclass(frozen=True)
