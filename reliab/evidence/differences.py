@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
-from reliab.errors import InputError
+from reliab.errors import InputError, Problems
 from reliab.evidence.run_folder import Manifest, as_stored
 from reliab.evidence.stored import load, result_path
 from reliab.quantities import Estimate, Result
@@ -18,6 +18,7 @@ from reliab.safety import Judgement
 from reliab.study import StudyResult
 from reliab.study.plan import StudyKeys
 from reliab.study.project.includes import assemble
+from reliab.study.project.notes import without_notes
 from reliab.study.project.target_table import add_tabled_targets
 from reliab.study.python_objects import recorded
 
@@ -150,7 +151,8 @@ def _change(path: str, values: Sequence[Any]) -> Change:
 def _written(study: StudyResult, run: str | os.PathLike[str]) -> dict[str, Any]:
     """What went into a run. The first hash is the study's, whose name does not matter."""
     (_, study_hash), *files = [*study.provenance["sha256"].items()] or [("", "")]
-    written = {"inputs": study.inputs, "seed": study.provenance["seed"], "files": dict(files), "study file": study_hash}
+    inputs = without_notes("inputs", study.inputs, {}, Problems())
+    written = {"inputs": inputs, "seed": study.provenance["seed"], "files": dict(files), "study file": study_hash}
     with suppress(InputError):
         folder = result_path(run).parent
         manifest = Manifest.of(folder)

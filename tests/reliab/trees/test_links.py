@@ -203,5 +203,5 @@ def test_the_report_describes_every_form_of_event():
         "frequency 2 /h",
         "probability 0.1",
         "house event: true",
-        "rate 1e-9 /h",
+        "rate 1 FIT",
     ]
