@@ -5,16 +5,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
-from limitstates.gnss.files.positions import read_positions
+from limitstates.gnss.files.positions import read_positions, receiver_format
 from limitstates.gnss.files.source import FilePath
+from limitstates.gnss.scoring import skipped_warnings
 from limitstates.logged_columns import in_metres
 from limitstates.rail.tracks.centre_line import Track, join_pieces
-from limitstates.rail.tracks.places import Places, from_grid, no_place
+from limitstates.rail.tracks.places import Places, degrees_warning, from_grid, no_place
 from reliab import InputError
 from reliab.extend import (
     Column,
@@ -29,10 +31,13 @@ from reliab.extend import (
     reading,
     suggest,
 )
+from reliab.quantities import Notice
 
 Columns = Mapping[str, str | int]
 Piece = tuple[set[str], str, Places]  # all that it may be called, its name, its points
 
+# A line of x and y that is shorter than this cannot be a track in metres.
+_SHORTEST_TRACK_M = 10.0
 _HEADINGS = {
     "longitude": ("longitude", "lon", "lng", "long"),
     "latitude": ("latitude", "lat"),
@@ -48,9 +53,11 @@ def _format(path: Path) -> str:
         return "gpx"
     if start[:1] == b"{" or path.suffix.lower().endswith("json"):
         return "geojson"
-    # A table's heading may start with % too. Of all formats, only a receiver's files are read compressed.
-    is_log = re.search(rb"(?m)^%\s*(program|GPST|UTC|JST)\b|\$G[A-Z]{4},|\A(\x1f[\x8b\x9d]|BZh\d1AY)", start)
-    return "receiver" if is_log else "table"
+    return "receiver" if receiver_format(path) else "table"
+
+
+def _left_out(what: str) -> tuple[Notice, ...]:
+    return (Notice("left_out", f"The file of fixes also holds {what}, which are left out."),)
 
 
 def _geometries(node: Any, properties: dict[str, Any]) -> Iterator[tuple[str, Any, dict[str, Any]]]:
@@ -63,17 +70,30 @@ def _geometries(node: Any, properties: dict[str, Any]) -> Iterator[tuple[str, An
         yield from _geometries(child, properties)
 
 
+def _positions(geometries: list[tuple[str, Any, dict[str, Any]]], shape: str) -> list[Any]:
+    parts = [
+        part
+        for kind, parts, _ in geometries
+        if kind.endswith(shape)
+        for part in (parts if "Multi" in kind else [parts])
+    ]
+    return parts if shape == "Point" else [position for line in parts for position in line or ()]
+
+
 def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
-    """The lines; with `points`, the points instead if there are any."""
+    """The lines; with `points`, the points instead if they hold as many positions."""
     try:
         document = json.loads(decode_prose(read_bytes(path), str(path)))
         stated = str(((document.get("crs") or {}).get("properties") or {}).get("name", ""))
         crs = crs or (None if re.search(r"^$|CRS84|\b4326$", stated) else stated)
         geometries = list(_geometries(document, {}))
-        if points and (
-            dots := [xy if "Multi" in kind else [xy] for kind, xy, _ in geometries if kind.endswith("Point")]
-        ):
-            geometries = [("LineString", [xy for group in dots for xy in group], {})]
+        dots, on_lines = (_positions(geometries, shape) for shape in ("Point", "LineString"))
+        warnings: tuple[Notice, ...] = ()
+        if points and dots and len(dots) >= len(on_lines):
+            geometries = [("LineString", dots, {})]
+            warnings = _left_out(f"lines of {len(on_lines):,} positions") if on_lines else ()
+        elif points and dots:
+            warnings = _left_out(f"{len(dots):,} single points")
         pieces: list[Piece] = []
         for index, (kind, lines, properties) in enumerate(
             (one for one in geometries if one[0].endswith("LineString")), 1
@@ -84,7 +104,8 @@ def _geojson(path: Path, crs: str | None, *, points: bool) -> list[Piece]:
             for line in filter(None, lines if kind == "MultiLineString" else [lines]):
                 xy = np.array([position[:2] for position in line], dtype=float)
                 names = names or [str(index)]
-                pieces.append((set(names), names[0], Places(from_grid(xy, crs) if crs else xy)))
+                xy, doubts = from_grid(xy, crs) if crs else (xy, ())
+                pieces.append((set(names), names[0], Places(xy, warnings=(*warnings, *doubts))))
     except json.JSONDecodeError as error:
         raise InputError(Problem(f"is not JSON: {error.msg}.", (), str(path), error.lineno, error.colno)) from None
     except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
@@ -101,8 +122,8 @@ def _xml_text(path: Path) -> str:
     return re.sub(r"<\?xml [^>\n]*\?>", "", decode_prose(data, str(path)), count=1)
 
 
-def _gpx(path: Path) -> list[Piece]:
-    """The segments of tracks; or else the routes; or else the waypoints."""
+def _gpx(path: Path, *, points: bool) -> list[Piece]:
+    """The segments of tracks; or else the routes; or else the waypoints. With `points`, the most numerous."""
     from lxml import etree
 
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
@@ -111,7 +132,11 @@ def _gpx(path: Path) -> list[Piece]:
     except etree.XMLSyntaxError as error:
         raise InputError(Problem(f"is not XML: {error.msg}.", file=str(path), line=error.lineno)) from None
     pieces: list[Piece] = []
-    for holder, tag in (("trkseg", "trkpt"), ("rte", "rtept"), ("gpx", "wpt")):
+    forms = [("trkseg", "trkpt"), ("rte", "rtept"), ("gpx", "wpt")]
+    counts = {tag: sum(1 for _ in root.iter(f"{{*}}{tag}")) for _, tag in forms}
+    others = sum(counts.values()) - max(counts.values()) if points else 0
+    warnings = _left_out(f"{others:,} points of other kinds") if others else ()
+    for holder, tag in sorted(forms, key=lambda form: -counts[form[1]] * points):
         for index, line in enumerate(root.iter(f"{{*}}{holder}"), 1):
             xy = []
             for point in line.iterfind(f"{{*}}{tag}"):
@@ -122,7 +147,7 @@ def _gpx(path: Path) -> list[Piece]:
                     raise InputError(Problem(message, file=str(path), line=point.sourceline)) from None  # type: ignore[arg-type]
             named = line.getparent() if holder == "trkseg" else line
             name = ("" if named is None else named.findtext("{*}name") or "").strip() or str(index)
-            pieces += [({name}, name, Places(np.array(xy)))] if xy else []
+            pieces += [({name}, name, Places(np.array(xy), warnings=warnings))] if xy else []
         if pieces:
             break
     return pieces
@@ -157,10 +182,28 @@ def _table(path: Path, columns: Columns, crs: str | None, layout: dict[str, Any]
     xy = np.column_stack([x, y])
     if missing:
         xy[(x == 0) & (y == 0) & (bool(crs) or not on_grid)] = np.nan  # how receivers write "no fix"
+    warnings: tuple[Notice, ...] = ()
     if crs:
         known = np.isfinite(xy).all(axis=1)
-        xy[known] = from_grid(xy[known], crs)
-    return Places(xy, on_grid=on_grid and not crs, labels=labels[0] if labels else None)
+        xy[known], warnings = from_grid(xy[known], crs)
+    return Places(xy, on_grid=on_grid and not crs, labels=labels[0] if labels else None, warnings=warnings)
+
+
+def _in_its_unit(rows: Places) -> Places:
+    """A GIS heads its columns X and Y, whether they hold metres or degrees."""
+    if not rows.on_grid or not rows.could_be_degrees or len(rows.xy) < 2:
+        return rows
+    if np.ptp(rows.xy, axis=0).max() < _SHORTEST_TRACK_M:
+        return replace(rows, on_grid=False, warnings=(degrees_warning("the track"),))
+    if np.median(np.linalg.norm(np.diff(rows.xy, axis=0), axis=1)) < 0.1:
+        message = "The x and y of the track are taken as metres, but could be degrees. If they are, state their crs."
+        return replace(rows, warnings=(Notice("metres_assumed", message),))
+    return rows
+
+
+def _unused_crs(crs: str | None, form: str) -> tuple[Notice, ...]:
+    message = "crs is not used, since the file's format holds longitude and latitude on WGS 84."
+    return (Notice("unused_setting", message),) if crs and form in ("gpx", "receiver") else ()
 
 
 def read_track(
@@ -180,7 +223,7 @@ def read_track(
     """
     with reading(path):
         if (form := _format(Path(path))) in ("geojson", "gpx"):
-            parts = _geojson(Path(path), crs, points=False) if form == "geojson" else _gpx(Path(path))
+            parts = _geojson(Path(path), crs, points=False) if form == "geojson" else _gpx(Path(path), points=False)
         else:
             rows = _table(
                 Path(path),
@@ -189,11 +232,11 @@ def read_track(
                 {"separator": separator, "decimal": decimal, "sheet": sheet},
                 missing=False,
             )
-            by_label = defaultdict(list)
+            rows, by_label = _in_its_unit(rows), defaultdict(list)
             for row, label in enumerate(["1"] * len(rows.xy) if rows.labels is None else rows.labels):
                 by_label[label].append(row)
             parts = [
-                ({name}, name, Places(rows.xy[indices], on_grid=rows.on_grid)) for name, indices in by_label.items()
+                ({name}, name, replace(rows, xy=rows.xy[indices], labels=None)) for name, indices in by_label.items()
             ]
         if not parts:
             raise InputError("holds no line.")
@@ -206,7 +249,8 @@ def read_track(
                 if name not in known:
                     raise InputError(f"has no piece {quoted(name)}. {suggest(name, known)}")
             parts = [one for name in dict.fromkeys(map(str, pieces)) for one in known[name]]
-        return join_pieces([one[2] for one in parts], [one[1] for one in parts], in_order=len(pieces or ()) > 1)
+        track = join_pieces([one[2] for one in parts], [one[1] for one in parts], in_order=len(pieces or ()) > 1)
+        return replace(track, warnings=(*track.warnings, *_unused_crs(crs, form)))
 
 
 def read_fixes(
@@ -230,7 +274,15 @@ def read_fixes(
             )
         if form == "receiver":
             log = read_positions(path, geoid_height_m=0.0)  # heights play no part
-            return Places(np.column_stack([log.longitude_deg, log.latitude_deg]), labels=log.quality.astype(str))
-        if not (parts := _geojson(Path(path), crs, points=True) if form == "geojson" else _gpx(Path(path))):
+            said = [notice for notice in log.warnings if notice.code != "no_height"]
+            return Places(
+                np.column_stack([log.longitude_deg, log.latitude_deg]),
+                labels=log.quality.astype(str),
+                warnings=(*said, *skipped_warnings(log.skipped), *_unused_crs(crs, form)),
+            )
+        if not (
+            parts := _geojson(Path(path), crs, points=True) if form == "geojson" else _gpx(Path(path), points=True)
+        ):
             raise InputError("holds no positions.")
-        return Places(np.concatenate([places.xy for _, _, places in parts]))
+        warnings = dict.fromkeys(notice for _, _, places in parts for notice in places.warnings)
+        return Places(np.concatenate([one[2].xy for one in parts]), warnings=(*warnings, *_unused_crs(crs, form)))

@@ -1,5 +1,6 @@
 """Positions as longitude and latitude, or on a flat grid."""
 
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -7,6 +8,10 @@ import numpy as np
 from limitstates.gnss.orbits import to_ecef
 from reliab import InputError
 from reliab.extend import Floats, quoted
+from reliab.quantities import Notice
+
+# A datum shift that is less accurate than this could put a fix on the wrong track.
+_ACCURATE_SHIFT_M = 1.0
 
 
 def no_place(x: float, y: float, *, on_grid: bool) -> str:
@@ -25,6 +30,7 @@ class Places:
     _: KW_ONLY
     on_grid: bool = False
     labels: np.ndarray | None = None
+    warnings: tuple[Notice, ...] = ()
 
     def __post_init__(self) -> None:
         try:
@@ -37,19 +43,42 @@ class Places:
             raise InputError(no_place(*xy[wrong][0], on_grid=self.on_grid))
         object.__setattr__(self, "xy", xy)
 
+    @property
+    def could_be_degrees(self) -> bool:
+        return not (np.abs(self.xy) > (360, 90)).any()
+
     def points(self) -> Floats:
         """In metres and three dimensions. On the ellipsoid no map projection distorts a long line."""
         return np.pad(self.xy, ((0, 0), (0, 1))) if self.on_grid else to_ecef(self.xy[:, 1], self.xy[:, 0])
 
 
-def from_grid(xy: Floats, crs: str) -> Floats:
-    """Longitude and latitude from easting and northing."""
+def degrees_warning(what: str) -> Notice:
+    message = (
+        f"The x and y of {what} are taken as longitude and latitude on WGS 84, since they make no sense as metres. "
+        "Name them longitude and latitude under columns, or state their crs."
+    )
+    return Notice("degrees_assumed", message)
+
+
+def from_grid(xy: Floats, crs: str) -> tuple[Floats, tuple[Notice, ...]]:
+    """Longitude and latitude from easting and northing, with a warning if the shift of the datum is poorly known."""
     try:
         from pyproj import Transformer
         from pyproj.exceptions import ProjError
     except ImportError:
         raise InputError('a national grid needs the package pyproj. Install it: pip install "reliab[maps]".') from None
     try:
-        return np.column_stack(Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(*xy.T))
+        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        degrees = np.column_stack(transformer.transform(*xy.T))
     except ProjError:
         raise InputError(f'{quoted(crs)} is no known coordinate system. Write its code, as in "EPSG:31370".') from None
+    with suppress(ProjError):  # only a transformer that has several operations to choose from has a last one
+        transformer = transformer.get_last_used_operation()
+    if "ballpark" in transformer.description.lower():
+        doubt = "is unknown here, so none was applied. Positions may be hundreds of metres off"
+    elif transformer.accuracy > _ACCURATE_SHIFT_M:
+        doubt = f"is accurate only to about {transformer.accuracy:g} m"
+    else:
+        return degrees, ()
+    message = f"The shift from the datum of {quoted(crs)} to WGS 84 {doubt}. Give both files in one datum."
+    return degrees, (Notice("datum_shift", message),)

@@ -1,12 +1,12 @@
 """Fixes as chainage and distance from the track."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from limitstates.arguments import number
 from limitstates.rail.tracks.centre_line import Track
-from limitstates.rail.tracks.places import Places
+from limitstates.rail.tracks.places import Places, degrees_warning
 from reliab import InputError
 from reliab.extend import Floats, Ints
 from reliab.quantities import UNSTORED, Notice, Result, Trust
@@ -90,6 +90,12 @@ def _refuse_far(segments: _Segments, fixes: Places, distance_m: float) -> None:
 def project(track: Track, fixes: Places, *, tolerance_m: float = 5.0) -> Projection:
     """Each fix onto the nearest point of the track, in the horizontal. Fixes beyond `tolerance_m` are counted."""
     tolerance = number("tolerance", tolerance_m, above=0)
+    if fixes.on_grid and not track.on_grid and fixes.could_be_degrees:
+        xy = np.where((fixes.xy == 0).all(axis=1, keepdims=True), np.nan, fixes.xy)  # how receivers write "no fix"
+        in_degrees = replace(fixes, xy=xy, on_grid=False, warnings=(*fixes.warnings, degrees_warning("the fixes")))
+        points = Places(xy[np.isfinite(xy).all(axis=1)]).points()
+        if len(points) and _Segments(track).median_distance(points) < _TOO_FAR_M:
+            fixes = in_degrees
     if track.on_grid != fixes.on_grid:
         raise InputError("one of track and fixes is in degrees, and the other on a grid. State that grid's crs.")
     known = np.isfinite(fixes.xy[:, 0] + fixes.xy[:, 1])
@@ -111,7 +117,9 @@ def project(track: Track, fixes: Places, *, tolerance_m: float = 5.0) -> Project
     chainage, cross = np.full((2, len(known)), np.nan)
     chainage[known] = track.chainage_m[segment] + np.clip(share, 0, 1) * segments.length[segment]
     cross[known] = np.copysign(distance, (np.cross(segments.step[segment], flat) * up).sum(axis=1))
-    warnings = []
+    # A poor datum shift that both files share moves them alike.
+    shared = {notice for notice in track.warnings if notice.code == "datum_shift" and notice in fixes.warnings}
+    warnings = [notice for notice in (*track.warnings, *fixes.warnings) if notice not in shared]
     if not known.all():
         warnings.append(Notice("no_fix", f"Rows without a position are left out: {np.count_nonzero(~known):,}."))
     if past := np.count_nonzero(((segment == 0) & (share < 0)) | ((segment == len(segments.step) - 1) & (share > 1))):

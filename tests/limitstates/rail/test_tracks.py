@@ -1,5 +1,6 @@
 import gzip
 import json
+import zipfile
 
 import numpy as np
 import pytest
@@ -91,3 +92,61 @@ def test_a_gpx_file_in_the_code_page_that_it_declares(tmp_path, saved_as):
     route = '<rte><name>Łódź</name><rtept lat="51" lon="19"/><rtept lat="51" lon="19.1"/></rte>'
     (tmp_path / "t.gpx").write_text(f'<?xml version="1.0" encoding="ISO-8859-2"?><gpx>{route}</gpx>', saved_as)
     assert rail.read_track(tmp_path / "t.gpx").pieces == ("Łódź",)
+
+
+def codes(result):
+    return [warning.code for warning in result.warnings]
+
+
+def test_degrees_under_x_and_y_are_told_from_metres(tmp_path):
+    (tmp_path / "t.csv").write_text("X,Y\n0,0\n0.01,0\n")
+    (tmp_path / "f.csv").write_text("X,Y\n0.005,0.0002\n")
+    for track in (tmp_path / "t.csv", write(tmp_path / "t.geojson", PIECES)):
+        found = rail.project(rail.read_track(track), rail.read_fixes(tmp_path / "f.csv"))
+        assert_allclose(found.max_m, 2e-4 * NORTH_M, atol=1e-3)
+        assert set(codes(found)) == {"degrees_assumed"}
+
+
+def test_zipped_fixes_of_any_talker_keep_what_their_reader_skipped(tmp_path):
+    with zipfile.ZipFile(tmp_path / "f.zip", "w") as archive:
+        archive.writestr("f.nmea", "$INGLL,0000.0012,N,00000.3000,E,120000,A,A*54\n$INGGA,1200")
+    found = rail.project(rail.read_track(write(tmp_path / "t.gpx", PIECES)), rail.read_fixes(tmp_path / "f.zip"))
+    assert (found.fixes, codes(found)) == (1, ["skipped_records"])
+
+
+@pytest.mark.parametrize("markers", [1, 9])
+def test_the_most_numerous_positions_are_the_run_and_the_rest_is_named(tmp_path, markers):
+    run, station = (
+        {"type": "LineString", "coordinates": [[k, 0] for k in range(5)]},
+        {"type": "Point", "coordinates": [0, 0]},
+    )
+    (tmp_path / "f.json").write_text(json.dumps({"geometries": [run, *[station] * markers]}))
+    points = '<wpt lat="0" lon="0"/>' * markers + "<trk><trkseg>" + '<trkpt lat="0" lon="1"/>' * 5 + "</trkseg></trk>"
+    (tmp_path / "f.gpx").write_text(f"<gpx>{points}</gpx>")
+    for fixes in (rail.read_fixes(tmp_path / name) for name in ("f.json", "f.gpx")):
+        assert (len(fixes.xy), codes(fixes)) == (max(markers, 5), ["left_out"])
+
+
+@pytest.mark.parametrize("other", [[[0, 4e-5], [0.01, 4e-5]], [[0, 0], [0.01, 1e-3]]], ids=["parallel", "branching"])
+def test_two_tracks_are_no_route(tmp_path, other):
+    path = write(tmp_path / "t.geojson", {"a": PIECES["a"], "b": other})
+    with pytest.raises(reliab.InputError, match="pieces a and b are no route"):
+        rail.read_track(path)
+    assert "track_reverses" in codes(rail.read_track(path, pieces=["a", "b"]))
+    assert codes(rail.read_track(write(tmp_path / "unlabelled.csv", {"a": PIECES["a"], "b": other}))) == [
+        "track_reverses"
+    ]
+
+
+def test_a_step_to_the_next_track_is_named_and_a_corner_is_not(tmp_path):
+    for other, expected in (([[0.01, 4e-5], [0.02, 4e-5]], ["side_step"]), ([[0.01, 0], [0.01, 0.01]], [])):
+        assert codes(rail.read_track(write(tmp_path / "t.geojson", {"a": PIECES["a"], "b": other}))) == expected
+
+
+def test_an_unknown_datum_shift_is_named_unless_both_files_share_it(tmp_path):
+    pytest.importorskip("pyproj")
+    (path := tmp_path / "t.csv").write_text("x,y\n500000,5000000\n500100,5000000\n")
+    unknown = "+proj=utm +zone=31 +ellps=intl"
+    track = rail.read_track(path, crs=unknown)
+    assert (codes(track), codes(rail.read_track(path, crs="EPSG:32631"))) == (["datum_shift"], [])
+    assert "datum_shift" not in codes(rail.project(track, rail.read_fixes(path, crs=unknown)))
