@@ -13,6 +13,7 @@ from limitstates.gnss.geometry import Geometry
 from limitstates.gnss.gps_time import gps_seconds
 from limitstates.gnss.logs import LogResult, score_log
 from limitstates.gnss.monitors.detection import Detection, detect
+from limitstates.gnss.monitors.exposure import Exposure
 from limitstates.gnss.monitors.faults import critical_biases
 from limitstates.gnss.monitors.glr import Glr, GlrScores, GlrThreshold
 from limitstates.gnss.monitors.levels import ProtectionLevels, protection_levels
@@ -28,6 +29,7 @@ __all__ = [
     "Constellation",
     "Detection",
     "ErrorSeries",
+    "Exposure",
     "FaultInjectionResult",
     "Geometry",
     "Glr",

@@ -43,8 +43,13 @@ class Operation:
             raise InputError("an operation needs an alert limit. Give hal_m, val_m or both.")
 
     @property
+    def duration_s(self) -> float:
+        """The time for which its risks are stated."""
+        return 150.0 if self.per == "approach" else 3600.0
+
+    @property
     def pfa(self) -> float:
-        return false_alert_per_test(self.false_alert_risk, 150.0 if self.per == "approach" else 3600.0)
+        return false_alert_per_test(self.false_alert_risk, self.duration_s)
 
 
 def _horizontal(name: str, accuracy_m: float, hal_m: float, time_to_alert_s: float) -> Operation:

@@ -17,11 +17,11 @@ from limitstates.gnss.coverage.survey import Survey, Tally
 from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.monitors.assessment import SEARCHED
 from limitstates.gnss.monitors.fault_free import noise_warning
-from limitstates.gnss.monitors.monitor import Monitor
+from limitstates.gnss.monitors.monitor import Monitor, MonitoredResult
 from limitstates.gnss.size_limits import GNSS_GEOMETRIES, GNSS_SITES
 from reliab import InputError
 from reliab.extend import Floats, advance, spread, worker_count
-from reliab.quantities import UNSTORED, Estimate, Notice, Result
+from reliab.quantities import UNSTORED, Estimate, Notice
 
 Constellations = str | Constellation | Sequence[str | Constellation]
 _CHUNKS_AT_ONCE = 16
@@ -39,7 +39,7 @@ class WorldMap:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AvailabilityResult(Result):
+class AvailabilityResult(MonitoredResult):
     """`availability` is the plain mean over the grid. Fields from `accuracy_availability` on need `levels`."""
 
     algorithm: str
@@ -224,6 +224,7 @@ def summarise(survey: Survey, tally: Tally, index: int) -> AvailabilityResult:
         trust=monitor.trust(),
         warnings=tuple(warnings),
         assumptions=_assumptions(survey, monitor),
+        **monitor.exposure_fields(),
         **statistics,
     )
 

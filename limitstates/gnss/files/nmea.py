@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from limitstates.gnss.files.position_log import PositionLog
+from limitstates.gnss.files.position_log import PositionLog, datum_warning
 from limitstates.gnss.files.source import FilePath, extra, unpacked_bytes
 from limitstates.gnss.gps_time import DAY_S, gps_seconds, leap_seconds
 from limitstates.gnss.size_limits import TEXT_LINES
@@ -19,9 +19,9 @@ from reliab import InputError
 from reliab.extend import Floats, Problem, find_encoding, reading
 from reliab.quantities import Notice
 
-# Any talker, and any sentence; a maker's own sentences start with P.
-ANY_SENTENCE = re.compile(rb"\$[A-OQ-Z][A-Z0-9][A-Z]{3},|\$P[A-Z]{3}[A-Z0-9]*,[ -~]*\*[0-9A-Fa-f]{2}")
-_SENTENCE = re.compile(r"\$(?!P)([A-Z][A-Z0-9])((GGA|GNS|RMC|GLL|GST|ZDA),[ -#%-)+-~]*)(?:\*([0-9A-Fa-f]{2}))?")
+# Tells a log from other text: any sentence of a GNSS talker, or one with a checksum from any other.
+ANY_SENTENCE = re.compile(rb"\$G[A-Z]{4},|\$[A-Z][A-Z0-9]{3,9},[ -#%-)+-~]*\*[0-9A-Fa-f]{2}")
+_SENTENCE = re.compile(r"\$(?!P)([A-Z][A-Z0-9])((GGA|GNS|RMC|GLL|GST|ZDA|DTM),[ -#%-)+-~]*)(?:\*([0-9A-Fa-f]{2}))?")
 # The sentences that hold a position, the fullest first.
 _POSITIONS = ("GGA", "GNS", "RMC", "GLL")
 # Measured fixes; 6 is dead reckoning, 7 a manual entry and 8 a simulation.
@@ -84,9 +84,12 @@ def _sentences(path: FilePath, skipped: Counter[str]) -> Iterator[tuple[int, Any
         skipped[f"truncated or damaged sentences, the first on line {first_bad}"] = count
 
 
-def _epochs(path: FilePath, skipped: Counter[str]) -> list[_Epoch]:
+def _epochs(path: FilePath, skipped: Counter[str], datums: set[str]) -> list[_Epoch]:
     epochs: list[_Epoch] = []
     for line, sentence in _sentences(path, skipped):
+        if sentence.msgID == "DTM":
+            datums.add(str(getattr(sentence, "datum", "")) or "W84")
+            continue
         clock, clock_s = getattr(sentence, "time", None), math.nan
         if isinstance(clock, Time):
             clock_s = round(clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6, 6)
@@ -175,9 +178,9 @@ def _heights(positions: list[_Position], geoid_height_m: float | None) -> tuple[
 
 def read_nmea(path: FilePath, *, date: Date | str | None = None, geoid_height_m: float | None = None) -> PositionLog:
     """One epoch for each time that has a position sentence. `date` is that of the first, for a log that states none."""
-    skipped = Counter[str]()
+    skipped, datums = Counter[str](), set[str]()
     with reading(path):
-        epochs = _epochs(path, skipped)
+        epochs = _epochs(path, skipped, datums)
         if not (positions := [epoch.position for epoch in epochs if epoch.position]):
             damaged = "".join(f" Skipped {count} {what}." for what, count in skipped.items())
             message = f"holds no GGA, GNS, RMC or GLL sentence with a valid checksum.{damaged}"
@@ -190,6 +193,7 @@ def read_nmea(path: FilePath, *, date: Date | str | None = None, geoid_height_m:
     covariance[:, range(3), range(3)] = np.square([epoch.sigmas_m for epoch in epochs if epoch.position])
     latitude, longitude = np.array([(one.latitude, one.longitude) for one in positions]).T
     height, warnings = _heights(positions, geoid_height_m)
+    warnings += map(datum_warning, sorted(datums - {"W84"}))
     if has_dates and date is not None:
         warnings.append(Notice("unused_setting", "The log states its own dates, so date is not used."))
     return PositionLog(

@@ -10,7 +10,7 @@ from limitstates.arguments import number
 from limitstates.gnss.orbits import to_ecef
 from limitstates.gnss.skies import widest_variance
 from reliab import InputError
-from reliab.extend import Flags, Floats, Ints, Problem
+from reliab.extend import Flags, Floats, Ints, Problem, quoted
 from reliab.quantities import Notice
 
 
@@ -61,3 +61,11 @@ def joined(parts: Sequence[PositionLog]) -> PositionLog:
     arrays = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
     whole = {name: np.concatenate([vars(part)[name] for part in parts]) for name in arrays}
     return replace(parts[0], **whole)  # type: ignore[arg-type]
+
+
+def datum_warning(datum: str) -> Notice:
+    message = (
+        f"The file states the datum {quoted(datum)}, but its positions are taken as WGS 84. They may be hundreds of "
+        "metres off. Convert them, unless the truth is in the same datum."
+    )
+    return Notice("other_datum", message)

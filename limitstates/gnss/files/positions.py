@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date as Date
 from typing import Literal
 
@@ -45,6 +45,11 @@ def position_parts(
 ) -> Iterator[PositionLog]:
     if receiver_format(path) == "nmea":
         return iter([read_nmea(path, date=date, geoid_height_m=geoid_height_m)])
+    if date is not None:
+        unused = Notice("unused_setting", "The file states its own dates, so date is not used.")
+        return (
+            replace(part, warnings=(*part.warnings, unused)) for part in pos_parts(path, geoid_height_m=geoid_height_m)
+        )
     return pos_parts(path, geoid_height_m=geoid_height_m)
 
 

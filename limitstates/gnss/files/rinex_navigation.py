@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from limitstates.gnss.files.rinex_header import Header, label
 from limitstates.gnss.files.source import FilePath, Source
 from limitstates.gnss.gps_time import WEEK_S, from_fields
+from reliab.quantities import Notice
 
 # The numbers of a record, line by line. GPS has its TGD in "delay", Galileo its E1/E5a group delay.
 _LINES = (
@@ -23,17 +25,25 @@ _LINES = (
 _OPTIONAL = ("source", "delay_e5b")
 _NUMBERS = [name for line in _LINES for name in line.split()]
 _SMALL = ("af0", "af1", "af2", "delta_n", "cuc", "cus", "cic", "cis", "node_rate", "inclination_rate", "delay")
-EPHEMERIS = np.dtype([("satellite", "U3"), ("toc", float), *((name, float) for name in _NUMBERS)])
+EPHEMERIS = np.dtype([("satellite", "U3"), ("toc", float), ("sent", float), *((name, float) for name in _NUMBERS)])
+# A GPS record is broadcast in the two hours before its time of ephemeris, and a Galileo record after it.
+_USUAL_LEAD_S = {"G": 7200.0, "E": 0.0}
+_LONGEST_LEAD_S = 6 * 3600.0
+# The metres that each URA index stands for (IS-GPS-200, 20.3.3.3.1.3). The last one is "no prediction".
+_URA_M = np.array([2.0, 2.8, 4.0, 5.7, 8.0, 11.3, *(2.0 ** np.arange(4, 14))])
+# Galileo's SISA index is linear in metres between these points (OS SIS ICD, 5.1.12).
+_SISA_INDICES, _SISA_M = (0, 50, 75, 100, 125), (0.0, 0.5, 1.0, 2.0, 6.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Navigation:
-    """`records` has the fields of `EPHEMERIS`, with `toc` and `toe` in GPS seconds."""
+    """`records` has the fields of `EPHEMERIS`: `toc`, `toe` and `sent` in GPS seconds, and `accuracy` in metres."""
 
     records: np.ndarray
     # The eight coefficients of the GPS ionosphere model, each set with its time.
     klobuchar: tuple[tuple[float, tuple[float, ...]], ...] = ()
     skipped: dict[str, int] = field(default_factory=dict)
+    warnings: tuple[Notice, ...] = ()
 
 
 def _fields(source: Source, index: int, start: int, names: Sequence[str]) -> list[float]:
@@ -61,12 +71,20 @@ def _ephemeris(source: Source, rows: list[int], satellite: str, indent: int) -> 
     values = _fields(source, rows[0], indent + 19, _LINES[0].split())
     for index, names in zip(rows[1:], _LINES[1:], strict=False):
         values += _fields(source, index, indent, names.split())
-    _fields(source, rows[7], indent, ["of the transmission time"])
+    [sent] = _fields(source, rows[7], indent, ["of the transmission time"])
     r = dict(zip(_NUMBERS, values, strict=True))
     bounded = all(abs(r[name]) < 0.1 for name in _SMALL) and max(map(abs, values)) < 1e6
     # The week field is modulo 1024 in some files; the clock's date is not.
     r["toe"] = toc + (r["toe"] - toc + WEEK_S / 2) % WEEK_S - WEEK_S / 2
-    return (satellite, toc, *r.values()) if bounded and 0 <= r["e"] < 0.5 and 4000 < r["sqrt_a"] < 7000 else None
+    lead = (r["toe"] - sent + WEEK_S / 2) % WEEK_S - WEEK_S / 2
+    # A file that does not know the transmission time has 0, 0.9999e9 or the time of ephemeris in its place.
+    if not sent or abs(sent) > 2 * WEEK_S or not 0 < abs(lead) < _LONGEST_LEAD_S:
+        lead = _USUAL_LEAD_S[satellite[0]]
+    return (
+        (satellite, toc, r["toe"] - lead, *r.values())
+        if bounded and 0 <= r["e"] < 0.5 and 4000 < r["sqrt_a"] < 7000
+        else None
+    )
 
 
 def _records(source: Source, header: Header) -> Iterator[list[int]]:
@@ -86,6 +104,8 @@ def _records(source: Source, header: Header) -> Iterator[list[int]]:
 
 def _header_klobuchar(source: Source, header: Header) -> tuple[float, ...]:
     halves = {}
+    if header.version == 2 and header.system != "G":  # Galileo's files use the same labels for another model
+        return ()
     for index, line in enumerate(source.lines[: header.end]):
         name, start = (line[:4], 5) if label(line) == "IONOSPHERIC CORR" else (label(line), 2)
         if name in ("GPSA", "ION ALPHA", "GPSB", "ION BETA"):
@@ -112,13 +132,39 @@ def _check_skipped_end(source: Source, rows: list[int], least: int) -> None:
             raise source.error(rows[-1], "the file ends in the middle of a record. It is truncated.")
 
 
+def _least_lines(record: str, system: str) -> int:
+    """Of a record of RINEX 4, with its first line."""
+    if record == "EPH":
+        return 5 if system in "RS" else 9
+    return 3 if record in ("STO", "EOP", "ION") and (record, system) != ("ION", "R") else 2
+
+
+def _accuracies_in_metres(records: np.ndarray, name: str) -> Iterator[Notice]:
+    """Changes the records of one file in place, if they hold the index of the accuracy where RINEX wants metres."""
+    is_gps, accuracy = np.char.startswith(records["satellite"], "G"), records["accuracy"]
+    is_whole = (accuracy % 1 == 0) & (accuracy >= 0)
+    may_be_index = is_gps & is_whole & (accuracy < len(_URA_M))
+    is_index = may_be_index & ~np.isin(accuracy, _URA_M)
+    # 2, 4 and 8 may be either. They are indices too, unless the file holds a value that can only be metres.
+    if is_index.any() and not (is_gps & ~may_be_index & (accuracy >= 0) & (accuracy < 48)).any():
+        is_index = may_be_index
+    accuracy[is_index] = _URA_M[accuracy[is_index].astype(int)]
+    is_sisa_index = ~is_gps & is_whole & (accuracy > _SISA_M[-1])
+    if 2 * is_sisa_index.sum() > (~is_gps).sum():
+        accuracy[is_sisa_index] = np.interp(accuracy[is_sisa_index], _SISA_INDICES, _SISA_M, right=-1.0)
+        is_index |= is_sisa_index
+    if is_index.any():
+        message = f"{name} holds the index of the broadcast accuracy in place of metres. It was converted."
+        yield Notice("accuracy_index", message)
+
+
 def read_navigation(*paths: FilePath) -> Navigation:
     """Merge these files. Records of other systems and other messages are counted in `skipped`."""
-    records, klobuchar, skipped = list[tuple](), [], Counter[str]()
+    tables, klobuchar, skipped, warnings = [np.empty(0, dtype=EPHEMERIS)], [], Counter[str](), list[Notice]()
     for path in paths:
-        source, before = Source.read(path), len(records)
+        source, records = Source.read(path), list[tuple]()
         header = Header.of(source)
-        if header.file_type not in "NGHEL":
+        if header.file_type not in "NGHELJ":
             raise source.error(0, "is not a navigation file. Observations go under observations.")
         for rows in _records(source, header):
             line = source.lines[rows[0]]
@@ -132,11 +178,11 @@ def read_navigation(*paths: FilePath) -> Navigation:
                     continue
                 if message not in ("EPH G LNAV", "EPH E INAV", "EPH E FNAV"):
                     skipped[f"navigation records {message}"] += 1
-                    _check_skipped_end(source, rows, 3 if words[0] != "EPH" else 5 if words[1][0] in "RS" else 9)
+                    _check_skipped_end(source, rows, _least_lines(words[0], words[1][0]))
                     continue
                 rows, line = rows[1:], source.lines[rows[1]]
             if header.version == 2:
-                line = {"N": "G", "G": "R", "H": "S"}.get(header.file_type, "E") + line
+                line = header.system + line
             if line[0] not in "GERCJIS" or not line[1:3].strip().isdecimal():
                 raise source.error(rows[0], 'expected a record that starts with a satellite, such as "G01".')
             if line[0] not in "GE":
@@ -146,7 +192,8 @@ def read_navigation(*paths: FilePath) -> Navigation:
                 records.append(record)
             else:
                 skipped["ephemerides of impossible orbits"] += 1
+        tables.append(table := np.array(records, dtype=EPHEMERIS))
+        warnings += _accuracies_in_metres(table, Path(path).name)
         if coefficients := _header_klobuchar(source, header):
-            times = [record[1] for record in records[before:]]
-            klobuchar.append((float(np.median(times)) if times else 0.0, coefficients))
-    return Navigation(np.array(records, dtype=EPHEMERIS), tuple(klobuchar), dict(skipped))
+            klobuchar.append((float(np.median(table["toc"])) if records else 0.0, coefficients))
+    return Navigation(np.concatenate(tables), tuple(klobuchar), dict(skipped), tuple(warnings))

@@ -12,9 +12,12 @@ from limitstates.gnss.gps_time import calendar, from_fields, gps_seconds
 from reliab.extend import Flags, Floats, Ints
 
 _BLOCK_EPOCHS = 256
+# Version 2.12 has letters for the civil signals: A for C/A, B for L1C and C for L2C.
+_CIVIL_CODES = {kind + letter: kind + code for kind in "CL" for letter, code in (("A", "1C"), ("B", "1X"), ("C", "2X"))}
 _VERSION_2_CODES = {
-    "G": {"C1": "C1C", "P1": "C1W", "C2": "C2X", "P2": "C2W", "C5": "C5X", "L1": "L1C", "L2": "L2W", "L5": "L5X"},
-    "E": {f"{kind}{band}": f"{kind}{band}X" for kind in "CL" for band in "15678"},
+    "G": {"C1": "C1C", "P1": "C1W", "C2": "C2X", "P2": "C2W", "C5": "C5X", "L1": "L1C", "L2": "L2W", "L5": "L5X"}
+    | _CIVIL_CODES,
+    "E": {f"{kind}{band}": f"{kind}{band}X" for kind in "CL" for band in "15678"} | _CIVIL_CODES,
 }
 
 
@@ -160,11 +163,14 @@ class _Reader:
             characters = np.frombuffer(joined, dtype=np.uint8).reshape(len(texts), width)
             for place, written in enumerate(types):
                 code = _VERSION_2_CODES[system].get(written, written)
+                code = "L1W" if system == "G" and written == "L1" and "LA" in types else code
                 if code[0] in "CL" and (self.codes is None or code in self.codes):
                     scale = self.scales.get((system, code)) or self.scales.get((system, ""), 1.0)
-                    block.values[code] = self.column(characters, place, rows) / scale
+                    column = self.column(characters, place, rows) / scale
+                    # Two names of version 2 may stand for one code.
+                    block.values[code] = np.where(np.isnan(column), block.values.get(code, column), column)
                     if code[0] == "L":
-                        block.lost_lock[code] = characters[:, 16 * place + 14] & 1
+                        block.lost_lock[code] = block.lost_lock.get(code, 0) | characters[:, 16 * place + 14] & 1
             self.blocks.append(block)
         self.records.clear()
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from limitstates.gnss.files.position_log import PositionLog, joined
+from limitstates.gnss.files.position_log import PositionLog, datum_warning, joined
 from limitstates.gnss.files.source import FilePath, Source
 from limitstates.gnss.gps_time import WEEK_S, calendar, from_fields, gps_seconds, leap_seconds
 from limitstates.gnss.orbits import local_axes, to_ecef, to_geodetic
@@ -63,6 +63,11 @@ class _Reader:
         self.is_geodetic = any(_is_geodetic(first.lines[index]) for index in comments)
         self.geoid_height_m, self.width = geoid_height_m, 0
         self.base = _base(first, comments) if self.form == "e-baseline" else None
+        datums = re.findall(r"lat/lon/height=(\w+)/", "\n".join(first.lines[index] for index in comments))
+        self.warnings = [datum_warning(datum) for datum in dict.fromkeys(datums) if datum != "WGS84"]
+        if geoid_height_m and not self.is_geodetic:
+            message = "The file's heights are above the ellipsoid, so geoid_height is not used."
+            self.warnings.append(Notice("unused_setting", message))
 
     def check_comments(self, source: Source) -> None:
         comments = [index for index, line in enumerate(source.lines) if line.startswith("%")]
@@ -140,7 +145,6 @@ class _Reader:
             covariance = axes @ covariance @ axes.transpose(0, 2, 1)
         has_fix = (table[:, 4] > 0) & (table[:, 4] < 7)  # 7 is dead reckoning
         latitude, longitude, height = np.where(has_fix, [latitude, longitude, height], np.nan)
-        unused = Notice("unused_setting", "The file's heights are above the ellipsoid, so geoid_height is not used.")
         return PositionLog(
             name=source.name,
             time_s=table[:, 0].copy(),
@@ -152,7 +156,7 @@ class _Reader:
             quality=table[:, 4].astype(int),
             covariance=covariance,
             time_scale="gpst" if self.scale == "GPST" else "utc",
-            warnings=(unused,) if self.geoid_height_m and not self.is_geodetic else (),
+            warnings=tuple(self.warnings),
         )
 
 

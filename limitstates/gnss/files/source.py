@@ -11,6 +11,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,9 +106,12 @@ def unpacked_bytes(path: FilePath) -> bytes:
 
 
 def first_bytes(path: FilePath, count: int = 2**20) -> bytes:
-    """The start of a file after unpacking, without the zeros of UTF-16."""
+    """The unpacked start of a file, without the zeros of UTF-16. A workbook is a zip file too, and gives nothing."""
     with reading(path), open(path, "rb") as stream:
         start = stream.read(count)
+        with suppress(zipfile.BadZipFile, ValueError, RuntimeError):
+            if start.startswith(b"PK") and {"[Content_Types].xml", "mimetype"} & {*zipfile.ZipFile(stream).namelist()}:
+                return b""
     return (unpacked_bytes(path)[:count] if start.startswith(_PACKED) else start).replace(b"\0", b"")
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from limitstates.gnss.budget.range_errors import RangeErrors, UserModel
 from limitstates.gnss.geometry import Geometry
+from limitstates.gnss.monitors.exposure import Exposure
 from limitstates.gnss.monitors.monitor import Algorithm, AraimBudget, Exclusion, Monitor
 from limitstates.gnss.requirements import OPERATIONS, Operation
 from reliab.extend import under
@@ -22,6 +23,7 @@ Seconds = Annotated[float, Measure("s", above=0)]
 Prior = Annotated[float, Measure(least=0, below=1)]
 Risk = Annotated[float, Measure(least=1e-30, below=0.5)]
 Coordinate = Annotated[float, Measure("m")]
+_Count = Annotated[float, Measure(least=1, most=1e12)]
 
 
 class OperationKeys(Keys):
@@ -50,6 +52,31 @@ class BudgetKeys(Keys):
     p_emt: Risk | None = None
 
 
+class ExposureKeys(Keys):
+    """Makes ARAIM's budgets hold over a whole operation, and not for one sample."""
+
+    time: Annotated[float, Measure("s", least=0, most=1e9)] | None = None
+    period: Annotated[float, Measure("s", least=1e-3)] = 1.0
+    samples: _Count | None = None
+    false_alert_samples: _Count | None = None
+    satellite_fault_duration: Seconds | dict[System, Seconds] = 3600.0
+    constellation_fault_duration: Seconds | dict[System, Seconds] = 3600.0
+
+    def exposure(self) -> Exposure:
+        satellite, constellation = (
+            {str(system): seconds for system, seconds in given.items()} if isinstance(given, dict) else given
+            for given in (self.satellite_fault_duration, self.constellation_fault_duration)
+        )
+        return Exposure(
+            time_s=self.time,
+            period_s=self.period,
+            samples=self.samples,
+            false_alert_samples=self.false_alert_samples,
+            satellite_fault_duration_s=satellite,
+            constellation_fault_duration_s=constellation,
+        )
+
+
 class MonitorKeys(OperationKeys):
     algorithm: Algorithm = "mss_classical"
     pfa: Risk | None = None
@@ -58,6 +85,7 @@ class MonitorKeys(OperationKeys):
     p_sat: Prior | None = None
     p_const: dict[str, Prior] | None = None
     budget: BudgetKeys | None = None
+    exposure: ExposureKeys | None = None
     unknowns: int | None = None
 
     def monitor(self, exclusion: Exclusion = False) -> Monitor:
@@ -74,6 +102,7 @@ class MonitorKeys(OperationKeys):
             p_sat=self.p_sat,
             p_const=self.p_const,
             budget=budget,
+            exposure=self.exposure.exposure() if self.exposure else None,
         )
 
 

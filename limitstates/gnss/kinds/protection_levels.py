@@ -41,6 +41,7 @@ class ProtectionLevelsKind(Kind, MonitorKeys):
         if (biases or priors or self.fault_modes is not None) and (self.exclusion or self.algorithm != "araim"):
             raise InputError("only araim without exclusion takes fault_modes, or a satellite's own bias or prior.")
         modes = None if self.fault_modes is None else [(mode.satellites, mode.prior) for mode in self.fault_modes]
+        has_rate = bool(monitor.exposure_fields().get("exposure_s"))
         return Task(
             run=lambda run: protection_levels(
                 geometry,
@@ -50,6 +51,8 @@ class ProtectionLevelsKind(Kind, MonitorKeys):
                 fault_modes=modes,
                 p_unmonitored=self.p_unmonitored,
             ),
+            gives=frozenset(["rate"] if has_rate else []),
+            feeds="initiator" if has_rate else None,
             describe=partial(_describe, geometry=geometry, monitor=monitor),
         )
 

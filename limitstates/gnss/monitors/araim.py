@@ -25,7 +25,8 @@ class Separations:
 
 def mode_table(system: tuple[int, ...], p_sat: tuple[float, ...], monitor: Monitor) -> ModeTable:
     p_const = tuple(monitor.system_prior(name) if s in system else 0.0 for s, name in enumerate(SYSTEMS))
-    return list_modes(system, p_sat, p_const, monitor.araim_budget.p_unmonitored)
+    growth = tuple(map(monitor.prior_growth, SYSTEMS))
+    return list_modes(system, p_sat, p_const, growth, monitor.araim_budget.p_unmonitored)
 
 
 def _tables_by_count(skies: Skies, monitor: Monitor) -> tuple[Ints, list[ModeTable]]:
@@ -61,11 +62,12 @@ def separate(
     removed = np.zeros((starts[-1], slots), dtype=bool)
     for start, table in zip(starts, tables, strict=False):
         removed[start : start + len(table.prior), : table.removed.shape[1]] = table.removed
-    priors = np.concatenate([table.prior for table in tables])
+    priors = np.concatenate([(table.prior, table.exposed_prior) for table in tables], axis=1)
     unlisted = np.array([table.p_unmonitored for table in tables])
 
     budget, most = monitor.araim_budget, int(np.diff(starts).max())
     pfa = np.array([[budget.pfa_horizontal / 4], [budget.pfa_horizontal / 4], [budget.pfa_vertical / 2]])
+    samples, false_alert_samples = monitor.sample_counts
     columns = np.empty((4, count, slots))
     columns[0], columns[1] = skies.variance, skies.accuracy_variance
     columns[2], columns[3] = monitor.bias_m if bias is None else bias, 0.0 if ranges is None else ranges
@@ -76,9 +78,9 @@ def separate(
         skies.system,
         skies.one_clock,
         (table_of, starts, removed, priors, unlisted),
-        -ndtri(pfa / np.maximum(np.arange(most + 1), 1)),
+        -ndtri(pfa / false_alert_samples / np.maximum(np.arange(most + 1), 1)),
         (budget.phmi_vertical, budget.phmi_horizontal, budget.p_emt),
-        np.full(count, share, dtype=float),
+        np.full(count, share / samples, dtype=float),
         terms,
         outputs,
     )

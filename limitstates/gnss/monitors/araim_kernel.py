@@ -109,7 +109,8 @@ def araim_all(
 
     `columns` holds variance, accuracy variance, nominal bias and range error. `tables` holds each geometry's mode
     table, where each table starts, and their rows, priors and unmonitored risks; a row lists the satellites system by
-    system. `k_factors` is by axis and number of modes. `budget` is PHMI vertical, PHMI horizontal and P_EMT, and
+    system. The priors are those at one instant, and then those over the exposure.
+    `k_factors` is by axis and number of modes. `budget` is PHMI vertical, PHMI horizontal and P_EMT, and
     `share` is the part of PHMI that each geometry may spend.
     """
     table_of, starts, removed, priors, unlisted = tables
@@ -135,10 +136,10 @@ def araim_all(
         unmonitored, left = unlisted[table_of[g]], 0
         for m in range(1, modes + 1):
             if terms[2, SIGMA, m] > 0:
-                prior[m], left = priors[first + m - 1], left + 1
+                prior[m], left = priors[0, first + m - 1], left + 1
                 log_prior[m] = log_prior[m - 1] if prior[m] == prior[m - 1] else math.log(prior[m])
             else:
-                prior[m], unmonitored = 0.0, unmonitored + priors[first + m - 1]
+                prior[m], unmonitored = 0.0, unmonitored + priors[1, first + m - 1]
         emt = ratio = 0.0
         spendable = share[g] - unmonitored * share[g] / (budget[0] + budget[1])
         solved = terms[2, SIGMA, 0] > 0

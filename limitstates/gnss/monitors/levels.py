@@ -13,10 +13,10 @@ from limitstates.gnss.monitors.araim import Separations, mode_table, separate
 from limitstates.gnss.monitors.assessment import assess
 from limitstates.gnss.monitors.fault_free import fault_free_risks, noise_warning, too_noisy
 from limitstates.gnss.monitors.fault_modes import ModeTable
-from limitstates.gnss.monitors.monitor import Monitor
+from limitstates.gnss.monitors.monitor import Monitor, MonitoredResult
 from limitstates.gnss.skies import DEFECTS, UNMONITORED
 from reliab import InputError
-from reliab.quantities import Notice, Result
+from reliab.quantities import Notice, Rate, Trust
 
 Triple = tuple[float, float, float]
 
@@ -34,8 +34,11 @@ class FaultMode:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProtectionLevels(Result):
-    """`reason` says why the levels are infinite. The fields from `emt_m` on belong to ARAIM with all in view."""
+class ProtectionLevels(MonitoredResult):
+    """`reason` says why the levels are infinite. The fields from `emt_m` on belong to ARAIM with all in view.
+
+    `rate` bounds the hazardously misleading information per hour. It needs an exposure and an available sky.
+    """
 
     algorithm: str
     hpl_m: float
@@ -47,6 +50,7 @@ class ProtectionLevels(Result):
     p_unmonitored: float | None = None
     fault_mode_count: int | None = None
     fault_modes: tuple[FaultMode, ...] | None = None
+    rate: Rate | None = None
 
 
 def require_levels(monitor: Monitor) -> None:
@@ -72,7 +76,8 @@ def protection_levels(
     nominal_bias_m, p_sat : (n,) array_like, optional
         Per satellite, in place of the monitor's.
     fault_modes : list of (satellites, prior), optional
-        In place of the baseline list. `p_unmonitored` is then the probability of all faults that it leaves out.
+        In place of the baseline list. `p_unmonitored` is then the probability of all faults that it leaves out,
+        over the whole exposure if there is one.
 
     Returns
     -------
@@ -101,21 +106,47 @@ def protection_levels(
             *monitor.assumptions(geometry.system),
             *(f"{name} is as listed, not the default." for name in given),
         ),
+        **monitor.exposure_fields(),
     )
     if is_araim:
         count, order = len(geometry), np.argsort(geometry.skies.system[0], kind="stable")
         bias = monitor.bias_m if nominal_bias_m is None else nominal_bias_m
         priors = numbers("p_sat", monitor.satellite_prior if p_sat is None else p_sat, count=count, least=0, below=1)
         if fault_modes is None:
-            table = mode_table(tuple(geometry.skies.system[0, order].tolist()), tuple(priors[order]), monitor)
+            events = tuple(geometry.skies.system[0, order].tolist()), tuple(priors[order])
+            table, at_one_instant = mode_table(*events, monitor), mode_table(*events, replace(monitor, exposure=None))
+            if table.most_events > at_one_instant.most_events:
+                message = (
+                    f"Over the exposure, {table.most_events} faults at once are likely enough to be monitored. That "
+                    f"makes {len(table.prior)} modes in place of {len(at_one_instant.prior)}, and can raise the levels "
+                    "a lot. Check p_const and the durations of faults."
+                )
+                result = replace(result, warnings=(*result.warnings, Notice("more_fault_modes", message)))
         else:
-            table = _listed_modes(list(fault_modes), p_unmonitored or 0.0, order.tolist())
+            growth = max((max(monitor.prior_growth(system)) for system in geometry.system), default=1.0)
+            table = _listed_modes(list(fault_modes), p_unmonitored or 0.0, order.tolist(), growth)
         biases = numbers("nominal_bias_m", bias, count=count, least=0)
         separations = separate(geometry.skies, monitor, bias=biases, modes=table)
         result = _with_araim(result, separations, table, order.tolist(), monitor)
+        result = _with_rate(result, monitor)
     if math.isinf(result.hpl_m):
         return _with_reason(result, geometry, monitor)
     return result if is_araim else _with_fault_free_risk(result, geometry, monitor)
+
+
+def _with_rate(result: ProtectionLevels, monitor: Monitor) -> ProtectionLevels:
+    if not result.exposure_s:
+        return result
+    if not result.available:
+        message = "The operation is not available under this sky, so the monitor promises no hazard rate for it."
+        return replace(result, warnings=(*result.warnings, Notice("unavailable", message)))
+    rate = (monitor.araim_budget.phmi_vertical + monitor.araim_budget.phmi_horizontal) * 3600 / result.exposure_s
+    return replace(
+        result,
+        trust=Trust.worst(result.trust, Trust.BOUNDED),
+        assumptions=(*result.assumptions, "For the rate, the sky stays at least this good throughout the exposure."),
+        rate=Rate(rate, 0, rate),
+    )
 
 
 def _with_fault_free_risk(result: ProtectionLevels, geometry: Geometry, monitor: Monitor) -> ProtectionLevels:
@@ -129,7 +160,10 @@ def _with_fault_free_risk(result: ProtectionLevels, geometry: Geometry, monitor:
     return replace(result, assumptions=(*result.assumptions, note), warnings=(*result.warnings, *warnings))
 
 
-def _listed_modes(modes: list[tuple[Sequence[int], float]], p_unmonitored: float, order: list[int]) -> ModeTable:
+def _listed_modes(
+    modes: list[tuple[Sequence[int], float]], p_unmonitored: float, order: list[int], growth: float
+) -> ModeTable:
+    """A list does not tell the events of a mode. Over an exposure, each of its satellites counts as one."""
     for index, (satellites, prior) in enumerate(modes):
         number("prior", prior, above=0, below=1)
         if not len(satellites) or not set(satellites) <= set(order):
@@ -138,6 +172,7 @@ def _listed_modes(modes: list[tuple[Sequence[int], float]], p_unmonitored: float
     return ModeTable(
         removed.reshape(len(modes), len(order)),
         np.array([prior for _, prior in modes], dtype=float),
+        np.array([min(prior * (1 + (growth - 1) * len(satellites)), 1) for satellites, prior in modes], dtype=float),
         number("p_unmonitored", p_unmonitored, least=0, below=1),
     )
 

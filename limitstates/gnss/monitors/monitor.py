@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Literal, Self, get_args
+from typing import Literal, Self, TypedDict, get_args
 
 from limitstates.arguments import choice, number
+from limitstates.gnss.monitors.exposure import Exposure, require_araim
 from limitstates.gnss.requirements import MAJOR_FAILURE, OPERATIONS, Operation, missed_detection_allocation
 from limitstates.gnss.skies import SYSTEMS
 from reliab import InputError
 from reliab.extend import under
-from reliab.quantities import Notice, Trust
+from reliab.quantities import Notice, Result, Trust
 
 Algorithm = Literal[
     "mss_classical",
@@ -36,7 +37,7 @@ _UNSAFE = {
 
 @dataclass(frozen=True, kw_only=True)
 class AraimBudget:
-    """ARAIM's probabilities per sample. The defaults are those of LPV-200."""
+    """ARAIM's probabilities per sample, or per `Exposure` if the monitor has one. The defaults are those of LPV-200."""
 
     phmi_vertical: float = 9.8e-8
     phmi_horizontal: float = 2e-9
@@ -65,6 +66,21 @@ class AraimBudget:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MonitoredResult(Result):
+    """A result of a monitor. The fields tell its `Exposure`, and are None without one."""
+
+    exposure_s: float | None = None
+    samples: float | None = None
+    false_alert_samples: float | None = None
+
+
+class ExposureFields(TypedDict, total=False):
+    exposure_s: float
+    samples: float
+    false_alert_samples: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Monitor:
     """How a receiver checks its ranges. What is left as None follows from the operation or the algorithm.
 
@@ -80,6 +96,8 @@ class Monitor:
         Whether the levels must hold after a removal: the worst one, or the one of Martineau's equation 5-29.
     p_sat, p_const : float and mapping, optional
         Fault priors of a satellite, and for ARAIM of each system (1e-4).
+    exposure : Exposure, optional
+        For ARAIM: its budgets then hold over that time.
     """
 
     algorithm: Algorithm = "mss_classical"
@@ -91,9 +109,11 @@ class Monitor:
     p_sat: float | None = None
     p_const: Mapping[str, float] | None = field(default=None, hash=False)
     budget: AraimBudget | None = None
+    exposure: Exposure | None = None
 
     def __post_init__(self) -> None:
         choice("algorithm", self.algorithm, get_args(Algorithm))
+        require_araim(self.algorithm, self.exposure)
         if not isinstance(self.operation, Operation):
             choice("operation", self.operation, OPERATIONS)
         for name in ("pfa", "pmd"):
@@ -136,6 +156,23 @@ class Monitor:
         assert self.pmd is not None
         return float(self.pfa), float(self.pmd)
 
+    @property
+    def sample_counts(self) -> tuple[float, float]:
+        """The numbers of samples that share the budgets of integrity and of false alerts."""
+        return self.exposure.counts(self.limits) if self.exposure else (1, 1)
+
+    def prior_growth(self, system: str) -> tuple[float, float]:
+        """The priors of a satellite and of its system over the exposure, as multiples of those at one instant."""
+        return self.exposure.growth(self.limits, system) if self.exposure else (1.0, 1.0)
+
+    def exposure_fields(self) -> ExposureFields:
+        if self.exposure is None:
+            return {}
+        samples, false_alerts = self.sample_counts
+        return ExposureFields(
+            exposure_s=self.exposure.seconds(self.limits), samples=samples, false_alert_samples=false_alerts
+        )
+
     def system_prior(self, system: str) -> float:
         return 1e-4 if self.p_const is None else self.p_const[system]
 
@@ -168,6 +205,17 @@ class Monitor:
                 "the height, so it overstates availability. Use exclusion: worst_case."
             )
             warnings.append(Notice("unsafe_formula", message))
+        if (
+            self.algorithm == "araim"
+            and self.limits.per == "hour"
+            and self.exposure_fields().get("exposure_s", 0) < 3600
+        ):
+            message = (
+                f"{self.limits.name} states its risks per hour, but the budgets hold only per "
+                f"{'exposure' if self.exposure else 'sample'}. So the levels are too small for that operation. Give an "
+                "exposure of 1 h."
+            )
+            warnings.append(Notice("per_sample_budget", message))
         unused = ("pfa", "pmd") if self.algorithm == "araim" else ("p_const", "budget")
         if given := [name for name in unused if getattr(self, name) is not None]:
             message = f"{self.algorithm} does not use {' or '.join(given)}. "
@@ -185,12 +233,14 @@ class Monitor:
                 f"{self.algorithm}: Pfa is {pfa:.3g} per test. Pmd is {pmd:.3g} on each axis, given a fault on one "
                 "satellite; several faults at once are not monitored.",
             )
-        budget = self.araim_budget
+        budget, exposure = self.araim_budget, self.exposure
+        per = f"exposure of {exposure.seconds(self.limits):g} s" if exposure else "sample, not per hour"
         priors = ", ".join(f"{self.system_prior(name):.3g} for {name}" for name in dict.fromkeys(systems))
         return (
             errors,
             f"araim: faults are independent, with priors of {self.satellite_prior:.3g} per satellite, {priors}.",
-            f"Budgets per sample, not per hour: integrity {budget.phmi_vertical:.3g} vertical and "
+            f"Budgets per {per}: integrity {budget.phmi_vertical:.3g} vertical and "
             f"{budget.phmi_horizontal:.3g} horizontal; false alert {budget.pfa_vertical:.3g} and "
             f"{budget.pfa_horizontal:.3g}.",
+            *(exposure.assumptions(self.limits) if exposure else ()),
         )

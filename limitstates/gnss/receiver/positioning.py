@@ -8,7 +8,7 @@ from limitstates.gnss.budget.range_errors import RangeErrors, airborne_sigma, tr
 from limitstates.gnss.budget.signals import LIGHT_M_S
 from limitstates.gnss.orbits import EARTH_RATE_RAD_S, local_axes, to_geodetic
 from limitstates.gnss.receiver.atmosphere import klobuchar_delay, troposphere_delay
-from limitstates.gnss.receiver.recording import Recording
+from limitstates.gnss.receiver.recording import USUAL_ACCURACY_M, Recording
 from limitstates.gnss.skies import Skies
 from reliab.extend import Flags, Floats, Ints
 
@@ -70,7 +70,9 @@ class Block:
         gps, galileo = (self._errors.user_variance(elevation, system) for system in ("GPS", "GAL"))
         local += np.where(self._system[rows], galileo, gps)
         ura, ure = self._errors.signal_in_space_m
-        return local + ura**2, local + ure**2
+        # The user's figures describe a satellite in its usual state.
+        degraded = np.where(self._ura[rows] > USUAL_ACCURACY_M, self._ura[rows], 0.0)
+        return local + np.maximum(ura, degraded) ** 2, local + np.maximum(ure, degraded) ** 2
 
     def solve(self, rows: Ints, removed: Flags | None = None) -> Fixes:
         present = self._usable[rows] if removed is None else self._usable[rows] & ~removed

@@ -18,6 +18,7 @@ CODE_PRIORITY = {
     "GPS": ("C1C", "C1W", "C1P", "C1L", "C1X", "C1S", "C2W", "C2P", "C2L", "C2X", "C2S", "C5Q", "C5X", "C5I"),
     "GAL": ("C1C", "C1X", "C1B", "C5Q", "C5X", "C5I", "C7Q", "C7X", "C7I"),
 }
+CARRIERS = tuple(dict.fromkeys("L" + code[1:] for codes in CODE_PRIORITY.values() for code in codes))
 _BANDS = {"GPS": "125", "GAL": "157"}
 # A larger step of the code against the carrier, or of one carrier against the other, restarts the filter.
 _CODE_JUMP_M, _CARRIER_JUMP_M = 10.0, 0.5
@@ -35,7 +36,7 @@ def code_priority(overrides: Mapping[str, Sequence[str]] | None) -> dict[str, Se
 
 @dataclass(frozen=True)
 class Band:
-    """By epoch and satellite: the first code of the priority that is there, with its own phase in metres."""
+    """By epoch and satellite: the first code of the priority that is there, and a phase of its band in metres."""
 
     name: str
     code: Floats
@@ -46,15 +47,21 @@ class Band:
     @classmethod
     def of(cls, observations: Observations, columns: Flags, priority: Sequence[str], name: str) -> "Band":
         code, phase = np.full((2, len(observations.time_s), int(columns.sum())), np.nan)
-        lost_lock, source, used = np.zeros(code.shape, dtype=bool), np.zeros(code.shape, dtype=np.int8), []
+        lost_lock, used = np.zeros(code.shape, dtype=bool), []
+        source, carriers = np.zeros(code.shape, dtype=np.int16), [c for c in CARRIERS if c[1] == name]
         for wanted in (wanted for wanted in priority if wanted[1] == name and wanted in observations.values):
             values = observations.values[wanted][:, columns]
             if (taken := np.isnan(code) & np.isfinite(values)).any():
                 used.append(wanted)
-                code[taken], source[taken] = values[taken], len(used)
-                if (carrier := "L" + wanted[1:]) in observations.values:
-                    phase[taken] = observations.values[carrier][:, columns][taken] * LIGHT_M_S / CARRIERS_HZ[name]
-                    lost_lock[taken] = observations.lost_lock[carrier][:, columns][taken]
+                code[taken], source[taken] = values[taken], 100 * len(used)
+                # Any carrier of the band follows the code, apart from a constant.
+                for rank, carrier in enumerate(dict.fromkeys(("L" + wanted[1:], *carriers)), 1):
+                    if carrier in observations.values and taken.any():
+                        cycles = observations.values[carrier][:, columns]
+                        found = taken & np.isfinite(cycles)
+                        phase[found], taken = cycles[found] * LIGHT_M_S / CARRIERS_HZ[name], taken & ~found
+                        lost_lock[found] = observations.lost_lock[carrier][:, columns][found]
+                        source[found] += rank
         lost_lock[1:] |= source[1:] != source[:-1]
         return cls(name, code, phase, lost_lock, tuple(used))
 
@@ -75,7 +82,8 @@ def noise_gain(second: Band | None) -> float:
     return 1.0 if second is None else math.hypot(*iono_free_coefficients(CARRIERS_HZ["1"], CARRIERS_HZ[second.name]))
 
 
-def combined_ranges(time_s: Floats, first: Band, second: Band | None, smoothing_s: float) -> Floats:
+def combined_ranges(time_s: Floats, first: Band, second: Band | None, smoothing_s: float) -> tuple[Floats, int]:
+    """The ranges, and how many of them the carrier has smoothed."""
     code, phase, restart = first.code, first.phase, first.lost_lock
     if second is not None:
         k1, k2 = iono_free_coefficients(CARRIERS_HZ["1"], CARRIERS_HZ[second.name])
@@ -83,13 +91,14 @@ def combined_ranges(time_s: Floats, first: Band, second: Band | None, smoothing_
         slipped = np.abs(np.diff(first.phase - second.phase, axis=0, prepend=np.nan)) > _CARRIER_JUMP_M
         restart = restart | second.lost_lock | slipped
     if not smoothing_s:
-        return code
+        return code, 0
     # Hatch's filter: a running mean of code less carrier, whose weight settles at step / smoothing time.
-    offset, age = code - phase, np.zeros(code.shape[1])
+    offset, age, smoothed = code - phase, np.zeros(code.shape[1]), 0
     for k, step_s in enumerate(np.diff(time_s).tolist(), 1):
         jump = offset[k] - offset[k - 1]
         goes_on = (np.abs(jump) < _CODE_JUMP_M) & ~restart[k]
         age = (age + 1) * goes_on
         weight = np.maximum(1 / (age + 1), min(step_s / smoothing_s, 1.0))
         offset[k] -= np.where(goes_on, (1 - weight) * jump, 0.0)
-    return np.where(np.isnan(offset), code, phase + offset)
+        smoothed += int(np.count_nonzero(goes_on)) * (step_s < smoothing_s)
+    return np.where(np.isnan(offset), code, phase + offset), smoothed

@@ -18,9 +18,12 @@ from limitstates.gnss.receiver.ranges import choose_bands, combined_ranges, nois
 from limitstates.gnss.skies import SYSTEMS
 from reliab import InputError
 from reliab.extend import Flags, Floats, Ints
+from reliab.quantities import Notice
 
 Frequencies = Literal["auto", "dual", "single"]
-_BEST_URA_M = 2.0  # the least that GPS can broadcast; some old files hold the index in its place
+_BEST_URA_M = 2.0  # the least that GPS can broadcast
+# Above this, a satellite says that it is worse than usual. GPS usually states 2 m or 2.8 m, and Galileo 3.12 m.
+USUAL_ACCURACY_M = 3.4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +41,8 @@ class Recording:
     signals: dict[str, tuple[str, ...]]
     skipped: dict[str, int]
     unhealthy: dict[str, int]
+    smoothed_share: dict[str, float]  # of the ranges, by system
+    warnings: tuple[Notice, ...]
 
 
 def _systems_in_use(observations: Observations, navigation: Navigation, systems: Sequence[str] | None) -> list[str]:
@@ -85,33 +90,42 @@ def assemble(
     range_m, ura_m = np.full((len(time_s), len(names)), np.nan), np.zeros((len(time_s), len(names)))
     position_m, gain = np.zeros((*range_m.shape, 3)), np.ones(len(names))
     skipped, unhealthy, signals = Counter(observations.skipped) + Counter(navigation.skipped), {}, {}
+    smoothed_share, warnings = {}, list(navigation.warnings)
     for system, (first, second) in bands.items():
         if not first.count:
             raise InputError(f"holds no {system} range under the codes {', '.join(priority[system])}.", "observations")
         second = second if is_dual else None
         band, members = second.name if second else None, np.flatnonzero(columns[system])
-        ranges = combined_ranges(time_s, first, second, smoothing_s)
+        ranges, smoothed = combined_ranges(time_s, first, second, smoothing_s)
         chosen = np.column_stack([broadcast.choose_records(records, names[j], time_s, band) for j in members])
         seen = np.isfinite(ranges)
         _require_same_day(system, time_s, seen, chosen, records)
+        smoothed_share[system] = smoothed / max(int(seen.sum()), 1)
+        if signal := broadcast.signal_of_unknown_health(records, LETTERS[system], band):
+            message = f"No navigation record that was read tells the health of {signal}. It is taken as healthy."
+            warnings.append(Notice("unknown_health", message))
         skipped["ranges without a second frequency"] += first.count - int(seen.sum())
         skipped["ranges without an ephemeris"] += int((seen & (chosen < 0)).sum())
         for k, j in enumerate(members):
             epochs = np.flatnonzero(seen[:, k] & (chosen[:, k] >= 0))
-            healthy = broadcast.is_healthy(records)[chosen[epochs, k]]
-            if not healthy.all():
+            accuracy = broadcast.broadcast_accuracy_m(records, chosen[epochs, k], time_s[epochs], band)
+            if not (healthy := np.isfinite(accuracy)).all():
                 unhealthy[str(names[j])] = int((~healthy).sum())
             epochs = epochs[healthy]
             ephemerides, sent_s = records[chosen[epochs, k]], time_s[epochs] - ranges[epochs, k] / LIGHT_M_S
             sent_s -= ephemerides["af0"] + ephemerides["af1"] * (sent_s - ephemerides["toc"])
             position_m[epochs, j], clock_s = broadcast.orbit_and_clock(ephemerides, sent_s)
             range_m[epochs, j] = ranges[epochs, k] + LIGHT_M_S * (clock_s - broadcast.group_delay_s(ephemerides, band))
-            ura_m[epochs, j] = np.maximum(ephemerides["accuracy"], _BEST_URA_M)
+            ura_m[epochs, j] = np.maximum(accuracy[healthy], _BEST_URA_M)
         gain[members], signals[system] = noise_gain(second), first.used + (second.used if second else ())
     for system in sorted(LETTERS.keys() - set(used)):
         if (unused := np.char.startswith(names, LETTERS[system])).any():
             why = "which has no navigation data" if systems is None else "which is not among the systems"
             skipped[f"ranges of {system}, {why}"] = choose_bands(observations, unused, priority[system])[0].count
+    klobuchar = None if is_dual else _klobuchar(navigation, time_s)
+    if klobuchar is not None and not klobuchar[:, :4].any(axis=1).all():
+        message = "The coefficients of the broadcast ionosphere are all 0, so only its delay at night is removed."
+        warnings.append(Notice("no_ionosphere", message))
     return Recording(
         time_s=time_s,
         satellites=observations.satellites,
@@ -120,10 +134,12 @@ def assemble(
         range_m=range_m,
         position_m=position_m,
         ura_m=ura_m,
-        klobuchar=None if is_dual else _klobuchar(navigation, time_s),
+        klobuchar=klobuchar,
         signals=signals,
         skipped=dict(+skipped),
         unhealthy=unhealthy,
+        smoothed_share=smoothed_share,
+        warnings=tuple(warnings),
     )
 
 

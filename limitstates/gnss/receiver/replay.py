@@ -21,10 +21,10 @@ from limitstates.gnss.files.rinex_observations import read_observations
 from limitstates.gnss.files.source import FilePath
 from limitstates.gnss.geometry import shares_one_clock
 from limitstates.gnss.monitors.detection import require_live_exclusion, screen
-from limitstates.gnss.monitors.monitor import Monitor
+from limitstates.gnss.monitors.monitor import Monitor, MonitoredResult
 from limitstates.gnss.receiver.positioning import Block
-from limitstates.gnss.receiver.ranges import code_priority
-from limitstates.gnss.receiver.recording import Frequencies, Recording, assemble
+from limitstates.gnss.receiver.ranges import CARRIERS, code_priority
+from limitstates.gnss.receiver.recording import USUAL_ACCURACY_M, Frequencies, Recording, assemble
 from limitstates.gnss.scoring import checked_truth, require_one_truth, score, skipped_warnings
 from limitstates.gnss.skies import Skies
 from limitstates.gnss.stanford_regions import Stanford
@@ -33,6 +33,8 @@ from reliab.extend import Flags, Floats, Ints, advance, under
 from reliab.quantities import UNSTORED, Notice
 
 _BLOCK_EPOCHS = 1024
+# The first range of each arc is never smoothed, so a share somewhat below 1 is normal.
+_LEAST_SMOOTHED_SHARE = 0.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +69,7 @@ class Trajectory:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReplayResult(SeriesResult):
+class ReplayResult(SeriesResult, MonitoredResult):
     """Counts are of epochs. `excluded` and `unhealthy` are by satellite, `skipped` by cause.
 
     `error_enu_m` has a row for each epoch of `trajectory`. The error series, and `fixes`, hold only the matched ones.
@@ -143,7 +145,7 @@ def replay(
         raise InputError("is empty. Name GPS, GAL or both.", "systems")
     mask, one_clock = number("mask_deg", mask_deg, least=0, below=90), shares_one_clock(unknowns, ())
     choice("frequencies", frequencies, get_args(Frequencies))
-    wanted = {kind + code[1:] for listed in priority.values() for code in listed for kind in "CL"}
+    wanted = {kind + code[1:] for listed in priority.values() for code in listed for kind in "CL"} | {*CARRIERS}
     recording = assemble(
         read_observations(observations, codes=wanted),
         read_navigation(*([navigation] if isinstance(navigation, str | os.PathLike) else navigation)),
@@ -166,8 +168,14 @@ def replay(
     )
     signals = " and ".join(f"{system} {'/'.join(used)}" for system, used in recording.signals.items())
     ionosphere = "iono-free" if recording.klobuchar is None else "with the broadcast ionosphere"
+    smoothing, notices = _smoothing_done(recording, smoothing_s)
+    if errors and (degraded := np.flatnonzero((recording.ura_m > USUAL_ACCURACY_M).any(axis=0))).size:
+        listed = ", ".join(f"{recording.satellites[j]} with up to {recording.ura_m[:, j].max():g} m" for j in degraded)
+        message = f"Where a satellite broadcasts a poor accuracy, that replaces a smaller URA of your own: {listed}."
+        notices.append(Notice("degraded_satellites", message))
+    recording = replace(recording, warnings=(*recording.warnings, *notices))
     settings = (
-        f"Ranges: {signals}, {ionosphere}, smoothed over {smoothing_s:g} s, above {mask:g} deg.",
+        f"Ranges: {signals}, {ionosphere}, {smoothing}, above {mask:g} deg.",
         errors.assumption() if errors else "Range errors: the broadcast accuracy, with airborne noise and multipath.",
         *map(str, faults),
     )
@@ -176,6 +184,19 @@ def replay(
     if reference is not None:
         compared = against_reference(fixes.blocks(), reference)
     return _summarise(recording, trajectory, monitor, compared, settings)
+
+
+def _smoothing_done(recording: Recording, smoothing_s: float) -> tuple[str, list[Notice]]:
+    """In words, and a warning if it is much less than was asked for."""
+    shares = recording.smoothed_share
+    if not smoothing_s or min(shares.values()) >= _LEAST_SMOOTHED_SHARE:
+        return f"smoothed over {smoothing_s:g} s" if smoothing_s else "not smoothed", []
+    listed = " and ".join(f"{share:.0%} of the {system} ranges" for system, share in shares.items())
+    message = (
+        f"Only {listed} could be smoothed. The others lack a carrier phase, lose its lock, or lie {smoothing_s:g} s or "
+        "more apart. The named error models describe smoothed ranges, so the levels may be too small."
+    )
+    return "partly smoothed" if any(shares.values()) else "not smoothed", [Notice("not_smoothed", message)]
 
 
 def _with_faults(recording: Recording, faults: Sequence[RangeFault]) -> Recording:
@@ -233,7 +254,7 @@ def _summarise(
     settings: tuple[str, ...],
 ) -> ReplayResult:
     count, error_enu, scored = len(trajectory.time_s), None, score(None, None, monitor.limits)
-    warnings = [*monitor.warnings()]
+    warnings = [*monitor.warnings(), *recording.warnings]
     if compared is not None:
         matched, error_enu = compared.matched, np.full((count, 3), np.nan)
         error_enu[matched] = compared.series.error_enu_m
@@ -278,5 +299,6 @@ def _summarise(
             *settings,
             *monitor.assumptions(recording.signals),
         ),
+        **monitor.exposure_fields(),
         **series_fields(compared.series if compared else None),
     )

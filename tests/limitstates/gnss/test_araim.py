@@ -1,11 +1,12 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import reliab
-from limitstates import gnss
+from limitstates import gnss, rail
 
 CASES = [
     "wgc_add_v3.1",
@@ -87,3 +88,63 @@ def test_a_whole_constellation_can_be_excluded(reference):
     monitor = gnss.Monitor(algorithm="araim", exclusion=True, p_const={"GPS": 1e-8, "GAL": 1e-4})
     errors = np.r_[np.zeros(8), np.random.default_rng(0).normal(0, 100, 8)]
     assert gnss.detect(geometry, errors, monitor).excluded == tuple(range(8, 16))
+
+
+@pytest.mark.parametrize(
+    ("time_s", "count", "levels"), [(0, 1, (18.2926, 13.4063, 7.2998)), (150, 25, (21.115, 14.894, 8.125))]
+)
+def test_levels_over_an_exposure(reference, time_s, count, levels):
+    """The second case is from MAAST, given these modes and priors."""
+    geometry, monitor, _ = find(reference, "wgc_add_v3.1")
+    exposure = gnss.Exposure(time_s=time_s, samples=count, false_alert_samples=count)
+    result = gnss.protection_levels(geometry, replace(monitor, exposure=exposure))
+    assert_allclose([result.vpl_m, result.hpl_m, result.emt_m], levels, atol=0.01)
+    assert (result.exposure_s, result.samples, result.rate is None) == (time_s, count, not time_s)
+
+
+def test_an_operation_per_hour_is_judged_per_hour(reference):
+    """The HPL over the hour is from MAAST."""
+    geometry, monitor, _ = find(reference, "wgc_add_v3.1")
+    snapshot = replace(monitor, operation="NPA", budget=None, p_const={"GPS": 1e-8, "GAL": 1e-4})
+    hourly = replace(snapshot, exposure=gnss.Exposure(samples=450, false_alert_samples=450))
+    weak = replace(hourly, p_const={"GPS": 1e-4, "GAL": 1e-4})
+    results = [gnss.protection_levels(geometry, one) for one in (snapshot, hourly, weak)]
+    assert_allclose([result.hpl_m for result in results[:2]], [11.607, 14.888], atol=0.01)
+    assert [[warning.code for warning in result.warnings] for result in results] == [
+        ["per_sample_budget"],
+        [],
+        ["more_fault_modes"],
+    ]
+    assert (results[1].fault_mode_count, results[2].fault_mode_count, round(results[2].hpl_m)) == (12, 67, 62)
+    assert_allclose([results[1].p_unmonitored, results[1].rate.high], [5.80e-8, 1e-7], rtol=2e-3)
+    assert (results[1].trust, results[1].rate.low) == ("bounded", 0)
+    assert "Only 3,600 hold under any correlation" in results[1].assumptions[-2]
+    assert gnss.protection_levels(geometry, replace(hourly, operation=gnss.Operation(hal_m=5))).rate is None
+
+
+def test_the_default_counts_hold_under_any_correlation():
+    """A unit Gauss-Markov statistic at 6.1 sigmas, for an hour at 1 Hz, by the exact method."""
+    hazards = [
+        rail.hazard_rate(sigma_m=1, correlation_time_s=tau, period_s=1, alert_limit_m=6.1) for tau in (10, 100, 1000)
+    ]
+    assert_allclose([one.probability.value / one.naive.per_fix for one in hazards], [2952, 819, 116], rtol=0.01)
+    assert gnss.Monitor(algorithm="araim", operation="NPA", exposure=gnss.Exposure()).sample_counts == (328, 3600)
+
+
+def test_a_long_fault_hardly_grows_over_the_exposure(reference):
+    geometry, monitor, _ = find(reference, "wgc_add_v3.1")
+    durations = {"satellite_fault_duration_s": 1e12, "constellation_fault_duration_s": {"GPS": 1e12, "GAL": 1e12}}
+    lasting, plain = (
+        gnss.protection_levels(geometry, replace(monitor, exposure=e)) for e in (gnss.Exposure(**durations), None)
+    )
+    assert_allclose(lasting.p_unmonitored, plain.p_unmonitored, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "exposure"),
+    [("araim", {"samples": 0.5}), ("araim", {"constellation_fault_duration": {"GAL": "0 s"}}), ("mss_exact", {})],
+)
+def test_a_bad_exposure(algorithm, exposure):
+    keys = {"kind": "gnss.protection_levels", "satellites": [], "algorithm": algorithm, "exposure": exposure}
+    [problem] = reliab.Study.load({"reliab": 1, "analyses": {"it": keys}}).check()
+    assert problem.path[2] == "exposure"

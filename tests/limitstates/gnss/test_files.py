@@ -133,7 +133,9 @@ def test_broadcast_orbits_match_rtklib(reference, data):
         records = read_navigation(data(group["nav"])).records
         for entry in group["values"]:
             time = np.array([gnss.gps_seconds(entry["gpst"])])
-            chosen = records[broadcast.choose_records(records, entry["sv"], time, "5")]
+            # RTKLIB takes the nearest record, even if it was not yet broadcast.
+            own = records[(records["satellite"] == entry["sv"]) & np.isin(records["source"], (1, 258, 513))]
+            chosen = own[[np.abs(own["toe"] - time).argmin()]]
             position, clock = broadcast.orbit_and_clock(chosen, time)
             assert_allclose(position[0], entry["broadcast_ecef_m"], atol=0.01, rtol=0)
             assert_allclose(clock[0], entry["clock_with_relativity_s"], atol=1e-11, rtol=0)

@@ -9,6 +9,9 @@ levels:
         - {azimuth: 227.1 deg, elevation: 37.4 deg, sigma: 1 m}
         - {azimuth: 305.1 deg, elevation: 54.5 deg, sigma: 0.982 m}
         - {azimuth: 266.6 deg, elevation: 7.5 deg, sigma: 1.598 m}
+levels per hour:
+  analyses:
+    it: {kind: gnss.protection_levels, satellites: *sky, algorithm: araim, operation: NPA, p_sat: 1e-6, p_const: {GPS: 0}, exposure: {time: 1 h}}
 injection:
   analyses: {it: {kind: gnss.fault_injection, operation: LPV200, multiples: [0, 1], draws: 200, satellites: *sky}}
 availability:
