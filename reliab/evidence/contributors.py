@@ -11,7 +11,8 @@ from reliab.risk.logic.offers import AsLogic
 from reliab.safety import SafetyFunctionResult
 from reliab.study import StudyResult
 from reliab.study.kinds.fault_tree.facts import TreeFacts
-from reliab.trees.breakdown import event_shares
+from reliab.trees import FaultTreeResult
+from reliab.trees.breakdown import EventShares, event_shares
 from reliab.trees.quantification import Quantifier
 
 _MOST_LISTED, _LEAST_SHARE, _MOST_LINKS = 8, 1e-3, 8
@@ -54,20 +55,22 @@ class Contributors:
             yield from _shares(parts, sum(parts.values()), "Subsystem", name)
 
     def _events(self, name: str, analysis: TreeAnalysis, measure: str, depth: int) -> Iterator[Contributor]:
-        study = self.study
+        study, result = self.study, self.study.analyses[name]
         if isinstance(analysis, EventTreeAnalysis) and isinstance(analysis.offer, AsLogic):
             linked = analysis.consequence_tree()
         elif isinstance(analysis, FaultTreeAnalysis) and len(analysis.phases) == 1:
             linked = analysis.first
         else:
             return
-        if analysis.joint_hazards:  # the share of one event is not known when they fail together
-            return
         assert study._plan is not None
         tree = linked.with_results(study.analyses)
         facts = TreeFacts(tree, linked.logic, study._plan.report_scope(name, study.analyses))
-        question = replace(analysis.question, mission_time_h=study.analyses[name].number("mission_time_h").value)
-        breakdown = event_shares(Quantifier(analysis.structures), tree, question, measure)
+        question = replace(analysis.question, mission_time_h=result.number("mission_time_h").value)
+        if analysis.joint_hazards:  # only the joint solution knows the shares of events that fail together
+            importance = (result.importance if isinstance(result, FaultTreeResult) else None) or {}
+            breakdown = EventShares({event: own["criticality"] or 0.0 for event, own in importance.items()}, {})
+        else:
+            breakdown = event_shares(Quantifier(analysis.structures), tree, question, measure)
         for event, share in breakdown.whole.items():
             link, inner = linked.logic.links.get(event), list[Contributor]()
             if link is not None:

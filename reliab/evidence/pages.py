@@ -4,6 +4,7 @@ import base64
 import hashlib
 import math
 import re
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from markupsafe import Markup, escape
 
 from reliab.quantities.wording import number_text, printable
 from reliab.report.anchors import Linked, analysis_anchor, anchor
+from reliab.report.blocks import Ratio
 
 # A browser would break a line at the minus of an exponent, and before a unit.
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:e-\d+(?: /\w+| FIT)?| /\w+)")
@@ -34,7 +36,9 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value,
     )
-    environment.filters.update(anchor=anchor, cell=_cell, table_cell=_table_cell, prose=_prose)
+    environment.filters.update(
+        anchor=anchor, cell=_cell, table_cell=_table_cell, prose=_prose, filled_columns=_filled_columns
+    )
     # The script is the same in every report, and holds nothing of a study. The page's policy allows no other.
     script = (Path(__file__).parent / "templates/report.js").read_text(encoding="utf-8")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -47,9 +51,16 @@ def _cell(value: Any) -> str:
         return ", ".join(f"{key}: {_cell(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_cell, value))}]"
+    if isinstance(value, Ratio):
+        value = float(f"{value:.4g}")
     if isinstance(value, float):
         return "∞" if value == math.inf else number_text(1.0 if abs(value - 1) < 1e-10 else value)
     return "–" if value is None else str(value)
+
+
+def _filled_columns(rows: Sequence[Sequence[Any]], count: int) -> list[int]:
+    """The positions of the columns that hold more than empty text."""
+    return [k for k in range(count) if not rows or any(k >= len(row) or row[k] != "" for row in rows)]
 
 
 def _prose(text: str | None) -> Markup:

@@ -52,3 +52,7 @@ class Plot:
 
 
 Block = Text | Table | Plot
+
+
+class Ratio(float):
+    """A number in a table that is read by its first digits. Any other number near 1 shows how much it lacks."""

@@ -282,7 +282,7 @@ class Bars(Graphic):
     def svg(self, size: Size) -> str:
         width, axis, bottom = size[0] * PIXELS_PER_INCH, self._axis, 4 + _ROW * len(self.values)
         names = [fitted(name, 0.42 * width, _FONT) for name in self.values]
-        texts = [number_text(value, digits=3) for value in self.values.values()]
+        texts = [number_text(float(f"{value:.3g}")) for value in self.values.values()]
         room = max(text_width(text, _FONT) for text in texts) + 10
         edge = max(text_width(name, _FONT) for name in names) + 4
         left = edge + (room if axis.low < 0 else 6)

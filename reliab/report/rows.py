@@ -69,7 +69,7 @@ def margin(judgement: Judgement) -> Margin:
     if math.isclose(low, limit, rel_tol=1e-9) and math.isclose(high, limit, rel_tol=1e-9):
         return Margin(1.0, "at the limit")
     if low <= limit <= high:
-        return Margin(1.0, "on both sides")
+        return Margin(1.0, "spans the limit")
     if high < limit and judgement.verdict != Verdict.MET:
         return Margin(None, "")  # the verdict rests on something else, and a margin would only reassure
     small, large, side = (high, limit, "below") if high < limit else (limit, low, "above")
@@ -142,7 +142,7 @@ def measure_rows(result: Result, terms: Terms | None = None) -> list[tuple[str, 
 
 def _estimate_row(field: str, estimate: Estimate, terms: Terms) -> tuple[str, str, str]:
     name, unit = split_unit(field)
-    if isinstance(estimate, Rate):
+    if isinstance(estimate, Rate) or unit == "/h":
         return (
             capitalized(terms.name(name)),
             terms.rate_text(estimate.value),

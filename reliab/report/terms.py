@@ -15,11 +15,22 @@ _MEASURES = {
     "nan_probability": "probability that the margin is undefined",
     "outside_probability": "probability outside the range of the model",
     "continuity": "rate of alarms",
+    "checked": "rate with every branch at its share",
+    "rest": "rate without the branches",
     "beta": "reliability index β",
 }
-_ABBREVIATIONS = {"mttf", "mut", "mdt", "mtbf", "spfm", "lfm", "hpl", "vpl", "ltr", "sil", "thr", "rms", "ebd", "ebi"}
+_ABBREVIATIONS = {"mttf", "mut", "mdt", "mtbf", "spfm", "lfm", "hpl", "vpl", "ltr", "sil", "thr", "rms", "nsse"}
 # The units with which the names of fields end.
-_UNITS = {"_per_h": "/h", "_m_s2": "m/s²", "_m_s": "m/s", "_km_h": "km/h", "_h": "h", "_s": "s", "_m": "m"}
+_UNITS = {
+    "_per_h": "/h",
+    "_rad_s2_m": "rad s²/m",
+    "_m_s2": "m/s²",
+    "_m_s": "m/s",
+    "_km_h": "km/h",
+    "_h": "h",
+    "_s": "s",
+    "_m": "m",
+}
 _UNITS |= {"_deg": "°", "_rad": "rad", "_g": "g", "_km": "km", "_hz": "Hz"}
 
 

@@ -38,7 +38,12 @@ class _NotingDict(dict[str, Any]):
 
 
 class RecordedInputs(Inputs):
-    """The same inputs as `plain`. `noted` names those whose law or value was read."""
+    """The same inputs as `plain`. `noted` names those whose law or value was read.
+
+    `was_copied` tells that more may have been read from a copy, as in another process.
+    """
+
+    was_copied = False
 
     def __init__(self, plain: Inputs) -> None:
         vars(self).update(vars(plain))
@@ -54,6 +59,7 @@ class RecordedInputs(Inputs):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # What another process reads cannot be seen here.
+        self.was_copied = True
         if self.noted.isdisjoint(self.laws):
             self.noted.update(self.laws)
         return _itself, (self.plain,)

@@ -102,7 +102,7 @@ def run_plan(plan: Plan, seed: int | None = None, progress: Listener | None = No
     model, variants = plan.model.with_reads(solved), {}
     for name, varied in plan.variants.items():
         assert varied.variant is not None
-        known = {analysis: solved[analysis] for analysis in unmoved(model, varied.model, varied.variant.inputs)}
+        known = {analysis: solved[analysis] for analysis in unmoved(model, solved, varied.model, varied.variant.inputs)}
         try:
             variants[name] = runner.run(varied, known)[0]
         except AnalysisError as error:

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal
 
 from reliab.errors import InputError, quoted, suggest
 from reliab.keys import Chance, Measure, PerHour
-from reliab.keys.formulas import ValueFormula
-from reliab.keys.names import Names, Usage
-from reliab.quantities.units import RATE, Quantity
+from reliab.keys.names import Names
+from reliab.quantities.units import RATE
 from reliab.risk.analyses.risk_matrix import RiskMatrixAnalysis
 from reliab.risk.logic.offers import AsCurve
 from reliab.risk.model.analysis import Analysis
 from reliab.safety import RiskMatrix, Target
 from reliab.safety.targets import Asil, Named
 from reliab.study.project.notes import NoteKeys
+from reliab.study.written_values import written_rate_unit
 
 _MEASURES = {
     "thr": "rate",
@@ -61,7 +61,10 @@ class TargetKeys(NoteKeys):
     """For an uncertainty analysis: judge this quantile, and not the mean."""
 
     def target(self, analyses: Mapping[str, Analysis], rate_unit: str = "/h") -> Target:
-        return replace(self._limit(analyses), confidence=self.confidence, rate_unit=rate_unit)
+        target = self._limit(analyses)
+        if isinstance(matrix := analyses.get(self.matrix or ""), RiskMatrixAnalysis) and self.matrix is not None:
+            rate_unit = matrix.rate_units.get(target.limit, rate_unit)
+        return replace(target, confidence=self.confidence, rate_unit=rate_unit)
 
     def _limit(self, analyses: Mapping[str, Analysis]) -> Target:
         choices = (*_MEASURES, "sil", "asil", "named", "matrix")
@@ -90,15 +93,10 @@ class TargetKeys(NoteKeys):
 
 
 def rate_unit(written: Mapping[str, Any], names: Names) -> str:
-    """The unit in which the user wrote a limit on a rate. A formula has that of the first rate that it names."""
+    """The unit in which the user wrote a limit on a rate."""
     if (limit := written.get("thr")) is None:
         return "/h"
-    names = replace(names, used=Usage())
-    expression = names.expression(limit, RATE)
-    parts = expression.names if isinstance(expression, ValueFormula) else [expression]
-    rates = (names.evaluate(part) for part in parts if isinstance(part, str | Quantity))
-    # A constant that a formula gives is held in SI units, which nobody chose.
-    return next((rate.unit for rate in rates if rate.dimension == RATE and rate.unit != RATE.si_unit), "/h")
+    return written_rate_unit(names.expression(limit, RATE), names)
 
 
 def _matrix(name: str, analyses: Mapping[str, Analysis]) -> RiskMatrix:

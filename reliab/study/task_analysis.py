@@ -69,6 +69,10 @@ class TaskAnalysis(Analysis):
     def named_inputs(self) -> frozenset[str]:
         return self.inputs
 
+    @property
+    def has_unseen_reads(self) -> bool:
+        return self.prepared is None or self.prepared[1].was_copied
+
     def task(self, model: Model, name: str, linked: Values) -> tuple[Task, RecordedInputs]:
         if self.prepared is None:
             node = model.nodes[name]

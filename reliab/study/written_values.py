@@ -3,11 +3,13 @@
 import copy
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from reliab.errors import InputError, KeyPath
-from reliab.keys.names import Names
-from reliab.quantities.units import Quantity
+from reliab.keys.formulas import ValueFormula
+from reliab.keys.names import Expression, Names, Usage
+from reliab.quantities.units import RATE, Quantity
 from reliab.risk.model.values import Parameter, Values
 
 
@@ -34,3 +36,13 @@ def written_numbers(written: Any, place: KeyPath, names: Names) -> Iterator[Para
         with suppress(InputError):
             if isinstance(quantity := names.expression(written), Quantity) and quantity.number:
                 yield Parameter(place, quantity)
+
+
+def written_rate_unit(expression: Expression, names: Names) -> str:
+    """The unit in which the user wrote a rate. A formula has that of the first rate that it names."""
+    names = replace(names, used=Usage())
+    parts = expression.names if isinstance(expression, ValueFormula) else [expression]
+    rates = (names.evaluate(part) for part in parts if isinstance(part, str | Quantity))
+    # A constant that a formula gives is held in SI units, which nobody chose.
+    is_written = isinstance(expression, Quantity)
+    return next((r.unit for r in rates if r.dimension == RATE and (is_written or r.unit != RATE.si_unit)), "/h")

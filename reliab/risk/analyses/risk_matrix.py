@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple
 
 from reliab.errors import InputError, quoted
@@ -28,6 +28,8 @@ class RiskMatrixAnalysis(Analysis):
 
     matrix: RiskMatrix
     hazards: Mapping[str, Hazard]
+    # The unit in which each limit of a row was written, by that limit per hour.
+    rate_units: Mapping[float, str] = field(default_factory=dict)
 
     @property
     def links(self) -> tuple[str, ...]:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated
 
 from pydantic import Field
 
 from reliab.errors import InputError, Problems, quoted
 from reliab.keys import Keys, PerHour
-from reliab.quantities.wording import number_text
 from reliab.report import GREY, Block, Table
 from reliab.report.drawing import Box, Drawing, Group, Label, Shape
+from reliab.report.terms import Terms
 from reliab.report.text_fitting import fitted, wrapped
 from reliab.risk.analyses.risk_matrix import Hazard, RiskMatrixAnalysis
 from reliab.safety import RiskMatrix, RiskMatrixResult
 from reliab.study.kind import EngineKind, Link, Scope
+from reliab.study.logic.logic_keys import RateNumber
+from reliab.study.written_values import written_rate_unit
 
 _CELL_WIDTH, _CELL_HEIGHT = 130, 54
 
@@ -34,7 +36,7 @@ class HazardKeys(Keys):
 class RiskMatrixKind(EngineKind):
     """A calibrated risk matrix, and hazards placed on it."""
 
-    frequencies: dict[str, PerHour]
+    frequencies: dict[str, RateNumber]
     """Each row by its name, with its lowest rate. That rate belongs to the row. The rarest row has 0."""
     severities: list[str]
     """The names of the columns."""
@@ -49,8 +51,9 @@ class RiskMatrixKind(EngineKind):
         return (Link(own.from_, ("hazards", name, "from")) for name, own in self.hazards.items() if own.from_)
 
     def prepare(self, scope: Scope) -> RiskMatrixAnalysis:
+        limits = {row: number.value for row, number in self.frequencies.items()}
         matrix = RiskMatrix(
-            frequencies_per_h=self.frequencies, severities=self.severities, risks=self.risks, accepted=self.accepted
+            frequencies_per_h=limits, severities=self.severities, risks=self.risks, accepted=self.accepted
         )
         problems = Problems()
         for name, hazard in self.hazards.items():
@@ -61,23 +64,26 @@ class RiskMatrixKind(EngineKind):
                 if hazard.from_ and "rate" not in scope.needs([hazard.from_])[hazard.from_].gives:
                     raise InputError(f"{quoted(hazard.from_)} gives no rate. A probability needs demands.", "from")
         problems.raise_any()
-        return RiskMatrixAnalysis(matrix, {n: Hazard(h.severity, h.rate, h.from_) for n, h in self.hazards.items()})
+        hazards = {name: Hazard(keys.severity, keys.rate, keys.from_) for name, keys in self.hazards.items()}
+        units = {x.value: written_rate_unit(x.expression, scope.names) for x in self.frequencies.values() if x.value}
+        return RiskMatrixAnalysis(matrix, hazards, units)
 
     def section(self, result: RiskMatrixResult, analysis: RiskMatrixAnalysis, scope: Scope) -> Iterator[Block]:
-        return _describe(result, matrix=analysis.matrix)
+        return _describe(result, analysis)
 
 
-def _describe(result: RiskMatrixResult, *, matrix: RiskMatrix) -> Iterator[Block]:
-    yield _drawing(result, matrix).plot("The matrix; cells that are not accepted are red")
+def _describe(result: RiskMatrixResult, analysis: RiskMatrixAnalysis) -> Iterator[Block]:
+    yield _drawing(result, analysis.matrix, analysis.rate_units).plot("The matrix; cells that are not accepted are red")
     if result.hazards:
         rows = [(name, h.rate_per_h, h.frequency, h.severity, h.risk) for name, h in result.hazards.items()]
         yield Table("Hazards", ("Hazard", "Rate, upper bound (/h)", "Frequency", "Severity", "Risk"), rows)
 
 
-def _drawing(result: RiskMatrixResult, matrix: RiskMatrix) -> Drawing:
+def _drawing(result: RiskMatrixResult, matrix: RiskMatrix, units: Mapping[float, str]) -> Drawing:
     shapes: list[Shape] = []
     for y, row in enumerate(matrix.rows):
-        top, start = y * _CELL_HEIGHT, f"from {number_text(matrix.frequencies_per_h[row])} /h"
+        top, least = y * _CELL_HEIGHT, matrix.frequencies_per_h[row]
+        start = f"from {Terms(rate_unit=units[least]).rate_text(least) if least in units else 0}"
         shapes.append(Label(_CELL_WIDTH - 8, top + 20, fitted(row, _CELL_WIDTH - 10, 11), anchor="end"))
         shapes.append(Label(_CELL_WIDTH - 8, top + 35, start, 10, "end", GREY))
         for x, severity in enumerate(matrix.severities, 1):

@@ -12,7 +12,7 @@ from pydantic import Field
 from reliab.errors import InputError, KeyPath, Problem, Problems, quoted
 from reliab.files.cell_numbers import MISSING
 from reliab.files.columns import Spelling
-from reliab.files.tables import Column, DataTable, Truths
+from reliab.files.tables import TOTAL, Column, DataTable, Truths
 from reliab.keys.names import Names
 from reliab.keys.schema import read_keys
 from reliab.keys.table import TableKeys
@@ -159,6 +159,8 @@ class _Rows:
     def add_all(self) -> list[str]:
         problems, first_lines = Problems(), dict[str, int]()
         for line, texts, values in self._cells():
+            if "analysis" not in texts and TOTAL.fullmatch(texts.get("id", "")):
+                continue
             try:
                 if not (name := texts.get("id")):
                     raise InputError("the ID is missing. Give each target one.", "id", code="missing_key")

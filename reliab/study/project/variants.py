@@ -6,8 +6,10 @@ from typing import Any
 
 from reliab.errors import Problem, Problems, quoted, suggest
 from reliab.keys.names import FOLLOW_ON
+from reliab.risk.model.analysis import Solved
 from reliab.risk.model.graph import Model
 from reliab.study.project.notes import NOTE_KEYS, Note
+from reliab.study.task_analysis import TaskAnalysis
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,13 @@ def read_variants(written: Mapping[str, Any], inputs: Collection[str], problems:
     return variants
 
 
-def unmoved(model: Model, varied: Model, inputs: Collection[str]) -> list[str]:
+def unmoved(model: Model, solved: Mapping[str, Solved], varied: Model, inputs: Collection[str]) -> list[str]:
     """The analyses that give the same result in both models, which differ in these inputs alone.
 
-    `model` must know what its analyses read while they ran.
+    `model` has given `solved`, and must know what its analyses read while they ran.
     """
-    moved: set[str] = set()
+    tasks = {name: one.analysis for name, one in solved.items() if isinstance(one.analysis, TaskAnalysis)}
+    moved = {name for name, task in tasks.items() if task.has_unseen_reads}
     for name in varied.nodes:
         for one in (model, varied):
             node = one.nodes[name]

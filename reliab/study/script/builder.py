@@ -20,7 +20,7 @@ from reliab.study.handles import EventHandle, Failure, Handle, TargetHandle
 from reliab.study.logic.event_table import EventTableKeys
 from reliab.study.logic.logic_keys import CommonCauseKeys, EventKeys, GateKeys
 from reliab.study.plan import make_plan
-from reliab.study.project.includes import assemble
+from reliab.study.project.includes import Project, assemble
 from reliab.study.project.notes import NOTE_KEYS
 from reliab.study.project.target_table import TargetTableKeys, add_tabled_targets
 from reliab.study.python_objects import python_objects
@@ -71,6 +71,7 @@ class StudyBuilder(HasDocument):
         # The events that the call in progress adds for analyses, and the name that it adds itself.
         self._new_links: dict[str, Any] = {}
         self._reserved = ""
+        self._further: tuple[dict[str, Any], Project] | None = None
         with self._adding() as writer:
             for key, value in {"seed": seed, **keys}.items():
                 with under(key):
@@ -91,17 +92,14 @@ class StudyBuilder(HasDocument):
         for section, handle in handles.items():
             if name in self._section(section):
                 return handle(name, self._identity)
-        project = assemble(self._document())
-        add_tabled_targets(project)
+        project = self._further_parts()
         parts = {section: keys for section in handles if isinstance(keys := project.data.get(section), dict)}
         for section, keys in parts.items():
             if name in keys:
                 return handles[section](name, self._identity)
-        if project.problems:
-            raise project.refuse(project.problems)
-        if project.tables_of("event_table"):  # their rows are read when the study is checked
-            return EventHandle(name, self._identity)
-        known = [key for keys in parts.values() for key in keys]
+        if self._data.get("event_table") is not None or project.tables_of("event_table"):
+            return EventHandle(name, self._identity)  # the rows are read when the study is checked
+        known = [key for section in handles for key in (*self._section(section), *parts.get(section, ()))]
         raise InputError(f"nothing in the study is called {quoted(name)}. {suggest(name, known)}", code="unknown_name")
 
     def __repr__(self) -> str:
@@ -262,6 +260,17 @@ class StudyBuilder(HasDocument):
         if source.path is not None and not data.get("title"):
             data["title"] = source.path.stem
         return Document(data, faults=source.faults, folder=source.home, identity=self._identity)
+
+    def _further_parts(self) -> Project:
+        """What the included files and the target tables define. They are read once for all handles."""
+        keys: dict[str, Any] = {key: self._data[key] for key in ("include", "target_table") if key in self._data}
+        if self._further is None or self._further[0] != keys:
+            project = assemble(self._document())
+            add_tabled_targets(project)
+            if keys and project.problems:
+                raise project.refuse(project.problems)
+            self._further = keys, project
+        return self._further[1]
 
     def _section(self, key: str) -> dict[str, Any]:
         section = self._data.get(key) or {}

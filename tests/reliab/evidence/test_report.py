@@ -222,3 +222,9 @@ def test_a_new_study_runs_and_three_runs_compare(cli, tmp_path):
     assert "inputs.proof_test: 1 year -> 3 year -> 1 year" in outcome.stdout
     [row] = csv.DictReader(io.StringIO(reliab.export("a", "csv")))
     assert_allclose(float(row["value"]) * 8760, 0.1 * 1.5e-6 * 8760 / 2, rtol=0.01)
+
+
+def test_a_limit_from_a_risk_matrix_keeps_its_unit(shipped):
+    result = reliab.run(shipped("sil-loop"))
+    assert "is below 1e-5 /year" in text_of(result, "target-Rupture")
+    assert "from 1e-5 /year" in text_of(result, "analysis-site_matrix")

@@ -1,9 +1,11 @@
 """Includes, target tables, variants and notes. Expected values are products and sums of the events' probabilities."""
 
+import copy
 import json
 import logging
 import pickle
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
 
 import jsonschema
@@ -12,6 +14,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import reliab
+from reliab.quantities import Result
+from reliab.study import Kind, Task
 from reliab.study.document import load
 
 TREE = "{kind: fault_tree, events: {x: {probability: 0.1}}}"
@@ -149,6 +153,29 @@ def test_samples_for_an_undecided_target_are_drawn_once_for_all_variants():
         return sum(n for n in calls if n > 100)
 
     assert count(other={"q": 0.2}) == count()
+
+
+@pytest.mark.parametrize("reads_a_copy", [False, True])
+def test_a_plug_in_runs_again_if_it_may_have_read_the_input(monkeypatch, reads_a_copy):
+    runs = []
+
+    @dataclass(frozen=True, kw_only=True)
+    class Doubled(Result):
+        number_read: float
+
+    class Doubling(Kind):
+        def prepare(self, scope):
+            def run(_):
+                runs.append(inputs := copy.deepcopy(scope.inputs) if reads_a_copy else scope.inputs)
+                return Doubled(trust=reliab.Trust.EXACT, number_read=2 * inputs.constants["k"])
+
+            return Task(run=run)
+
+    monkeypatch.setattr("reliab.plugins.load", lambda group, name: Doubling)
+    study = {"reliab": 1, "inputs": {"k": 1, "other": 1}, "analyses": {"d": {"kind": "doubling"}}}
+    result = reliab.run(study | {"variants": {"k": {"k": 3}, "other": {"other": 3}}})
+    assert [one["d"].number_read for one in (result, *result.variants.values())] == [2, 6, 2]
+    assert len(runs) == 2 + reads_a_copy
 
 
 def test_a_script_builds_a_project(project):

@@ -30,7 +30,9 @@ def describe(result: EventTreeResult, analysis: EventTreeAnalysis, scope: Scope)
     tops = [name for name in used if name in facts.tree.gates and (name in forks or name not in below)]
     dependent = [event for event, link in facts.logic.links.items() if link.analysis in analysis.joint_hazards]
     question = replace(analysis.question, mission_time_h=result.mission_time_h)
-    logic = LogicSection(facts, question, [top for top in tops if top not in facts.group_of], {}, dependent)
+    logic = LogicSection(
+        facts, question, [top for top in tops if top not in (*facts.group_of, *facts.logic.sources)], {}, dependent
+    )
     chances = {fork: logic.values[fork].probability_mean for fork in forks if fork in logic.values}
     headings = {fork: "" if (q := chances.get(fork)) is None else f"Q = {number_text(q, digits=3)}" for fork in forks}
     counts, ends = Counter(path.sequence for path in paths), {}

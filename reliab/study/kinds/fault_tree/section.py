@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from reliab.quantities.wording import number_text
 from reliab.report import Block, Table, Text
 from reliab.report.anchors import Linked
+from reliab.report.blocks import Ratio
 from reliab.report.charts import Bars
 from reliab.report.saw_tooth import band_shares, saw_tooth
 from reliab.risk.dependence.joint_tree import DependentTreeResult
@@ -155,12 +156,15 @@ def _findings(result: FaultTreeResult, facts: TreeFacts) -> Iterator[Block]:
             for name, own in result.importance.items()
         }
         ranked = sorted(cleaned.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
-        if bars := {name: share for name, own in ranked[:_MOST_BARS] if (share := own["criticality"])}:
+        if bars := {name: float(f"{share:.6g}") for name, own in ranked[:_MOST_BARS] if (share := own["criticality"])}:
             title = "Criticality: the share of the risk that goes if the event cannot happen"
             label = "Share of the rate" if result.probability is None else "Share of Q at the end of the mission"
             yield Bars(bars, label).plot(title)
         keys = [key for key in _MEASURES if key in ranked[0][1]]
-        rows = [(name, *(own[key] for key in keys)) for name, own in ranked[:_MOST_ROWS]]
+        rows = [
+            (name, *(None if (x := own[key]) is None else Ratio(x) for key in keys))
+            for name, own in ranked[:_MOST_ROWS]
+        ]
         yield Table(f"Importance ({len(rows)} of {len(ranked):,})", ("Event", *map(_MEASURES.__getitem__, keys)), rows)
 
 

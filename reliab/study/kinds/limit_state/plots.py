@@ -11,6 +11,8 @@ from reliab.inputs import Inputs
 from reliab.inputs.fitting import LawFit
 from reliab.quantities.arrays import Floats
 from reliab.report import BLUE, GREY, INK, RED
+from reliab.report.axis import Axis
+from reliab.report.charts import Bars, Chart, Curve
 from reliab.solvers import LimitState, LimitStateResult
 
 if TYPE_CHECKING:
@@ -25,26 +27,21 @@ def label(name: str, units: dict[str, str]) -> str:
     return f"{name} ({units[name]})" if units[name] else name
 
 
-def convergence(figure: Figure, *, result: LimitStateResult) -> None:
+def convergence(result: LimitStateResult) -> Chart:
     calls = [point.calls for point in result.history]
     value, low, high = np.array(
         [(p.value, p.low, p.high) for p in (point.probability for point in result.history)], float
     ).T
-    axes = figure.subplots()
-    axes.fill_between(calls, low, high, color=BLUE, alpha=0.15, linewidth=0, label="95 % interval")
-    axes.plot(calls, value, ".-", color=BLUE, markersize=3, label="estimate")
-    axes.set(xlabel="calls of g", ylabel="probability", ylim=(0, min(1.1 * high.max(), 3 * high[-1])))
-    figure.legend(loc="outside upper center", ncols=2)
+    top = np.fmin(1.1 * np.fmax(value, high).max(), 3 * high[-1])
+    curve = Curve(calls, value, "Estimate, with its 95 % interval", low, high, has_markers=True)
+    return Chart(Axis.around("Calls of g", calls), Axis("Probability", 0, float(top) or 1.0), [curve])
 
 
-def importance(figure: Figure, *, result: LimitStateResult) -> None:
-    factors = {name: result.importance[name]["factor"] for name in result.coordinates}
-    names = sorted(factors, key=lambda name: -factors[name])[:MOST_BARS][::-1]
-    axes = figure.subplots()
-    bars = axes.barh(range(len(names)), [factors[name] for name in names], color=BLUE, tick_label=names)
-    axes.bar_label(bars, [f"{factors[name]:.1%}" for name in names], padding=3)
+def importance(result: LimitStateResult) -> Bars:
+    factors = {name: round(100 * result.importance[name]["factor"], 1) for name in result.coordinates}
+    names = sorted(factors, key=lambda name: -factors[name])[:MOST_BARS]
     where = "at the nearest design point" if result.design_points else "among the failed samples"
-    axes.set(xlabel=f"share of the influence {where}", xlim=(0, 1.12 * max(factors.values())))
+    return Bars({name: factors[name] for name in names}, f"Share of the influence {where} (%)")
 
 
 def limit_state(

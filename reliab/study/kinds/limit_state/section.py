@@ -36,10 +36,9 @@ def describe(
         held = "; the other inputs are held at the first point" if limit_state and len(units) > 2 else ""
         yield Plot(f"Where it fails{held}", draw)
     if len(result.coordinates) > 1 and result.importance:
-        height = 0.9 + 0.22 * min(len(result.coordinates), plots.MOST_BARS)
-        yield Plot("Importance factors", partial(plots.importance, result=result), (7.0, height))
+        yield plots.importance(result).plot("Importance factors")
     if len(result.history) > 1 and result.probability.value:
-        yield Plot("Convergence of the estimate", partial(plots.convergence, result=result), (7.0, 2.6))
+        yield Plot("Convergence of the estimate", plots.convergence(result), (7.0, 2.2))
     if result.attachment is not None:
         yield from result.attachment.blocks(units)
     if result.stages:

@@ -9,7 +9,7 @@ from reliab.report.text_fitting import fitted, text_width, wrapped
 
 MOST_STATES = 8
 # All in pixels.
-_WIDTH, _BOX_HEIGHT, _RISE, _TITLE = 720, 40, 16, 20
+_WIDTH, _MOST_HEIGHT, _BOX_HEIGHT, _RISE, _TITLE = 720, 800, 40, 16, 20
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,18 @@ def _overlap(first: tuple[int, int], second: tuple[int, int]) -> bool:
     return min(first) < max(second) and min(second) < max(first)
 
 
-def diagrams_plot(title: str, diagrams: list[Diagram]) -> Plot:
+def diagram_plots(title: str, diagrams: list[Diagram]) -> Iterator[Plot]:
+    """On as many plots as it takes for each to fit a printed page."""
+    pages: list[list[Diagram]] = [[]]
+    for diagram in diagrams:
+        if pages[-1] and sum(sum(one.extent()) for one in (*pages[-1], diagram)) > _MOST_HEIGHT:
+            pages.append([])
+        pages[-1].append(diagram)
+    for number, page in enumerate(pages, 1):
+        yield _drawing(page).plot(title if number == 1 else f"The chart, page {number}")
+
+
+def _drawing(diagrams: list[Diagram]) -> Drawing:
     shapes: list[Shape] = []
     height = 0.0
     for diagram in diagrams:
@@ -49,7 +60,7 @@ def diagrams_plot(title: str, diagrams: list[Diagram]) -> Plot:
         shapes += [Label(4, height + 10, fitted(diagram.title, _WIDTH - 8, 11), 11, "start", GREY)]
         shapes += _row(diagram, height + above)
         height += above + below
-    return Drawing(_WIDTH, height, shapes).plot(title)
+    return Drawing(_WIDTH, height, shapes)
 
 
 def _row(diagram: Diagram, y: float) -> Iterator[Shape]:

@@ -15,7 +15,7 @@ from reliab.quantities.wording import interval_text, number_text
 from reliab.report import GREY, Block, Plot, Table, Text
 from reliab.report.axis import Axis
 from reliab.report.charts import Bars, Chart, Curve, Level
-from reliab.study.kinds.markov.drawing import MOST_STATES, Diagram, diagrams_plot
+from reliab.study.kinds.markov.drawing import MOST_STATES, Diagram, diagram_plots
 
 _MOST_DIAGRAMS, _MOST_ROWS = 24, 200
 # Jumps times transitions that a plot of a large chain may cost.
@@ -28,7 +28,7 @@ def describe_chain(result: AvailabilityResult, *, chain: Chain) -> Iterator[Bloc
         rates = chain.rates.tocoo()
         arrows = [(a, b, str(i)) for i, (a, b) in enumerate(zip(rates.row, rates.col, strict=True), 1)]
         diagram = Diagram("", list(chain.names), int(chain.initial.argmax()), arrows, set(np.flatnonzero(chain.down)))
-        yield diagrams_plot("The chain; it starts in the bold state, and down states are shaded", [diagram])
+        yield from diagram_plots("The chain; it starts in the bold state, and down states are shaded", [diagram])
         rows = [(n, chain.names[a], chain.names[b], float(x)) for (a, b, n), x in zip(arrows, rates.data, strict=True)]
         yield Table("Transitions", ("No.", "From", "To", "Rate (/h)"), rows)
 
@@ -41,7 +41,7 @@ def describe_chart(result: AvailabilityResult, *, chart: Statechart, chain: Chai
         title = (
             f"The chart, region by region ({len(regions)} of {len(chart.structure.regions)}); initial states are bold"
         )
-        yield diagrams_plot(title, [_diagram(region, numbered) for region in regions])
+        yield from diagram_plots(title, [_diagram(region, numbered) for region in regions])
     rows = [
         (
             n,

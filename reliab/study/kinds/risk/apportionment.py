@@ -7,6 +7,7 @@ from pydantic import Field
 
 from reliab.errors import InputError, quoted
 from reliab.keys import Measure
+from reliab.keys.fields import AsNumber, Number
 from reliab.report import Block, Table, Text
 from reliab.report.charts import Bars
 from reliab.report.rows import VERDICT_WORDS
@@ -17,12 +18,13 @@ from reliab.risk.logic.linked_tree import LinkedTree
 from reliab.risk.logic.offers import AsLogic
 from reliab.study.kind import Scope
 from reliab.study.kinds.risk.varied import OfAnalysis
+from reliab.study.written_values import written_rate_unit
 
 
 class ApportionmentKind(OfAnalysis):
     """A tolerable hazard rate, shared among the branches of a fault tree."""
 
-    thr: Annotated[float, Measure("/h", above=0)]
+    thr: Annotated[Number, AsNumber(Measure("/h", above=0))]
     """The tolerable hazard rate of the top event."""
     weights: Annotated[dict[str, Annotated[float, Measure(above=0)]], Field(min_length=1)]
     """A weight for each branch, by the name of its gate or event. The shares stand in the ratio of the weights."""
@@ -35,10 +37,10 @@ class ApportionmentKind(OfAnalysis):
             message = f"{quoted(self.of)} is judged per demand, so its branches have no rates to share."
             raise InputError(f"{message} Write the demands as an event with a frequency.", "of")
         own_events(LinkedTree.of(tree.offer.logic).tree, self.weights)
-        return ApportionmentAnalysis(self.of, self.thr, self.weights)
+        return ApportionmentAnalysis(self.of, self.thr.value, self.weights)
 
     def section(self, result: ApportionmentResult, analysis: ApportionmentAnalysis, scope: Scope) -> Iterator[Block]:
-        return _describe(result, scope.terms)
+        return _describe(result, Terms(rate_unit=written_rate_unit(self.thr.expression, scope.names)))
 
 
 def _describe(result: ApportionmentResult, terms: Terms) -> Iterator[Block]:
