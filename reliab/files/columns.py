@@ -36,9 +36,12 @@ class Spelling:
     has_whole_numbers: bool = False
 
     def learn(self, cells: Sequence[str]) -> None:
-        self.decimal = self.decimal or decimal_mark(cells[:200]) or decimal_mark(cells)
+        self.decimal = self.decimal or decimal_mark(cells[:200])
         if not self.decimal:
-            self.has_whole_numbers |= any(re.fullmatch(r"[1-9]\d{0,2}", cell.strip()) for cell in cells)
+            # A long column of whole numbers never tells its mark, so look only at the cells that could.
+            self.decimal = decimal_mark([cell for cell in cells if "." in cell or "," in cell])
+        if not self.decimal and not self.has_whole_numbers:
+            self.has_whole_numbers = any(re.fullmatch(r"[1-9]\d{0,2}", cell.strip()) for cell in set(cells))
 
     @property
     def point_is_usual(self) -> bool:
