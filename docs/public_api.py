@@ -26,6 +26,7 @@ MODULES = (
 
 # Of a class: its constructor, its stored fields, and these methods and properties, which its subclasses have too.
 METHODS = {
+    "BoundedHazard": "hours_to_show",
     "Chain": "from_transitions",
     "CompiledTree": "events probability birnbaum",
     "DataTable": "names has unit first_cell index read error",

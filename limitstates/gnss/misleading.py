@@ -27,7 +27,9 @@ class RangeKeys(SatelliteKeys):
     """`sigma` is what the monitor assumes; `error` is the random input that the range really has."""
 
     error: _Metres
+    """The name of the random input that is the error of this range."""
     bias: _Metres | None = None
+    """Is added to the error."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,19 @@ class MisleadingInformation(Model, MonitorKeys):
     """g = max(room left to the limit, excess over the threshold), both in standard deviations."""
 
     satellites: Annotated[list[RangeKeys], Field(min_length=1)]
+    """The satellites in view, each with the error of its range."""
     axis: Axis = "vertical"
+    """The part of the position error that is judged."""
     limit: Literal["protection_level", "alert_limit"] | Length = "protection_level"
+    """The error beyond which the information is misleading."""
     fault: Literal["worst"] | None = None
+    """`worst` adds the single bias that hides best."""
     errors_in: Literal["metres", "sigmas"] = "metres"
+    """`sigmas` multiplies each error by its satellite's `sigma`."""
     condition: Annotated[str, Field(alias="given", min_length=1)] = "satellite_fault"
+    """The name of the condition, if there is a fault or a bias."""
     per: Literal["fix", "demand"] = "fix"
+    """The basis of the probability. `demand` lets one fix stand for a whole approach."""
 
     def variables(self) -> Iterator[Any]:
         for satellite in self.satellites:

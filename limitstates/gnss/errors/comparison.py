@@ -14,6 +14,7 @@ from reliab.extend import Flags, Floats
 from reliab.quantities import Notice
 
 _MOVING_M_S = 2.0
+_LARGEST_SLIP_DEG = 15.0
 _ROUTE_POINTS = 20_000
 _MOST_PROBES = 200_000
 # An error below this is rounding, and tells of no offset in time.
@@ -113,15 +114,16 @@ class _Probes:
 
 
 def _antenna_errors(fixes: Fixes, truth: Truth, arm_m: Floats) -> tuple[Floats, Floats]:
-    """The errors of the antenna, and for each epoch the error and the speed along the heading."""
+    """The errors of the antenna, and for each epoch: the error and the speed along the heading, and the speed."""
     error, axes = _errors(fixes, truth.ecef_m)
     error[:, 2] -= arm_m[2]
     if truth.heading_rad is None:
-        return error, np.zeros((len(error), 2))
+        return error, np.zeros((len(error), 3))
     forward = np.column_stack([np.sin(truth.heading_rad), np.cos(truth.heading_rad)])
     error[:, :2] -= arm_m[0] * forward + arm_m[1] * forward[:, ::-1] * [-1, 1]
-    speed = np.einsum("ni,nij,nj->n", forward, axes[:, :2], truth.velocity_m_s)
-    return error, np.column_stack([np.einsum("ni,ni->n", forward, error[:, :2]), speed])
+    velocity = np.einsum("nij,nj->ni", axes[:, :2], truth.velocity_m_s)
+    ahead = [np.einsum("ni,ni->n", forward, vectors) for vectors in (error[:, :2], velocity)]
+    return error, np.column_stack([*ahead, np.hypot(*velocity.T)])
 
 
 def against_reference(blocks: Iterable[Fixes], reference: Reference) -> Comparison:
@@ -159,6 +161,7 @@ def against_reference(blocks: Iterable[Fixes], reference: Reference) -> Comparis
         apparent_delay_s=delay,
     )
     warnings = [*reference.warnings, *_offset_warnings(places.rows, reference, delay if is_late else None)]
+    warnings += _heading_warnings(motion.rows)
     if dropped := len(matched.values) - len(time.values):
         message = (
             f"{dropped:,} of {len(matched.values):,} epochs are left out. They have no time, or lie outside the "
@@ -190,11 +193,23 @@ def _no_overlap(span: list[float], reference: Reference) -> str:
 
 def _apparent_delay(motion: Floats) -> tuple[float | None, bool]:
     """The delay, and whether it explains half of the error along the track."""
-    along, speed = motion[(np.abs(motion[:, 1]) >= _MOVING_M_S) & ~np.isnan(motion[:, 0])].T
+    along, speed, _ = motion[(np.abs(motion[:, 1]) >= _MOVING_M_S) & ~np.isnan(motion[:, 0])].T
     if not len(along):
         return None, False
     delay, usual = -float(np.median(along / speed)) + 0.0, np.median(np.abs(along))
     return delay, bool(usual > _LEAST_ERROR_M and np.median(np.abs(along + delay * speed)) <= usual / 2)
+
+
+def _heading_warnings(motion: Floats) -> list[Notice]:
+    """A vehicle moves along its heading, forwards or backwards. If it does not, along and across are mixed up."""
+    _, ahead, speed = motion[motion[:, 2] >= _MOVING_M_S].T
+    if not len(speed) or (angle := np.degrees(np.arccos(min(np.median(np.abs(ahead) / speed), 1)))) < _LARGEST_SLIP_DEG:
+        return []
+    message = (
+        f"The heading of the reference is usually {angle:.0f} deg off the direction of travel, so the errors along and "
+        "across are mixed. It must be in degrees, clockwise from north. Correct it, or leave it out."
+    )
+    return [Notice("heading_off_track", message)]
 
 
 def _offset_warnings(places: Floats, reference: Reference, delay_s: float | None) -> list[Notice]:
@@ -207,7 +222,7 @@ def _offset_warnings(places: Floats, reference: Reference, delay_s: float | None
     def usual_error(shift_s: float) -> float:
         truth = reference.at(fixes.time_s - shift_s)
         error, motion = _antenna_errors(fixes.rows(truth.covers), truth, reference.lever_arm_m)
-        moving = np.abs(motion[:, 1]) >= _MOVING_M_S
+        moving = motion[:, 2] >= _MOVING_M_S
         return float(np.median(np.hypot(*error[moving, :2].T))) if moving.any() else np.inf
 
     stated = usual_error(0.0)

@@ -21,9 +21,13 @@ from reliab.study import Block, Kind, Plot, Scope, Table, Task
 
 class AlmanacKeys(Keys):
     almanac: InputFile
+    """A YUMA or SEM file."""
     system: System | None = None
+    """By default, each satellite gets the system whose orbits have its radius."""
     mask: Mask = 5.0
+    """The least elevation."""
     include_unhealthy: bool = False
+    """Whether satellites that are flagged as unhealthy are used."""
 
     def read(self) -> Constellation:
         constellation = read_almanac(self.almanac, system=self.system, include_unhealthy=self.include_unhealthy)
@@ -34,16 +38,27 @@ class AvailabilityKind(Kind, MonitorKeys):
     """How often a monitor supports an operation, over the world and over time."""
 
     constellations: list[Literal["gps24", "galileo27"] | AlmanacKeys]
+    """The satellites: `gps24`, `galileo27`, or almanacs."""
     exclusion: Exclusion = False
+    """Whether the levels must also hold after a satellite is removed. `thesis` is Martineau's rule, which is unsafe."""
     errors: RangeErrorKeys = Field(default_factory=RangeErrorKeys)
+    """The model of the range errors."""
     mask: Mask | None = None
+    """The least elevation. It replaces that of every constellation."""
     grid: Annotated[float, Measure("deg", least=0.01, most=360)] = 5.0
+    """The spacing of the users, who stand at sea level."""
     latitudes: list[Latitude] | None = None
+    """Take the place of the grid's latitudes."""
     longitudes: list[Degrees] | None = None
+    """Take the place of the grid's longitudes."""
     start: str | date | None = None
+    """A date in GPS time. By default it is the time of the first almanac."""
     step: Seconds = 300.0
+    """The time between epochs."""
     duration: Seconds = 86_400.0
+    """The time that is covered. Its end is left out."""
     levels: bool | None = None
+    """Whether to gather statistics of the levels. By default they are gathered where that is quick."""
 
     def prepare(self, scope: Scope) -> Task:
         problems, constellations = Problems(), []

@@ -30,14 +30,20 @@ class FaultInjectionKind(Kind, OperationKeys):
     """How the LSR, MSS and GLR tests answer multiples of the critical bias."""
 
     satellites: list[SatelliteKeys]
+    """The satellites in view."""
     unknowns: int | None = None
+    """4 gives all systems one clock. By default each has its own."""
     pfa: Risk | None = None
+    """The probability of a false alert in one test."""
     p_sat: Prior | None = None
+    """The probability that a given satellite is faulty."""
     multiples: Annotated[
         list[Annotated[float, Measure(least=-1e6, most=1e6)]],
         Field(min_length=1, max_length=50, default_factory=lambda: [0.0, 0.1, 0.5, 1.0]),
     ]
+    """The biases to add, as multiples of the smallest critical bias."""
     draws: Annotated[float, Measure(least=1, most=100_000)] = 1000
+    """The number of simulated fixes for each bias."""
 
     def prepare(self, scope: Scope) -> Task:
         geometry = geometry_of(self.satellites, self.unknowns)
@@ -80,13 +86,21 @@ class ToneKind(Kind):
     """The UERE of every range over a day, under a tone near L1."""
 
     powers_dbw: Annotated[list[_Decibels], Field(min_length=1, max_length=5)]
+    """The received powers of the tone, in dBW."""
     constellation: Literal["gps24", "galileo27"] = "galileo27"
+    """The satellites."""
     offset: Annotated[float, Measure("Hz", least=-1e7, most=1e7)] = 839e3
+    """The frequency of the tone above the carrier."""
     latitude: Latitude = 45.0
+    """Of the user."""
     longitude: Degrees = 0.0
+    """Of the user."""
     ura: Bias = 0.5
+    """The sigma of the satellite's clock and orbit."""
     signal_power_dbw: _Decibels | None = None
+    """The received power of each satellite, in dBW. By default it is the least that its system promises."""
     line_amplitude: Annotated[float, Measure(least=0, most=1)] | None = None
+    """The amplitude of a line of the code's spectrum. By default it is the strongest of a random code."""
 
     def prepare(self, scope: Scope) -> Task:
         return Task(

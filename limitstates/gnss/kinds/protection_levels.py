@@ -17,21 +17,29 @@ _MOST_MODES_SHOWN = 60
 
 class AraimSatelliteKeys(SatelliteKeys):
     nominal_bias: Bias | None = None
+    """For `araim`: this satellite's own bound on its bias."""
     p_sat: Prior | None = None
+    """For `araim`: this satellite's own probability of being faulty."""
 
 
 class FaultModeKeys(Keys):
     satellites: list[int]
+    """The satellites that fail together, counted from 0."""
     prior: Prior
+    """The probability of that fault."""
 
 
 class ProtectionLevelsKind(Kind, MonitorKeys):
     """The protection levels of one set of satellites."""
 
     satellites: list[AraimSatelliteKeys]
+    """The satellites in view."""
     exclusion: Exclusion = False
+    """Whether the levels must also hold after a satellite is removed. `thesis` is Martineau's rule, which is unsafe."""
     fault_modes: list[FaultModeKeys] | None = None
+    """For `araim`: the faults to monitor, in place of the baseline list."""
     p_unmonitored: Prior | None = None
+    """The probability of all faults that `fault_modes` leaves out."""
 
     def prepare(self, scope: Scope) -> Task:
         geometry = geometry_of(self.satellites, self.unknowns)

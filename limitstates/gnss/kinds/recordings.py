@@ -35,10 +35,15 @@ if TYPE_CHECKING:
 
 class FaultKeys(Keys):
     satellite: str
+    """Its name, such as `G08`."""
     bias: Annotated[float, Measure("m", least=-1e8, most=1e8)] = 0.0
+    """A step in the range."""
     ramp: Annotated[float, Measure("m/s", least=-1e4, most=1e4)] = 0.0
+    """The speed at which the error grows."""
     start: Annotated[float, Measure("s", least=0)] = 0.0
+    """Counted from the first epoch."""
     duration: Seconds | None = None
+    """By default, the fault lasts to the end."""
 
     def fault(self) -> RangeFault:
         return RangeFault(
@@ -54,15 +59,25 @@ class ReplayKind(Kind, MonitorKeys, TruthKeys):
     """Positions, alarms and protection levels from RINEX files."""
 
     observations: InputFile
+    """A RINEX observation file. It may be compressed."""
     navigation: Annotated[list[InputFile], Field(min_length=1)]
+    """The RINEX navigation files of the same day."""
     systems: Annotated[list[Literal["GPS", "GAL"]], Field(min_length=1)] | None = None
+    """By default, those that have both observations and ephemerides."""
     mask: Mask = 10.0
+    """The least elevation."""
     exclusion: bool = True
+    """Whether a faulty satellite is removed after a detection."""
     frequencies: Frequencies = "auto"
+    """`dual` is iono-free, and `single` uses the broadcast ionosphere. `auto` takes dual if 80 % of ranges allow it."""
     codes: dict[str, list[str]] | None = None
+    """By system, the RINEX 3 range codes to use, the best first."""
     smoothing: Annotated[float, Measure("s", least=0)] = 100.0
+    """The time constant of carrier smoothing. 0 turns it off."""
     errors: RangeErrorKeys | None = None
+    """The model of the range errors. By default it is the broadcast accuracy, with airborne noise and multipath."""
     faults: list[FaultKeys] = Field(default_factory=list)
+    """Simulated faults, which are added to the recorded ranges."""
 
     def prepare(self, scope: Scope) -> Task:
         problems = Problems()
@@ -100,9 +115,13 @@ class LogKind(Kind, OperationKeys, TruthKeys):
     """The errors of an RTKLIB .pos file or an NMEA log."""
 
     file: InputFile
+    """An RTKLIB .pos file or an NMEA log. It may be compressed."""
     sigma_multiplier: Annotated[float, Measure(above=0)] | None = None
+    """Makes levels of the sigmas that the log states."""
     geoid_height: Coordinate | None = None
+    """Above the ellipsoid. It is needed where the file gives heights only above the geoid."""
     date: str | Date | None = None
+    """The date of the first epoch, for an NMEA log that states none."""
 
     def prepare(self, scope: Scope) -> Task:
         self.check_truth()

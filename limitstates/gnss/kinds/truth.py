@@ -24,26 +24,39 @@ class PositionColumns(Keys):
     """Each is a heading, or a position from 1. A week that is above the number of columns is a constant."""
 
     time: Name | None = None
+    """Dates, seconds of the GPS week, or other seconds."""
     week: Name | None = None
+    """The GPS week."""
     latitude: Name | None = None
+    """In degrees, on WGS 84."""
     longitude: Name | None = None
+    """In degrees, on WGS 84."""
     height: Name | None = None
+    """Above the ellipsoid."""
     x: Name | None = None
+    """Earth-fixed. `x`, `y` and `z` take the place of latitude, longitude and height."""
     y: Name | None = None
+    """Earth-fixed."""
     z: Name | None = None
+    """Earth-fixed."""
 
 
 class ReferenceColumns(PositionColumns):
     heading: Name | float | None = None
+    """In degrees, clockwise from north. It may be a constant. By default it is the direction of travel."""
 
 
 class PositionFileKeys(TableKeys):
     """A table, a .pos file or an NMEA log of timed positions."""
 
     time_scale: Literal["gpst", "utc"] | None = None
+    """The scale of the times, unless the file states it. GPS time is 18 s ahead of UTC."""
     time_offset: Annotated[float, Measure("s", least=-1e10, most=1e10)] = 0.0
+    """Is added to the times."""
     date: str | Date | None = None
+    """The date of the first epoch, for an NMEA log that states none."""
     geoid_height: Coordinate | None = None
+    """Above the ellipsoid. It is needed where a receiver's file gives heights only above the geoid."""
 
     def position_file(self, columns: Keys) -> PositionFile:
         return PositionFile(
@@ -64,9 +77,13 @@ class ReferenceKeys(PositionFileKeys):
     """The true path of a moving vehicle."""
 
     columns: ReferenceColumns = Field(default_factory=ReferenceColumns)
+    """The columns of a table. Usual headings need not be named."""
     max_gap: Seconds | None = None
+    """The longest step that is interpolated. By default it is 1.5 usual steps."""
     lever_arm: Annotated[list[Annotated[float, Measure("m", least=-1e4, most=1e4)]], _THREE] | None = None
+    """Forward, left and up, from the reference's point to the antenna."""
     min_speed: Annotated[float, Measure("m/s", above=0, most=1e3, is_setting=True)] = 0.5
+    """Below this speed, a heading that is derived from the path is held."""
 
     def check_file(self) -> None:
         """The checks that need only the start of the file."""
@@ -84,7 +101,9 @@ class TruthKeys(Keys):
     """Where the antenna really was: at one point, or on a path."""
 
     truth_ecef: Annotated[list[Coordinate], _THREE] | None = None
+    """Earth-fixed x, y and z of an antenna that stands still."""
     reference: ReferenceKeys | None = None
+    """The true path of a moving vehicle, in place of `truth_ecef`."""
 
     def check_truth(self) -> None:
         require_one_truth(self.truth_ecef, self.reference)

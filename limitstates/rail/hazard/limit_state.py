@@ -18,6 +18,7 @@ class PositionError(Model, ErrorKeys):
     """The inputs `noise`0, `noise`1, ... drive the processes. Give them a mean of 0 and a variance of 1, in any law."""
 
     noise: Annotated[str, Field(min_length=1)] = "u"
+    """The start of the names of the random inputs, which go on with 0, 1, 2 and so on."""
 
     @cached_property
     def _model(self) -> ErrorModel:

@@ -44,19 +44,33 @@ _SENSORS: dict[str, tuple[Any, dict[str, str]]] = {
 
 class SensorKeys(Keys):
     type: Literal["accelerometer", "odometer", "gps"]
+    """The model of the sensor."""
     count: Annotated[int, Field(ge=1, le=20)] = 1
+    """The number of such sensors."""
     sigma: Length | None = None
+    """Its weight in the fusion is one over the square of this."""
     fault_rate: PerHour | None = None
+    """How often it fails. It then holds its last reading."""
     fault_duration: Duration | None = None
+    """How long a fault lasts."""
     scale: Annotated[float, Measure(above=-1, most=1)] | None = None
+    """For an accelerometer: the mean error of its scale factor."""
     scale_std: _Spread | None = None
+    """The standard deviation of that error."""
     bias: _Acceleration | None = None
+    """For an accelerometer: its mean bias."""
     bias_std: _Noise | None = None
+    """The standard deviation of that bias."""
     acceleration_noise: _Noise | None = None
+    """For an accelerometer: the standard deviation of its noise."""
     radius: Length | None = None
+    """For an odometer: the radius of the wheel."""
     resolution: Annotated[float, Measure("rad", above=0)] | None = None
+    """For an odometer: the angle between two pulses."""
     miscount_std: _Spread | None = None
+    """For an odometer: the standard deviation of the miscounted pulses in one step."""
     noise: Distance | None = None
+    """For an odometer, its noise in one step. For GPS, the half-width of its uniform error."""
 
     def sensors(self) -> list[Sensor]:
         (make, type_keys), problems = _SENSORS[self.type], Problems()
@@ -71,34 +85,52 @@ class SensorKeys(Keys):
 
 class SpellKeys(Keys):
     start: Delay
+    """Counted from the start of the cycle."""
     end: Duration
+    """Counted from the start of the cycle."""
 
 
 class AccelerationKeys(SpellKeys):
     value: _Acceleration
+    """The acceleration."""
 
 
 class MultipathKeys(SpellKeys):
     bias: Offset
+    """Is added to the position from GPS."""
 
 
 class ArchitectureKind(Kind):
     """Causal and sensitivity analysis of a fusion of accelerometers, odometers and GPS."""
 
     architecture: Literal[1, 2, 3, 4] | None = None
+    """One of the four architectures of Legrand (2016)."""
     sensors: Annotated[list[SensorKeys], Field(min_length=1, max_length=20)] | None = None
+    """Your own sensors, in place of `architecture`."""
     fusion: Literal["weighted_mean", "kalman"] | None = None
+    """How the sensors are combined."""
     process_noise: Annotated[float, Measure("m/s^2", above=0, most=100)] = 0.2
+    """Of the Kalman filter."""
     duration: Duration = 7000.0
+    """The length of one simulated run."""
     period: Period = 1.0
+    """The time between epochs."""
     cycle: Duration = 1000.0
+    """The time after which `accelerations` and `multipath` repeat."""
     accelerations: list[AccelerationKeys] | None = None
+    """The train's accelerations within a cycle."""
     multipath: list[MultipathKeys] | None = None
+    """The biases of GPS within a cycle, in the runs with faults."""
     reset_interval: Duration = 10.0
+    """The time after which dead reckoning is set to the truth."""
     nominal_limit: Length = 2.5
+    """An error up to this is nominal."""
     alert_limit: Length = 20.0
+    """An error beyond this is unacceptable."""
     classify: Literal["point", "midpoint"] = "point"
+    """Whether a sensor is judged by its reading, or by the middle of its least and greatest output."""
     runs: Annotated[int, Field(ge=2)] = 20
+    """The number of simulated runs."""
 
     def _architecture(self) -> Architecture:
         if (self.architecture is None) == (self.sensors is None):

@@ -40,45 +40,62 @@ class SourceFaultKeys(Keys):
     """How often a source fails, and for how long on average."""
 
     rate: Annotated[float, Measure("/h", least=0, most=1e6)]
+    """How often a fault begins."""
     duration: Delay
+    """How long a fault lasts on average."""
 
     def fault(self) -> SourceFault:
         return SourceFault(self.rate, self.duration)
 
 
 class BaliseKeys(Keys):
-    """The distance between balises, and the error of the position that one gives."""
+    """The fixed points along the track."""
 
     spacing: Length
+    """The distance between two balises."""
     sigma: _Deviation
+    """Of the position that a balise gives."""
 
 
 class OdometerKeys(Keys):
-    """`scale_sigma` is a share of the distance. `noise` is the deviation of a random walk after one second."""
+    """The errors and the faults of the odometer."""
 
     scale_sigma: Annotated[float, Measure(least=0, most=1)]
+    """Of the error as a share of the distance. It is constant within a section."""
     noise: _Deviation
+    """The standard deviation of a random walk after one second."""
     fault: SourceFaultKeys
+    """A fault of any size, such as a slipping wheel."""
 
 
 class OutageKeys(Keys):
     """A stretch without GNSS, measured from the balise."""
 
     start: Offset
+    """The first place without GNSS."""
     end: Offset
+    """The last place without GNSS."""
 
 
 class GnssKeys(Keys):
     """Ranges to the `satellites`, or else fixes along the track."""
 
     from_: From = None
+    """An overbound of the error along the track, in place of `processes`."""
     processes: _Processes | None = None
+    """The error of each range, or of the fixes, as a sum of processes."""
     bias: Distance = 0.0
+    """Bounds a constant error of each range, or of the fixes. The bias of an overbound is added to it."""
     satellites: Annotated[list[DirectionKeys], Field(max_length=100)] | None = None
+    """The directions of the satellites. With them, the filter uses ranges in place of fixes."""
     heading: Degrees | None = None
+    """The direction of the track, clockwise from north. It is required with `satellites`."""
     satellite_fault: SourceFaultKeys | None = None
+    """Of each satellite. It is required with `satellites`."""
     fault: SourceFaultKeys
+    """A fault that corrupts all measurements of GNSS at once."""
     outages: list[OutageKeys] = Field(default_factory=list)
+    """The stretches without GNSS."""
 
     def check(self) -> None:
         if self.from_ is None:
@@ -95,15 +112,25 @@ class FusionKind(Kind):
     """The protection level, the hazard rate and the continuity of GNSS, an odometer and balises along a track."""
 
     speed: Annotated[float, Measure("m/s", above=0, most=1e3)]
+    """The constant speed of the vehicle. A lower one usually gives a higher rate."""
     period: Period | None = None
+    """The time between epochs. With a linked overbound, it is by default that of the overbound."""
     balises: BaliseKeys
+    """Each balise restarts all filters."""
     odometer: OdometerKeys
+    """Carries the position from one epoch to the next."""
     gnss: GnssKeys
+    """The errors and the faults of GNSS."""
     exclusion: bool = False
+    """Whether the localiser goes on without a faulty satellite."""
     false_alarms: _Rate
+    """The tolerable rate of alarms without a fault. It sets the thresholds of the tests."""
     alert_limit: Length
+    """Along the track, on either side."""
     time_to_alert: Delay = 0.0
+    """An error must outlast this time to be a hazard."""
     integrity_risk: _Rate = 1e-9
+    """The hazard rate for which the protection level is given."""
 
     def links(self) -> Iterator[Link]:
         return overbound_link(self.gnss.from_, "gnss")
@@ -175,12 +202,19 @@ class TrackChoiceKind(Kind):
     """The probability that the mean offset across the track selects the neighbouring track or lane."""
 
     spacing: Length
+    """Between the centre-lines of the two tracks."""
     from_: From = None
+    """An overbound of the error across the track, in place of `processes`."""
     processes: _Processes | None = None
+    """The error across the track, as a sum of processes."""
     bias: Offset = 0.0
+    """Bounds the constant errors, with those of the map and the antenna. The bias of an overbound is added to it."""
     period: Period | None = None
+    """The time between fixes. With a linked overbound, it is by default that of the overbound."""
     duration: Duration
+    """The time of averaging."""
     acceptance: Length | None = None
+    """The mean selects a track if it lies this near to it. The default, and the most, is half the spacing."""
 
     def links(self) -> Iterator[Link]:
         return overbound_link(self.from_)

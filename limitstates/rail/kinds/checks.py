@@ -23,7 +23,9 @@ _PER_FIX = frozenset({"probability", "rate"})
 
 class DirectionKeys(Keys):
     azimuth: Degrees
+    """Clockwise from north."""
     elevation: Latitude
+    """Above the horizon."""
 
 
 def _per_satellite(shared: Keys, satellites: Sequence[Keys], names: Sequence[str]) -> list[list[float]]:
@@ -39,9 +41,13 @@ def _per_satellite(shared: Keys, satellites: Sequence[Keys], names: Sequence[str
 
 class GalileoSigmas(Keys):
     sisa: Length | None = None
+    """The signal-in-space accuracy."""
     sisma: Length | None = None
+    """The accuracy with which the ground segment monitors the signal."""
     sigma_local: Distance | None = None
+    """Of the errors at the receiver."""
     p_fail: Chance | None = None
+    """The probability that a satellite is faulty and not flagged."""
 
 
 class GalileoSatellite(DirectionKeys, GalileoSigmas):
@@ -52,11 +58,17 @@ class GalileoKind(Kind, GalileoSigmas):
     """Galileo's integrity risk at the alert limits."""
 
     satellites: Annotated[list[GalileoSatellite], Field(min_length=4)]
+    """The satellites in view. Each may have figures of its own."""
     hal: Length
+    """The horizontal alert limit."""
     val: Length | None = None
+    """The vertical alert limit."""
     k_fa: _Factor = 5.212
+    """The threshold of the ground segment's monitor, in sigmas."""
     allocated_risk: Risk | None = None
+    """A higher risk for one fix sets `alarm`."""
     period: Period = 1.0
+    """The time between fixes."""
 
     def prepare(self, scope: Scope) -> Task:
         names = ("azimuth", "elevation", *GalileoSigmas.model_fields)
@@ -92,9 +104,13 @@ def _describe_galileo(result: GalileoRisk) -> Iterator[Block]:
 
 class EgnosSigmas(Keys):
     sigma_flt: Distance | None = None
+    """Of the fast and the long-term corrections."""
     sigma_uire: Distance | None = None
+    """Of the ionosphere."""
     sigma_air: Distance | None = None
+    """Of the receiver's noise and multipath."""
     sigma_tropo: Distance | None = None
+    """Of the troposphere."""
 
 
 class EgnosSatellite(DirectionKeys, EgnosSigmas):
@@ -105,10 +121,15 @@ class EgnosKind(Kind, EgnosSigmas):
     """The protection levels of EGNOS."""
 
     satellites: Annotated[list[EgnosSatellite], Field(min_length=4)]
+    """The satellites in view. Each may have sigmas of its own."""
     k_h: _Factor = 6.0
+    """The horizontal level, in sigmas."""
     k_v: _Factor = 5.33
+    """The vertical level, in sigmas."""
     hal: Length | None = None
+    """The horizontal alert limit."""
     val: Length | None = None
+    """The vertical alert limit."""
 
     def prepare(self, scope: Scope) -> Task:
         names = ("azimuth", "elevation", *EgnosSigmas.model_fields)
@@ -142,12 +163,19 @@ class DopplerVotingKind(Kind):
     """Two-out-of-two voting of the fix with the Doppler speed."""
 
     sigma: Length
+    """Of the position error."""
     correlation_time: Delay
+    """Of that error. 0 is white noise."""
     alert_limit: Length
+    """On either side."""
     doppler_sigma: Annotated[float, Measure("m/s", least=0, most=1e3)]
+    """Of the speed that carries the last fix forward."""
     period: Period = 1.0
+    """The time between fixes."""
     threshold: Length | None = None
+    """The largest accepted difference. By default it is three standard deviations of the difference."""
     common_cause: Chance = 0.0
+    """The share of large errors that mislead both channels."""
 
     def prepare(self, scope: Scope) -> Task:
         result = doppler_voting(
@@ -166,12 +194,19 @@ class RouteMapKind(Kind):
     """The check of a fix against the known track."""
 
     sigma: Length
+    """Of the error along the track."""
     alert_limit: Length
+    """Along the track, on either side."""
     acceptance: Length
+    """A fix is accepted if √2 times its distance from the track is below this."""
     sigma_cross: Length | None = None
+    """Of the error across the track. By default it is `sigma`."""
     map_risk: Chance = 0.0
+    """The probability that the map is wrong, for one fix."""
     comparator_risk: Chance = 0.0
+    """The probability that the comparison fails, for one fix."""
     period: Period = 1.0
+    """The time between fixes."""
 
     def prepare(self, scope: Scope) -> Task:
         result = route_map_check(
@@ -200,12 +235,19 @@ class AwakeningKind(Kind):
     """The risk that a train at rest, after averaging its fixes, takes itself to be on another track."""
 
     sigma: Length
+    """Of the error across the track."""
     correlation_time: Delay
+    """Of that error. 0 is white noise."""
     duration: Duration
+    """The time of averaging."""
     period: Period = 1.0
+    """The time between fixes."""
     limit: Length = 1.5
+    """The mean error must stay within this distance, on either side."""
     bias: Offset = 0.0
+    """A constant error, which does not average out."""
     allowed_risk: Risk = 1e-6
+    """The result tells how long it takes to reach this probability."""
 
     def prepare(self, scope: Scope) -> Task:
         result = static_awakening(

@@ -13,29 +13,42 @@ from reliab.keys import Keys
 
 class ProcessKeys(Keys):
     sigma: Length
+    """The standard deviation."""
     correlation_time: Delay
+    """0 is white noise."""
 
 
 class FaultKeys(Keys):
     bias: Offset = 0.0
+    """A step in the error."""
     ramp: Drift = 0.0
+    """The speed at which the error grows."""
     duration: Duration = HOUR_S
+    """How long the fault lasts."""
     given: Annotated[str, Field(min_length=1)] = "position_fault"
+    """The name of the fault's event in a tree."""
 
 
 class MonitorKeys(ProcessKeys):
     threshold: Length
+    """A fix that is further from the reference raises an alarm."""
 
 
 class HazardKeys(Keys):
     """All but the first process of an error, and what makes it a hazard."""
 
     alert_limit: Length
+    """On either side."""
     time_to_alert: Delay = 0.0
+    """An error must outlast this time to be a hazard."""
     processes: list[ProcessKeys] = Field(default_factory=list)
+    """Further errors, which are added."""
     bias: Offset = 0.0
+    """A constant, which is added."""
     fault: FaultKeys | None = None
+    """With it, the probability is per fault, and there is no rate."""
     monitor: MonitorKeys | None = None
+    """Compares each fix with an independent reference, whose error it describes."""
 
     def position_fault(self) -> PositionFault | None:
         if (keys := self.fault) is None:
@@ -65,8 +78,11 @@ class ErrorKeys(HazardKeys):
     """`processes` are added to the one that `sigma` and `correlation_time` give."""
 
     sigma: Length
+    """Of a stationary Gauss-Markov error along one axis."""
     correlation_time: Delay
+    """Of that error. 0 is white noise."""
     period: Period
+    """The time between fixes."""
 
     def error_model(self) -> ErrorModel:
         return self.model_with(GaussMarkov(self.sigma, self.correlation_time), self.period)

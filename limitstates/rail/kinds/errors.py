@@ -22,8 +22,11 @@ from reliab.study import Kind, Run, Scope, Task
 
 class LevelColumns(Keys):
     protection_level: Name | None = None
+    """The horizontal protection level."""
     vertical_protection_level: Name | None = None
+    """The protection level that goes with the axis `up`."""
     alarm: Name | None = None
+    """Whether a test fired."""
 
 
 class FixColumns(PositionColumns, LevelColumns):
@@ -32,15 +35,20 @@ class FixColumns(PositionColumns, LevelColumns):
 
 class ReadyColumns(LevelColumns):
     time: Name = "time"
+    """A heading, or a position from 1. A column that is headed by its key need not be named."""
     along: Name | None = None
+    """The error along the track, positive ahead."""
     across: Name | None = None
+    """The error across the track, positive to the left."""
     up: Name | None = None
+    """The vertical error."""
 
 
 class FixKeys(PositionFileKeys):
     """The positions that the localiser gave."""
 
     columns: FixColumns = Field(default_factory=FixColumns)
+    """The columns of a table. Usual headings need not be named."""
 
     def blocks(self, reference: Reference, warnings: list[Notice]) -> Iterator[Fixes]:
         file = self.position_file(self.columns)
@@ -66,8 +74,11 @@ class ErrorsKind(Kind, OptionalTableKeys):
     """An error series: from fixes and a moving reference, or from a table of errors."""
 
     fixes: FixKeys | None = None
+    """The positions that the localiser gave."""
     reference: ReferenceKeys | None = None
+    """The true path."""
     columns: ReadyColumns | None = None
+    """The columns of a `file` of errors, which takes the place of `fixes` and `reference`."""
 
     def prepare(self, scope: Scope) -> Task:
         if self.file is not None and not (self.fixes or self.reference):

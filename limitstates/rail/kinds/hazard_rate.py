@@ -34,13 +34,21 @@ class HazardRateKind(Kind, HazardKeys):
     """How often a correlated position error lies beyond the alert limit. The error is stated, or a linked overbound."""
 
     sigma: Length | None = None
+    """Of a stationary Gauss-Markov error along one axis. It is required without `from`."""
     correlation_time: Delay | None = None
+    """Of that error. 0 is white noise. It is required without `from`."""
     period: Period | None = None
+    """The time between fixes. With `from`, state it only if the system is faster or slower than its log."""
     from_: From = None
+    """An overbound, which supplies the error."""
     bound: Literal["distribution", "spectrum"] | None = None
+    """With `from`: `distribution` counts fixes, and is the default. `spectrum` takes them as jointly normal."""
     method: Literal["auto", "exact", "paths"] = "auto"
+    """`auto` is exact for one process, and samples paths if anything is added to it."""
     cov: Annotated[float, Measure(above=0, most=0.2, is_setting=True)] = 0.025
+    """The coefficient of variation at which the sampling of paths stops."""
     max_paths: Annotated[int, Field(ge=2000)] = 200_000
+    """The most paths that are sampled."""
 
     def links(self) -> Iterator[Link]:
         return overbound_link(self.from_)

@@ -35,10 +35,15 @@ class OptionalTableKeys(Keys):
     """The keys of a table, where something else may take its place."""
 
     file: InputFile | None = None
+    """A CSV or .xlsx file."""
     separator: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    """Between the cells of a CSV file. It is needed only if the file is ambiguous."""
     decimal: Literal[".", ","] | None = None
+    """The decimal mark. It is needed only if the file is ambiguous."""
     day_first: bool | None = None
+    """Whether dates have the day before the month. It is needed only if they are ambiguous."""
     sheet: str | None = None
+    """The sheet of a workbook that has several."""
 
     @property
     def table_keys(self) -> TableKeys:
@@ -49,7 +54,9 @@ class SeriesKeys(OptionalTableKeys):
     """A log: a table, or one axis of a linked error series."""
 
     from_: From = None
+    """An analysis that gives an error series, in place of `file`."""
     axis: Axis | None = None
+    """The axis of that series."""
 
     def check_source(self, *, is_signed: bool) -> None:
         if self.from_ is None:
@@ -91,7 +98,9 @@ class RangedProcessKeys(Keys):
     """A Gauss-Markov process. Its correlation time may be a range: the shortest and the longest."""
 
     sigma: Length
+    """The standard deviation."""
     correlation_time: Delay | Annotated[list[Delay], Field(min_length=2, max_length=2)]
+    """0 is white noise. A list of two times covers every time between them."""
 
     @classmethod
     def processes(cls, listed: list[Self], period_s: float) -> list[GaussMarkov]:

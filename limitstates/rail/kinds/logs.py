@@ -39,14 +39,20 @@ _WINDOWS = ("All DU", "All SU", "DU and SU", "All SD", "All DD", "SD and DD")
 
 class ErrorColumns(Keys):
     time: str | int = "time"
+    """A heading, or a position from 1."""
     error: str | int = "error"
+    """The signed error along one axis."""
 
 
 class LogColumns(Keys):
     time: str | int = "time"
+    """A heading, or a position from 1."""
     error: str | int | Annotated[list[str | int], Field(min_length=1, max_length=3)] = "error"
+    """The error. A list of columns is taken as its axes."""
     protection_level: str | int | None = "protection_level"
+    """With null, the system promises the alert limit itself."""
     alarm: str | int | None = None
+    """Whether a test fired."""
 
     def names(self) -> list[str | int]:
         errors = self.error if isinstance(self.error, list) else [self.error]
@@ -57,11 +63,17 @@ class LogKind(Kind, SeriesKeys):
     """Integrity states, episodes and their rate, from a log of error and protection level."""
 
     columns: LogColumns | None = None
+    """The columns of `file`."""
     alert_limit: Length
+    """A larger error is dangerous, and a larger protection level is an alarm."""
     time_to_alert: Delay
+    """A hazardous state must outlast this time to be an episode."""
     hazardous: list[Literal["DU", "SU", "DD", "SD"]] = Field(default=["DU", "SU"])
+    """The states that count. They must include `DU`."""
     period: Duration | None = None
+    """The time between fixes. By default it is the commonest step."""
     missing_level: Literal["alarm", "no_alarm"] | None = None
+    """What the system does while it has no protection level."""
 
     def links(self) -> Iterator[Link]:
         return self.series_links(covers_interval=True)
@@ -171,9 +183,13 @@ class ErrorFitKind(Kind, SeriesKeys):
     """Sigma and correlation time of a logged error, with checks of its tail and its memory."""
 
     columns: ErrorColumns | None = None
+    """The columns of `file`."""
     alert_limit: Length | None = None
+    """With it, the fit also gives an approximate hazard rate."""
     time_to_alert: Delay = 0.0
+    """An error must outlast this time to be a hazard."""
     period: Duration | None = None
+    """The time between fixes. By default it is the commonest step."""
 
     def links(self) -> Iterator[Link]:
         return self.series_links()

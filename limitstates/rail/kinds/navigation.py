@@ -33,13 +33,21 @@ class ImuKeys(Keys):
     """Noise is the root of its spectral density, in SI units."""
 
     accelerometer_bias: Annotated[list[Annotated[float, Measure("m/s^2", least=-10, most=10)]], _THREE] | None = None
+    """On each of the three axes."""
     gyro_bias: Annotated[list[Annotated[float, Measure("rad/s", least=-1, most=1)]], _THREE] | None = None
+    """On each of the three axes."""
     accelerometer_coupling: _Matrix | None = None
+    """The errors of scale and alignment, as a 3 by 3 matrix."""
     gyro_coupling: _Matrix | None = None
+    """The errors of scale and alignment, as a 3 by 3 matrix."""
     accelerometer_noise: _Density | None = None
+    """The root of its spectral density."""
     gyro_noise: _Density | None = None
+    """The root of its spectral density."""
     accelerometer_quantum: Annotated[float, Measure("m/s^2", least=0)] | None = None
+    """The step between two readings."""
     gyro_quantum: Annotated[float, Measure("rad/s", least=0)] | None = None
+    """The step between two readings."""
 
     def imu(self) -> Imu:
         """Each key is an argument of `Imu` without its unit."""
@@ -49,11 +57,17 @@ class ImuKeys(Keys):
 
 class FaultKeys(Keys):
     satellite: int
+    """Counted from 0."""
     start: Delay
+    """Counted from the start of the drive."""
     bias: Offset = 0.0
+    """A step in the range."""
     ramp: Drift = 0.0
+    """The speed at which the error grows."""
     duration: Duration | None = None
+    """By default, the fault lasts to the end."""
     outage: bool = False
+    """Whether the satellite is lost, in place of being wrong."""
 
     def fault(self) -> SatelliteFault:
         return SatelliteFault(
@@ -70,22 +84,39 @@ class GnssInsKind(Kind):
     """A simulated drive through the tightly coupled filter and its bias and ramp tests."""
 
     duration: Duration = 3600.0
+    """The length of the simulated drive."""
     period: Annotated[float, Measure("s", least=1e-3, most=1)] = 0.2
+    """The time between epochs."""
     settling: Delay = 100.0
+    """The figures leave out this time at the start."""
     satellites: Annotated[list[DirectionKeys], Field(min_length=1, max_length=100)] | None = None
+    """The directions of the satellites. By default there are eight."""
     imu: ImuKeys = Field(default_factory=ImuKeys)
+    """The errors of the inertial unit. The defaults are those of Legrand (2016, annex C)."""
     range_sigma: Length = 2.5
+    """Of the simulated ranges, and of the filter's model of them."""
     range_correlation_time: Delay = 0.0
+    """Of the simulated ranges only. The filter takes them as white."""
     rate_sigma: _Speed = 0.1
+    """Of the range rates."""
     faults: list[FaultKeys] = Field(default_factory=list)
+    """Simulated faults of the satellites."""
     statistic: Literal["innovation", "snapshot"] = "innovation"
+    """Whether the tests use the filter's innovations, or the residuals of each epoch alone."""
     pfa: Risk = 1e-7
+    """The probability of a false alarm at one epoch, for each of the two tests."""
     pmd: Risk = 1e-3
+    """The probability of missing the least detectable fault."""
     lags: Annotated[list[Duration], _THREE] = Field(default=[1.0, 2.0, 3.0])
+    """The three time differences of the ramp test."""
     ramp_threshold: Literal["whole_rule", "thesis"] = "whole_rule"
+    """`thesis` is the threshold of Legrand (2016), which alarms far more often than `pfa`."""
     level_case: Literal[1, 2, 3, 4] = 4
+    """The formula of the protection level. Cases 1 to 3 leave out noise."""
     alert_limit: Length = 20.0
+    """On the horizontal error."""
     time_to_alert: Delay = 4.0
+    """A hazardous state must outlast this time to be an episode."""
 
     def prepare(self, scope: Scope) -> Task:
         drive = Drive(

@@ -18,8 +18,11 @@ class OverboundKind(Kind, SeriesKeys):
     """A normal law and a spectrum that bound a logged error, and how far into the tail the log supports them."""
 
     columns: ErrorColumns | None = None
+    """The columns of `file`."""
     confidence: Annotated[float, Measure(above=0.5, below=1, is_setting=True)] = 0.95
+    """The probability with which the bounds hold."""
     slowest_error: Duration | None = None
+    """The longest correlation time that is known from elsewhere. No check sees an error slower than the log."""
 
     def links(self) -> Iterator[Link]:
         return self.series_links()

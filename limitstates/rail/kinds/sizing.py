@@ -13,15 +13,25 @@ class SizingKind(Kind):
     """Alert limit, time to alert and train spacing for ERTMS level 3."""
 
     train_length: Distance
+    """The length of the train."""
     speed: Annotated[float, Measure("m/s", above=0, most=1000)] = 300 / 3.6
+    """The speed of the line."""
     braking: Distance | None = None
+    """The distance of emergency braking. By default it is 3212 m."""
     data_age: Delay = 18.0
+    """The greatest age of a position report when it is used."""
     report_cycle: Duration = 5.0
+    """The time between position reports."""
     position_lead: Delay = 1.0
+    """How long before its report a position is determined."""
     gnss_share: Distance = 10.0
+    """The part of the alert limit that is allowed to GNSS."""
     odometry_offset: Distance = 5.0
+    """The error of odometry just after a reset."""
     odometry_slope: Chance = 0.05
+    """The growth of that error, as a share of the distance."""
     distance_since_reset: Distance = 0.0
+    """The distance since odometry was last reset."""
 
     def prepare(self, scope: Scope) -> Task:
         result = size_spacing(

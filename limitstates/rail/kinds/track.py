@@ -16,15 +16,22 @@ from reliab.study import Block, Kind, Plot, Run, Scope, Table, Task, Text
 
 class PositionColumns(Keys):
     longitude: str | int | None = None
+    """In degrees."""
     latitude: str | int | None = None
+    """In degrees."""
     x: str | int | None = None
+    """The easting on a grid."""
     y: str | int | None = None
+    """The northing on a grid."""
     label: str | int | None = None
+    """Names the pieces of a track, or groups the fixes."""
 
 
 class PositionKeys(TableKeys):
     columns: PositionColumns = Field(default_factory=PositionColumns)
+    """The columns of a table. Usual headings need not be named."""
     crs: str | None = None
+    """The grid of x and y, such as `EPSG:31370`. It is not needed if both files are on one grid."""
 
     def keywords(self) -> dict[str, Any]:
         columns = {role: name for role, name in self.columns if name is not None}
@@ -33,14 +40,18 @@ class PositionKeys(TableKeys):
 
 class CentreLineKeys(PositionKeys):
     pieces: Annotated[list[str | int], Field(min_length=1)] | None = None
+    """The route through a network: the ids or names of its pieces."""
 
 
 class TrackKind(Kind):
     """Fixes as chainage and distance from a track's centre-line."""
 
     track: CentreLineKeys
+    """The centre-line: GeoJSON, GPX or a table."""
     fixes: PositionKeys
+    """The positions: the same formats, an NMEA log or an RTKLIB .pos file."""
     tolerance: Length = 5.0
+    """Fixes that lie further from the track are counted."""
 
     def prepare(self, scope: Scope) -> Task:
         track = read_track(self.track.file, pieces=self.track.pieces, **self.track.keywords())

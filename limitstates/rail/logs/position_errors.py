@@ -112,7 +112,8 @@ def errors_in_table(table: DataTable, columns: Mapping[str, str | int]) -> Posit
         error_enu_m=error,
         axes=(*axes, "horizontal") if axes[:2] == ["along", "across"] else tuple(axes),
         hpl_m=values.get("protection_level"),
-        vpl_m=values.get("vertical_protection_level"),
+        # In a table of nothing but heights, the one level is theirs.
+        vpl_m=values.get("vertical_protection_level", values.get("protection_level") if axes == ["up"] else None),
         alarm=values.get("alarm"),
     )
     return _result(series, len(time), (), ["The errors of the table come from a truth that is far more accurate."])

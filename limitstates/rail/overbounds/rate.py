@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import lambertw, ndtr
 
 from limitstates.arguments import choice, number
 from limitstates.rail.epochs import HOUR_S
@@ -43,6 +43,18 @@ class BoundedHazard(Result):
     consecutive: int
     period_s: float
     overbound: Overbound = field(metadata=UNSTORED, repr=False, compare=False)
+    # The distance from the log's median at which an error is beyond the alert limit.
+    room_m: float = field(metadata=UNSTORED, repr=False, compare=False)
+
+    def hours_to_show(self, rate_per_h: float) -> float:
+        """The least hours of log in all at which counting could support this rate, with no further large error."""
+        per_fix = number("rate_per_h", rate_per_h, least=0) * self.consecutive * self.period_s / HOUR_S
+        tail = self.overbound.tail
+        seen = float(tail.share[tail.distance_m >= self.room_m].max(initial=0)) * self.overbound.independent_epochs
+        risk = -math.log(1 - self.overbound.confidence)
+        # Hoeffding's limit for a small share: the mean count m > k with m - k + k ln(k / m) = ln(1 / alpha).
+        mean = -seen * float(lambertw(-math.exp(-1 - risk / seen), -1).real) if seen > risk / 500 else risk
+        return self.overbound.hours_to_support(min(per_fix, 1.0)) * mean / risk
 
 
 def _per_fix(room_m: float, sigma_m: float) -> float:
@@ -152,6 +164,7 @@ def bounded_hazard_rate(
             consecutive=run,
             period_s=period,
             overbound=overbound,
+            room_m=room,
         )
 
     result = bounded_by(rate)

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 import numpy as np
+import openpyxl
 import pymap3d
 import pytest
 from numpy.testing import assert_allclose
@@ -214,3 +215,21 @@ def test_the_inertial_filter_reaches_a_tree_but_a_short_run_meets_no_target():
 )
 def test_the_period_is_the_commonest_step(steps, period):
     assert commonest_step(1.4e9 + np.cumsum(np.random.default_rng(0).permutation(steps))) == period
+
+
+@pytest.mark.parametrize("heading", [np.radians(HEADING), 90 - HEADING], ids=["radians", "from east"])
+def test_a_heading_of_another_convention_is_named(heading):
+    result = rail.position_errors(FIX_TIME, FIXES, gnss.Reference(TIME, PATH, heading_deg=heading))
+    assert "heading_off_track" in codes(result)
+
+
+def test_a_script_links_by_handles_and_takes_a_workbook(keys, tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in [["time", "x", "y", "z"], *np.column_stack([START_S + TIME, PATH])[::5].tolist()]:
+        workbook.active.append(row)
+    workbook.save(tmp_path / "r.xlsx")
+    study = reliab.Study()
+    reference = keys["reference"] | {"file": tmp_path / "r.xlsx"}
+    drive = study.add("drive", "rail.errors", fixes=keys["fixes"], reference=reference)
+    seen = study.add("seen", "rail.log", from_=drive, axis="across", alert_limit="1 m", time_to_alert="4 s")
+    assert study.run()[seen].states["DU"] == len(FIX_TIME)

@@ -10,6 +10,7 @@ from scipy import stats
 import reliab
 from limitstates import rail
 from limitstates.rail.overbounds import distribution, grid, spectrum
+from reliab.safety import Target, judge
 from tests.limitstates.rail.drives import LIMITS, codes, process, write_table
 
 TIME = np.arange(3600.0)
@@ -189,3 +190,12 @@ def test_a_fit_sees_a_small_slow_part():
     fits = [rail.fit_error(time, process(rng, 2.7, 3, 7200) + process(rng, 1.3, 600, 7200)) for _ in range(10)]
     assert sum("not_gauss_markov" in codes(fit) for fit in fits) >= 9
     assert all(rail.fit_error(time, process(rng, 3, 10, 7200)).is_gauss_markov for _ in range(10))
+
+
+def test_the_hours_that_a_target_needs_are_those_of_the_upper_share(white):
+    clean, seen = (rail.bounded_hazard_rate(white, alert_limit_m=limit, time_to_alert_s=4) for limit in (20, 6))
+    assert_allclose(clean.hours_to_show(720 * clean.per_fix), clean.hours_needed, rtol=1e-9)
+    count = np.mean(np.abs(WHITE - np.median(WHITE)) >= 6 - white.bias_m) * white.independent_epochs
+    samples = seen.hours_to_show(720 * 1e-6) * white.independent_epochs
+    assert_allclose(distribution.upper_share(np.array([count / samples]), samples, 0.95), 1e-6, rtol=1e-4)
+    assert "h of observation" in judge(clean, Target(measure="rate", limit=1e-6)).reason
