@@ -58,6 +58,7 @@ FORMULA_NODES = SizeLimit("formula_nodes", 20_000, "terms in a formula")
 INCLUDE_DEPTH = SizeLimit("include_depth", 16, "levels of study files that include each other")
 INCLUDED_FILES = SizeLimit("included_files", 1000, "included files in a study")
 MODEL_BYTES = SizeLimit("model_bytes", 2**27, "bytes in an Open-PSA file")
+DYNAMIC_TREE_BYTES = SizeLimit("dynamic_tree_bytes", 2**25, "bytes in a Galileo or Storm file")
 MODEL_ELEMENTS = SizeLimit(
     "model_elements", 3_000_000, "elements in a tree model, with its includes, votes and groups expanded"
 )

@@ -12,10 +12,10 @@ from reliab.safety import Target, Verdict, judge
 from reliab.safety.function import ON_DETECTION
 from reliab.trees import FaultTree, FaultTreeResult, Initiator
 from reliab.trees.events import TIMELESS
-from reliab.trees.laws import Share
 from reliab.trees.links import with_answer
 from reliab.trees.quantification import Quantifier
 from reliab.trees.question import Question
+from reliab.trees.scaling import scaled_event
 
 _TOLERANCE = 1e-9
 # The top may pass the THR by this factor at the shares, in the long run or at a bound, before they count as too large.
@@ -92,17 +92,6 @@ def own_events(tree: FaultTree, weights: Mapping[str, float]) -> dict[str, list[
             problems.add(message, "weights", name, on_key=True)
     problems.raise_any()
     return own
-
-
-def scaled_event(event: Any, factor: float) -> Any:
-    """The event, failing `factor` times as often."""
-    if isinstance(event, Initiator):
-        return Initiator(event.value * factor)
-    if isinstance(event, Share):
-        return Share(scaled_event(event.whole, factor), event.factor)
-    if "rate_per_h" in getattr(event, "__dataclass_fields__", ()):
-        return replace(event, rate_per_h=event.rate_per_h * factor)
-    return Share(event, factor)
 
 
 def apportion(

@@ -4,6 +4,8 @@ from reliab.trees.common_cause import CommonCause, with_common_causes
 from reliab.trees.compiled_tree import CompiledTree
 from reliab.trees.cut_sets import CutSet
 from reliab.trees.dot import to_dot
+from reliab.trees.dynamic.events import Erlang, Standby
+from reliab.trees.dynamic.reading import read_dynamic_tree
 from reliab.trees.event_trees import EventTree, paths_through
 from reliab.trees.events import Enabler, Event, House, Initiator, Repairable, Tested, Unrepaired
 from reliab.trees.logic import FaultTree, Gate
@@ -17,6 +19,7 @@ __all__ = [
     "CompiledTree",
     "CutSet",
     "Enabler",
+    "Erlang",
     "Event",
     "EventTree",
     "EventTreeResult",
@@ -27,11 +30,13 @@ __all__ = [
     "Initiator",
     "OpenPsaModel",
     "Repairable",
+    "Standby",
     "Tested",
     "Unrepaired",
     "paths_through",
     "quantify",
     "quantify_sequences",
+    "read_dynamic_tree",
     "read_open_psa",
     "to_dot",
     "to_open_psa",

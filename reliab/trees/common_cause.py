@@ -13,6 +13,7 @@ from typing import Literal, get_args
 from reliab.errors import InputError, quoted, require_type, suggest, under
 from reliab.files.limits import MODEL_ELEMENTS
 from reliab.quantities.ranges import require
+from reliab.trees.dynamic.events import Erlang, Standby
 from reliab.trees.events import Enabler, Event, Initiator, Repairable, Unrepaired
 from reliab.trees.expressions import LAWS, Evaluator, Expression, number
 from reliab.trees.laws import Share, TestedAndRepaired
@@ -133,6 +134,10 @@ def is_common_cause(name: str) -> bool:
 
 
 def _part(whole: Event, share: float) -> Event:
+    if isinstance(whole, Standby):
+        return Standby(_part(whole.event, share), whole.dormancy)
+    if isinstance(whole, Erlang) and whole.phases == 1:
+        return replace(whole, rate_per_h=whole.rate_per_h * share)
     if isinstance(whole, Enabler) and whole.estimate is None:
         return Enabler(whole.value * share)
     if isinstance(whole, Initiator) and whole.estimate is None:

@@ -10,7 +10,7 @@ _GATE_SHAPES = {"and": "invhouse", "or": "invtriangle", "not": "diamond"}
 def connective_text(gate: Gate) -> str:
     count = len(gate.arguments)
     votes = {"atleast": f"{gate.minimum}/{count}", "cardinality": f"{gate.minimum}-{gate.maximum}/{count}"}
-    return votes.get(gate.connective, gate.connective.upper())
+    return votes.get(gate.connective, gate.connective.upper().replace("_", " ") + " <" * gate.strict)
 
 
 def _quoted(*lines: str) -> str:

@@ -9,13 +9,14 @@ from reliab.curves.long_run import Stationary
 from reliab.quantities import TimeCourse
 from reliab.quantities.arrays import Floats, Ints
 from reliab.trees.diagrams.circuit import NEGATIVE, POSITIVE
-from reliab.trees.events import Course, Enabler, Initiator, Repairable, Unrepaired
+from reliab.trees.events import Course, Enabler, Initiator, Repairable, Unrepaired, WithAvailability
 from reliab.trees.laws import Ageing
 
 # Other values for some variables: the frequency of an initiator, else a probability that holds throughout.
 Changes = Mapping[int, float]
 
 _VALUES_KEPT = 2**24
+_EXACT_NEAR_ONE = (Unrepaired, Ageing, WithAvailability)
 
 
 class States(NamedTuple):
@@ -102,7 +103,7 @@ class EventStates:
         for course, rows in self.courses:
             values = np.zeros((4, len(time_h)))
             values[0] = np.clip(course.unavailability(time_h), 0, 1)
-            values[1] = course.availability(time_h) if isinstance(course, Unrepaired | Ageing) else 1 - values[0]
+            values[1] = course.availability(time_h) if isinstance(course, _EXACT_NEAR_ONE) else 1 - values[0]
             signs = np.bitwise_or.reduce(self._signs[rows])
             if signs and isinstance(course, Stepped) and course.step_h:
                 signs = POSITIVE | NEGATIVE  # it may recover in the step in which another event fails

@@ -127,6 +127,21 @@ class Course:
         return None
 
 
+class Dynamic(Course):
+    """An event that makes its tree a dynamic one."""
+
+
+class WithAvailability(Course):
+    """A curve that computes 1 - Q(t) by itself, so that it keeps its digits near Q = 1."""
+
+    def availability(self, time_h: Floats) -> Floats:
+        raise NotImplementedError
+
+
+class Selector:
+    """Marks an event that only picks a joint state. It neither fails nor is repaired, so it starts no entry."""
+
+
 @dataclass(frozen=True)
 class Unrepaired(Course):
     """An event that fails once and stays failed.

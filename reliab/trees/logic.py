@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
@@ -11,10 +12,17 @@ import numpy as np
 
 from reliab.errors import InputError, KeyPath, Problems, quoted, require_type, suggest, under
 from reliab.quantities.arrays import Floats
-from reliab.trees.events import TIMELESS, Event
+from reliab.trees.events import TIMELESS, Dynamic, Event
 from reliab.trees.expressions import Evaluator, Expression
 
-Connective = Literal["and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"]
+Connective = Literal[
+    "and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality",
+    "pand", "por", "spare", "dependency", "in_order", "exclusive", "inspection",
+]  # fmt: skip
+# Whether these fail depends on the order of failures.
+DYNAMIC_GATES = frozenset({"pand", "por", "spare"})
+# A rule stands among the gates, and acts on its arguments. It never fails, and no gate reads it.
+RULES = frozenset({"dependency", "in_order", "exclusive", "inspection"})
 CONNECTIVES = frozenset(get_args(Connective))
 _MOST_SUGGESTIONS = 20
 
@@ -25,18 +33,30 @@ class Gate:
 
     Parameters
     ----------
-    connective : {"and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"}
+    connective : str
+        A static gate is "and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast" or "cardinality".
         "xor" is true if an odd number of inputs is. "iff" compares its inputs one after the other.
+
+        A dynamic gate is "pand", "por" or "spare".
+
+        A rule is "dependency", whose first input fails the others; "in_order"; "exclusive"; or "inspection", which
+        renews its other inputs each time that the first, an `Erlang` event, has run through its phases.
+        Give a rule a name among the gates of the tree. No gate may read it.
     arguments : tuple
         Names of events or gates, further gates, or the constants True and False.
     minimum, maximum : int, optional
         "atleast" is true if at least `minimum` inputs are. "cardinality" also allows no more than `maximum`.
+    strict : bool, optional
+        For "pand" and "por": inputs that fail at the same instant are not in order.
     """
 
     connective: Connective
     arguments: tuple[str | Gate | bool, ...]
     minimum: int = 0
     maximum: int = 0
+    strict: bool = field(default=False, kw_only=True)
+    # Whether it, or a gate within it, is a dynamic gate or a rule.
+    is_dynamic: bool = field(default=False, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if type(self.arguments) is not tuple:
@@ -53,9 +73,25 @@ class Gate:
             raise InputError(f"got at least {self.minimum} of {count}. Write a number from 1 to {count}.")
         if connective == "cardinality" and not 0 <= self.minimum <= min(self.maximum, count):
             raise InputError(f"got {self.minimum} to {self.maximum} of {count}. Write a range that can be met.")
+        if self.strict and connective not in ("pand", "por"):
+            raise InputError("only pand and por can be strict. Remove strict.")
+        if connective in DYNAMIC_GATES or connective in RULES:
+            self._check_dynamic()
+        for argument in self.arguments:
+            if type(argument) is Gate and argument.is_dynamic:
+                if argument.connective in RULES:
+                    raise InputError(f"{argument.connective} is a rule, and no input of a gate. Give it a name.")
+                object.__setattr__(self, "is_dynamic", True)
         if connective in ("atleast", "cardinality") and len(set(named := self._own_names())) < len(named):
             twice = next(name for name in named if named.count(name) > 1)
             raise InputError(f"{quoted(twice)} would vote twice. List it once.")
+
+    def _check_dynamic(self) -> None:
+        object.__setattr__(self, "is_dynamic", True)
+        if self.connective in RULES and len(self.arguments) < 2:
+            raise InputError(f"{self.connective} needs at least two elements, and got one.")
+        if twice := [name for name, count in Counter(self._own_names()).items() if count > 1]:
+            raise InputError(f"{quoted(twice[0])} is listed twice. List it once.")
 
     def _own_names(self) -> list[str]:
         return [argument for argument in self.arguments if isinstance(argument, str)]
@@ -116,6 +152,7 @@ class FaultTree:
     imported: Mapping[str, Expression] = field(default_factory=dict)
     written_names: Mapping[str, str] = field(default_factory=dict, repr=False)
     _reached: list[str] = field(init=False, repr=False, compare=False)
+    _has_order: bool = field(default=False, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         _check_types(self.gates, self.events)
@@ -124,10 +161,25 @@ class FaultTree:
         reached, cycles = walk(self.gates, [self.top])
         if cycles or any((name in self.gates) == (name in self.events) for name in reached):
             check_logic(self.gates, self.events, self.top)
+        if any(gate.is_dynamic for gate in self.gates.values()):
+            check_logic(self.gates, self.events, self.top)
+            reached = with_influences(self.gates, [self.top])
+            object.__setattr__(self, "_has_order", any(self.gates[n].is_dynamic for n in reached if n in self.gates))
         object.__setattr__(self, "_reached", reached)
 
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether it has a gate, a rule or an event that a decision diagram alone cannot solve."""
+        if self._has_order:
+            return True
+        may_be = any(issubclass(form, Dynamic) for form in set(map(type, self.events.values())))
+        return may_be and any(isinstance(event, Dynamic) for event in self.leaves().values())
+
     def reached(self) -> list[str]:
-        """The gates and events under the top, depth first, each after all that it uses."""
+        """The gates and events under the top, depth first, each after all that it uses.
+
+        In a dynamic tree, all that can act on them belongs here too.
+        """
         return self._reached
 
     def with_events(self, changed: Mapping[str, Event]) -> FaultTree:
@@ -196,19 +248,52 @@ def walk(gates: Mapping[str, Gate], roots: Iterable[str]) -> tuple[list[str], li
     return order[:-1], cycles
 
 
+def with_influences(gates: Mapping[str, Gate], roots: Collection[str]) -> list[str]:
+    """As `walk`, and with all else that acts on the roots: rules, and gates that can claim or wake their spares."""
+    found, further = walk(gates, roots)[0], list[str]()
+    if not any(gate.is_dynamic for gate in gates.values()):
+        return found
+    affected = {name: _affected_by(gate, gates) for name, gate in gates.items() if gate.connective in RULES}
+    around_spares: set[str] = set()
+    while True:
+        reached = set(found)
+        around_spares.update(walk(gates, (name for name in found if name in gates and _has_spare(gates[name])))[0])
+        new = [name for name, names in affected.items() if name not in reached and not reached.isdisjoint(names)]
+        if around_spares:
+            others = (name for name in gates if name not in around_spares and name not in affected)
+            above = [name for name in others if not around_spares.isdisjoint(gates[name].names())]
+            around_spares.update(above)
+            new += above
+        if not new:
+            return found
+        further += new
+        found = walk(gates, [*further, *roots])[0]
+
+
+def _affected_by(rule: Gate, gates: Mapping[str, Gate]) -> list[str]:
+    if rule.connective in ("in_order", "exclusive"):
+        return walk(gates, rule.names())[0]
+    return Gate("or", rule.arguments[1:]).names()
+
+
+def _has_spare(gate: Gate) -> bool:
+    inner = (argument for argument in gate.arguments if isinstance(argument, Gate))
+    return gate.is_dynamic and (gate.connective == "spare" or any(map(_has_spare, inner)))
+
+
 def cycle_text(cycle: list[str]) -> str:
     return " -> ".join(cycle if len(cycle) < 12 else [*cycle[:6], "...", *cycle[-3:]])
 
 
 def unused_gates(gates: Mapping[str, Gate]) -> list[str]:
     used = {name for gate in gates.values() for name in gate.names()}
-    return [name for name in gates if name not in used]
+    return [name for name, gate in gates.items() if name not in used and gate.connective not in RULES]
 
 
 def check_names(gates: Mapping[str, Gate], events: Collection[str], also_known: Collection[str] = ()) -> None:
     """Refuse undefined and twice-defined names, and cycles. `also_known` are further names to suggest."""
     problems = Problems()
-    known = {*gates, *events}
+    known = {*gates, *events} - (rules := {name for name, gate in gates.items() if gate.connective in RULES})
     for name, gate in gates.items():
         if name in events:
             problems.add(
@@ -220,7 +305,9 @@ def check_names(gates: Mapping[str, Gate], events: Collection[str], also_known: 
             )
         if not known.issuperset(gate.names()):
             for used, path in gate.places():
-                if used not in known:
+                if used in rules:
+                    problems.add(f"{quoted(used)} is a rule, and never fails. Remove it here.", "gates", name, *path)
+                elif used not in known:
                     advice = suggest(used, [*known, *also_known]) if len(problems) < _MOST_SUGGESTIONS else ""
                     problems.add(
                         f"no gate or event is called {quoted(used)}. {advice}",
@@ -250,7 +337,8 @@ def choose_top(candidates: list[str], known: Collection[str], top: str | None) -
 def check_logic(gates: Mapping[str, Gate], events: Collection[str], top: str | None) -> str:
     """`check_names`, and then the top: by default the one unused gate."""
     check_names(gates, events)
-    return choose_top(unused_gates(gates) if gates else list(events), {*gates, *events}, top)
+    plain = [name for name, gate in gates.items() if gate.connective not in RULES]
+    return choose_top(unused_gates(gates) if plain else list(events), {*plain, *events}, top)
 
 
 def free_name(wanted: str, *taken: Collection[str]) -> str:

@@ -14,6 +14,7 @@ from reliab.trees.diagrams.compiling import compile_exactly
 from reliab.trees.diagrams.diagram import Diagram
 from reliab.trees.diagrams.running import OverBudget
 from reliab.trees.event_states import Changes, EventStates, States, Stepped
+from reliab.trees.events import Selector
 from reliab.trees.structure import Structure
 
 Q_LOW, Q_HIGH, W_LOW, W_HIGH = range(4)
@@ -29,7 +30,9 @@ class Mission:
         self._signs = np.zeros(len(events), int)
         if with_rate:
             quiet = structure.polarity_under(structure.quiet)
-            self._signs[structure.timed] = [quiet.get(i, 0) for i in structure.timed]
+            self._signs[structure.timed] = [
+                0 if isinstance(events[i], Selector) else quiet.get(i, 0) for i in structure.timed
+            ]
             self._signs[structure.initiators] = POSITIVE
         self._events = EventStates(events, structure.timed, self._signs)
         self.lower, self.upper = structure.diagrams(self._typical)

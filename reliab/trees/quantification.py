@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
 from reliab.curves.linked import LinkedCurve, curve_of, enclosing_curves
 from reliab.curves.sampled import SampledCurve
 from reliab.errors import AnalysisError, Cancelled, InputError, require_type
@@ -42,7 +44,15 @@ from reliab.trees.links import (
 from reliab.trees.logic import FaultTree
 from reliab.trees.long_run import UnknownLongRun, in_the_long_run
 from reliab.trees.mission import Q_HIGH, Mission
-from reliab.trees.question import Approximation, CutSetRequest, Question, check_mission
+from reliab.trees.question import (
+    DEFAULT_MAX_STATES,
+    DEFAULT_RUNS,
+    Approximation,
+    CutSetRequest,
+    Order,
+    Question,
+    check_mission,
+)
 from reliab.trees.result import FaultTreeResult
 from reliab.trees.structure import Structure, Structures
 
@@ -88,6 +98,10 @@ def quantify(
     approximation: Approximation | None = None,
     max_nodes: int = DEFAULT_MAX_NODES,
     max_time_s: float | None = None,
+    order: Order = "any",
+    max_states: int = DEFAULT_MAX_STATES,
+    runs: int = DEFAULT_RUNS,
+    rng: int | np.random.Generator = 0,
 ) -> FaultTreeResult:
     """Compute the exact probability and failure frequency of the top event.
 
@@ -112,6 +126,13 @@ def quantify(
         Give the probability by that formula on the cut sets, to compare with other tools. It is `approximate`.
     max_nodes, max_time_s
         The budget of a diagram. Past it the result is `bounded`.
+    order : {"any", "listed"}, optional
+        In a dynamic tree, several elements may act at one instant. With "any", the result has bounds for all their
+        orders. With "listed", they act in the order in which the tree lists them.
+    max_states : int, optional
+        The budget of each Markov chain of a dynamic tree. Past it the result is `bounded`.
+    runs, rng : optional
+        Where parts age under a dynamic gate, this many missions are sampled, with these random numbers.
 
     Returns
     -------
@@ -136,6 +157,10 @@ def quantify(
         approximation=approximation,
         max_nodes=max_nodes,
         max_time_s=max_time_s,
+        order=order,
+        max_states=max_states,
+        runs=runs,
+        seed=rng if isinstance(rng, int) and rng >= 0 else int(np.random.default_rng(rng).integers(2**63)),
     )
     return Quantifier().quantify(tree, question)
 
@@ -145,6 +170,8 @@ class Quantifier:
 
     # The events whose dependence `measure` holds.
     solved_jointly: Collection[str] = ()
+    # Those events, before anything is solved.
+    dependent_events: Collection[str] = ()
 
     def __init__(self, structures: Structures | None = None) -> None:
         self.structures = structures or Structures()
@@ -156,6 +183,11 @@ class Quantifier:
         return quantify_independent(structure, question)
 
     def structure(self, tree: FaultTree, question: Question) -> Structure:
+        """That of a dynamic tree is the first of its static trees."""
+        if tree.is_dynamic:
+            from reliab.trees.dynamic.answering import first_static_tree
+
+            tree = first_static_tree(self, tree, question)
         curves = {name: plain_curve(event) for name, event in tree.leaves().items() if not isinstance(event, TIMELESS)}
         plain = tree.with_events({name: curve for name, curve in curves.items() if curve is not tree.events[name]})
         return self.structures.of(plain, Budget.starting_now(question.max_nodes, question.max_time_s))
@@ -172,6 +204,11 @@ class Quantifier:
         tree, notes = merged(tree, links_of(tree))
         links = links_of(tree)
         question = question.within_horizons(tree.leaves()) if links else question
+        if tree.is_dynamic:
+            from reliab.trees.dynamic.answering import quantify_dynamic  # static trees need not load it
+
+            result = quantify_dynamic(self, tree, question, reserves)
+            return replace(result, assumptions=(*result.assumptions, *notes))
         structure = self.structure(tree, question)
         check_mission(structure, question)
         self.expect([(tree, question)])

@@ -25,7 +25,10 @@ __all__ = [
 
 DEFAULT_MISSION_H = 8760.0
 MOST_LISTED = 1_000_000
+DEFAULT_MAX_STATES, MOST_STATES = 50_000, 10_000_000
+DEFAULT_RUNS, LEAST_RUNS, MOST_RUNS = 20_000, 100, 10_000_000
 
+Order = Literal["any", "listed"]
 Approximation = Literal["rare_event", "mcub"]
 CutSetRequest = Literal[False, "count"] | int
 
@@ -54,6 +57,10 @@ class Question:
     max_nodes: int = DEFAULT_MAX_NODES
     max_time_s: float | None = None
     measures_only: bool = False
+    order: Order = "any"
+    max_states: int = DEFAULT_MAX_STATES
+    runs: int = DEFAULT_RUNS
+    seed: int = 0
 
     def check(self) -> None:
         for name, request in (("cut_sets", self.cut_sets), ("prime_implicants", self.prime_implicants)):
@@ -67,6 +74,14 @@ class Question:
             raise InputError(f'expected "rare_event" or "mcub", got {quoted(self.approximation)}.', "approximation")
         if self.demands_per_h is not None and self.fixes_per_h is not None:
             raise InputError("the top is judged per demand or per fix. Remove one of demands and fixes.")
+        if self.order not in ("any", "listed"):
+            raise InputError(f'expected "any" or "listed", got {quoted(self.order)}.', "order")
+        for name, count, least, most in (
+            ("max_states", self.max_states, 1, MOST_STATES),
+            ("runs", self.runs, LEAST_RUNS, MOST_RUNS),
+        ):
+            if type(count) is not int or not least <= count <= most:
+                raise InputError(f"got {quoted(count)}. Write a whole number from {least} to {most:,}.", name)
         require("demands", self.judgements_per_h or 0)
         require("max_order", self.max_order or 0)
 

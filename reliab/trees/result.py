@@ -42,6 +42,10 @@ class FaultTreeResult(Result):
         The most probable ones, if you asked for them.
     importance : mapping or None
         The importance measures of each event, if you asked for them.
+    unreliability : Probability or None
+        Of a dynamic tree: the probability that the top event happens at least once in the mission.
+    mttf_h : float or None
+        Of a dynamic tree without repair: the mean time to the top event. It is infinite if that may never happen.
     """
 
     top: str
@@ -60,6 +64,8 @@ class FaultTreeResult(Result):
     prime_implicants: tuple[CutSet, ...] | None = None
     importance: importances.Measures | None = None
     phases: Mapping[str, FaultTreeResult] | None = None
+    unreliability: Probability | None = None
+    mttf_h: float | None = None
     profile: TimeProfile | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)
     # With a rate of entries: the mean share of the time that the top holds, and w at the mission's end.
     down_share: Probability | None = field(default=None, metadata=UNSTORED, repr=False, compare=False)

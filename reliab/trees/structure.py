@@ -27,6 +27,8 @@ class Structure:
     """Variable i of `circuit` is the event ``names[i]``. A question that the budget cannot settle raises OverBudget."""
 
     def __init__(self, tree: FaultTree, budget: Budget) -> None:
+        if tree.is_dynamic:
+            raise InputError("this needs a static tree, and the tree has dynamic gates, rules or events.")
         self.tree, self.budget = tree, budget
         leaves = tree.leaves()
         self.names = [name for name, event in leaves.items() if not isinstance(event, House)]
@@ -251,6 +253,8 @@ class Structures:
 
     def __init__(self) -> None:
         self._kept: dict[Hashable, list[Structure]] = {}
+        # The Markov chains of dynamic gates, which do not depend on the rates either.
+        self.chains: dict[Hashable, Any] = {}
 
     def __reduce__(self) -> tuple[type["Structures"], tuple[()]]:
         return Structures, ()

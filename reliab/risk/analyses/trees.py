@@ -12,7 +12,7 @@ from reliab.quantities import Notice, Result
 from reliab.quantities.reservations import with_open_questions
 from reliab.quantities.result import OpenQuestion
 from reliab.quantities.units import Quantity
-from reliab.risk.apportionment import ApportionmentResult, scaled_event, share_out, with_none_met
+from reliab.risk.apportionment import ApportionmentResult, share_out, with_none_met
 from reliab.risk.dependence.joint_quantifier import JointQuantifier, dependent_among
 from reliab.risk.dependence.joint_sample import JointSample
 from reliab.risk.limit_state import LimitStateAnalysis
@@ -29,6 +29,7 @@ from reliab.trees.events import Unquantified
 from reliab.trees.quantification import Quantifier
 from reliab.trees.question import Question, check_mission
 from reliab.trees.result import over_phases
+from reliab.trees.scaling import scaled_event
 from reliab.trees.sequences import answer_sequences
 from reliab.trees.structure import Structure, Structures
 
@@ -105,6 +106,8 @@ class TreeAnalysis(Analysis):
         """The tree with the results of its links, and the question with its mission."""
         linked = self.phases[phase]
         tree, question = linked.with_results(context.results), linked.question(self.question, context.results)
+        if tree.is_dynamic:
+            question = replace(question, seed=int(context.rng.integers(2**63)))
         if context.options.deviates is not None:
             tree = with_deviates_drawn(context.options.deviates, tree, question.time_h)
         return tree, question.brief() if context.options.measures_only else question
@@ -153,6 +156,15 @@ class TreeAnalysis(Analysis):
         return to_open_psa(self.first.with_results(results), mission_time_h=mission_time_h, name=name)
 
 
+def _checked_frame(tree: FaultTree) -> FaultTree:
+    """The tree itself. For a dynamic tree, the static one that has the same measures."""
+    if not tree.is_dynamic:
+        return tree
+    from reliab.trees.dynamic.reduction import checked_skeleton
+
+    return checked_skeleton(tree)
+
+
 def _keep_joint(quantifier: Quantifier, phase: str, context: Context, factors: Sequence[float] = (1.0,)) -> None:
     if isinstance(quantifier, JointQuantifier) and quantifier.solution is not None:
         context.joint[phase] = replace(quantifier.solution, factors=factors)
@@ -179,7 +191,7 @@ class FaultTreeAnalysis(TreeAnalysis):
 
     def _measures(self, linked: LinkedTree, wants_sets: bool) -> frozenset[str]:
         """Questions that need a large diagram are left to the run."""
-        structure, question = Structure(linked.tree, Budget(SMALL)), linked.question(self.question, {})
+        structure, question = Structure(_checked_frame(linked.tree), Budget(SMALL)), linked.question(self.question, {})
         check_mission(structure, question)
         if structure.those(Unquantified):
             if not wants_sets:
@@ -254,7 +266,7 @@ class EventTreeAnalysis(TreeAnalysis):
     def check_start(self, start: str | None) -> None:
         """Refuse a frequency anywhere but under the initiating event `start`, and a start without one."""
         tree = self.first.tree
-        structure = Structure(tree, Budget())
+        structure = Structure(_checked_frame(tree), Budget())
         structure.check_data()
         check_mission(structure, self.first.question(self.question, {}))
         starting = set(replace(tree, top=start).reached()) if start else set()

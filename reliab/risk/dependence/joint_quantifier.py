@@ -103,6 +103,7 @@ class JointQuantifier(Quantifier):
         self.hazards, self.alone, self.rng, self.earlier, self.kept = hazards, alone, rng, earlier, kept
         self.cov = precision * min(hazard.cov for hazard in hazards.values())
         self.solution: JointSolution | None = None
+        self.dependent_events = list(hazards)
 
     def expect(self, questions: Sequence[tuple[FaultTree, Question]]) -> None:
         if self.solution is not None:

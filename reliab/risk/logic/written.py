@@ -13,6 +13,7 @@ from reliab.quantities.result import OpenQuestion
 from reliab.risk.logic.offers import EventOffer
 from reliab.trees import CommonCause, Enabler, Event, FaultTree, House, Initiator, Repairable, Tested, Unrepaired
 from reliab.trees.common_cause import Model
+from reliab.trees.dynamic.events import Erlang, Standby
 from reliab.trees.laws import TestedAndRepaired
 
 # Gives the value of a number.
@@ -70,6 +71,16 @@ class WrittenEvent:
         given = {key: evaluate(number) for key, number in self.numbers.items()}
         if "mttf" in given:
             given = {"rate": 1 / given.pop("mttf")} | given
+        if "rate" in given and "dormancy" in given:
+            dormancy = given.pop("dormancy")
+            return Standby(self._in_use(given), dormancy)
+        return self._in_use(given)
+
+    @staticmethod
+    def _in_use(given: dict[str, float]) -> Event:
+        optional = ("repair_time", "test_interval", "first_test")[: 3 if "test_interval" in given else 1]
+        if {"rate", "phases"} <= given.keys() <= {"rate", "phases", *optional}:
+            return Erlang(given["rate"], int(given["phases"]), *map(given.get, optional))
         if {"rate", "test_interval"} <= given.keys() <= {"rate", "test_interval", "repair_time", "first_test"}:
             return _tested(**given)
         if (form := _FORMS.get(tuple(given))) is None:

@@ -67,7 +67,7 @@ def _moving(point: Result, measure: str) -> list[Reservation]:
 
 def is_one_pass(tree: FaultTree, point: Result, measure: str) -> bool:
     """Whether the measure follows from the events' probabilities at one instant. `point` is the tree's own result."""
-    if any(r.question != UNSTATED_MISSION for r in _moving(point, measure) if r.worse is not None):
+    if tree.is_dynamic or any(r.question != UNSTATED_MISSION for r in _moving(point, measure) if r.worse is not None):
         return False
     events = [tree.events[name] for name in tree.reached() if name in tree.events]
     if any(isinstance(event, Initiator) for event in events):

@@ -14,6 +14,7 @@ from reliab.risk.logic.written import WrittenEvent, WrittenGroup, unknown_form
 from reliab.study.project.notes import NOTE_KEYS, NoteKeys
 from reliab.trees import CommonCause, Event, Gate, House
 from reliab.trees.common_cause import Model
+from reliab.trees.dynamic.events import MOST_PHASES
 from reliab.trees.events import Unquantified
 from reliab.trees.expressions import Expression
 
@@ -69,6 +70,14 @@ class GateKeys(NoteKeys):
     """Of two inputs: true if both are in the same state. More inputs are compared one after the other."""
     imply: "list[str | GateKeys] | None" = None
     """Of two inputs: false only if the first is true and the second is false."""
+    pand: "list[str | GateKeys] | None" = None
+    """Priority AND: true once all inputs have failed, from left to right."""
+    por: "list[str | GateKeys] | None" = None
+    """Priority OR: true once the first input has failed, if no other one failed earlier."""
+    spare: "list[str | GateKeys] | None" = None
+    """The first input is in use, and the others stand by. True once no input is left to take over."""
+    strict: bool | None = None
+    """For pand and por: inputs that fail at the same instant are not in order."""
     atleast: int | None = None
     """True if at least this many of the inputs under `of` are true."""
     cardinality: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
@@ -80,7 +89,7 @@ class GateKeys(NoteKeys):
 
     def gate(self) -> Gate:
         given = {key.rstrip("_"): value for key, value in self if value is not None and key not in _TEXT_KEYS}
-        written = given.pop("of", None)
+        written, strict = given.pop("of", None), given.pop("strict", False)
         if len(given) != 1 or (written is None) == (self.atleast is not None or self.cardinality is not None):
             raise InputError(
                 "a gate needs one connective. Write {and: [a, b]}, {not: a} or {atleast: 2, of: [a, b, c]}."
@@ -97,7 +106,7 @@ class GateKeys(NoteKeys):
                 with under(*((key,) if key == "not" else (key, index))):
                     arguments.append(argument.gate())
         try:
-            return Gate(connective, tuple(arguments), *votes)  # type: ignore[arg-type]
+            return Gate(connective, tuple(arguments), *votes, strict=strict)  # type: ignore[arg-type]
         except InputError as error:
             raise InputError(str(error), connective) from None
 
@@ -115,6 +124,10 @@ class EventKeys(NoteKeys):
     """The time between tests. A failure stays hidden until the next test."""
     first_test: Annotated[Number, AsNumber(Measure("h", least=0))] | None = None
     """The time of the first test, for staggered tests. By default it comes after one interval."""
+    phases: Annotated[int, Field(ge=1, le=MOST_PHASES)] | None = None
+    """The part wears through this many phases, each at `rate`, and fails at the end of the last one."""
+    dormancy: ChanceNumber | None = None
+    """The share of its rate at which the part fails while it stands by: 0 for a cold spare, and 1 for a hot one."""
     frequency: RateNumber | None = None
     """How often the event happens. Such an event starts a failure, and has no duration."""
     house: bool | None = None
@@ -152,9 +165,13 @@ class EventKeys(NoteKeys):
             return Definition(House(given["house"]), label=label)
         if list(given) == ["from"]:
             return Definition(Unquantified(), source=self.from_, label=label)
+        if "phases" in given:
+            given["phases"] = Number.fixed(given["phases"], "")
         if not all(isinstance(value, Number) for value in given.values()):
             raise unknown_form(list(given))
-        return Definition.of({key: number.placed(*place, key) for key, number in given.items()}, label)
+        return Definition.of(
+            {key: n if key == "phases" else n.placed(*place, key) for key, n in given.items()}, label
+        )
 
 
 class CommonCauseKeys(NoteKeys):

@@ -13,7 +13,7 @@ from reliab.study.logic.event_table import EventTableKeys, EventTables
 from reliab.study.logic.logic_keys import CommonCauseKeys, Definition, EventKeys, GateKeys, expand_group
 from reliab.study.project.notes import Notes
 from reliab.trees import Gate
-from reliab.trees.logic import check_names, walk
+from reliab.trees.logic import check_names, with_influences
 
 _MOST_NAMES = 10
 
@@ -87,7 +87,7 @@ class SharedLogic:
 
     def part(self, roots: Iterable[str], names: Names) -> SharedPart:
         """All that stands under these names, with the other members of their groups. `names` notes what it uses."""
-        if not (reached := dict.fromkeys(walk(self.gates, roots)[0])):
+        if not (reached := dict.fromkeys(with_influences(self.gates, list(roots)))):
             return SharedPart()
         places = [place for place, keys in self._written_groups.items() if any(m in reached for m in _members(keys))]
         reached |= {member: None for place in places for member in _members(self._written_groups[place])}

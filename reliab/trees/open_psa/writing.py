@@ -11,6 +11,7 @@ import numpy as np
 
 from reliab.curves.linked import LinkedCurve
 from reliab.curves.long_run import Stationary
+from reliab.errors import InputError
 from reliab.quantities.wording import printable
 from reliab.trees.events import Enabler, House, Initiator, Repairable, Tested, Unquantified, Unrepaired
 from reliab.trees.expressions import TIME, Expression, number
@@ -54,6 +55,8 @@ def to_open_psa(tree: FaultTree, *, mission_time_h: float | None = None, name: s
     >>> "<opsa-mef" in to_open_psa(tree)
     True
     """
+    if tree.is_dynamic:
+        raise InputError("Open-PSA cannot state the order of failures, so a dynamic tree cannot be written in it.")
     return _Writer(tree, mission_time_h or DEFAULT_MISSION_H, name).text()
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -17,7 +17,6 @@ from reliab.study.kinds.fault_tree.model_keys import ModelKeys, joint_hazards
 from reliab.trees import EventTree, EventTreeResult, FaultTree, Gate, OpenPsaModel
 from reliab.trees.event_trees import check_consequence, paths_through
 from reliab.trees.logic import free_name
-from reliab.trees.question import Question
 
 States = dict[str, Literal["works", "fails"]]
 
@@ -35,6 +34,8 @@ class EventTreeKind(ModelKeys):
     """
     consequence: list[str] = Field(default_factory=list)
     """The sequences whose sum is the result of this analysis. Targets judge that sum, and trees link to it."""
+    max_time: Annotated[float, Measure("s", above=0, is_setting=True)] | None = None
+    """The most CPU time for the decision diagram of each sequence. Past it, the result has bounds."""
 
     def prepare(self, scope: Scope) -> EventTreeAnalysis:
         written = self.model(scope, (self.initiating_event, *(self.functions or ())))
@@ -50,7 +51,7 @@ class EventTreeKind(ModelKeys):
         linked = LinkedTree.of(started_by(logic, start) if has_start else logic)
         analysis = EventTreeAnalysis(
             phases={"": linked},
-            question=Question(max_nodes=int(self.max_nodes)),
+            question=replace(self.question(), max_time_s=self.max_time),
             event_tree=replace(tree, gates=linked.tree.gates, events=linked.tree.events),
             consequence=tuple(self.consequence),
             joint_hazards=joint_hazards(logic, scope),

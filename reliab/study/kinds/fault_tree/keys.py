@@ -90,7 +90,8 @@ class FaultTreeKind(ModelKeys):
 
     def _question(self) -> Question:
         usual = False if self.files else _LISTED_BY_DEFAULT
-        return Question(
+        return replace(
+            self.question(),
             demands_per_h=self.demands.value if self.demands else None,
             fixes_per_h=self.fixes.value if self.fixes else None,
             cut_sets=usual if self.cut_sets is None else self.cut_sets,
@@ -98,7 +99,6 @@ class FaultTreeKind(ModelKeys):
             max_order=self.max_order,
             importance=not self.files if self.importance is None else self.importance,
             approximation=self.approximation,
-            max_nodes=int(self.max_nodes),
             max_time_s=self.max_time,
         )
 

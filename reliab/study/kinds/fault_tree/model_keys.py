@@ -28,12 +28,23 @@ from reliab.study.logic.logic_keys import (
     HoursNumber,
     expand_group,
 )
+from reliab.study.logic.rule_keys import DependencyKeys, Rule, check_rules, check_sharing, rules_of
 from reliab.study.logic.shared import SharedLogic, SharedPart
 from reliab.trees import FaultTree, Gate, House, OpenPsaModel
+from reliab.trees.dynamic.reading import SUFFIXES, read_dynamic_tree
 from reliab.trees.events import Unquantified
 from reliab.trees.logic import check_names
 from reliab.trees.open_psa.last_reading import read_files
-from reliab.trees.question import DEFAULT_MAX_NODES
+from reliab.trees.question import (
+    DEFAULT_MAX_NODES,
+    DEFAULT_MAX_STATES,
+    DEFAULT_RUNS,
+    LEAST_RUNS,
+    MOST_RUNS,
+    MOST_STATES,
+    Order,
+    Question,
+)
 
 
 @dataclass(frozen=True)
@@ -84,7 +95,7 @@ def _origins(name: str, read: OpenPsaModel, tables: EventTables) -> tuple[Origin
 
 class ModelKeys(EngineKind):
     files: list[InputFile] = Field(default_factory=list)
-    """Open-PSA files that define gates and events."""
+    """Open-PSA files that define gates and events. Or one dynamic tree: a Galileo file (.dft), or Storm's JSON."""
     gates: dict[str, GateKeys] = Field(default_factory=dict)
     """The gates of this analysis, each by its name."""
     events: dict[str, EventKeys] = Field(default_factory=dict)
@@ -93,6 +104,22 @@ class ModelKeys(EngineKind):
     """A table of basic events. They replace those of `files`."""
     common_causes: dict[str, CommonCauseKeys] = Field(default_factory=dict)
     """Common-cause groups, each by its name."""
+    dependencies: dict[str, DependencyKeys] = Field(default_factory=dict)
+    """Failures that make other elements fail, each by a name of its own."""
+    in_order: list[list[str]] = Field(default_factory=list)
+    """Lists of events or gates. In each list, an element cannot fail before the one on its left."""
+    exclusive: list[list[str]] = Field(default_factory=list)
+    """Lists of events or gates. In each list, the first failure prevents the others."""
+    order: Order = "any"
+    """The order of elements that act at one instant. With any, the result has bounds for all orders."""
+    time_unit: Annotated[float, Measure("h", above=0, is_setting=True)] | None = None
+    """The unit of time of a Galileo or Storm file, such as 1 h. These files have no units, so they need it."""
+    default_dormancy: Annotated[float, Measure(least=0, most=1)] | None = None
+    """The dormancy of those spares in a Galileo or Storm file that state none."""
+    max_states: Annotated[int, Field(ge=1, le=MOST_STATES)] = DEFAULT_MAX_STATES
+    """The largest Markov chain for dynamic gates. Past it, the result has bounds and no exact value."""
+    runs: Annotated[int, Field(ge=LEAST_RUNS, le=MOST_RUNS)] = DEFAULT_RUNS
+    """The number of missions to sample where parts age under a dynamic gate."""
     alignment: str | None = None
     """The name of an alignment in the Open-PSA files, which divides the mission into phases."""
     phase: str | None = None
@@ -114,6 +141,9 @@ class ModelKeys(EngineKind):
         """The mission at which the files are read, if the study states one."""
         return self.mission_time.value if self.files and self.mission_time else None
 
+    def question(self) -> Question:
+        return Question(max_nodes=int(self.max_nodes), order=self.order, max_states=self.max_states, runs=self.runs)
+
     def model(self, scope: Scope, also_used: tuple[str | None, ...]) -> WrittenModel:
         """The files, overridden by the table and then by `events`; and what they use of the study's shared logic."""
         shared, problems = scope.shared or SharedLogic({}, {}, {}, {}, {}, scope.names), Problems()
@@ -132,7 +162,14 @@ class ModelKeys(EngineKind):
             message = f"{quoted(name)} belongs to a common-cause group of a file. Change the group there."
             problems.add(message, *(("events", name) if name in self.events else ("event_table",)))
             definitions.pop(name, None)
-        used = {*also_used, *read.events, *(name for gate in gates.values() for name in gate.names())}
+        rules, own_gates = dict[str, Rule](), {name: gates[name] for name in self.gates}
+        with problems.under():
+            restrictions = {"in_order": self.in_order, "exclusive": self.exclusive}
+            taken = {*gates, *definitions, *read.events, *shared.events, *shared.gates}
+            rules, draws = rules_of(self.dependencies, restrictions, scope.name, taken)
+            definitions |= draws
+        named = (name for gate in (*gates.values(), *(rule.gate for rule in rules.values())) for name in gate.names())
+        used = {*also_used, *read.events, *named}
         origins = {name: found for name in (*read.events, *tabled) if (found := _origins(name, read, tables))}
         part = self._shared_part(shared, read, tabled, used, scope, problems)
         if self.files and not read.initiating_events:
@@ -142,7 +179,10 @@ class ModelKeys(EngineKind):
         if self.gates or definitions or shared.gates:
             with problems.under():
                 check_names(gates, events, also_known=(*shared.events, *shared.gates))
+        check_rules(rules, {*gates, *events}, problems)
         problems.raise_any()
+        check_sharing(rules, own_gates, gates, shared)
+        gates |= {name: rule.gate for name, rule in rules.items()}
         groups = self._groups(shared, scope.name, events, gates, definitions)
         labels = read.labels | part.labels
         labels |= {name: label for name, keys in self.gates.items() if (label := keys.label or keys.description)}
@@ -165,12 +205,28 @@ class ModelKeys(EngineKind):
         return WrittenModel(model, definitions, (*part.groups, *groups), origins | part.origins, mission)
 
     def _read_files(self, scope: Scope, elsewhere: frozenset[str]) -> OpenPsaModel:
+        if (dynamic := self._read_dynamic_tree()) is not None:
+            return dynamic
         if not self.files:
             return OpenPsaModel()
         read = read_files(self.files, self.read_at_h, elsewhere)
         for path in read.files.keys() - set(self.files):
             scope.names.files[Path(os.path.relpath(path, scope.names.home)).as_posix()] = path
         return read
+
+    def _read_dynamic_tree(self) -> OpenPsaModel | None:
+        if not any(path.suffix.lower() in SUFFIXES for path in self.files):
+            for key in (key for key in ("time_unit", "default_dormancy") if key in self.model_fields_set):
+                raise InputError(
+                    f"this key serves only a Galileo or Storm file ({', '.join(SUFFIXES)}). Remove it.", key
+                )
+            return None
+        if len(self.files) > 1:
+            raise InputError("a Galileo or Storm file is a whole tree. Name no other file beside it.", "files")
+        if self.time_unit is None:
+            message = 'a Galileo or Storm file has no units. Add the key time_unit, as in "time_unit: 1 h".'
+            raise InputError(message, "files", code="missing_key")
+        return read_dynamic_tree(self.files[0], time_unit_h=self.time_unit, default_dormancy=self.default_dormancy)
 
     def _gates(self, read: OpenPsaModel, problems: Problems) -> dict[str, Gate]:
         gates = dict(read.gates)
