@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -254,10 +254,13 @@ def with_influences(gates: Mapping[str, Gate], roots: Collection[str]) -> list[s
     if not any(gate.is_dynamic for gate in gates.values()):
         return found
     affected = {name: _affected_by(gate, gates) for name, gate in gates.items() if gate.connective in RULES}
-    around_spares: set[str] = set()
+    under_the_roots, around_spares = set(found), set[str]()
+    has_spares = any(map(_has_spare, gates.values()))
     while True:
         reached = set(found)
         around_spares.update(walk(gates, (name for name in found if name in gates and _has_spare(gates[name])))[0])
+        # What only a rule brings in may stand by, under a spare gate elsewhere.
+        around_spares.update(reached - under_the_roots if has_spares else ())
         new = [name for name, names in affected.items() if name not in reached and not reached.isdisjoint(names)]
         if around_spares:
             others = (name for name in gates if name not in around_spares and name not in affected)
@@ -341,7 +344,7 @@ def check_logic(gates: Mapping[str, Gate], events: Collection[str], top: str | N
     return choose_top(unused_gates(gates) if plain else list(events), {*plain, *events}, top)
 
 
-def free_name(wanted: str, *taken: Collection[str]) -> str:
+def free_name(wanted: str, *taken: Container[str]) -> str:
     while any(wanted in names for names in taken):
         wanted += "'"
     return wanted

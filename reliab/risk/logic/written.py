@@ -80,7 +80,8 @@ class WrittenEvent:
     def _in_use(given: dict[str, float]) -> Event:
         optional = ("repair_time", "test_interval", "first_test")[: 3 if "test_interval" in given else 1]
         if {"rate", "phases"} <= given.keys() <= {"rate", "phases", *optional}:
-            return Erlang(given["rate"], int(given["phases"]), *map(given.get, optional))
+            times_h = given.get("repair_time"), given.get("test_interval"), given.get("first_test")
+            return Erlang(given["rate"], int(given["phases"]), *times_h)
         if {"rate", "test_interval"} <= given.keys() <= {"rate", "test_interval", "repair_time", "first_test"}:
             return _tested(**given)
         if (form := _FORMS.get(tuple(given))) is None:

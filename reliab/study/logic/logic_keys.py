@@ -33,6 +33,13 @@ class GivenEvent:
     imported: Expression | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class GivenRule:
+    """A rule that a script passes as an object, and that no keys can state."""
+
+    gate: Gate
+
+
 class Definition(NamedTuple):
     """A basic event, with the numbers that it is made of, or with the analysis that it comes from."""
 
@@ -87,7 +94,20 @@ class GateKeys(NoteKeys):
     label: str | None = None
     """Text for the report."""
 
+    _given: GivenRule | None = PrivateAttr(None)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_an_object(cls, written: Any, read: Callable[[Any], "GateKeys"]) -> "GateKeys":
+        if not isinstance(written, GivenRule):
+            return read(written)
+        keys = read({})
+        keys._given = written
+        return keys
+
     def gate(self) -> Gate:
+        if self._given is not None:
+            return self._given.gate
         given = {key.rstrip("_"): value for key, value in self if value is not None and key not in _TEXT_KEYS}
         written, strict = given.pop("of", None), given.pop("strict", False)
         if len(given) != 1 or (written is None) == (self.atleast is not None or self.cardinality is not None):
@@ -169,9 +189,7 @@ class EventKeys(NoteKeys):
             given["phases"] = Number.fixed(given["phases"], "")
         if not all(isinstance(value, Number) for value in given.values()):
             raise unknown_form(list(given))
-        return Definition.of(
-            {key: n if key == "phases" else n.placed(*place, key) for key, n in given.items()}, label
-        )
+        return Definition.of({key: n if key == "phases" else n.placed(*place, key) for key, n in given.items()}, label)
 
 
 class CommonCauseKeys(NoteKeys):

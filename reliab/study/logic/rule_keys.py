@@ -1,7 +1,7 @@
 """Study keys of the rules of a dynamic tree: dependencies and restrictions."""
 
 from collections.abc import Collection, Container, Iterator, Mapping, Sequence
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
@@ -37,13 +37,20 @@ def rules_of(
     restrictions: Mapping[str, Sequence[Sequence[str]]],
     owner: str,
     taken: Collection[str],
+    shared: Container[str],
 ) -> tuple[dict[str, Rule], dict[str, Definition]]:
-    """The rules by their names among the gates; and the events that decide whether a dependency takes effect."""
+    """The rules by their names among the gates; and the events that decide whether a dependency takes effect.
+
+    A rule over `shared` elements alone is left out: it belongs to the logic of the whole study.
+    """
     rules: dict[str, Rule] = {}
     draws: dict[str, Definition] = {}
     for name, keys in dependencies.items():
         place = ("dependencies", name)
         trigger: str | Gate = keys.trigger
+        with under(*place):
+            if all(name in shared for name in Gate("dependency", (trigger, *keys.fails)).names()):
+                continue
         if keys.probability is not None:
             chance = keys.probability.placed("analyses", owner, *place, "probability")
             draws[draw := free_name(f"{name} takes effect", taken)] = Definition.of({"probability": chance}, "")
@@ -57,9 +64,27 @@ def rules_of(
         for index, members in enumerate(groups):
             with under(key, index):
                 gate = Gate("in_order" if key == "in_order" else "exclusive", tuple(members))
+            if all(name in shared for name in members):
+                continue
             rule = Rule((key, index), gate, list(_placed(members, (key, index))), list(members))
             rules[free_name(f"{key.replace('_', ' ')} {index + 1}", taken, rules)] = rule
     return rules, draws
+
+
+def written_rules(keys: Mapping[str, Any]) -> Iterator[tuple[str, Gate, Any]]:
+    """The well-formed rules among the unchecked keys of an analysis, each with its name and its probability."""
+    dependencies = keys.get("dependencies")
+    for name, own in dependencies.items() if isinstance(dependencies, dict) else ():
+        if isinstance(own, dict) and isinstance(own.get("fails"), list):
+            yield from _well_formed(name, "dependency", [own.get("trigger"), *own["fails"]], own.get("probability"))
+    for key in ("in_order", "exclusive"):
+        for index, members in enumerate(keys[key] if isinstance(keys.get(key), list) else ()):
+            yield from _well_formed(f"{key.replace('_', ' ')} {index + 1}", key, members, None)
+
+
+def _well_formed(name: str, connective: Any, members: Any, chance: Any) -> Iterator[tuple[str, Gate, Any]]:
+    if isinstance(members, list) and all(isinstance(m, str) for m in members) and 1 < len(members) == len(set(members)):
+        yield name, Gate(connective, tuple(members)), chance
 
 
 def _placed(names: Sequence[str], place: KeyPath) -> Iterator[tuple[str, KeyPath]]:
@@ -83,8 +108,8 @@ def check_sharing(
         affected = rule.affected if rule.gate.connective == "dependency" else walk(gates, rule.affected)[0]
         for name in [name for name in affected if name in shared][:1]:
             message = (
-                f"{quoted(name)} stands at the top of the study, and other trees would not see this rule. "
-                "Define it in this tree, and link other trees to this one."
+                f"{quoted(name)} stands at the top of the study, and other names of this rule do not. "
+                "Move them all there, so that every tree sees the rule."
             )
             problems.add(message, *rule.place)
     for place, gate in own.items():

@@ -11,9 +11,10 @@ from reliab.quantities import Notice
 from reliab.risk.logic.written import Origin, WrittenGroup
 from reliab.study.logic.event_table import EventTableKeys, EventTables
 from reliab.study.logic.logic_keys import CommonCauseKeys, Definition, EventKeys, GateKeys, expand_group
+from reliab.study.logic.rule_keys import written_rules
 from reliab.study.project.notes import Notes
 from reliab.trees import Gate
-from reliab.trees.logic import check_names, with_influences
+from reliab.trees.logic import check_names, free_name, with_influences
 
 _MOST_NAMES = 10
 
@@ -32,7 +33,7 @@ class SharedPart:
 class SharedLogic:
     """The numbers of an event are read when a tree first needs it, since they may come from other analyses.
 
-    A group that a tree declares over shared events holds for all trees.
+    A group or a rule that a tree declares over shared elements holds for all trees.
     """
 
     def __init__(
@@ -59,6 +60,7 @@ class SharedLogic:
                 keys = read_keys(GateKeys, written, names)
                 self.gates[name] = keys.gate()
                 self._labels |= {name: label} if (label := keys.label or keys.description) else {}
+        self._add_rules(analyses)
         if not self.is_table_lost:
             with self._faults.under():
                 check_names(self.gates, self.events)
@@ -81,6 +83,22 @@ class SharedLogic:
             for name, group in groups.items() if isinstance(groups, dict) else ():
                 if self.holds_all(_members(group)):
                     yield ("analyses", analysis, "common_causes", name), group
+
+    def _add_rules(self, analyses: Mapping[str, Any]) -> None:
+        """The tree that declares a faulty rule reports it."""
+        known: set[tuple[Gate, str]] = set()
+        for analysis, keys in analyses.items() if self.events else ():
+            for name, gate, chance in written_rules(keys) if isinstance(keys, dict) else ():
+                if self.holds_the_rule(gate) and (gate, repr(chance)) not in known:
+                    known.add((gate, repr(chance)))
+                    if chance is not None:
+                        draw = free_name(f"{analysis}/{name} takes effect", self)
+                        self._events, self.events[draw] = {**self._events, draw: {"probability": chance}}, None
+                        gate = Gate("dependency", (Gate("and", (gate.arguments[0], draw)), *gate.arguments[1:]))
+                    self.gates[free_name(f"{analysis}/{name}", self)] = gate
+
+    def holds_the_rule(self, rule: Gate) -> bool:
+        return all(name in self for name in rule.names())
 
     def holds_all(self, members: Collection[str]) -> bool:
         return bool(members) and all(member in self.events for member in members)

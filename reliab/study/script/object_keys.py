@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,21 @@ from reliab.inputs.catalogue import LAWS
 from reliab.inputs.conditional import ConditionalLaw
 from reliab.markov import Chain, Statechart
 from reliab.markov.chain import FAILED, WORKING
-from reliab.study.logic.logic_keys import GivenEvent
-from reliab.trees import Enabler, Event, FaultTree, Gate, House, Initiator, Repairable, Tested, Unrepaired
-from reliab.trees.logic import free_name
+from reliab.study.logic.logic_keys import GivenEvent, GivenRule
+from reliab.trees import (
+    Enabler,
+    Erlang,
+    Event,
+    FaultTree,
+    Gate,
+    House,
+    Initiator,
+    Repairable,
+    Standby,
+    Tested,
+    Unrepaired,
+)
+from reliab.trees.logic import RULES, free_name
 
 _NAMES_OF_LAWS = {law: name for name, law in LAWS.items()}
 _UNITS = {"_per_h": "/h", "_h": "h"}
@@ -79,6 +91,10 @@ def event_keys(event: Event) -> dict[str, Any] | GivenEvent:
         return {"probability": event.value} if isinstance(event, Enabler) else {"frequency": f"{event.value!r} /h"}
     if type(event) in (Unrepaired, Tested, Repairable) and "initial_probability" not in (keys := record_keys(event)):
         return keys
+    if isinstance(event, Erlang) and event.renewed_from in (None, 1):
+        return record_keys(replace(event, renewed_from=None))
+    if isinstance(event, Standby) and isinstance(in_use := event_keys(event.event), dict):
+        return in_use | {"dormancy": event.dormancy}
     return GivenEvent(event)
 
 
@@ -93,7 +109,11 @@ def gate_keys(gate: Gate, constants: Mapping[bool, str]) -> dict[str, Any]:
             gate.connective: gate.minimum if gate.connective == "atleast" else [gate.minimum, gate.maximum],
             "of": parts,
         }
-    return {gate.connective: parts[0] if gate.connective == "not" else parts}
+    if gate.connective in RULES:
+        raise InputError("write a rule under the keys dependencies, in_order or exclusive.", code="wrong_type")
+    return {gate.connective: parts[0] if gate.connective == "not" else parts} | (
+        {"strict": True} if gate.strict else {}
+    )
 
 
 class _Constants(dict[bool, str]):
@@ -106,7 +126,17 @@ class _Constants(dict[bool, str]):
 
 def tree_keys(tree: FaultTree) -> dict[str, Any]:
     reached, constants = set(tree.reached()), _Constants(tree)
-    gates = {name: gate_keys(gate, constants) for name, gate in tree.gates.items() if name in reached}
+    gates: dict[str, Any] = {}
+    rules: dict[str, Any] = {}
+    for name, gate in ((name, gate) for name, gate in tree.gates.items() if name in reached):
+        if gate.connective not in RULES:
+            gates[name] = gate_keys(gate, constants)
+        elif gate.connective == "inspection" or (names := gate.names()) != list(gate.arguments):
+            gates[name] = GivenRule(gate)
+        elif gate.connective == "dependency":
+            rules.setdefault("dependencies", {})[name] = {"trigger": names[0], "fails": names[1:]}
+        else:
+            rules.setdefault(gate.connective, []).append(names)
     events = {
         name: GivenEvent(event, tree.imported[name])
         if name in tree.imported and tree.imported[name].has_deviate
@@ -118,7 +148,7 @@ def tree_keys(tree: FaultTree) -> dict[str, Any]:
         if name in tree.labels and isinstance(keys, dict):
             keys["label"] = tree.labels[name]
     houses = {name: {"house": state} for state, name in constants.items()}
-    return {"top": tree.top, "gates": gates, "events": events | houses}
+    return {"top": tree.top, "gates": gates, "events": events | houses} | rules
 
 
 def chain_keys(chain: Chain) -> dict[str, Any]:

@@ -20,13 +20,14 @@ from reliab.quantities import Estimate, Result
 from reliab.safety import Channel, FailureMode, Subsystem
 from reliab.study.handles import Combination, EventHandle, Failure, Handle, Linked, Named
 from reliab.study.kinds.fault_tree.model_keys import ModelKeys
-from reliab.study.logic.logic_keys import EventKeys, GateKeys, GivenEvent
+from reliab.study.logic.logic_keys import EventKeys, GateKeys, GivenEvent, GivenRule
+from reliab.study.logic.rule_keys import DependencyKeys
 from reliab.study.script import object_keys
 from reliab.trees import Gate
 from reliab.trees.events import TIMELESS
 
 # The keys of trees under which a name is that of an event or a gate, and not of an analysis.
-_LOGIC_KEYS = frozenset({"top", "initiating_event", "functions", "sequences", "members"})
+_LOGIC_KEYS = frozenset({"top", "initiating_event", "functions", "sequences", "members", "in_order", "exclusive"})
 
 
 class Writer:
@@ -68,8 +69,10 @@ class Writer:
                 raise InputError("this key is given twice. Remove one.", key, code="duplicate_name")
             seen.add(key)
             declared = fields[key].annotation if key in fields else Law if key == "dist" else inner
-            names_events = schema is GateKeys or (
-                schema is not None and issubclass(schema, ModelKeys) and key in _LOGIC_KEYS
+            names_events = (
+                schema is GateKeys
+                or (schema is DependencyKeys and key != "probability")
+                or (schema is not None and issubclass(schema, ModelKeys) and key in _LOGIC_KEYS)
             )
             if key == "fit" and not isinstance(item, Mapping | str) and not object_keys.is_table(item):
                 item = object_keys.column_keys(item)
@@ -81,7 +84,7 @@ class Writer:
 
     def _as_keys(self, value: Any, types: list[Any], schema: type[Keys] | None, is_logic: bool) -> Any:
         """One step: the parts of what it returns may still be objects."""
-        if value is None or isinstance(value, str | bool | Mapping | list | tuple | range | GivenEvent):
+        if value is None or isinstance(value, str | bool | Mapping | list | tuple | range | GivenEvent | GivenRule):
             return value
         if isinstance(value, Failure | Named | Linked):
             return self._reference(value, types, schema, is_logic)

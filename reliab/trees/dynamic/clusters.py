@@ -102,7 +102,8 @@ def _put_side_by_side(network: Network, reads: dict[str, int], inside: Collectio
     for name in network.under([network.top]) if reads else ():
         if name not in inside and (gate := network.gates.get(name)) is not None:
             homes = [reads.get(child, child) for child in network.children(name)]
-            reads |= {name: home for home in reversed(homes) if isinstance(home, int)}
+            if read := [home for home in homes if isinstance(home, int)]:
+                reads[name] = read[0]
             if gate.connective in COUNTING:
                 first = {home: place for place, home in reversed(list(enumerate(homes)))}
                 order = sorted(range(len(homes)), key=lambda place: first[homes[place]])

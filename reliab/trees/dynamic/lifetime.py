@@ -31,7 +31,7 @@ def mean_time_to_failure(reduction: Reduction, variant: Variant, mission: Missio
     """The integral of 1 - Q(t), for a top that stays failed. None if a large chain would need too many jumps."""
     laws = [law for law in variant.laws if isinstance(law, ExactLaw)]
     parts = list(filter(None, (part_of(e) for n, e in variant.tree.leaves().items() if n in reduction.tree.events)))
-    rates = np.concatenate([[part.rate_per_h for part in parts], *(rates_of(law.cluster) for law in laws)])
+    rates = np.concatenate([[float(part.rate_per_h) for part in parts], *(rates_of(law.cluster) for law in laws)])
     rates, ages = rates[rates > 0], any(part.life is not None for part in parts)
     # By then every exponential phase has ended, so what still works will never fail.
     latest = (50 + 2 * max((law.chain.depth for law in laws), default=0)) / rates.min(initial=math.inf)

@@ -100,7 +100,7 @@ def _unroll_cycles(network: Network, dependents: set[str]) -> None:
         if odd := [name for name, gate in gates.items() if gate.connective not in COUNTING]:
             raise InputError(f"a cycle of dependencies passes through the negation {names_text(odd)}. Remove a link.")
         before = dict.fromkeys(members, nothing)
-        for rounds_left in reversed(range(len(dependents & gates.keys()))):
+        for rounds_left in reversed(range(len(dependents & gates.keys()) + 1)):
             now = {n: network.add_gate(f"{n}/{rounds_left}", gates[n]) if rounds_left else n for n in members}
             for name, gate in gates.items():
                 network.gates[now[name]] = gate.renamed(before if name in dependents else now)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from reliab.errors import InputError, Problems, quoted, suggest
+from reliab.keys import Measure
 from reliab.report import Block
 from reliab.risk.analyses.trees import EventTreeAnalysis
 from reliab.risk.logic.linked_tree import LinkedTree

@@ -166,7 +166,7 @@ class ModelKeys(EngineKind):
         with problems.under():
             restrictions = {"in_order": self.in_order, "exclusive": self.exclusive}
             taken = {*gates, *definitions, *read.events, *shared.events, *shared.gates}
-            rules, draws = rules_of(self.dependencies, restrictions, scope.name, taken)
+            rules, draws = rules_of(self.dependencies, restrictions, scope.name, taken, shared)
             definitions |= draws
         named = (name for gate in (*gates.values(), *(rule.gate for rule in rules.values())) for name in gate.names())
         used = {*also_used, *read.events, *named}
