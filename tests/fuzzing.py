@@ -20,7 +20,7 @@ from reliab.quantities.units import parse_quantity
 from reliab.study.document import load
 from reliab.study.examples import shipped_studies
 from reliab.study.plan import make_plan
-from reliab.trees import read_open_psa
+from reliab.trees import read_dynamic_tree, read_open_psa
 from tests.limitstates.gnss.test_files import SAMPLES
 
 AWKWARD = [
@@ -35,6 +35,10 @@ OPEN_PSA = """<opsa-mef><define-fault-tree name="t"><define-gate name="top"><atl
 <system-mission-time/></exponential></distribution><factor level="2"><float value="0.1"/></factor></define-CCF-group>
 <define-parameter name="p"><lognormal-deviate><float value="1e-5"/><int value="3"/><float value="0.95"/>
 </lognormal-deviate></define-parameter></define-fault-tree></opsa-mef>"""
+GALILEO = """toplevel "T"; "T" 2of3 "P" "S" "W"; "P" pand< "A" "B"; "S" wsp "B" "C"; F pdep=0.5 A C; I 2insp0.5 B;
+A lambda=1e-3 repair=0.1; B lambda=0.5 phases=2 interval=1; C lambda=1 dorm=0.5; W shape=2 rate=100; // made up"""
+STORM = """{"toplevel": "0", "nodes": [{"data": {"id": "0", "type": "vot", "voting": 1, "children": ["1"]}},
+{"data": {"id": "1", "name": "A", "type": "be", "distribution": "erlang", "rate": "0.5", "phases": 2, "dorm": "1"}}]}"""
 
 
 def text_of(path):
@@ -51,6 +55,7 @@ PARSERS = {
         ["where(0 < x < 1 and not y > 2, min(x, 3)**2, -sqrt(2)/lambda)"],
     ),
     "studies": (lambda path: make_plan(load(path)), [text_of(path) for path in shipped_studies().values()]),
+    "dynamic trees": (lambda path: read_dynamic_tree(path, time_unit_h=1), [GALILEO, STORM]),
     "tables": (
         lambda path: read_table(path, expect=["time"]).read(Times("time"), Numbers("v", "m/s", missing=True)),
         [

@@ -1,4 +1,4 @@
-"""The command ``reliab tree``: Open-PSA files without a study. It writes the study that its flags stand for."""
+"""The command ``reliab tree``: tree files without a study. It writes the study that its flags stand for."""
 
 from __future__ import annotations
 
@@ -45,21 +45,32 @@ def _wish(ctx: click.Context, parameter: click.Parameter, written: str | None) -
 @click.option("--phase", help="One phase [default: the mean over all].")
 @click.option("--max-nodes", type=float, help="Size of a diagram past which bounds are given.")
 @click.option("--max-time", metavar="TIME", help='CPU time past which bounds are given, as in "30 s".')
+@click.option("--time-unit", metavar="TIME", help="The unit of time of a Galileo or Storm file [default: 1 h].")
+@click.option("--default-dormancy", type=click.FloatRange(0, 1), help="For the spares of such a file that state none.")
+@click.option("--order", type=click.Choice(["any", "listed"]), help="The order of elements that act at one instant.")
+@click.option("--max-states", type=click.IntRange(min=1), help="Size of a Markov chain past which bounds are given.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Write result.json and report.html here.")
 @click.option("--export", type=click.Choice(["dot", "open-psa"]), help="Print the tree in this form instead.")
 def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str | None, **flags: Any) -> None:
-    """Quantify Open-PSA files without a study."""
+    """Quantify Open-PSA files, or one Galileo or Storm file, without a study."""
     with _loading():
         from reliab.cli.plain_trees import plain_hours, plain_results, result_data
         from reliab.cli.waiting import progress_bar
         from reliab.errors import InputError
-        from reliab.trees import to_dot, to_open_psa
+        from reliab.trees import read_dynamic_tree, to_dot, to_open_psa
+        from reliab.trees.dynamic import DYNAMIC_TREE_SUFFIXES
         from reliab.trees.open_psa.last_reading import read_files
 
     keys = {key: value for key, value in flags.items() if value is not None}
     time_h = (plain_hours(keys["mission_time"]) or _hours(keys["mission_time"])) if "mission_time" in keys else None
-    model = read_files(list(files), time_h, frozenset())
+    if is_dynamic := files[0].suffix.lower() in DYNAMIC_TREE_SUFFIXES:
+        if "time_unit" not in keys:
+            click.echo("The file has no units. Its times are taken as hours; --time-unit changes that.", err=True)
+        unit_h = _hours(keys.setdefault("time_unit", "1 h"), "--time-unit")
+        model = read_dynamic_tree(files[0], time_unit_h=unit_h, default_dormancy=keys.get("default_dormancy"))
+    else:
+        model = read_files(list(files), time_h, frozenset())
     if export is not None:
         chosen = model.fault_tree(keys.get("top"), alignment=keys.get("alignment"), phase=keys.get("phase"))
         time_h = time_h or model.mission_time_h
@@ -70,7 +81,7 @@ def tree(files: tuple[Path, ...], as_json: bool, out: Path | None, export: str |
         raise InputError(f"{files[0]}: the model has no gate and no initiating event. Add the file with its logic.")
     study = {"reliab": 1, "title": ", ".join(file.name for file in files), "analyses": analyses}
     with progress_bar() as listener:
-        if out is None and (results := plain_results(model, analyses, time_h, listener)) is not None:
+        if out is None and not is_dynamic and (results := plain_results(model, analyses, time_h, listener)) is not None:
             data: Callable[[], dict[str, Any]] = partial(result_data, study, model, results)
         else:
             results, data = _as_a_study(study, out, listener)
@@ -94,7 +105,7 @@ def _loading() -> Iterator[None]:
         gc.enable()
 
 
-def _hours(written: str) -> float:
+def _hours(written: str, flag: str = "--mission-time") -> float:
     from reliab.errors import InputError
     from reliab.keys import Measure
     from reliab.keys.names import Names
@@ -102,7 +113,7 @@ def _hours(written: str) -> float:
     try:
         return float(Measure("h", above=0).read(written, Names()))
     except InputError as error:
-        raise click.BadParameter(str(error), param_hint="--mission-time") from None
+        raise click.BadParameter(str(error), param_hint=flag) from None
 
 
 def _as_a_study(
@@ -132,7 +143,9 @@ def _analyses(model: Any, keys: dict[str, Any]) -> dict[str, Any]:
                 "top": name,
             } | tree_keys
         shared = {
-            key: tree_keys[key] for key in ("files", "mission_time", "alignment", "max_nodes") if key in tree_keys
+            key: tree_keys[key]
+            for key in ("files", "mission_time", "alignment", "max_nodes", "max_time")
+            if key in tree_keys
         }
         phases = list(model.phases(tree_keys.get("alignment"), tree_keys.get("phase")))
         for name in starts:
@@ -159,6 +172,7 @@ def _print(results: dict[str, Result], folder: Path | None) -> None:
 
 def _lines(result: Any) -> list[str]:
     from reliab.quantities.wording import interval_text, number_text
+    from reliab.trees import FaultTreeResult
 
     def text(value: float | None) -> str:
         return "-" if value is None else number_text(value, digits=6)
@@ -168,6 +182,9 @@ def _lines(result: Any) -> list[str]:
         if (estimate := getattr(result, measure)) is not None:
             interval = interval_text(estimate.low, estimate.high)
             lines.append(f"{measure:17} {text(estimate.value)}{unit}" + (f" ({interval})" if interval else ""))
+    if isinstance(result, FaultTreeResult):
+        lines += [f"{'unreliability':17} {text(first.value)}" for first in filter(None, [result.unreliability])]
+        lines += [f"{'mttf':17} {text(result.mttf_h)} h"] * (result.mttf_h is not None)
     for name, outcome in getattr(result, "sequences", {}).items():
         lines.append(f"{name:17} {text(outcome.probability.value)}")
     for name, phase in (getattr(result, "phases", None) or {}).items():
@@ -179,7 +196,9 @@ def _lines(result: Any) -> list[str]:
                 events = ", ".join([*entry.events, *(f"not {name}" for name in entry.negated)]) or "(the empty set)"
                 lines.append(f"  {text(entry.probability if entry.rate is None else entry.rate):15} {events}")
     if importance := getattr(result, "importance", None):
-        ranked = sorted(importance.items(), key=lambda item: -abs(item[1]["criticality"] or 0))
+        ranked = sorted(
+            importance.items(), key=lambda item: -abs(item[1].get("criticality") or item[1].get("elasticity") or 0)
+        )
         measures = [measure for measure in ranked[0][1] if measure != "probability"]
         width = max(15, *(len(name) for name, _ in ranked[:_MOST_LINES]))
         lines.append(f"{'importance':{width + 2}} " + " ".join(f"{measure:14}" for measure in measures).rstrip())

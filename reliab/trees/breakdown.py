@@ -46,7 +46,12 @@ def node_values(
     An item has no entry if it lacks data, if it is too large, or if it holds several of the `dependent` events.
     """
     question = replace(question.brief(), max_nodes=min(question.max_nodes, _GATE_NODES), max_time_s=None)
-    parts = {item: _part(tree, item) for item in items}
+    if tree.is_dynamic:
+        from reliab.trees.dynamic.breakdown import MOST_STATES, static_trees
+
+        parts = dict(static_trees(tree, replace(question, max_states=min(question.max_states, MOST_STATES)), items))
+    else:
+        parts = {item: _part(tree, item) for item in items}
     values: dict[Item, NodeValue] = {}
     of_events: dict[object, NodeValue | None] = {}
     misfits = 0
@@ -119,6 +124,13 @@ def event_shares(quantifier: Quantifier, tree: FaultTree, question: Question, me
     row = 0 if measure == "probability" else 2 if measure == "rate" and mission.with_rate else 1
     if not (whole := mission.measures({})[row, 1]) > 0:
         return EventShares({}, {})
+    if tree.is_dynamic:
+        from reliab.trees.dynamic.breakdown import trees_without_each_event
+
+        others = trees_without_each_event(quantifier, tree, question)
+        missions = ((name, _mission(quantifier, other, question)) for name, other in others.items())
+        shares = {name: float(1 - own.measures({})[row, 1] / whole) for name, own in missions if own is not None}
+        return EventShares({name: share for name, share in shares.items() if share > 1e-9}, {})
     count = int(np.clip(_MOST_WORK // mission.work, 3, _MOST_CANDIDATES))
     shares = {
         mission.structure.names[i]: float(1 - mission.measures({i: 0.0})[row, 1] / whole)

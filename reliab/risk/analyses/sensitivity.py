@@ -49,7 +49,8 @@ class SensitivityAnalysis(VaryingAnalysis):
         assert isinstance(analysis, FaultTreeAnalysis)
         tree, question = analysis.asked(next(iter(analysis.phases)), context)
         measures = quantify(tree, mission_time_h=question.mission_time_h, importance=True).importance or {}
-        order = sorted(events, key=lambda event: -abs(measures.get(str(event.path[-1]), {}).get("criticality") or 0))
+        key = "elasticity" if tree.is_dynamic else "criticality"
+        order = sorted(events, key=lambda event: -abs(measures.get(str(event.path[-1]), {}).get(key) or 0))
         return order[:_MOST_FILE_EVENTS]
 
     def run(self, context: Context) -> SensitivityResult:

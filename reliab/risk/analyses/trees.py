@@ -151,7 +151,9 @@ class TreeAnalysis(Analysis):
         return context.model.solve(context.name, context.solved, context.options, joint)
 
     def open_psa(self, results: Mapping[str, Result], name: str) -> str | None:
-        """The tree with the values of its links, if it is a single one."""
+        """The tree with the values of its links, if it is a single one that the format can state."""
+        if self.first.tree.is_dynamic:
+            return None
         mission_time_h = self.first.question(self.question, results).mission_time_h
         return to_open_psa(self.first.with_results(results), mission_time_h=mission_time_h, name=name)
 

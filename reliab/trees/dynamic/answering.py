@@ -51,11 +51,9 @@ def quantify_dynamic(quantifier: Quantifier, tree: FaultTree, question: Question
     check_mission(frame, question)
     frame.check_data()
     reduction = _reduced(quantifier, tree, question)
-    plain = replace(question, cut_sets=False, prime_implicants=False, importance=False)
     first = reduction.first()
-    result = _of_all_variants(quantifier, reduction, first, plain, reserves)
+    result = _of_all_variants(quantifier, reduction, frame, first, reserves)
     result = _with_the_links_inside(quantifier, result, reduction, frame)
-    result = combined([result], lambda read: _with_the_rate_of(frame, read(result), question))
     result = _with_lifetime(quantifier, result, reduction, first)
     if question.cut_sets is not False or question.prime_implicants is not False:
         sets = quantify_independent(frame, replace(question, importance=False, measures_only=True))
@@ -65,7 +63,7 @@ def quantify_dynamic(quantifier: Quantifier, tree: FaultTree, question: Question
             result, assumptions=(*result.assumptions, _CUT_SETS), warnings=result.warnings + lost, **listed
         )
     if question.importance:
-        result = _with_elasticities(quantifier, result, reduction, first)
+        result = _with_elasticities(quantifier, result, reduction)
     states = [len(law.chain.outputs) for law in first.laws]
     note = f"Where the order matters, a Markov chain is solved. The largest has {max(states, default=0):,} states."
     return replace(
@@ -88,9 +86,7 @@ def _reduced(quantifier: Quantifier, tree: FaultTree, question: Question) -> Red
             f"{names_text(joint)} depends on other limit states, and stands where the order of failures matters. "
             "Move it out of the dynamic gates."
         )
-    if quantifier.dependent_events and (
-        reduction.racers or reduction.has_sink or reduction.intervals or reduction.ages
-    ):
+    if quantifier.dependent_events and (reduction.intervals or not reduction.has_one_answer):
         raise InputError(
             "the tree has dependent limit states, so its dynamic gates must have one exact answer. Settle their races "
             "with order: listed, raise max_states, and give their events constant rates."
@@ -104,13 +100,19 @@ def _as_for_a_dynamic_tree(assumption: str) -> str:
 
 
 def _of_all_variants(
-    quantifier: Quantifier, reduction: Reduction, first: Variant, question: Question, reserves: bool
+    quantifier: Quantifier, reduction: Reduction, frame: Structure, first: Variant, reserves: bool
 ) -> FaultTreeResult:
+    question = replace(reduction.question, cut_sets=False, prime_implicants=False, importance=False)
+
+    def of_tree(tree: FaultTree, asked: Question, reserves: bool) -> FaultTreeResult:
+        static = quantifier.quantify(tree, asked, reserves=reserves)
+        return combined([static], lambda read: _with_the_rate_of(frame, read(static), question))
+
     def of_variant(variant: Variant, asked: Question) -> FaultTreeResult:
-        whole = quantifier.quantify(variant.tree, asked, reserves=reserves)
+        whole = of_tree(variant.tree, asked, reserves)
         if not variant.batches:
             return whole
-        batches = [quantifier.quantify(tree, asked.brief(), reserves=False) for tree in variant.batches]
+        batches = [of_tree(tree, asked.brief(), False) for tree in variant.batches]
         return combined([whole], lambda read: with_scatter(read(whole), batches, PIECES_ERROR))
 
     results = [of_variant(first, question), *(of_variant(other, question.brief()) for other in reduction.others())]
@@ -232,22 +234,20 @@ def _with_lifetime(
     def probability_of(network: Network) -> Probability | None:
         lasting = Reduction(network, reduction.tree, question, quantifier.structures.chains)
         found = quantifier.quantify(lasting.first().tree, question, reserves=False)
-        return None if lasting.racers or lasting.has_sink or found.trust != Trust.EXACT else found.probability
+        return found.probability if lasting.has_one_answer and found.trust == Trust.EXACT else None
 
     start = float(mission.curves(np.zeros(1))[Q_HIGH, 0])
     return replace(result, unreliability=first_failure(reduction, result, start, probability_of))
 
 
-def _with_elasticities(
-    quantifier: Quantifier, result: FaultTreeResult, reduction: Reduction, first: Variant
-) -> FaultTreeResult:
+def _with_elasticities(quantifier: Quantifier, result: FaultTreeResult, reduction: Reduction) -> FaultTreeResult:
     """Of the probability at the end of the mission, or of the rate of a top that has no probability."""
     tree, question = reduction.tree, reduction.question
     nudged = {name: other for name, event in tree.leaves().items() if (other := _nudged(event)) is not None}
-    if len(nudged) > _MOST_RANKED or first.batches or reduction.has_sink or quantifier.dependent_events:
+    if len(nudged) > _MOST_RANKED or not reduction.has_one_answer or quantifier.dependent_events:
         message = (
-            f"A dynamic tree has importance measures only if it has at most {_MOST_RANKED} events, and nothing is "
-            "sampled or over its budget. Use a sensitivity analysis of the numbers that you name."
+            f"A dynamic tree has importance measures only if it has at most {_MOST_RANKED} events, and one exact "
+            "answer. Use a sensitivity analysis of the numbers that you name."
         )
         return replace(result, warnings=(*result.warnings, Notice("no_importance", message)))
 

@@ -19,7 +19,7 @@ def spanning(results: Sequence[FaultTreeResult], *, keeps_the_value: bool) -> Fa
     """Each interval covers all of them. The value is the middle of their values, unless it is that of the first."""
     measures: dict[str, Any] = {}
     for name, first in estimates_of(results[0]).items():
-        estimates = [estimates_of(result).get(name, Estimate.exact(0)) for result in results]
+        estimates = [estimates_of(result).get(name, Estimate(first.value)) for result in results]
         lows, values, highs = np.array([(e.low, e.value, e.high) for e in estimates], float).T
         low, high = (None, None) if np.isnan(lows + highs).any() else (float(lows.min()), float(highs.max()))
         value = first.value if keeps_the_value else float(values.min() + values.max()) / 2

@@ -38,6 +38,8 @@ class Network:
         self.warnings: list[Notice] = []
         # Gates that stand inside a rule. They pass no activity on.
         self._passive: set[str] = set()
+        # The name that each nested gate gets here.
+        self.names: dict[Gate, str] = {}
         for name, event in tree.leaves().items():
             if isinstance(event, Standby):
                 self.dormancies[name], event = event.dormancy, event.event
@@ -83,6 +85,7 @@ class Network:
             if isinstance(argument, Gate):
                 self._add(inner := self.new_name(f"{name}/{place}"), argument, is_passive=is_passive or is_rule)
                 arguments.append(inner)
+                self.names.setdefault(argument, inner)
             else:
                 is_name = isinstance(argument, str)
                 arguments.append(str(argument) if is_name else self.add_event(f"{name}/{place}", House(bool(argument))))

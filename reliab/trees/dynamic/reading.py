@@ -21,7 +21,6 @@ from reliab.trees.laws import Ageing
 from reliab.trees.logic import RULES, FaultTree, Gate, check_names, free_name
 from reliab.trees.open_psa import OpenPsaModel
 
-SUFFIXES = (".dft", ".json", ".galileo")
 _ATTRIBUTES = {
     "lambda": {"phases", "interval", "repair", "res"},
     "prob": set(),

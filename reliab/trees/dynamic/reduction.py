@@ -100,6 +100,11 @@ class Reduction:
             self._known[key] = chains, racers
         return self._known[key]
 
+    @property
+    def has_one_answer(self) -> bool:
+        """Whether the first static tree is exact at the values of the events."""
+        return not (self.racers or self.has_sink or self.ages)
+
     def first(self) -> Variant:
         return self._variant([chains[0] for chains in self.chains], False, {})
 

@@ -29,9 +29,11 @@ _SYMBOLS: dict[str, Sequence[Point]] = {
     "or": [*_SIDE, (0.5, 1.58), (0, 1.5), (-0.5, 1.58), *((-x, y) for x, y in _SIDE[:0:-1])],
     "not": [(0, 0.4), (0.8, 1.8), (-0.8, 1.8)],
     "transfer": [(0, 0), (1.1, 1.8), (-1.1, 1.8)],
+    "spare": [(-1, 0.2), (1, 0.2), (1, 1.8), (-1, 1.8)],
     "house": [(0, 0), (0.8, 0.6), (0.8, 1.6), (-0.8, 1.6), (-0.8, 0.6)],
     "undeveloped": [(0, 0), (1.2, 0.8), (0, 1.6), (-1.2, 0.8)],
 }
+_SHAPES = {"and": "and", "nand": "and", "pand": "and", "not": "not", "spare": "spare"}
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ class _PageDrawing:
         shapes += [Label(x, first + _LINE * row, line, _FONT - 0.5) for row, line in enumerate(words, len(title))]
         first = y + (text_height + height - _LINE * (len(values) - 1)) / 2
         shapes += [Label(x, first + _LINE * row, line, _FONT - 0.5) for row, line in enumerate(values)]
+        if node.place is not None:
+            shapes.append(Label(x - _WIDTH / 2 + 3, y + height - 7, f"{node.place}.", 9, "start", BLUE))
         symbol, word, link = self._symbol(node)
         shapes += _symbol_shapes(symbol, x, y + height + 3)
         if node.gate is not None and node.page is None and node.gate.connective in ("not", "nand", "nor"):
@@ -160,7 +164,7 @@ class _PageDrawing:
                 self.tree.page_anchor(node.page) * is_drawn,
             )
         if node.gate is not None:
-            shape = {"and": "and", "nand": "and", "not": "not"}.get(node.gate.connective, "or")
+            shape = _SHAPES.get(node.gate.connective, "or")
             return shape, connective_text(node.gate) + f"\n{node.left_out} more" * bool(node.left_out), ""
         link = analysis_anchor(behind) if (behind := facts.analysis_behind(name)) is not None else ""
         if name in facts.logic.sources:

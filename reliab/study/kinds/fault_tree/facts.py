@@ -19,6 +19,7 @@ from reliab.risk.logic.written import Logic
 from reliab.study.kind import Scope
 from reliab.study.project.notes import Note
 from reliab.trees import Enabler, FaultTree, House
+from reliab.trees.dynamic.events import Erlang, Standby
 from reliab.trees.events import Initiator, Unquantified
 from reliab.trees.laws import Curve, Share
 
@@ -172,6 +173,10 @@ def _model_text(event: Any) -> str:
         return "no data" if isinstance(event, Unquantified) else "a formula of time"
     if isinstance(event, LinkedCurve):
         return "the course of another result"
+    if isinstance(event, Standby):
+        return f"{_model_text(event.event)}, dormancy {number_text(event.dormancy)}"
+    if isinstance(event, Erlang) and event.phases == 1:
+        return _model_text(event.as_a_curve())
     if isinstance(event, Share):
         return f"{number_text(event.factor)} of ({_model_text(event.whole)})"
     if isinstance(event, Enabler):

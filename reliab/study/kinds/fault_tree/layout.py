@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from reliab.trees import Gate
+from reliab.trees.logic import DYNAMIC_GATES
 
 MOST_PAGES = 40
 _COLUMNS, _LEVELS, _STACK = 6, 4, 4
@@ -31,6 +32,8 @@ class Node:
     page: int | None = None
     left_out: int = 0
     column: float = 0.0
+    # Under a gate whose inputs have an order: the place of this one, from 1.
+    place: int | None = None
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,8 @@ def _unfolded(
         columns += more
         node.below = [Node(item, node.level + 1, _gate_of(gates, item)) for item in inner]
         leaves = [Node(item, node.level + 1, None) for item in events]
+        for child in (*node.below, *leaves) if node.gate.connective in DYNAMIC_GATES else ():
+            child.place = node.gate.arguments.index(child.item) + 1
         node.stacks, node.left_out = [leaves[i : i + stack] for i in range(0, len(leaves), stack)], left_out
         nodes += node.below
     return nodes

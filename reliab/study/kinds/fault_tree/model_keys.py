@@ -31,7 +31,8 @@ from reliab.study.logic.logic_keys import (
 from reliab.study.logic.rule_keys import DependencyKeys, Rule, check_rules, check_sharing, rules_of
 from reliab.study.logic.shared import SharedLogic, SharedPart
 from reliab.trees import FaultTree, Gate, House, OpenPsaModel
-from reliab.trees.dynamic.reading import SUFFIXES, read_dynamic_tree
+from reliab.trees.dynamic import DYNAMIC_TREE_SUFFIXES
+from reliab.trees.dynamic.reading import read_dynamic_tree
 from reliab.trees.events import Unquantified
 from reliab.trees.logic import check_names
 from reliab.trees.open_psa.last_reading import read_files
@@ -215,10 +216,11 @@ class ModelKeys(EngineKind):
         return read
 
     def _read_dynamic_tree(self) -> OpenPsaModel | None:
-        if not any(path.suffix.lower() in SUFFIXES for path in self.files):
+        if not any(path.suffix.lower() in DYNAMIC_TREE_SUFFIXES for path in self.files):
             for key in (key for key in ("time_unit", "default_dormancy") if key in self.model_fields_set):
                 raise InputError(
-                    f"this key serves only a Galileo or Storm file ({', '.join(SUFFIXES)}). Remove it.", key
+                    f"this key serves only a Galileo or Storm file ({', '.join(DYNAMIC_TREE_SUFFIXES)}). Remove it.",
+                    key,
                 )
             return None
         if len(self.files) > 1:

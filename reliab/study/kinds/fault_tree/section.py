@@ -12,8 +12,10 @@ from reliab.risk.dependence.joint_tree import DependentTreeResult
 from reliab.study.kinds.fault_tree.drawing import TreeDrawing
 from reliab.study.kinds.fault_tree.facts import TreeFacts
 from reliab.study.kinds.fault_tree.layout import MOST_PAGES, pages_of
+from reliab.study.kinds.fault_tree.rules import rule_table, rules_of
 from reliab.trees import CutSet, FaultTreeResult
 from reliab.trees.breakdown import Item, NodeValue, node_values
+from reliab.trees.logic import walk
 from reliab.trees.mission import Q_HIGH, W_HIGH
 from reliab.trees.question import Question
 
@@ -61,7 +63,9 @@ class LogicSection:
         self.facts, self.question, self.dependent = facts, question, dependent
         closed = {*facts.group_of, *facts.logic.sources}
         self.gates = {name: gate for name, gate in facts.tree.gates.items() if name not in closed}
-        self.pages, self.events = pages_of(self.gates, tops), facts.basic_events()
+        ruled = (name for rule in rules_of(facts.tree).values() for name in rule.names() if name in self.gates)
+        beside = [name for name in ruled if name not in walk(self.gates, tops)[0]]
+        self.pages, self.events = pages_of(self.gates, [*tops, *beside]), facts.basic_events()
         self.drawn = dict.fromkeys(n.item for page in self.pages for n in page.nodes if not isinstance(n.item, bool))
         items = (item for item in (*self.drawn, *self.events[:_MOST_EVENTS], *facts.logic.sources) if item not in known)
         in_tree = (
@@ -79,6 +83,11 @@ class LogicSection:
         sentences = [f"Q is the probability that the event holds{when if self.is_timed else ''}."]
         if any(value.rate is not None for value in self.values.values()):
             sentences.append("w is how often it begins, on average.")
+        if any(node.place for page in self.pages for node in page.nodes):
+            sentences.append(
+                "The inputs of a dynamic gate are numbered. Under PAND they must fail in that order. Under POR the "
+                "first must fail before the others. Under SPARE the first is in use, and the others stand by."
+            )
         if self.dependent:
             sentences.append(
                 "A gate above several dependent limit states has no number. Only the top is solved jointly."
@@ -101,6 +110,7 @@ class LogicSection:
         ]
         title = f"Basic events ({len(listed):,} of {len(self.events):,})"
         yield _without_empty_columns(title, ("Event", "Label", "Model", *self._headings(), "Source"), listed, 3)
+        yield from rule_table(facts.tree)
         if facts.groups:
             groups = [
                 (g.name, ", ".join(g.members), g.model, g.factors, g.note.description, g.note.source)
@@ -150,7 +160,14 @@ def _findings(result: FaultTreeResult, facts: TreeFacts) -> Iterator[Block]:
         yield from band_shares(result.sil_time_shares, terms)
     yield from _sets("Minimal cut sets", result.cut_set_count, result.cut_sets, facts)
     yield from _sets("Prime implicants", result.prime_implicant_count, result.prime_implicants, facts)
-    if result.importance:
+    if result.importance and facts.tree.is_dynamic:
+        elasticities = {facts.title(name): own["elasticity"] or 0.0 for name, own in result.importance.items()}
+        largest = dict(sorted(elasticities.items(), key=lambda item: -abs(item[1]))[:_MOST_BARS])
+        judged = "the rate" if result.probability is None else "Q at the end of the mission"
+        yield Bars(largest, f"Per cent more of {judged}").plot(
+            "Elasticity: the effect of one per cent more of each rate"
+        )
+    elif result.importance:
         cleaned = {
             facts.title(name): own | {"criticality": 0.0} if abs(own["criticality"] or 1) < _NOISE else own
             for name, own in result.importance.items()

@@ -106,3 +106,16 @@ sensitivity:
 uncertainty:
   inputs: {base: {dist: lognormal, median: 1e-6 /h, error_factor: 3, uncertain: true}}
   analyses: {valve: *valve, it: {kind: uncertainty, of: valve}}
+dynamic tree:
+  analyses:
+    it:
+      kind: fault_tree
+      mission_time: 5000 h
+      gates: {top: {or: [{pand: [monitor, sensor]}, {spare: [main, backup]}]}}
+      dependencies: {supply: {trigger: power, fails: [main, backup], probability: 0.5}}
+      events:
+        monitor: {rate: 1e-5 /h, test_interval: 1000 h}
+        sensor: {rate: 1e-6 /h}
+        main: {rate: 1e-6 /h}
+        backup: {rate: 1e-6 /h, dormancy: 0.1}
+        power: {rate: 10 FIT}

@@ -61,7 +61,7 @@ def test_public_files_that_test_the_reader(reference, shared):
             result = trees.quantify(model.fault_tree(), mission_time_h=1)
             found[name] = result.probability.value
             assert name not in warned or warned[name] in {w.code for w in (*model.warnings, *result.warnings)}
-    assert_allclose([found["and.json"], found["all_gates.json"]], [math.expm1(-0.5) ** 2, found["all_gates"]], 1e-9)
+    assert_allclose([found["and.json"], found["all_gates.json"]], [math.expm1(-1) ** 2, found["all_gates"]], 1e-9)
 
 
 def test_random_trees_agree_with_the_whole_chain():

@@ -104,7 +104,7 @@ def test_analyses_that_vary_a_dynamic_tree():
 
 
 def test_common_causes_under_a_spare_gate():
-    events = dict.fromkeys("ab", {"rate": "1e-3 /h", "dormancy": 1})
+    events = {name: {"rate": "1e-3 /h", "dormancy": 1} for name in "ab"}
     result = run({"T": tree({"spare": ["a", "b"]}, events, common_causes={"g": {"members": ["a", "b"], "beta": 0.1}})})
     assert_allclose(result["T"].probability.value, 1 - math.exp(-0.1) * (1 - math.expm1(-0.9) ** 2), rtol=1e-10)
 
