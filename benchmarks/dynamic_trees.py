@@ -24,7 +24,7 @@ PATIENCE_S = 60
 
 def best_time(call):
     times = []
-    while len(times) < 5 and sum(times) < 2:
+    while len(times) < 5 and sum(times) < 5:
         start = time.process_time()
         value = call()
         times.append(time.process_time() - start)
@@ -70,8 +70,12 @@ def storm(folder):
         if peer is not None:
             ratios[name], totals = own / peer, [totals[0] + own, totals[1] + peer]
     worst = max(ratios, key=ratios.get)
-    print(f"{len(ratios)} models: reliab {totals[0]:.2f} s, Storm {totals[1]:.1f} s, or {totals[1] / totals[0]:.0f} times")
-    print(f"{sum(ratio > 2 for ratio in ratios.values())} take over twice Storm's time; {worst} {ratios[worst]:.2f} times")
+    print(
+        f"{len(ratios)} models: reliab {totals[0]:.2f} s, Storm {totals[1]:.1f} s, or {totals[1] / totals[0]:.0f} times"
+    )
+    print(
+        f"{sum(ratio > 2 for ratio in ratios.values())} take over twice Storm's time; {worst} {ratios[worst]:.2f} times"
+    )
 
 
 def computers(count):

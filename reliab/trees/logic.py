@@ -24,6 +24,7 @@ DYNAMIC_GATES = frozenset({"pand", "por", "spare"})
 # A rule stands among the gates, and acts on its arguments. It never fails, and no gate reads it.
 RULES = frozenset({"dependency", "in_order", "exclusive", "inspection"})
 CONNECTIVES = frozenset(get_args(Connective))
+STATIC_GATES = CONNECTIVES - DYNAMIC_GATES - RULES
 _MOST_SUGGESTIONS = 20
 
 

@@ -65,13 +65,20 @@ def quantify_dynamic(quantifier: Quantifier, tree: FaultTree, question: Question
     if question.importance:
         result = _with_elasticities(quantifier, result, reduction)
     states = [len(law.chain.outputs) for law in first.laws]
-    note = f"Where the order matters, a Markov chain is solved. The largest has {max(states, default=0):,} states."
+    notes = (
+        [f"Where the order matters, a Markov chain is solved. The largest has {max(states):,} states."]
+        if states
+        else []
+    )
+    network = reduction.network
+    if idle := [name for name, dormancy in network.dormancies.items() if dormancy != 1 and name in network.awake]:
+        notes.append(f"These events never stand by, so their dormancy has no effect: {names_text(idle)}.")
     return replace(
         result,
         top=tree.top,
         tree=None if question.measures_only else tree,
         warnings=(*reduction.network.warnings, *result.warnings),
-        assumptions=(*(_as_for_a_dynamic_tree(text) for text in result.assumptions), *[note] * bool(states)),
+        assumptions=(*(_as_for_a_dynamic_tree(text) for text in result.assumptions), *notes),
     )
 
 

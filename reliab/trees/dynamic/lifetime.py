@@ -54,7 +54,7 @@ def mean_time_to_failure(reduction: Reduction, variant: Variant, mission: Missio
             return math.inf
         # Before `latest`, a small share that still works may be one that never fails.
         if left == 0 or (left * start < 1e-12 * total and left < 1e-3 * profile.values[0, -1, 0]):
-            return total
+            return float(total)
     return math.inf if not cost_per_h else None
 
 

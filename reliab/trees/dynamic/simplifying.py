@@ -59,7 +59,9 @@ def _without(gate: Gate, working: Collection[str]) -> Gate | None:
 
 def _drop_what_cannot_matter(network: Network) -> None:
     rules = {f"\0{index}": Gate("dependency", dependency) for index, dependency in enumerate(network.dependencies)}
-    kept = set(with_influences(network.gates | network.groups | rules, [network.top]))
+    # A report also asks for elements that stand by.
+    wakers = [] if network.top in network.awake else network.those("spare")
+    kept = set(with_influences(network.gates | network.groups | rules, [network.top, *wakers]))
     network.gates = {name: gate for name, gate in network.gates.items() if name in kept}
     network.events = {name: event for name, event in network.events.items() if name in kept}
     network.groups = {name: gate for name, gate in network.groups.items() if name in kept}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from reliab.errors import InputError, quoted, suggest
 from reliab.trees.expressions import DEVIATES, LAWS, MANY, OPERATORS, TIME, Expression
-from reliab.trees.logic import CONNECTIVES, Gate
+from reliab.trees.logic import STATIC_GATES, Gate
 from reliab.trees.open_psa.documents import Documents, Element, content
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
@@ -91,8 +91,8 @@ class Definitions:
             return self.events.find(element, kinds, scope)
         if tag == "constant":
             return documents.truth(element)
-        if tag not in CONNECTIVES:
-            raise documents.unsupported(element, [*CONNECTIVES, *EVENT_KINDS, "event", "constant"])
+        if tag not in STATIC_GATES:
+            raise documents.unsupported(element, [*STATIC_GATES, *EVENT_KINDS, "event", "constant"])
         keys = ("min",) if tag == "atleast" else ("min", "max") if tag == "cardinality" else ()
         documents.only_attributes(element, keys)
         votes = [int(documents.number(element, key, whole=True)) for key in keys]

@@ -128,7 +128,7 @@ def test_neither_end_of_the_scale_cancels():
 @pytest.mark.parametrize(
     ("gates", "events", "words"),
     [
-        ({"top": {"pand": ["A", "B"]}}, ABC, 'unknown key "pand"'),
+        ({"top": {"inhibit": ["A", "B"]}}, ABC, 'unknown key "inhibit"'),
         ({"top": {"or": ["A"]}}, {"A": {"probability": 1.5}}, "got 1.5"),
         ({"top": {"atleast": 4, "of": list("ABC")}}, ABC, "from 1 to 3"),
         ({"top": {"atleast": 2, "of": list("AAB")}}, ABC, "vote twice"),

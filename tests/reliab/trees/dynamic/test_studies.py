@@ -167,3 +167,9 @@ def test_too_many_orders_are_refused():
         trees.quantify(racing, mission_time_h=1)
     with pytest.raises(reliab.InputError, match="static tree"):
         trees.CompiledTree(racing)
+
+
+def test_the_report_gives_a_spare_its_own_numbers():
+    tables = run({"T": tree({"spare": ["a", "b"]}, COLD)}).tables("T")
+    found = {row["Event"]: row["Q at the end"] for row in tables["Basic events (2 of 2)"]}
+    assert_allclose([found["a"], found["b"]], [1 - 1 / math.e, PAIR], rtol=1e-10)
