@@ -19,7 +19,7 @@ from reliab import trees
 
 REFERENCE = Path(__file__).parents[1] / "tests/reference/systems.json"
 # Storm is stopped after this many seconds, which then count as its time.
-PATIENCE_S = 60
+PATIENCE_S = 30
 
 
 def best_time(call):
@@ -41,8 +41,10 @@ def with_storm(path, time_h):
     import stormpy.dft
 
     tree = stormpy.dft.prepare_for_analysis(stormpy.dft.load_dft_galileo_file(str(path)))
-    formula = stormpy.parse_properties(f'P=? [F<={time_h} "failed"]')[0].raw_formula
-    return stormpy.dft.analyze_dft(tree, [formula], symred=True, allow_modularisation=True)[0]
+    environment = stormpy.dft.DftEnvironment()
+    environment.analysis_environment.use_modularisation = True
+    question = stormpy.parse_properties(f'P=? [F<={time_h} "failed"]')
+    return stormpy.dft.analyze_dft(tree, question, environment=environment)[0]
 
 
 def timed_storm(path, time_h):
@@ -50,7 +52,7 @@ def timed_storm(path, time_h):
 
     try:
         return best_time(partial(with_storm, path, time_h))
-    except RuntimeError:
+    except Exception:  # it has several types of error for a model that it refuses
         return None, None
 
 

@@ -9,7 +9,7 @@ from reliab.quantities import HardwareLimits, Notice, Probability, Rate, Result,
 from reliab.quantities.reservations import ALL_TOGETHER, combined
 from reliab.trees.diagrams.running import DEFAULT_MAX_NODES
 from reliab.trees.event_trees import EventTree, check_consequence
-from reliab.trees.events import House
+from reliab.trees.events import Enabler, Event, House
 from reliab.trees.links import dependent_pairs, links_of, source_of, with_answer
 from reliab.trees.logic import FaultTree, walk
 from reliab.trees.quantification import Quantifier
@@ -89,10 +89,18 @@ class _Term(NamedTuple):
     given: FaultTreeResult
 
 
+def _as_a_switch(event: Event) -> Event:
+    """Plant models switch branches by probabilities of 0 and 1. As constants, these keep the diagrams small."""
+    if isinstance(event, Enabler) and event.estimate is None and event.trust == Trust.EXACT and event.value in (0, 1):
+        return House(bool(event.value))
+    return event
+
+
 def answer_sequences(
     tree: EventTree, consequence: Sequence[str], question: Question, quantifier: Quantifier
 ) -> EventTreeResult:
     """With `question.measures_only`, the single sequences are left out."""
+    tree = replace(tree, events={name: _as_a_switch(event) for name, event in tree.events.items()})
     name_of_start, has_frequency = tree.initiating_event, tree.has_frequency
     used = walk(tree.gates, (name for path in tree.paths for name in path.names()))[0]
     start = None
