@@ -23,8 +23,9 @@ from reliab.study.python_objects import recorded
 from reliab.study.target_plot import target_plot
 
 _MOST_LISTED, _MOST_LINKS, _CASES_PER_TABLE = 100, 12, 4
-# Past this many bytes of sections, a browser would be slow. Later sections then lose their plots and long tables.
-_MOST_BYTES, _SHORT_TABLE = 14_000_000, 12
+# A larger report makes a browser slow, so later sections lose their plots and long tables. Room is kept for each
+# section that is still to come, and for the text of each target.
+_MOST_BYTES, _SECTION_BYTES, _TARGET_BYTES, _SHORT_TABLE = 17_500_000, 6000, 2000, 12
 _LEFT_OUT = (
     "The plots and long tables of this analysis are left out, to keep the report small. In Python, result.figures "
     "and result.tables give them."
@@ -64,7 +65,7 @@ class _Report:
 
     def __init__(self, study: StudyResult) -> None:
         self.study, self._contributors = study, Contributors(study)
-        self._plots = self._bytes = 0
+        self._plots, self._bytes = 0, _SECTION_BYTES * len(study.analyses) + _TARGET_BYTES * len(study.targets)
         cases = [("", study), *study.variants.items()]
         self.case_groups = [cases[i : i + _CASES_PER_TABLE] for i in range(0, len(cases), _CASES_PER_TABLE)]
         self.targets_of: dict[str, list[str]] = {name: [] for name in study.analyses}
@@ -99,6 +100,7 @@ class _Report:
             return [
                 Shown("Text", Text("A stored result holds no plots or tables. They stand in the report of its run."))
             ]
+        self._bytes -= _SECTION_BYTES
         return self._shown(lambda: self.study._section(analysis), may_shorten=True)
 
     def against_target(self, name: str) -> Iterator[Shown]:
