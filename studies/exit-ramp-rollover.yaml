@@ -21,8 +21,8 @@ analyses:
     gates:
       top: {and: [lift, warning_dead]}
     events:
-      lift: {from: wheel_lift}
-      warning_dead: {rate: 2e-5 /h, test_interval: 730 h}
+      lift: {from: wheel_lift, description: A truck lifts a wheel}
+      warning_dead: {rate: 2e-5 /h, test_interval: 730 h, description: The warning has failed unseen}
 
 targets:
-  THR-1: {of: unwarned_lift, thr: 1e-6 /h}
+  THR-1: {of: unwarned_lift, thr: 1e-6 /h, description: A truck lifts a wheel with no warning}

@@ -51,6 +51,8 @@ def _cell(value: Any) -> str:
         return ", ".join(f"{key}: {_cell(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_cell, value))}]"
+    if isinstance(value, float) and math.isnan(value):
+        return "undefined"
     if isinstance(value, Ratio):
         value = float(f"{value:.4g}")
     if isinstance(value, float):

@@ -76,7 +76,7 @@ class _Report:
         """A drawing that fails must not cost the user a finished run."""
         is_short, is_cut = may_shorten and self._bytes > _MOST_BYTES, False
         try:
-            for block in blocks():
+            for block in map(_with_lists, blocks()):
                 if is_short and (
                     isinstance(block, Plot) or (isinstance(block, Table) and len(block.rows) > _SHORT_TABLE)
                 ):
@@ -184,6 +184,11 @@ class _Report:
             (file, ", ".join(notes[file].to_dict().values()), digest)
             for file, digest in self.study.provenance["sha256"].items()
         ]
+
+
+def _with_lists(block: Block) -> Block:
+    """A plug-in may give rows that can be read only once."""
+    return Table(block.title, [*block.columns], [[*row] for row in block.rows]) if isinstance(block, Table) else block
 
 
 def _value_text(written: Any) -> str:

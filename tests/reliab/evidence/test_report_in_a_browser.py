@@ -65,7 +65,7 @@ def assert_reads_well(folder, tmp_path, probe=PROBE):
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.parametrize("name", shipped_studies())
+@pytest.mark.parametrize("name", [name for name in shipped_studies() if name != "tram"])
 def test_shipped_study(name, tmp_path):
     study = shipped_studies()[name]
     if name in SLOW_DESIGNS:
@@ -77,6 +77,24 @@ def test_shipped_study(name, tmp_path):
 
 def test_hostile_names(run, tmp_path):
     assert_reads_well(run, tmp_path)
+
+
+def test_hostile_and_long_notes_in_a_wide_tree(hostile, tmp_path):
+    text, long = f'{hostile} </script></title>"><img src=x onerror=alert(1)>', "W" * 120
+    notes = {"description": text + long, "source": text}
+    study = reliab.Study(title=long, description=text, author=text, revision=text)
+    study.inputs({text: {"value": "1e-5 /year", **notes}})
+    events = [study.event(f"{text}{i}", rate=text, repair_time="8 h", **notes) for i in range(30)]
+    study.common_cause(text, events[:2], beta=0.1, **notes)
+    tree = study.fault_tree(text, study.gate(long, reliab.at_least(2, *events), **notes) | events[0], **notes)
+    study.target(text, tree, thr=text, **notes)
+    for i in range(5):
+        study.variant(f"{text}{i}", {text: f"{i + 2}e-5 /year", **notes})
+    study.run().save(tmp_path / "run")
+    assert_reads_well(tmp_path / "run", tmp_path)
+    page = html.parse(tmp_path / "run/report.html")
+    assert (len(page.xpath("//script")), page.xpath("//img")) == (1, [])
+    assert json.loads(page.xpath("//figure/@data-rows")[-1])[1][0].startswith("=1+1 <script>")
 
 
 @pytest.mark.parametrize(
@@ -144,6 +162,7 @@ document.title = JSON.stringify(faults);
 </script>"""
 
 
-def test_a_reader_folds_zooms_sorts_searches_and_follows_a_link(shipped, tmp_path):
+def test_the_shipped_project_reads_well_and_can_be_explored(shipped, tmp_path):
     reliab.run(shipped("tram")).save(tmp_path / "run")
-    assert_reads_well(tmp_path / "run", tmp_path, READER)
+    for probe in (PROBE, READER):
+        assert_reads_well(tmp_path / "run", tmp_path, probe)
