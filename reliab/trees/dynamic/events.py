@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from scipy.special import gammainc, gammaln, ndtr, xlogy
+import numpy as np  # SciPy is slow to load, so only the methods that need it import it
 
 from reliab.curves.long_run import Periodic, Stationary
 from reliab.errors import InputError, quoted
@@ -103,9 +102,13 @@ class _ErlangLife(Course):
     phases: int
 
     def unavailability(self, time_h: Floats) -> Floats:
+        from scipy.special import gammainc
+
         return gammainc(self.phases, self.rate_per_h * time_h)
 
     def frequency(self, time_h: Floats) -> Floats:
+        from scipy.special import gammaln, xlogy
+
         passed = self.rate_per_h * time_h
         return self.rate_per_h * np.exp(xlogy(self.phases - 1, passed) - passed - gammaln(self.phases))
 
@@ -125,6 +128,8 @@ class LognormalLife(Course):
         return np.log(np.maximum(time_h, 1e-300) / self.median_h) / self.log_std
 
     def unavailability(self, time_h: Floats) -> Floats:
+        from scipy.special import ndtr
+
         return ndtr(self._standard(time_h))
 
     def frequency(self, time_h: Floats) -> Floats:
