@@ -57,6 +57,7 @@ FILE_BYTES = SizeLimit("file_bytes", 2**31, "bytes in a file")
 FORMULA_NODES = SizeLimit("formula_nodes", 20_000, "terms in a formula")
 INCLUDE_DEPTH = SizeLimit("include_depth", 16, "levels of study files that include each other")
 INCLUDED_FILES = SizeLimit("included_files", 1000, "included files in a study")
+INSTANTS = SizeLimit("instants", 1_000_000, "instants in a limit state in time")
 MODEL_BYTES = SizeLimit("model_bytes", 2**27, "bytes in an Open-PSA file")
 DYNAMIC_TREE_BYTES = SizeLimit("dynamic_tree_bytes", 2**25, "bytes in a Galileo or Storm file")
 MODEL_ELEMENTS = SizeLimit(

@@ -8,6 +8,7 @@ from reliab.inputs.joint import Inputs
 from reliab.inputs.law import Law
 from reliab.inputs.laws import Exponential, Gamma, Lognormal, Normal, Rayleigh, Student
 from reliab.inputs.max_entropy import MaxEntropy
+from reliab.inputs.processes import GaussMarkovProcess, Process, PulseProcess, SquaredExponentialProcess
 
 __all__ = [
     "GEV",
@@ -19,6 +20,7 @@ __all__ = [
     "Exponential",
     "Frechet",
     "Gamma",
+    "GaussMarkovProcess",
     "Gumbel",
     "Inputs",
     "Law",
@@ -27,7 +29,10 @@ __all__ = [
     "MaxEntropy",
     "Normal",
     "Poisson",
+    "Process",
+    "PulseProcess",
     "Rayleigh",
+    "SquaredExponentialProcess",
     "Student",
     "Triangular",
     "Uniform",

@@ -17,6 +17,7 @@ from reliab.inputs.discrete import DiscreteLaw
 from reliab.inputs.foreign import as_law, is_openturns
 from reliab.inputs.law import Law, normal_draws
 from reliab.inputs.nataf import Pairs, cholesky_factor, read_correlation
+from reliab.inputs.processes import Process
 from reliab.inputs.steps import Steps
 from reliab.quantities.arrays import Floats
 
@@ -57,6 +58,7 @@ class Inputs:
             raise InputError(f"expected a mapping of names to laws, got {quoted(inputs)}.", "inputs")
         self.laws: dict[str, Law] = {}
         self.constants: dict[str, float] = {}
+        self.processes: dict[str, Process] = {}
         self.normal_correlation: Pairs = {}
         self.copulas: list[Copula] = []
         problems = Problems()
@@ -64,11 +66,14 @@ class Inputs:
             with problems.under(name):
                 if isinstance(value, numbers.Real) and math.isfinite(value):
                     self.constants[name] = float(value)
+                elif isinstance(value, Process):
+                    self.processes[name] = value
                 elif (law := as_law(value)) is not None:
                     self.laws[name] = law
                 else:
                     raise InputError(f"expected a law or a finite number, got {quoted(value)}.")
         problems.raise_any()
+        self._check_processes_stand_alone(correlation, copulas)
         # The conditional inputs, each after those that it names.
         self.conditional = self._bind_constants()
         # The staircase that stands for a discrete input in a search, if it is not the law's own.
@@ -84,6 +89,46 @@ class Inputs:
         problems.raise_any()
         if self.conditional:
             self._check_conditional_laws()
+        if any(isinstance(process.law, ConditionalLaw) for process in self.processes.values()):
+            self.at_one_instant()  # checks the inputs that these laws name
+
+    def _check_processes_stand_alone(self, correlation: object, copulas: object) -> None:
+        """A process changes in time, so no law can depend on it, and nothing can be correlated with it."""
+        problems = Problems()
+        for name, law in (self.laws | {name: process.law for name, process in self.processes.items()}).items():
+            for parent in self.processes.keys() & (law.parents if isinstance(law, ConditionalLaw) else ()):
+                problems.add(f"a law cannot depend on the process {quoted(parent)}. Combine both in g.", name)
+        rows = (
+            [row[:2] for row in correlation if isinstance(row, list | tuple)] if isinstance(correlation, list) else []
+        )
+        tied = [c.get("inputs") for c in copulas if isinstance(c, Mapping)] if isinstance(copulas, list) else []
+        for key, groups in (("correlation", rows), ("copulas", tied)):
+            for name in self.processes:
+                if any(isinstance(group, list | tuple) and name in group for group in groups):
+                    advice = "Let its mean name a random input, or let g add a process that both share."
+                    problems.add(f"the process {quoted(name)} cannot be tied to another input. {advice}", key)
+        problems.raise_any()
+
+    def at_one_instant(self) -> "Inputs":
+        """The same inputs, with each process as its law at one instant."""
+        if not self.processes:
+            return self
+        instant = copy.copy(self)
+        instant.laws = dict(self.laws) | {name: process.law for name, process in self.processes.items()}
+        instant.processes = {}
+        instant.conditional = instant._bind_constants()
+        instant._factorise()
+        if instant.conditional != self.conditional:
+            instant._check_conditional_laws()
+        return instant
+
+    def refuse_processes(self, names: Collection[str]) -> None:
+        for name in (name for name in self.processes if name in names):
+            raise InputError(
+                f"{quoted(name)} is a process, and only a limit state with a duration can read one. Give the limit "
+                "state a duration and a step, or give the input a law.",
+                code="wrong_type",
+            )
 
     def _bind_constants(self) -> list[str]:
         problems = Problems()
@@ -129,7 +174,7 @@ class Inputs:
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*self.laws, *self.constants)
+        return (*self.laws, *self.processes, *self.constants)
 
     @property
     def reaches(self) -> list[float]:
@@ -142,6 +187,7 @@ class Inputs:
 
         Searches work on this. So a rare value of an independent discrete input is moved to a tail, where they look.
         """
+        self.refuse_processes(names)
         names = self.with_parents(names)
         discrete = {name: law.steps for name, law in self.laws.items() if isinstance(law, DiscreteLaw)}
         if names.issuperset(self.names) and not discrete:
@@ -149,6 +195,7 @@ class Inputs:
         part = copy.copy(self)
         part.laws = {name: law for name, law in self.laws.items() if name in names}
         part.constants = {name: value for name, value in self.constants.items() if name in names}
+        part.processes = {}
         part.normal_correlation = {pair: rho for pair, rho in self.normal_correlation.items() if names.issuperset(pair)}
         part.copulas = [kept for copula in self.copulas if (kept := copula.only(names))]
         part._factorise()
@@ -240,6 +287,8 @@ class Inputs:
         >>> Inputs({"load": Normal(mean=5, std=1), "area": 2}).sample(3, rng=1)["area"]
         array([2., 2., 2.])
         """
+        if self.processes:
+            return self.at_one_instant().sample(count, rng)
         u = normal_draws(count, len(self.laws), rng)
         values = self.from_standard(u)
         for name in self.conditional:
@@ -255,7 +304,7 @@ class Inputs:
 
     def __repr__(self) -> str:
         tied = ", dependent" if self.normal_correlation or self.copulas else ""
-        return f"Inputs({self.laws | self.constants!r}{tied})"
+        return f"Inputs({self.laws | self.processes | self.constants!r}{tied})"
 
 
 def _take_apart(joint: Any) -> tuple[dict[str, Any], list[list[Any]], list[dict[str, Any]]]:

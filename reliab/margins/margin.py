@@ -1,8 +1,10 @@
 """What a solver needs of a margin."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from reliab.errors import Problems, quoted, suggest
 from reliab.quantities import Notice
@@ -48,6 +50,15 @@ class Margin(ABC):
         return False
 
     def system(self) -> System | None:
+        return None
+
+    def union_sampler(self, standard_normal: Collection[str]) -> Callable[[int, np.random.Generator], Floats] | None:
+        """For a failure that is a union of many events: a way to draw failures directly, which `auto` then uses.
+
+        It is asked only if all random inputs, named in `standard_normal`, are independent and standard normal. The
+        function takes a count and a generator. It gives the logarithms of that many independent terms, whose
+        expectation is the probability of failure.
+        """
         return None
 
     def assumptions(self) -> tuple[str, ...]:

@@ -29,6 +29,8 @@ from reliab.solvers.checks.tails import with_fits_noted, with_tails_checked
 from reliab.solvers.checks.undefined import weigh_failed_calls, weigh_undefined
 from reliab.solvers.cost import Cost, check_cost, default_cost
 from reliab.solvers.demands import check_demands, demand_assumptions
+from reliab.solvers.in_time.first_passage import FirstPassage, check_in_time
+from reliab.solvers.in_time.instants import Instants
 from reliab.solvers.limit_state import LimitState, OnNan
 from reliab.solvers.options import find_method
 from reliab.solvers.partial_factors import Characteristic, characteristic_values, with_partial_factors
@@ -49,6 +51,8 @@ def solve(
     cost: Cost | None = None,
     on_nan: OnNan = "error",
     demands_per_h: float | None = None,
+    duration_s: float | None = None,
+    step_s: float | None = None,
     cross_check: Engine | None = None,
     characteristic: Characteristic | None = None,
     rng: int | np.random.Generator = 0,
@@ -77,6 +81,10 @@ def solve(
         What a NaN from g means.
     demands_per_h : float, optional
         Gives the result a `rate`. For a probability per fix it is the number of fixes per hour.
+    duration_s, step_s : float, optional
+        They make it a limit state in time, which fails if g <= 0 at any of the instants 0, `step_s`, ... before
+        `duration_s`. The margin may then read the time `t`, in seconds, and inputs that are processes. One call is one
+        whole path, and the result is a `FirstPassageResult`.
     cross_check : {"openturns"}, optional
         Solves the problem with that engine too. Its calls count, also against `max_calls`.
     characteristic : mapping, optional
@@ -98,10 +106,17 @@ def solve(
                 'nothing tells when a function changes. Pass reliab.simulator(python="file.py:name").', "cache"
             )
         margin = margin if workers in (None, 1) else GivenFunction(margin.function)
+    inputs, in_time = inputs if isinstance(inputs, Inputs) else Inputs(inputs), None
+    if duration_s is not None or step_s is not None:
+        instants = Instants.checked(duration_s, step_s, ("duration_s", "step_s"))
+        settings = {"cross_check": cross_check, "characteristic": characteristic, "cost": cost}
+        check_in_time(margin, inputs, instants, method, settings, "step_s")
+        in_time = FirstPassage(margin, inputs, instants, on_nan, max_calls)
+        margin, inputs, max_calls = in_time.margin, in_time.inputs, in_time.max_calls
+        run_method = in_time.method(method, run_method, options)
     if demands_per_h is not None:
         with under("demands_per_h"):
             check_demands(margin.basis(), margin.given(), demands_per_h)
-    inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     limit_state = LimitState(margin, inputs, max_calls=max_calls, on_nan=on_nan)
     with under("characteristic"):
         values = (
@@ -110,7 +125,8 @@ def solve(
     limit_state.cost = cost or default_cost(margin, method)
     with using(workers, cache, cancel), listening(progress, "g") if progress else nullcontext():
         solution, further = _solution(limit_state, run_method, method, cov, cross_check, rng)
-    return with_partial_factors(_result(solution, limit_state, inputs, method, demands_per_h, **further), values)
+        result = with_partial_factors(_result(solution, limit_state, inputs, method, demands_per_h, **further), values)
+        return result if in_time is None else in_time.result(result, demands_per_h)
 
 
 def _solution(

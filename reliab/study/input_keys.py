@@ -12,7 +12,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from reliab.errors import InputError, KeyPath, Problem, Problems, quoted, under
-from reliab.inputs import Inputs, Law
+from reliab.inputs import Inputs, Law, Process
 from reliab.inputs.conditional import ConditionalLaw
 from reliab.inputs.foreign import as_law
 from reliab.keys import Measure
@@ -23,10 +23,11 @@ from reliab.quantities import Notice
 from reliab.quantities.units import Quantity, parse_quantity, parse_unit
 from reliab.risk.model.values import Parameter, Setting, Values
 from reliab.study.law_keys import read_law
+from reliab.study.process_keys import is_process, law_at_one_instant, read_process
 from reliab.study.unit_slips import unit_slip
 from reliab.study.written_values import with_values, written_numbers
 
-_NOT_VALUES = ("dist", "fit", "file", "column", "unit", "sheet", "separator", "decimal")
+_NOT_VALUES = ("dist", "process", "fit", "file", "column", "unit", "sheet", "separator", "decimal")
 _MAY_BE_A_FORMULA = re.compile(r"[*×·⋅]| / |^\s*[-+\d.eE]+\s*/")
 
 
@@ -50,7 +51,7 @@ class StudyInputs:
     # What each input refers to. Each input stands after those.
     usages: dict[str, Usage] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
-    _values: dict[str, Law | float] = field(default_factory=dict)
+    _values: dict[str, Law | Process | float] = field(default_factory=dict)
     _ties: dict[KeyPath, _Tie] = field(default_factory=dict)
 
     def read(self, problems: Problems) -> None:
@@ -60,7 +61,7 @@ class StudyInputs:
         for name in ordered(uses, "inputs", problems):
             with problems.under("inputs", name), names.noting(usage := self.usages.setdefault(name, Usage())):
                 self._values[name] = self._read_with_stand_ins(name, usage)
-                if _is_law(written := self.written[name]) and (slip := unit_slip(name, written, names)):
+                if _is_law(written := self.written[name]) and (slip := unit_slip(name, _law_keys(written), names)):
                     self.warnings.append(Notice("mixed_units", slip.message))
                     usage.readings |= {slip.question: ("readings", name)} if slip.meant else {}
         count = len(problems)
@@ -68,7 +69,7 @@ class StudyInputs:
             self.joint = Inputs(self._in_written_order(self._values))
         if len(problems) > count:
             # A conditional law was refused. What names it must not report that again.
-            names.inputs |= {name: None for name, law in self._values.items() if isinstance(law, ConditionalLaw)}
+            names.inputs |= {name: None for name, law in self._values.items() if _is_conditional(law)}
             self._values = {name: value for name, value in self._values.items() if names.inputs[name] is not None}
             self.joint = Inputs(self._in_written_order(self._values))
         self._ties = dict(self._written_ties())
@@ -76,7 +77,7 @@ class StudyInputs:
             with problems.under():
                 self.joint = self._joint_law(self._values, names, {}, self._ties)
 
-    def _read_with_stand_ins(self, name: str, usage: Usage) -> Law | float:
+    def _read_with_stand_ins(self, name: str, usage: Usage) -> Law | Process | float:
         """A law may refuse the numbers that stand in for linked values, and take the real ones."""
         try:
             return _declare(name, self.written[name], self.names)
@@ -92,7 +93,7 @@ class StudyInputs:
                     return value
             raise
 
-    def _in_written_order(self, values: Mapping[str, Law | float]) -> dict[str, Law | float]:
+    def _in_written_order(self, values: Mapping[str, Law | Process | float]) -> dict[str, Law | Process | float]:
         return {name: values[name] for name in self.written if name in values}
 
     def _written_ties(self) -> Iterator[tuple[KeyPath, _Tie]]:
@@ -110,7 +111,7 @@ class StudyInputs:
             yield ("copulas", index), _Tie(names_in(entry.get("inputs")), numbers, Usage())
 
     def _joint_law(
-        self, laws: Mapping[str, Law | float], names: Names, values: Values, ties: Mapping[KeyPath, _Tie]
+        self, laws: Mapping[str, Law | Process | float], names: Names, values: Values, ties: Mapping[KeyPath, _Tie]
     ) -> Inputs:
         numbers: dict[KeyPath, Any] = {}
         for tie in ties.values():
@@ -174,7 +175,7 @@ class StudyInputs:
             files={},
             results={path: value for path, value in values.items() if path[0] == "results"},
         )
-        places, moved = {path[:2] for path in values}, dict[str, Law | float]()
+        places, moved = {path[:2] for path in values}, dict[str, Law | Process | float]()
 
         def has_moved(usage: Usage) -> bool:
             return not usage.inputs.isdisjoint(moved) or any(link.path in values for link in usage.values)
@@ -188,7 +189,7 @@ class StudyInputs:
                     if name in needed:
                         raise
         is_tie_moved = any(place in places or has_moved(tie.usage) for place, tie in self._ties.items())
-        if is_tie_moved or any(isinstance(value, Law) for value in moved.values()):
+        if is_tie_moved or any(isinstance(value, Law | Process) for value in moved.values()):
             ties = {place: tie._replace(usage=Usage()) for place, tie in self._ties.items()}
             return Setting(names, values, partial(self._joint_law, self._values | moved, names, values, ties))
         return Setting(names, values, partial(_with_constants, self.joint, moved))
@@ -200,7 +201,7 @@ class StudyInputs:
             return replace(
                 written, number=written.number * parse_unit(written.unit)[0] / parse_unit(unit)[0], unit=unit
             )
-        if ("readings", name) in values and (slip := unit_slip(name, written, names)):
+        if ("readings", name) in values and (slip := unit_slip(name, _law_keys(written), names)):
             return with_values(written, (), slip.meant)
         return written
 
@@ -213,8 +214,16 @@ def _with_constants(joint: Inputs, constants: Mapping[str, Any]) -> Inputs:
     return changed
 
 
+def _is_conditional(value: Law | Process | float) -> bool:
+    return isinstance(value.law if isinstance(value, Process) else value, ConditionalLaw)
+
+
 def _is_law(written: object) -> bool:
     return isinstance(written, dict) and not is_link(written)
+
+
+def _law_keys(written: dict[str, Any]) -> dict[str, Any]:
+    return law_at_one_instant(written) if is_process(written) else written
 
 
 def _flag(written: Mapping[str, Any], key: str) -> bool:
@@ -223,7 +232,7 @@ def _flag(written: Mapping[str, Any], key: str) -> bool:
     return flag
 
 
-def _declare(name: str, written: Any, names: Names) -> Law | float:
+def _declare(name: str, written: Any, names: Names) -> Law | Process | float:
     """The input in SI units. Other values can then name it."""
     assert names.inputs is not None
     if not isinstance(written, str | int | float | dict | Quantity) and as_law(written) is not None:
@@ -234,6 +243,11 @@ def _declare(name: str, written: Any, names: Names) -> Law | float:
         names.uncertain.pop(name, None)
         return value
     is_uncertain, is_si = _flag(written, "uncertain"), _flag(written, "si")
+    if is_process(written):
+        with names.reading("inputs", name):
+            process, unit = read_process(written, names)
+        names.inputs[name] = Declared(unit, is_si=not unit and (is_si or not isinstance(written.get("dist", ""), str)))
+        return process
     with names.reading("inputs", name):
         law, unit = read_law(written, names)
     if not is_uncertain:

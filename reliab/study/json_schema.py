@@ -14,13 +14,14 @@ from reliab.study.law_keys import FitKeys
 from reliab.study.logic.event_table import EventTableKeys
 from reliab.study.logic.logic_keys import CommonCauseKeys, EventKeys, GateKeys
 from reliab.study.plan import StudyKeys
+from reliab.study.process_keys import NORMAL_PROCESSES
 from reliab.study.project.notes import NoteKeys
 from reliab.study.project.target_table import TargetTableKeys
 from reliab.study.target_keys import TargetKeys
 
 _QUANTITY: dict[str, Any] = VALUE_SCHEMA
 _BOUNDS = {"type": "array", "items": {"type": ["number", "string", "object", "null"]}, "minItems": 2, "maxItems": 2}
-_ANY_LAW = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "uncertain": {"type": "boolean"}}
+_ANY_LAW: dict[str, Any] = {"dist": {}, "truncate": _BOUNDS, "fit": {}, "uncertain": {"type": "boolean"}}
 _ANY_LAW |= {"description": {"type": "string"}, "source": {"type": "string"}}
 _ANY_LAW["si"] = {"type": "boolean", "description": "The numbers are in SI units, whatever the dimension."}
 _MODIFIERS = {
@@ -94,6 +95,18 @@ def study_schema() -> dict[str, Any]:
         "properties": {"dist": {"enum": [*LAWS, "best"]}, "fit": references[FitKeys, "validation"]},
         "allOf": laws,
     }
+    of_pulses = {"process": {"const": "pulse"}, "rate": _QUANTITY, "dist": {"enum": [*LAWS, "best"]}}
+    normal = dict.fromkeys(("mean", "std", "correlation_time"), _QUANTITY)
+    normal |= {key: _ANY_LAW[key] for key in ("si", "description", "source")}
+    processes = [
+        {"type": "object", "required": ["process", "dist", "rate"], "properties": of_pulses},
+        {
+            "type": "object",
+            "required": ["process", "std", "correlation_time"],
+            "properties": {"process": {"enum": list(NORMAL_PROCESSES)}, **normal},
+            "additionalProperties": False,
+        },
+    ]
     analysis = {
         "type": "object",
         "required": ["kind"],
@@ -104,7 +117,7 @@ def study_schema() -> dict[str, Any]:
     schema = StudyKeys.model_json_schema()
     properties = schema["properties"]
     properties["reliab"] = {"const": FORMAT_VERSION, "description": "The format version."}
-    properties["inputs"]["additionalProperties"] = {"anyOf": [_QUANTITY, _NOTED_CONSTANT, law]}
+    properties["inputs"]["additionalProperties"] = {"anyOf": [_QUANTITY, _NOTED_CONSTANT, law, *processes]}
     properties["correlation"]["items"] = _CORRELATION
     properties["copulas"]["items"] = _COPULA
     properties["analyses"]["additionalProperties"] = analysis

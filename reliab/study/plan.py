@@ -312,7 +312,7 @@ def _cycles_through_inputs(builder: ModelBuilder) -> Iterator[Problem]:
 def _warnings(builder: ModelBuilder, model: Model) -> Iterator[Notice]:
     yield from builder.inputs.warnings
     used = builder.names.used.inputs.union(*(node.usage.inputs for node in model.nodes.values()))
-    for name in builder.inputs.joint.laws:
+    for name in (*builder.inputs.joint.laws, *builder.inputs.joint.processes):
         if name not in used:
             yield Notice("unused_input", f'Nothing uses the random input "{name}". Use it or remove it.')
     drawn = set().union(*(node.usage.inputs for node in model.nodes.values() if node.analysis.draws_parameters))

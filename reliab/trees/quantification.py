@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from reliab.curves.first_passage import FirstPassageCurve
 from reliab.curves.linked import LinkedCurve, curve_of, enclosing_curves
 from reliab.curves.sampled import SampledCurve
 from reliab.errors import AnalysisError, Cancelled, InputError, require_type
@@ -351,7 +352,8 @@ class Quantifier:
             tree, cycle_h = in_the_long_run(tree, among)
             question = replace(question, mission_time_h=cycle_h if among is None and cycle_h else question.time_h)
         elif period is not None:
-            if any(isinstance(event, SampledCurve) and event.horizon_h < period for event in tree.leaves().values()):
+            ending = (e for e in tree.leaves().values() if isinstance(e, SampledCurve | FirstPassageCurve))
+            if any(event.horizon_h < period for event in ending):
                 raise UnknownLongRun
             question = replace(question, mission_time_h=period)
         result = self.measure(self.structure(tree, question), question)

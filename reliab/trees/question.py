@@ -110,8 +110,8 @@ class Question:
             return replace(self, mission_time_h=min(horizons), is_mission_lent=True, events_without_mission=ageing)
         if horizons and self.time_h > min(horizons) * (1 + 1e-12):
             message = (
-                f"the mission of {self.time_h:g} h is longer than the {min(horizons):g} h that a linked statechart was "
-                "simulated for. Give both the same mission_time."
+                f"the mission of {self.time_h:g} h is longer than the {min(horizons):g} h that a linked analysis was "
+                "simulated for. Make its mission_time, or its duration, at least as long as this mission."
             )
             raise InputError(message, "mission_time")
         return self

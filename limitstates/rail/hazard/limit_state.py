@@ -1,6 +1,6 @@
 """The model rail.position_error: a path of the error as a limit state for any solver."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import Annotated
 
@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from limitstates.rail.hazard.error_model import ErrorModel
+from limitstates.rail.hazard.path_sampling import failing_paths
 from limitstates.rail.kinds.error_keys import ErrorKeys
+from limitstates.rail.size_limits import RAIL_WINDOW
 from reliab import InputError
 from reliab.extend import Basis, Floats, quoted
 from reliab.margins import Model, Values
@@ -40,6 +42,11 @@ class PositionError(Model, ErrorKeys):
 
     def evaluate(self, values: Values, count: int) -> Floats:
         return self._model.margin(np.column_stack([values[name] for name in self._names]))
+
+    def union_sampler(self, standard_normal: Collection[str]) -> Callable[[int, np.random.Generator], Floats] | None:
+        if len(standard_normal) != len(self._names) or self._model.consecutive > RAIL_WINDOW.value:
+            return None
+        return failing_paths(self._model)
 
     def basis(self) -> Basis:
         return self._model.basis

@@ -6,7 +6,7 @@ Chertkov 2019, Importance sampling the union of rare events, Electronic Journal 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -145,6 +145,15 @@ class _Sampler:
         return log_weight - np.log(self.chance[chosen] * failing)
 
 
+def failing_paths(model: ErrorModel) -> Callable[[int, np.random.Generator], Floats]:
+    """A function that draws so many hazardous paths, and gives the logarithms of their terms."""
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):  # the search for a tilt may try absurd points
+            return _Sampler(model).log_terms
+    except np.linalg.LinAlgError:
+        raise AnalysisError("The errors within the time to alert are as good as equal. Add a faster process.") from None
+
+
 def _rate(probability: float) -> float:
     return -math.log1p(-probability) if probability < 1 else math.inf
 
@@ -157,16 +166,12 @@ def sample_hazard(
     number("max_paths", max_paths, least=_LEAST_PATHS)
     RAIL_WINDOW.check(model.consecutive)
     generator, batch = np.random.default_rng(rng), min(max(_BATCH_VALUES // model.samples, 1), _LEAST_PATHS)
-    try:
-        with np.errstate(over="ignore", invalid="ignore"):  # the search for a tilt may try absurd points
-            sampler = _Sampler(model)
-    except np.linalg.LinAlgError:
-        raise AnalysisError("The errors within the time to alert are as good as equal. Add a faster process.") from None
+    draw = failing_paths(model)
     log_terms, goal = np.empty(0), _LEAST_PATHS
     while True:
         parts: list[Floats] = [log_terms]
         for done in range(len(log_terms), goal, batch):
-            parts.append(sampler.log_terms(min(batch, goal - done), generator))
+            parts.append(draw(min(batch, goal - done), generator))
             advance(done, goal, "paths")
         log_terms = np.concatenate(parts)
         terms = np.exp(log_terms - log_terms.max())

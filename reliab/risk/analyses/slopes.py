@@ -11,6 +11,7 @@ from reliab.keys.names import Usage
 from reliab.quantities import Estimate, Probability, Result, Trust
 from reliab.quantities.result import estimates_of
 from reliab.risk.analyses.trees import TreeAnalysis
+from reliab.risk.first_passage import FirstPassageAnalysis
 from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.risk.model.analysis import Context, Solved
 from reliab.risk.model.graph import Model
@@ -22,6 +23,9 @@ from reliab.solvers import LimitStateResult
 
 # The sampled analysis, and the measure of it that has the slope.
 _Place = tuple[str, str]
+
+# Two samples of paths differ by their noise, however near their parameters are. A long step rises above it.
+_STEP_ON_PATHS = 0.05
 
 
 class Slopes:
@@ -59,6 +63,8 @@ class Slopes:
     def _is_simulated(self, name: str) -> bool:
         node, solved = self.model.nodes[name], self.solved[name]
         is_sampled = solved.result.trust == Trust.ESTIMATED and not isinstance(node.analysis, LimitStateAnalysis)
+        if isinstance(node.analysis, FirstPassageAnalysis):
+            return is_sampled
         return is_sampled and not node.analysis.inherits_from_links and not solved.result.corners
 
     def acts_on_a_simulation(self, parameter: Parameter) -> bool:
@@ -68,7 +74,9 @@ class Slopes:
     def elasticity(self, parameter: Parameter) -> tuple[Estimate, bool] | None:
         """The elasticity, and whether the result has a kink there. It is None for a number that cannot move."""
         differences, error, slopes = [], 0.0, dict[_Place, Slope]()
-        for step in (STEP, -STEP):
+        in_time = (name for name in self.simulated if isinstance(self.model.analyses[name], FirstPassageAnalysis))
+        is_on_paths = any(self.model.nodes[name].holds(parameter.path) for name in self.model.under(*in_time))
+        for step in (_STEP_ON_PATHS, -_STEP_ON_PATHS) if is_on_paths else (STEP, -STEP):
             with suppress(InputError):
                 model = self.model.with_values(parameter.moved(step))
                 differences.append(self._difference(model, parameter, step, slopes))

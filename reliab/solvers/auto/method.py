@@ -24,11 +24,14 @@ from reliab.solvers.sampling.meta_importance import MetaImportanceSampler
 from reliab.solvers.sampling.mixture import Mixture
 from reliab.solvers.sampling.monte_carlo import count_failures
 from reliab.solvers.sampling.sampler import ImportanceSampler
+from reliab.solvers.sampling.union import by_union
 from reliab.solvers.solution import Checkpoint, Failures, Solution, Stage
 
 
 def auto(limit_state: LimitState, *, cov: float, rng: np.random.Generator, scouts: int | None = None) -> Solution:
     """`scouts` is the size of the widened sample, which misses a region of mass m with a chance of exp(-m scouts)."""
+    if (solution := by_union(limit_state, cov=cov, rng=rng)) is not None:
+        return solution
     exploration = Exploration(limit_state, rng)
     is_short = limit_state.calls_left(DEFAULT_BUDGET) < SETTINGS.small_budget
     if limit_state.cost == "high" and (exact := by_enumeration(limit_state, exploration.stages)) is not None:

@@ -117,7 +117,7 @@ class StudyBuilder(HasDocument):
             if given.copulas:
                 raise InputError("pass the laws here, and add each copula with study.copula.", code="wrong_type")
             rows = [[*pair, float(value), "normal"] for pair, value in given.normal_correlation.items()]
-            given = given.laws | given.constants
+            given = given.laws | given.processes | given.constants
         require_type({} if given is None else given, Mapping, "inputs", "Give each input by its name.")
         with self._adding() as writer:
             written: dict[str, Any] = {}

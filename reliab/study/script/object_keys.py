@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reliab.errors import InputError
-from reliab.inputs import Law, LawFit
+from reliab.inputs import Law, LawFit, Process, PulseProcess
 from reliab.inputs.catalogue import LAWS
 from reliab.inputs.conditional import ConditionalLaw
 from reliab.markov import Chain, Statechart
@@ -49,6 +49,18 @@ def law_keys(law: Law | LawFit) -> dict[str, Any] | Law:
     if family not in _NAMES_OF_LAWS:
         return law
     return {"dist": _NAMES_OF_LAWS[family], **{key: x for key, x in keys.items() if x is not None}, "si": True}
+
+
+def process_keys(process: Process) -> dict[str, Any]:
+    law = law_keys(process.law)
+    # The pulses need the key "rate".
+    if isinstance(law, dict) and law["dist"] == "exponential" and isinstance(law.get("rate"), int | float):
+        law["mean"] = 1 / law.pop("rate")
+    if not isinstance(law, dict) or "rate" in law:
+        law = {"dist": process.law}
+    if not isinstance(process, PulseProcess):
+        del law["dist"]
+    return process.time_keys() | law
 
 
 def column_keys(values: Any) -> dict[str, Any]:

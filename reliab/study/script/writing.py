@@ -9,7 +9,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 from reliab.errors import InputError, under
 from reliab.files.limits import NESTING
-from reliab.inputs import Law, LawFit
+from reliab.inputs import Law, LawFit, Process
 from reliab.inputs.foreign import as_law
 from reliab.keys import Keys
 from reliab.keys.table import TableKeys
@@ -107,6 +107,8 @@ class Writer:
             return object_keys.record_keys(value)
         if Margin in types and (isinstance(value, Margin) or is_symbolic(value) or callable(value)):
             return margin.text if isinstance(margin := as_margin(value), Formula) else margin
+        if LawFit in types and isinstance(value, Process):
+            return object_keys.process_keys(value)
         if Law in types and isinstance(value, Law | LawFit) and LawFit in types:
             return object_keys.law_keys(value)
         if Law in types and (law := as_law(value)) is not None:

@@ -19,10 +19,13 @@ from reliab.margins.simulators import SimulatorKeys
 from reliab.quantities import Notice
 from reliab.quantities.units import counts_hours
 from reliab.report import Block, Plot
+from reliab.risk.first_passage import FirstPassageAnalysis
 from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult
 from reliab.solvers.cost import Cost, check_cost
 from reliab.solvers.demands import check_demands
+from reliab.solvers.in_time.first_passage import check_in_time
+from reliab.solvers.in_time.instants import Instants, inputs_read_in_time
 from reliab.solvers.limit_state import OnNan
 from reliab.solvers.options import find_method
 from reliab.solvers.solving import DEFAULT_COV, Engine
@@ -73,10 +76,10 @@ class LimitStateKeys(Kind, SimulatorKeys):
         with problems.under():
             margin = self._margin(scope)
             with under(*self.simulator_keys() or ["g" if self.g is not None else "with"]):
-                used = margin.input_names(scope.names.inputs or ())
+                used = self._inputs_read(margin, scope)
             if self.demands is not None:
                 with under("demands"):
-                    check_demands(margin.basis(), margin.given(), self.demands)
+                    self._check_demands(margin, self.demands)
         with problems.under("method"):
             options = dict(self.method) if isinstance(self.method, dict) else {"name": self.method}
             method = options.pop("name", "auto")
@@ -101,6 +104,13 @@ class LimitStateKeys(Kind, SimulatorKeys):
                 settings["characteristic"] = read_characteristic(self.characteristic, scope.names, scope.inputs, used)
         warnings = _unit_warnings(used, scope) if self.g is not None else ()
         return LimitStateAnalysis(margin, scope.inputs, settings | options, warnings)
+
+    def _inputs_read(self, margin: Margin, scope: Scope) -> tuple[str, ...]:
+        scope.inputs.refuse_processes(used := margin.input_names(scope.names.inputs or ()))
+        return used
+
+    def _check_demands(self, margin: Margin, demands_per_h: float) -> None:
+        check_demands(margin.basis(), margin.given(), demands_per_h)
 
     def _margin(self, scope: Scope) -> Margin:
         if (self.g is not None) + (self.model is not None) + len(code := self.simulator_keys()) != 1:
@@ -129,15 +139,48 @@ class LimitStateKind(LimitStateKeys, EngineKind):
     simulator.
     """
 
-    def prepare(self, scope: Scope) -> LimitStateAnalysis:
+    duration: Annotated[float, Measure("s", above=0)] | None = None
+    """Makes it a limit state in time, which fails if g is 0 or less at any instant of this duration. The margin may
+    then read the time `t`, in seconds, and inputs that are processes.
+    """
+    step: Annotated[float, Measure("s", above=0, is_setting=True)] | None = None
+    """The time between two instants of the duration. The first instant is t = 0."""
+
+    @property
+    def _is_in_time(self) -> bool:
+        return self.duration is not None or self.step is not None
+
+    def _inputs_read(self, margin: Margin, scope: Scope) -> tuple[str, ...]:
+        if not self._is_in_time:
+            return super()._inputs_read(margin, scope)
+        return inputs_read_in_time(margin, scope.names.inputs or ())[0]
+
+    def _check_demands(self, margin: Margin, demands_per_h: float) -> None:
+        if not self._is_in_time:  # in time, a demand is one whole duration
+            super()._check_demands(margin, demands_per_h)
+
+    def _in_time(self, analysis: LimitStateAnalysis) -> FirstPassageAnalysis:
+        if self.same_points_as is not None:
+            raise InputError("does not apply to a limit state with a duration. Remove it.", "same_points_as")
+        instants = Instants.checked(self.duration, self.step, ("duration", "step"))
+        check_in_time(analysis.margin, analysis.inputs, instants, analysis.method, analysis.settings, "step")
+        return FirstPassageAnalysis(analysis, instants, analysis.warnings)
+
+    def prepare(self, scope: Scope) -> LimitStateAnalysis | FirstPassageAnalysis:
         analysis = self.limit_state(scope)
+        if self._is_in_time:
+            return self._in_time(analysis)
         if self.same_points_as is None:
             return analysis
         with under("same_points_as"):
             return _at_the_points_of(self.same_points_as, analysis, scope)
 
-    def section(self, result: LimitStateResult, analysis: LimitStateAnalysis, scope: Scope) -> Iterable[Block]:
+    def section(
+        self, result: LimitStateResult, analysis: LimitStateAnalysis | FirstPassageAnalysis, scope: Scope
+    ) -> Iterable[Block]:
         units = {name: scope.names.look_up(name).dimension.si_unit for name in result.coordinates}
+        if isinstance(analysis, FirstPassageAnalysis):
+            return describe(result, margin=None, inputs=analysis.limit_state.inputs.at_one_instant(), units=units)
         return describe(result, margin=analysis.margin, inputs=analysis.inputs, units=units)
 
     @staticmethod

@@ -7,8 +7,8 @@ from reliab.inputs import Inputs
 from reliab.margins import Margin
 from reliab.quantities import Estimate
 from reliab.report import Block, Plot, Table, Text
-from reliab.solvers import LimitState, LimitStateResult
-from reliab.study.kinds.limit_state import plots
+from reliab.solvers import FirstPassageResult, LimitState, LimitStateResult
+from reliab.study.kinds.limit_state import in_time, plots
 
 _MOST_ROWS = 20
 _ENDS = {"cov": " It met its target precision.", "max_calls": " It stopped when its calls ran out."}
@@ -29,6 +29,8 @@ def describe(
     index = "" if result.beta is None else f" The reliability index is {result.beta:.4g}."
     ended = _ENDS.get(result.stopped_by or "", "")
     yield Text(f"Solved by the method {result.method} in {result.calls:,} calls.{ended}{index}")
+    if isinstance(result, FirstPassageResult):
+        yield from in_time.describe(result)
     yield from _design_points(result, units)
     if result.coordinates and (result.design_points or result.failures is not None):
         limit_state = LimitState(margin, inputs) if margin is not None and margin.is_cheap() else None

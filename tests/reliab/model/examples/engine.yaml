@@ -119,3 +119,6 @@ dynamic tree:
         main: {rate: 1e-6 /h}
         backup: {rate: 1e-6 /h, dormancy: 0.1}
         power: {rate: 10 FIT}
+in time:
+  inputs: {load: {process: squared_exponential, mean: 5, std: 1, correlation_time: 10 min}}
+  analyses: {it: {kind: limit_state, g: 10 - load, duration: 2 h, step: 5 min, cov: 0.1}}
