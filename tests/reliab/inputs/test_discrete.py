@@ -46,7 +46,6 @@ def test_a_cut_keeps_both_of_its_bounds():
         (stats.poisson(3, loc=0.1), stats.poisson(3, loc=0.1)),
         (stats.Binomial(n=40, p=0.01), stats.binom(40, 0.01)),
     ],
-    ids=str,
 )
 def test_a_discrete_law_of_another_package_keeps_its_far_tail(law, peer):
     x = np.arange(30) + 0.5
