@@ -3,6 +3,11 @@
 from limitstates.gnss.errors.series import Log
 from limitstates.rail.balises.integrity import FusedIntegrity, fuse_along_track
 from limitstates.rail.balises.section import SourceFault, TrackSection
+from limitstates.rail.braking.confidence import BrakeConfidence, brake_confidence
+from limitstates.rail.braking.files import read_gradients, read_train
+from limitstates.rail.braking.gradients import Gradients
+from limitstates.rail.braking.supervision import BrakingCurve, braking_curve
+from limitstates.rail.braking.train import Train
 from limitstates.rail.checks.awakening import Awakening, static_awakening
 from limitstates.rail.checks.cross_checks import CheckedFix, doppler_voting, route_map_check
 from limitstates.rail.checks.system_levels import EgnosLevels, GalileoRisk, egnos_levels, galileo_risk
@@ -43,6 +48,8 @@ __all__ = [
     "Architecture",
     "Awakening",
     "BoundedHazard",
+    "BrakeConfidence",
+    "BrakingCurve",
     "CausalAnalysis",
     "CheckedFix",
     "Detectors",
@@ -54,6 +61,7 @@ __all__ = [
     "GalileoRisk",
     "GaussMarkov",
     "Gps",
+    "Gradients",
     "HazardRate",
     "Imu",
     "Journey",
@@ -78,11 +86,14 @@ __all__ = [
     "Track",
     "TrackChoice",
     "TrackSection",
+    "Train",
     "Trial",
     "Tuning",
     "analyse_architecture",
     "bounded_hazard_rate",
     "bounding_process",
+    "brake_confidence",
+    "braking_curve",
     "choose_track",
     "doppler_voting",
     "egnos_levels",
@@ -97,8 +108,10 @@ __all__ = [
     "position_errors",
     "project",
     "read_fixes",
+    "read_gradients",
     "read_log",
     "read_track",
+    "read_train",
     "route_map_check",
     "run_filter",
     "run_trial",

@@ -6,6 +6,7 @@ The functions take a truck and its manoeuvre as ``reliab.model("vehicle.rollover
 from limitstates.vehicle.articulated import hitch_margin, jackknife_demand, rearward_amplification
 from limitstates.vehicle.capped_search import ReliabilityIndex
 from limitstates.vehicle.drive import DrivePrediction, Measurements, predict, simulate_drive
+from limitstates.vehicle.lanes.rate import LaneKeeping, lane_keeping
 from limitstates.vehicle.long_term import BetaByThreshold, beta_by_threshold
 from limitstates.vehicle.ltr_statistics import LtrStatistics, ltr_statistics
 from limitstates.vehicle.prediction import MeasurementStd, Predictor, StateEstimate
@@ -16,6 +17,7 @@ from limitstates.vehicle.simulation import ManoeuvreResult, simulate
 __all__ = [
     "BetaByThreshold",
     "DrivePrediction",
+    "LaneKeeping",
     "LtrSensitivity",
     "LtrStatistics",
     "ManoeuvreResult",
@@ -29,6 +31,7 @@ __all__ = [
     "estimate_spectrum",
     "hitch_margin",
     "jackknife_demand",
+    "lane_keeping",
     "ltr_sensitivity",
     "ltr_statistics",
     "predict",

@@ -14,6 +14,7 @@ from limitstates.vehicle.combination.wind import Wind
 from limitstates.vehicle.driver import Driver, Ramp, SpeedProfile, Steering
 from limitstates.vehicle.dynamics import MagicFormula, RigidTruck
 from limitstates.vehicle.key_values import Columns
+from limitstates.vehicle.localisation import PositionFault
 from limitstates.vehicle.manoeuvre import Manoeuvre, Pacejka
 from limitstates.vehicle.piecewise import Piecewise
 from limitstates.vehicle.route import GRADE, Route
@@ -122,7 +123,15 @@ def _driver(model: Manoeuvre, x: Columns, values: Values, weights: Floats, *, tr
         deceleration=x.get("braking.deceleration", 0.0),
         braking=Ramp(x["braking.start"], x["braking.rise_time"]) if model.braking else None,
         tracks_pose=tracks_pose or model.wind is not None,
+        position_fault=_position_fault(x) if model.position_error else None,
+        heading_error=x.get("heading_error"),
     )
+
+
+def _position_fault(x: Columns) -> PositionFault:
+    start = x["position_error.start"]
+    end = start + x.get("position_error.time_to_alert", x["horizon"] + 1)
+    return PositionFault(x["position_error.bias"], x["position_error.ramp"], start, end)
 
 
 def _wanted_speed(model: Manoeuvre, weights: Floats) -> Floats | SpeedProfile:

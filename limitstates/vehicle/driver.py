@@ -7,6 +7,7 @@ import numpy as np
 
 from limitstates.vehicle import layout
 from limitstates.vehicle.layout import Instant, State
+from limitstates.vehicle.localisation import PositionFault
 from limitstates.vehicle.piecewise import Piecewise, Repeating
 from limitstates.vehicle.route import CURVATURE, SPEED, Route
 from limitstates.vehicle.simd import Number, Rows, sin_cos
@@ -81,12 +82,16 @@ class Driver(NamedTuple):
     deceleration: Number
     braking: Ramp | None
     tracks_pose: bool
+    # They corrupt the offset and the heading that a driver who follows the path sees.
+    position_fault: PositionFault | None = None
+    heading_error: Number | None = None
 
     @property
     def corners(self) -> tuple[Number, ...]:
         """The times at which the steer or the braking has a kink."""
         steering = (self.steer_time,) if self.steering in (Steering.RAMP, Steering.SINE) else ()
-        return (*steering, *(self.braking.corners if self.braking else ()))
+        fault = self.position_fault.corners if self.position_fault else ()
+        return (*steering, *(self.braking.corners if self.braking else ()), *fault)
 
     @property
     def longest_step(self) -> Number:
@@ -95,7 +100,7 @@ class Driver(NamedTuple):
     def act(self, route: Route, front_axle: Number, time: Number, state: State) -> tuple[Instant, dict[int, Number]]:
         """What the driver does, and the slopes of the states that say where the vehicle is."""
         if self.steering.follows_path:
-            steer, slopes = self._follow(route, front_axle, state)
+            steer, slopes = self._follow(route, front_axle, time, state)
             heading = state[layout.HEADING] + route.heading_at(state[layout.DISTANCE])
         else:
             steer, heading = self._open_loop(route, time, state), state[layout.HEADING]
@@ -124,7 +129,7 @@ class Driver(NamedTuple):
             return np.where(time < self.steer_time, self.steer * np.sin(2 * np.pi / self.steer_time * time), 0.0)
         return self.steer * route.curvature_factor * route.along(CURVATURE, state[layout.DISTANCE])
 
-    def _follow(self, route: Route, front_axle: Number, state: State) -> tuple[Number, dict[int, Number]]:
+    def _follow(self, route: Route, front_axle: Number, time: Number, state: State) -> tuple[Number, dict[int, Number]]:
         """In the Serret-Frenet frame, equations (3.22) to (3.29)."""
         offset, heading_error, yaw_rate = state[layout.Y], state[layout.HEADING], state[layout.YAW_RATE]
         forward, sideways = _ground_velocity(state)
@@ -132,6 +137,10 @@ class Driver(NamedTuple):
         progress = forward / (1 - offset * curvature)
         turning, speed = yaw_rate - curvature * progress, np.sqrt(state[layout.V_X] ** 2 + state[layout.V_Y] ** 2)
         slopes = {layout.DISTANCE: progress, layout.Y: sideways, layout.HEADING: turning}
+        if self.position_fault is not None:
+            offset = offset + self.position_fault.at(time)
+        if self.heading_error is not None:
+            heading_error = heading_error + self.heading_error
         if self.steering is Steering.GEOMETRIC:
             # Aim the front wheels at the point of the path that lies one preview time ahead of them.
             x, y, _ = route.chord(state[layout.DISTANCE], front_axle + speed * self.preview)

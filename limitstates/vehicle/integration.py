@@ -80,6 +80,12 @@ def first_samples(job: Job) -> tuple[tuple[Number, ...], ...]:
     return tuple(signals[name] for name in job.traced)
 
 
+def slopes_and_offsets(job: Job) -> tuple[State, tuple[Number, ...]]:
+    """At the start: the slope of each state, and the offset of each point of the outline from the path."""
+    motion, signals = _observe(job, job.batch.start_time, job.batch.state)
+    return tuple(motion.slopes.get(index, 0.0) for index in range(len(job.batch.state))), signals["across"]
+
+
 def _move(batch: Batch, time: Number, state: State) -> Motion:
     now, pose_slopes = batch.driver.act(batch.route, batch.vehicle.front_axle, time, state)
     motion = batch.vehicle.move(state, now, batch.route)

@@ -16,6 +16,7 @@ from limitstates.vehicle.disturbances import NOISE_SPACING_S, Roughness, Steerin
 from limitstates.vehicle.driver import Steering
 from limitstates.vehicle.key_values import Columns, NestedNumber, nested_numbers
 from limitstates.vehicle.loadings import BrakingKeys, WindKeys
+from limitstates.vehicle.localisation import PositionErrorKeys
 from limitstates.vehicle.paths import Alignment, PathKeys, alignment_of
 from limitstates.vehicle.piecewise import Repeating
 from limitstates.vehicle.truck import Positive, Speed
@@ -30,7 +31,14 @@ _LONGEST_HORIZON_S = 1e5
 # Without a horizon, a run lasts the thesis' 10 s, or until the vehicle has settled after all that it is to do.
 _USUAL_HORIZON_S, _SETTLING_S, _LONGEST_BRAKING_S = 10.0, 3.0, 30.0
 # A draw below 0 of these is no braking, or no delay. It is not a vehicle that fails.
-_AT_LEAST_ZERO = ("braking.deceleration", "braking.start", "braking.rise_time", "wind.start", "wind.rise_time")
+_AT_LEAST_ZERO: tuple[str, ...] = (
+    "braking.deceleration",
+    "braking.start",
+    "braking.rise_time",
+    "wind.start",
+    "wind.rise_time",
+)
+_AT_LEAST_ZERO += ("position_error.start", "position_error.time_to_alert")
 _SHARE_TOLERANCE = 0.011
 
 Horizon = Annotated[Variable, Measure("s", above=0, below=_LONGEST_HORIZON_S, random=True)]
@@ -92,6 +100,10 @@ class Manoeuvre(Vehicle):
     """
     preview: Annotated[float, Measure("s", least=0.1)] = 0.5
     """How far the geometric driver looks ahead."""
+    position_error: PositionErrorKeys | None = None
+    """A fault of the position that the driver steers by. The margin uses the true position."""
+    heading_error: Annotated[Variable, Measure("rad", above=-1, below=1, random=True)] | None = None
+    """The seen minus the true heading, for the whole run. It is positive to the left."""
     braking: BrakingKeys | None = None
     """A braking that takes over from the control of the speed."""
     brake_shares: list[Annotated[Variable, Measure(least=0, most=1, random=True)]] | None = None
@@ -154,6 +166,7 @@ class Manoeuvre(Vehicle):
         yield from super().nested()
         yield from nested_numbers("braking", self.braking)
         yield from nested_numbers("wind", self.wind)
+        yield from nested_numbers("position_error", self.position_error)
         for axle, share in enumerate(self.brake_shares or ()):
             yield f"brake_shares.{axle}", share, Measure(least=0, most=1)
 
@@ -210,6 +223,9 @@ class Manoeuvre(Vehicle):
             fastest = weights.max(axis=0) * speed.max()
             stopping = fastest / np.maximum(x["braking.deceleration"], fastest / _LONGEST_BRAKING_S)
             busy = np.maximum(busy, x["braking.start"] + x["braking.rise_time"] + stopping)
+        if self.position_error:
+            fault_s = x.get("position_error.time_to_alert", _USUAL_HORIZON_S)
+            busy = np.maximum(busy, x["position_error.start"] + fault_s)
         return np.maximum(busy, x["wind.start"] + x["wind.rise_time"]) if self.wind else busy
 
     def idle_keys(self) -> set[str]:
@@ -270,6 +286,9 @@ class Manoeuvre(Vehicle):
     def _road_conflicts(self) -> Iterator[tuple[str, str]]:
         if self.steering is Steering.CURVATURE and not self.alignment.curvature.any():
             yield "path", "the curvature driver needs a path with a bend."
+        for key in ("position_error", "heading_error"):
+            if dict(self)[key] is not None and not self.follows_path:
+                yield key, "needs a driver who follows a path. Give a path, with driver: geometric or pid."
         has_one_side = self.alignment.side if self.path else self.sine is None and not self._goes_straight_in_wind
         if self.superelevation is not None and not (has_one_side and (self.path or self.steer)):
             advice = "Give it for each arc of the path, or write cross_slope, which raises the left edge."
@@ -346,6 +365,10 @@ class Manoeuvre(Vehicle):
             notes.append("The run ends at the horizon. What lies further along the path plays no part.")
         if self.wind:
             notes.append("The wind acts as a side force alone, on the units that have a side.")
+        if self.position_error or self.heading_error is not None:
+            notes.append("The error corrupts the offset and the heading that the driver sees, but not their rates.")
+        if self.position_error and self.position_error.time_to_alert is None:
+            notes.append("No monitor ends the position error. What it does after the end of the run plays no part.")
         if self.road:
             notes.append(f"The road is one simulated stretch of ISO 8608 class {self.road.iso_class}.")
         if self.steering_noise:

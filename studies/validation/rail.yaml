@@ -22,3 +22,16 @@ cases:
         mean: {kind: rail.awakening, sigma: 1.5 m, correlation_time: 10 s, duration: 600 s}
     expect:
       mean.sigma_of_mean_m: [0.271686457, 1e-8]
+  Supervised braking curve on a hill:
+    source: The curve code of cesarBLG/ETCS, given the same safe deceleration
+    study:
+      analyses:
+        curve:
+          kind: rail.braking_curve
+          speed: 160 km/h
+          acceleration: 0.3 m/s^2
+          stop_at: 5 km
+          gradients: [{at: 0 m, slope: 5 ‰}, {at: 4100 m, slope: -20 ‰}, {at: 4500 m, slope: 0}]
+    expect:
+      curve.ebd_m: [1379.977, 1e-5]
+      curve.ebi_m: [1604.310, 1e-5]

@@ -13,7 +13,7 @@ from limitstates.rail.hazard.rate import SMALLEST, event_text
 from limitstates.rail.overbounds.overbound import Overbound, extrapolation_warning
 from reliab import InputError
 from reliab.extend import Floats, number_text
-from reliab.quantities import UNSTORED, Notice, Rate, Result, Trust
+from reliab.quantities import UNSTORED, Estimate, Notice, Rate, Result, Trust
 
 FAULT_FREE, UNMONITORED = "fault_free", "three_or_more"
 _PROFILE_POINTS = 200
@@ -68,6 +68,12 @@ class FusedIntegrity(Result):
     epochs: int
     consecutive: int
     profile: Profile = field(metadata=UNSTORED, repr=False, compare=False)
+
+    def number(self, name: str) -> Estimate:
+        """Only the rates are bounds. The lengths are computed exactly, so a link to one keeps its error bound."""
+        estimate = super().number(name)
+        is_exact = self.trust == Trust.BOUNDED and name.endswith("_m") and not self.corners
+        return Estimate.exact(estimate.value) if is_exact else estimate
 
 
 def _contributions(separation: Separation, limit_m: float) -> dict[str, float]:

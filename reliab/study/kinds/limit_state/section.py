@@ -1,7 +1,8 @@
 """The report section of a limit state."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Protocol, runtime_checkable
 
 from reliab.inputs import Inputs
 from reliab.margins import Margin
@@ -23,6 +24,13 @@ _CHECKS = {
 }
 
 
+@runtime_checkable
+class HasSection(Protocol):
+    """A model that adds its own tables and plots to the report."""
+
+    def section(self, inputs: Inputs, result: LimitStateResult) -> Iterable[Block]: ...
+
+
 def describe(
     result: LimitStateResult, *, margin: Margin | None, inputs: Inputs, units: dict[str, str]
 ) -> Iterator[Block]:
@@ -31,6 +39,8 @@ def describe(
     yield Text(f"Solved by the method {result.method} in {result.calls:,} calls.{ended}{index}")
     if isinstance(result, FirstPassageResult):
         yield from in_time.describe(result)
+    if isinstance(margin, HasSection):
+        yield from margin.section(inputs, result)
     yield from _design_points(result, units)
     if result.coordinates and (result.design_points or result.failures is not None):
         limit_state = LimitState(margin, inputs) if margin is not None and margin.is_cheap() else None

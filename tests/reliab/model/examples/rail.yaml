@@ -59,3 +59,7 @@ fusion:
 track choice:
   analyses:
     it: {kind: rail.track_choice, processes: [{sigma: 1 m, correlation_time: 60 s}], period: 1 s, duration: 1 min, spacing: 4 m}
+braking curve:
+  analyses: {it: {kind: rail.braking_curve, speed: 160 km/h, stop_at: 3 km, gradients: [{at: 0 m, slope: -5 ‰}]}}
+brake confidence:
+  analyses: {it: {kind: rail.brake_confidence, units: 8, loss_probability: 1e-3, scatter: 0.03}}

@@ -39,3 +39,6 @@ limit state of a combination:
       model: vehicle.static_rollover
       with: {vehicle: tanker, units: [{}, {liquid: {height: 2.1 m}}], speed: speed, radius: 90 m, superelevation: 0.05}
       method: form
+lane keeping:
+  analyses:
+    it: {kind: vehicle.lane_keeping, sigma: 0.1 m, correlation_time: 60 s, room: 0.5 m, loop: {angular_frequency: 1 /s, damping: 0.7}}

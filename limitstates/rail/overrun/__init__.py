@@ -1,0 +1,1 @@
+"""Overrun: what the train believes against what it does."""
