@@ -43,6 +43,14 @@ class Judgement:
         it.
     required_sil : int or None
         The band in which the limit lies. A result in that band can still miss the limit.
+    met_at_limit : bool
+        It is False for a band, which excludes its upper end.
+    rate_unit : str
+        The unit in which the limit on a rate was written, for reports. The numbers here are always per hour.
+    is_safety_function : bool
+        Whether a report speaks of PFDavg, PFH and a SIL band.
+    description, source : str or None
+        The notes on the target in its study.
     """
 
     of: str
@@ -58,10 +66,8 @@ class Judgement:
     required_sil: int | None = None
     note: str | None
     met_at_limit: bool = True
-    # How a report words it: the unit in which the limit on a rate was written, and whether a SIL band applies.
     rate_unit: str = "/h"
     is_safety_function: bool = False
-    # The notes on the target in its study.
     description: str | None = None
     source: str | None = None
     # The estimate with the worse answer to every open question.

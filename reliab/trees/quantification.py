@@ -102,7 +102,7 @@ def quantify(
     order: Order = "any",
     max_states: int = DEFAULT_MAX_STATES,
     runs: int = DEFAULT_RUNS,
-    rng: int | np.random.Generator = 0,
+    rng: "int | np.random.Generator" = 0,  # in quotes, so that numpy.random is loaded only if it is used
 ) -> FaultTreeResult:
     """Compute the exact probability and failure frequency of the top event.
 
