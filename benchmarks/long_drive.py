@@ -61,9 +61,8 @@ def measure(epochs, form):
         usage = os.wait4(subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL).pid, 0)[2]
         result = json.loads((folder / "run/result.json").read_text())
     seconds, sigma = usage.ru_utime + usage.ru_stime, result["analyses"]["bound"]["sigma_m"]
-    print(
-        f"{form}, {epochs:,}: {seconds:.1f} s, {usage.ru_maxrss / 1e3:.0f} MB; sigma {sigma:.2f} m, {result['verdict']}"
-    )
+    megabytes = usage.ru_maxrss * 1024 / 1e6
+    print(f"{form}, {epochs:,}: {seconds:.1f} s, {megabytes:.0f} MB; sigma {sigma:.2f} m, {result['verdict']}")
     return seconds
 
 
