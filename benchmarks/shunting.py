@@ -3,10 +3,10 @@
 A locomotive of 53 t and five wagons of 90 t brake from 25 km/h. As in that study, the locomotive's brake counts twice.
 """
 
+import numba
 import numpy as np
 
 from reliab import Normal
-from reliab.extend import kernel
 
 WAGONS = 5
 _LAWS = {"pressure": (380_000, 5000), "efficiency": (0.83, 0.02), "filling": (4, 0.33), "friction": (1, 0.025)}
@@ -18,7 +18,7 @@ def distance_m(**inputs):
     return _by_euler_steps(*columns)
 
 
-@kernel
+@numba.njit
 def _by_euler_steps(pressure, efficiency, filling, friction):
     distances = np.zeros(len(pressure))
     for run in range(len(pressure)):

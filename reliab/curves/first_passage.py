@@ -17,14 +17,14 @@ class FirstPassageCurve:
 
     times_h: Floats
     probabilities: Floats
-    step_h: float
+    spacing_h: float
     horizon_h: float
 
     fastest_per_h = 0.0
 
     @property
     def _edges_h(self) -> Floats:
-        return np.r_[0.0, self.times_h[:-1] + self.step_h, self.horizon_h]
+        return np.r_[0.0, self.times_h[:-1] + self.spacing_h, self.horizon_h]
 
     def unavailability(self, time_h: Floats) -> Floats:
         return np.interp(time_h, self.times_h, self.probabilities)

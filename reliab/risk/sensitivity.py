@@ -21,6 +21,7 @@ from reliab.risk.dependence.joint_quantifier import JointSolution
 from reliab.risk.dependence.joint_space import JointSpace
 from reliab.risk.limit_state import LimitStateAnalysis
 from reliab.solvers import LimitStateResult
+from reliab.solvers.auto.settings import SETTINGS
 from reliab.solvers.checks.batches import CHECK_CALLS, check_batches
 from reliab.solvers.limit_state import OnNan
 from reliab.solvers.sampling.mixture import Gaussian, Mixture
@@ -98,8 +99,14 @@ class SlopeSample:
             if result.design_points:
                 proposal = Mixture.around(np.array([list(point.u.values()) for point in result.design_points]))
             else:
+                # A margin's own sampler leaves no proposal. A stated number of scouts asks for the general search.
+                has_sampler = hazard.margin.union_sampler(hazard.limit_state().inputs.laws) is not None
                 found = LimitStateAnalysis(hazard.margin, hazard.inputs).solve(
-                    rng, cov=0.1, max_calls=hazard.max_calls, on_nan=hazard.settings.get("on_nan", "error")
+                    rng,
+                    cov=0.1,
+                    max_calls=hazard.max_calls,
+                    on_nan=hazard.settings.get("on_nan", "error"),
+                    scouts=SETTINGS.wide_draws if has_sampler else None,
                 )
                 proposal, calls = found.proposal, found.calls
         sample = cls([hazard], proposal, steps, rng)

@@ -122,7 +122,9 @@ class Supervision:
             notes.append(f"These are as for the default train, which is no real one: {', '.join(taken)}.")
         if not len(self.approach.edges_m):
             notes.append("The track is level.")
-        elif train.rotating_mass is None:
+            return tuple(notes)
+        notes.append("Before the first gradient, the line is taken as level. The last gradient goes on without end.")
+        if train.rotating_mass is None:
             notes.append("The rotating mass is taken as 15 % uphill and 2 % downhill.")
         return tuple(notes)
 

@@ -11,9 +11,12 @@ from limitstates.rail.hazard.error_model import ErrorModel
 from limitstates.rail.hazard.path_sampling import failing_paths
 from limitstates.rail.kinds.error_keys import ErrorKeys
 from limitstates.rail.size_limits import RAIL_WINDOW
-from reliab import InputError
+from reliab import AnalysisError, InputError
 from reliab.extend import Basis, Floats, quoted
 from reliab.margins import Model, Values
+
+# Up to this many inputs, the general searches do well, and they also give design points and importance factors.
+_FEW_INPUTS = 12
 
 
 class PositionError(Model, ErrorKeys):
@@ -44,9 +47,12 @@ class PositionError(Model, ErrorKeys):
         return self._model.margin(np.column_stack([values[name] for name in self._names]))
 
     def union_sampler(self, standard_normal: Collection[str]) -> Callable[[int, np.random.Generator], Floats] | None:
-        if len(standard_normal) != len(self._names) or self._model.consecutive > RAIL_WINDOW.value:
+        if not _FEW_INPUTS < len(standard_normal) == len(self._names) or self._model.consecutive > RAIL_WINDOW.value:
             return None
-        return failing_paths(self._model)
+        try:
+            return failing_paths(self._model)
+        except (AnalysisError, InputError):  # the general searches may still do it
+            return None
 
     def basis(self) -> Basis:
         return self._model.basis

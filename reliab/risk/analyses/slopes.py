@@ -83,6 +83,8 @@ class Slopes:
                 for place, slope in list(slopes.items()) if len(differences) == 1 else ():
                     shifted = slopes | {place: replace(slope, value=slope.value + slope.error)}
                     error += abs(self._difference(model, parameter, step, shifted) - differences[0])
+        if differences and is_on_paths:  # the two sides of a long step differ without any kink
+            return Estimate(sum(differences) / len(differences)), False
         return elasticity(differences, error) if differences else None
 
     def _difference(self, model: Model, parameter: Parameter, step: float, slopes: dict[_Place, Slope]) -> float:

@@ -30,7 +30,7 @@ from reliab.solvers.solution import Checkpoint, Failures, Solution, Stage
 
 def auto(limit_state: LimitState, *, cov: float, rng: np.random.Generator, scouts: int | None = None) -> Solution:
     """`scouts` is the size of the widened sample, which misses a region of mass m with a chance of exp(-m scouts)."""
-    if (solution := by_union(limit_state, cov=cov, rng=rng)) is not None:
+    if scouts is None and (solution := by_union(limit_state, cov=cov, rng=rng)) is not None:
         return solution
     exploration = Exploration(limit_state, rng)
     is_short = limit_state.calls_left(DEFAULT_BUDGET) < SETTINGS.small_budget

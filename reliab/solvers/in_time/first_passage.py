@@ -24,7 +24,7 @@ from reliab.solvers.solution import LimitStateResult, Solution, Stage
 
 _PATH_METHODS = ("auto", "monte_carlo")
 # The failed points whose first failed instant gives the shape of the curve, if no path was sampled.
-_CURVE_POINTS, _CURVE_POINTS_IF_SLOW = 4000, 100
+_CURVE_POINTS, _CURVE_POINTS_IF_COSTLY, _CURVE_POINTS_IF_SLOW = 4000, 400, 40
 
 
 def check_in_time(
@@ -60,7 +60,9 @@ class FirstPassage:
         self.instants, self.all_calls = instants, max_calls
         path = instants.count if self.margin.processes else self.margin.held_instants
         self.per_call = 1 if margin.is_slow() else path
-        self._curve_points = _CURVE_POINTS_IF_SLOW if margin.is_slow() else _CURVE_POINTS
+        self._curve_points = _CURVE_POINTS if margin.is_cheap() else _CURVE_POINTS_IF_COSTLY
+        if margin.is_slow():
+            self._curve_points = _CURVE_POINTS_IF_SLOW
         self._first: Ints = np.empty(0, int)
         self._weights: Floats = np.empty(0)
         self.max_calls = None

@@ -158,6 +158,8 @@ def _curve(total: Estimate, points: Ints, first: Ints, weights: Floats) -> list[
     values = total.value * np.minimum(shares, 1)
     if total.low is None or total.high is None:
         return [*map(Estimate, values[:-1].tolist()), end]
+    if total.low == total.high and len(weights) == 1:  # nothing is random
+        return [Estimate.exact(value) for value in values.tolist()]
     low, high = np.zeros(len(points)), np.full(len(points), total.high)
     for index in np.flatnonzero((squares > 0) & (shares**2 >= _LEAST_EFFECTIVE * squares)):
         share, early = shares[index], squares[index]

@@ -194,3 +194,14 @@ def test_the_published_braking_of_a_shunting_train():
     result = reliab.solve(lambda **inputs: 40 - shunting.distance_m(**inputs), shunting.INPUTS)
     assert_allclose(result.probability.value, 2.334e-4, rtol=0.1)
     assert result.calls < 20_000
+
+
+def test_the_shipped_study_is_decided_by_the_slow_approach(shipped):
+    data = reliab.Study.load(shipped("train-overrun")).to_dict()
+    del data["analyses"]["largest_alert_limit"]
+    data["analyses"]["by_speed"]["vary"]["approach_speed"]["values"] = ["30 km/h", "160 km/h"]
+    run = reliab.run(data)
+    slow, fast = (point.estimate for point in run.analyses["by_speed"].points)
+    assert slow.low > 10 * fast.high
+    # The link from the fusion keeps the error bound, without which no target is met.
+    assert run.targets["THR-1"].verdict == "met"

@@ -148,6 +148,17 @@ def test_a_tree_takes_the_curve():
         reliab.run(study(more={"both": both | {"mission_time": "20 h"}}))
 
 
+def test_two_curves_of_unlike_durations_keep_their_intervals_in_one_tree():
+    data = study()
+    data["inputs"]["y"] = WAVE
+    data["analyses"]["short"] = data["analyses"]["it"] | {"g": "5 - y", "duration": "4 h"}
+    events = {"a": {"from": "it"}, "b": {"from": "short"}}
+    tree = {"kind": "fault_tree", "mission_time": "4 h", "gates": {"top": {"or": ["a", "b"]}}, "events": events}
+    result = reliab.run(data | {"analyses": data["analyses"] | {"tree": tree}}).analyses["tree"]
+    assert result.trust == "estimated"
+    assert_allclose(result.rate.value, 2 * math.sqrt(2) * 6 / math.tau * math.exp(-12.5), rtol=0.2)
+
+
 def test_a_step_that_misses_failures_leaves_a_close_target_undecided():
     rice = math.sqrt(2) * 6 / math.tau * math.exp(-12.5)
     targets = {"close": {"of": "it", "thr": f"{0.7 * rice} /h"}, "far": {"of": "it", "thr": f"{2 * rice} /h"}}
