@@ -135,9 +135,40 @@ def learn_boundary(
     penalty: float = PENALTY,
     rng: int | np.random.Generator = 0,
 ) -> Surrogate:
-    """Model 1: an SVM of the sign of g over `box`, which gives each input's range in SI units.
+    """Learn where a margin changes its sign within a box, with a support vector machine. This is model 1 of [1]_.
 
-    It labels `first` random points, then `rounds` of `batch` near the boundary, then `tests` that only score it.
+    Parameters
+    ----------
+    g : margin
+        As `reliab.solve` takes it.
+    box : mapping of str to (float, float)
+        The range of each input, in SI units.
+    constants : mapping of str to float, optional
+        The other inputs of g.
+    max_calls, on_nan : optional
+        As for `reliab.solve`.
+    first, rounds, batch, tests : int, optional
+        It labels `first` random points. Then it labels `batch` points near the boundary in each of `rounds` rounds. At
+        last, `tests` further points only score it.
+    kernel : {"polynomial", "gaussian"}, optional
+    degree, penalty : optional
+        The degree of the polynomial kernel, and the penalty C for a point on the wrong side.
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    Surrogate
+
+    References
+    ----------
+    .. [1] Sellami (2008), doctoral thesis, Université de Nantes, chapter VI.
+
+    Examples
+    --------
+    >>> surrogate = learn_boundary("R - S", {"R": (5, 15), "S": (1, 11)})
+    >>> (surrogate.predict({"R": [12, 6], "S": 9}).g > 0).tolist()
+    [True, False]
     """
     learning = LearningSettings(first, rounds, batch, tests, kernel, degree, penalty)
     limit_state = boundary_state(as_margin(g), box, constants or {}, max_calls=max_calls, on_nan=on_nan)
@@ -210,10 +241,29 @@ def map_risk(
     penalty: float = PENALTY,
     rng: int | np.random.Generator = 0,
 ) -> RiskMap:
-    """Model 2: an SVM of the sign of β - `least_beta` over parameters of the inputs' laws.
+    """Learn for which parameters of the inputs' laws the reliability index is high enough. This is model 2 of [1]_.
 
-    `vary` is as in ``{"height": {"mean": (0.5, 2), "std": (0.01, 0.1)}}``. Each point is one call of `reliab.solve`
-    with the keywords `settings`, by default FORM. The further keywords are those of `learn_boundary`.
+    Parameters
+    ----------
+    g : margin
+        As `reliab.solve` takes it.
+    inputs : Inputs
+    vary : mapping
+        The ranges, as in ``{"height": {"mean": (0.5, 2), "std": (0.01, 0.1)}}``.
+    least_beta : float, optional
+        The reliability index that separates the two classes.
+    settings : mapping, optional
+        Keywords of `reliab.solve`, which labels each point. By default it uses FORM.
+    first, rounds, batch, tests, kernel, degree, penalty, rng : optional
+        As for `learn_boundary`.
+
+    Returns
+    -------
+    RiskMap
+
+    References
+    ----------
+    .. [1] Sellami (2008), doctoral thesis, Université de Nantes, chapter VI.
     """
     inputs = inputs if isinstance(inputs, Inputs) else Inputs(inputs)
     box, rng, settings = parameter_box(inputs, vary), np.random.default_rng(rng), {"method": "form", **(settings or {})}

@@ -16,7 +16,31 @@ Seed = int | np.random.Generator
 
 
 def latin_hypercube(count: int, dimension: int, *, rng: Seed = 0) -> Floats:
-    """Points of [-1, 1]ⁿ, one in each of `count` slices of every axis; of several such designs, the most spread."""
+    """Spread points so that each of `count` slices of every axis holds one [1]_.
+
+    Of several such designs, it takes the one whose points lie farthest apart.
+
+    Parameters
+    ----------
+    count, dimension : int
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    ndarray
+        One row for each point, with values from -1 to 1.
+
+    References
+    ----------
+    .. [1] McKay, Beckman and Conover (1979), A comparison of three methods for selecting values of input variables in
+       the analysis of output from a computer code, Technometrics 21.
+
+    Examples
+    --------
+    >>> latin_hypercube(10, 3).shape
+    (10, 3)
+    """
     from scipy.spatial.distance import pdist
 
     _require_counts(count=count, dimension=dimension)
@@ -30,7 +54,31 @@ def latin_hypercube(count: int, dimension: int, *, rng: Seed = 0) -> Floats:
 
 
 def sobol(count: int, dimension: int, *, rng: Seed = 0) -> Floats:
-    """The first points of a scrambled Sobol sequence in [-1, 1]ⁿ. A power of two of them is the most even."""
+    """Take the first points of a scrambled Sobol sequence [1]_.
+
+    Parameters
+    ----------
+    count : int
+        A power of two gives the most even spread.
+    dimension : int
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    ndarray
+        One row for each point, with values from -1 to 1.
+
+    References
+    ----------
+    .. [1] Sobol (1967), On the distribution of points in a cube and the approximate evaluation of integrals, USSR
+       Computational Mathematics and Mathematical Physics 7.
+
+    Examples
+    --------
+    >>> sobol(16, 2).shape
+    (16, 2)
+    """
     from scipy.stats import qmc
 
     _require_counts(count=count, dimension=dimension)
@@ -38,7 +86,25 @@ def sobol(count: int, dimension: int, *, rng: Seed = 0) -> Floats:
 
 
 def star(dimension: int, *, radii: Sequence[float] = (1.0,), interactions: bool = False) -> Floats:
-    """The centre and ± each radius on every axis; with `interactions`, a point between every two axes too."""
+    """Take the centre, and the points at plus and minus each radius on every axis.
+
+    Parameters
+    ----------
+    dimension : int
+    radii : sequence of float, optional
+    interactions : bool, optional
+        Also take a point between every two axes.
+
+    Returns
+    -------
+    ndarray
+        One row for each point.
+
+    Examples
+    --------
+    >>> star(2).shape
+    (5, 2)
+    """
     _require_counts(dimension=dimension)
     _require_radii(radii)
     axes = np.eye(dimension)
@@ -48,7 +114,31 @@ def star(dimension: int, *, radii: Sequence[float] = (1.0,), interactions: bool 
 
 
 def potential_field(count: int, dimension: int, *, radii: Sequence[float] = (1.0,), rng: Seed = 0) -> Floats:
-    """The centre, and on each sphere `count` points that have repelled each other: Sellami (2008), section V.1.5."""
+    """Spread points on spheres, by letting them repel each other [1]_.
+
+    Parameters
+    ----------
+    count : int
+        The number of points on each sphere.
+    dimension : int
+    radii : sequence of float, optional
+    rng : int or numpy.random.Generator, optional
+        The source of random numbers. The same seed gives the same result.
+
+    Returns
+    -------
+    ndarray
+        One row for the centre, and one for each point.
+
+    References
+    ----------
+    .. [1] Sellami (2008), doctoral thesis, Université de Nantes, section V.1.5.
+
+    Examples
+    --------
+    >>> potential_field(6, 3).shape
+    (7, 3)
+    """
     _require_counts(count=count, dimension=dimension)
     _require_radii(radii)
     if dimension == 1:  # its sphere has only two points

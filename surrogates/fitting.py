@@ -27,10 +27,35 @@ def fit_surrogate(
     method: Method = "kriging",
     kernel: Kernel = "gaussian",
 ) -> Surrogate:
-    """Fit to a CSV or .xlsx file, or to a mapping of arrays, with one column for each input and one called ``g``.
+    """Fit a surrogate to runs that you have made already.
 
-    With `inputs`, the columns must be just these. `kernel` is that of an SVM. The result's `scores` say how well it
-    predicts runs that were left out.
+    Parameters
+    ----------
+    runs : path or mapping of str to array_like
+        A CSV or .xlsx file, or its columns. It has one column for each input, and one called ``g``.
+    inputs : sequence of str, optional
+        The columns must then be exactly these, and ``g``.
+    method : {"kriging", "svm", "response_surface"}, optional
+        Kriging is the Gaussian process of [1]_.
+    kernel : {"gaussian", "polynomial"}, optional
+        That of a support vector machine.
+
+    Returns
+    -------
+    Surrogate
+        Its `scores` say how well it predicts runs that were left out.
+
+    References
+    ----------
+    .. [1] Rasmussen and Williams (2006), Gaussian Processes for Machine Learning, MIT Press.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> x = np.linspace(0, 4, 12)
+    >>> surrogate = fit_surrogate({"x": x, "g": 3 - x})
+    >>> (surrogate.predict({"x": [2, 3.5]}).g > 0).tolist()
+    [True, False]
     """
     if isinstance(inputs, Inputs):
         names, optional = list(inputs.laws), list(inputs.constants)

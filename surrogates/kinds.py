@@ -67,9 +67,13 @@ class FitKind(Kind, TableKeys):
     """A surrogate from a table of runs, and the probability of failure on it."""
 
     inputs: Annotated[list[str], Field(min_length=1)] | None = None
+    """The inputs that the table has columns for. By default these are all random inputs of the study."""
     method: Method = "kriging"
+    """The kind of surrogate. A response surface is one quadratic over all runs."""
     kernel: Kernel = "gaussian"
+    """The kernel of a support vector machine."""
     demands: PerHour | None = None
+    """How often the system is put to the test. The result then has a rate."""
 
     def prepare(self, scope: Scope) -> Task:
         names = self.inputs or list(scope.inputs.laws)
@@ -99,13 +103,21 @@ class _OverBox(LimitStateKeys):
     """The keys of a limit state, and those of the learning."""
 
     method: str | dict[str, Any] = "form"
+    """The method that solves the limit state: on the classifier for a boundary, and at each point for a risk map."""
     first: int = 10
+    """The number of random points that are labelled first."""
     rounds: int = 10
+    """The number of rounds in which points near the boundary are added."""
     batch: int = 5
+    """The number of points in each round."""
     tests: int = 50
+    """The number of further points that only score the classifier."""
     kernel: Kernel = "polynomial"
+    """The kernel of the support vector machine."""
     degree: int = DEGREE
+    """The degree of the polynomial kernel."""
     penalty: Annotated[float, Measure(above=0)] = PENALTY
+    """The penalty C for a point on the wrong side."""
 
     @property
     def learning(self) -> dict[str, Any]:
@@ -124,6 +136,7 @@ class BoundaryKind(_OverBox):
     """An SVM of the limit state over a box of its inputs, and the probability of failure on it."""
 
     box: dict[str, Range]
+    """The range of each random input, as [low, high]."""
 
     def prepare(self, scope: Scope) -> Task:
         hazard, problems, box = self.limit_state(scope), Problems(), {}
@@ -162,8 +175,11 @@ class RiskMapKind(_OverBox):
     """An SVM of where the reliability index is high enough, over parameters of the inputs' laws."""
 
     vary: dict[str, dict[str, Range]]
+    """For some random inputs, a range of their `mean`, of their `std`, or of both."""
     least_beta: Annotated[float, Measure()] = 3.0
+    """The map separates the points at which the reliability index is above this one from the others."""
     first: int = 20
+    """The number of random points that are labelled first."""
 
     def prepare(self, scope: Scope) -> Task:
         hazard, problems = self.limit_state(scope), Problems()

@@ -18,7 +18,9 @@ class SavedSurrogate(Model):
     """It reads the inputs that have the names it was made for. `outside` says what to do beyond its training box."""
 
     file: InputFile
+    """The file that a run or `Surrogate.save` has written."""
     outside: Literal["extrapolate", "fail"] = "extrapolate"
+    """What a point outside the range of the training runs gives: a warning, or a failure."""
 
     @cached_property
     def _surrogate(self) -> Surrogate:

@@ -18,7 +18,16 @@ from surrogates.surrogate import FORMAT_MARK, FORMAT_VERSION, METHODS, Fit, Surr
 
 
 def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
-    """Read what `Surrogate.save` or ``reliab run`` wrote."""
+    """Read a surrogate that `Surrogate.save` or ``reliab run`` has written.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Surrogate
+    """
 
     def refusal(message: str) -> InputError:
         return InputError(Problem(message, file=str(path)))

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 import reliab
 from docs import key_pages
 from reliab import plugins
+from reliab.keys.descriptions import descriptions
 from tests.release import surface
 
 ROOT = Path(__file__).parents[1]
@@ -92,3 +93,8 @@ def test_the_scripts_of_the_manual_pass_mypy_strict(tmp_path):
     options = ["--strict", "--follow-imports=silent", "--config-file=", f"--cache-dir={ROOT / '.mypy_cache/scripts'}"]
     output, errors, status = api.run([*options, *map(str, tmp_path.glob("*.py"))])
     assert status == 0, output + errors
+
+
+def test_every_study_key_has_a_meaning():
+    groups = [group for keys in key_pages.owners().values() for group in (keys, *dict(key_pages.nested(keys)).values())]
+    assert not [(g.__name__, key) for g in groups for key in key_pages.fields(g) if key not in descriptions(g)]

@@ -42,8 +42,7 @@ def estimate_spectrum(distance_m: Floats, elevation_m: Floats) -> RoadSpectrum:
     """Estimate the spectrum of a road profile, and its class of roughness.
 
     The method is Welch's, with a Hamming window [1]_. The spectrum is taken of the slope, and then divided by the gain
-    of
-    the difference. So the grade and long waves do not leak into it.
+    of the difference. So the grade and long waves do not leak into it.
 
     Parameters
     ----------

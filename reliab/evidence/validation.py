@@ -44,7 +44,19 @@ class Validation:
 
 
 def validate(*, out: str | os.PathLike[str] | None = None, progress: Listener | None = None) -> Validation:
-    """Run every reference case. With `out`, write validation.html and validation.json to that folder."""
+    """Run the shipped reference cases, to show that this installation gives the known results.
+
+    Parameters
+    ----------
+    out : str or path, optional
+        A folder for the files validation.html and validation.json.
+    progress : callable, optional
+        As for `reliab.run`.
+
+    Returns
+    -------
+    Validation
+    """
     checks: list[Check] = []
     covered = set()
     for path in sorted((STUDIES / "validation").glob("*.yaml")):

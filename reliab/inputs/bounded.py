@@ -22,7 +22,15 @@ from reliab.quantities.arrays import Floats
 
 
 class Uniform(Law):
-    """Uniform law between `low` and `high`."""
+    """The uniform law.
+
+    Parameters
+    ----------
+    low, high : float
+        The bounds.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"low": 1, "high": 1}
 
@@ -60,7 +68,15 @@ class Uniform(Law):
 
 
 class Triangular(Law):
-    """Triangular law from `low` over `mode` to `high`."""
+    """The triangular law.
+
+    Parameters
+    ----------
+    low, mode, high : float
+        The lowest, the likeliest and the highest value.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"low": 1, "mode": 1, "high": 1}
 
@@ -106,7 +122,19 @@ class Triangular(Law):
 
 
 class Beta(Law):
-    """Beta law between `low` and `high` (by default 0 and 1), from `mean` and `std` or from `alpha` and `beta`."""
+    """The beta law, between two bounds.
+
+    Parameters
+    ----------
+    mean, std : float
+        The mean and the standard deviation.
+    alpha, beta : float
+        The two shapes. Give these in the place of `mean` and `std`.
+    low, high : float, optional
+        The bounds.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"mean": 1, "std": 1, "alpha": 0, "beta": 0, "low": 1, "high": 1}
 

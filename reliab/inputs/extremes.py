@@ -23,7 +23,17 @@ _GUMBEL_STD = math.pi / math.sqrt(6)
 
 
 class Gumbel(Law):
-    """Gumbel law of maxima, from `mean` and `std` or from `location` and `scale`."""
+    """The Gumbel law of maxima, as of the largest load in a year.
+
+    Parameters
+    ----------
+    mean, std : float
+        The mean and the standard deviation.
+    location, scale : float
+        The mode, and the width. Give these in the place of `mean` and `std`.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"mean": 1, "std": 1, "location": 1, "scale": 1}
 
@@ -61,7 +71,17 @@ class Gumbel(Law):
 
 
 class Weibull(Law):
-    """Two-parameter Weibull law, from `mean` and `std` or from `shape` and `scale`."""
+    """The Weibull law. With a `shift` it is the law with three parameters.
+
+    Parameters
+    ----------
+    mean, std : float
+        The mean and the standard deviation.
+    shape, scale : float
+        The exponent, and the value below which 63 % lie. Give these in the place of `mean` and `std`.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"mean": 1, "std": 1, "shape": 0, "scale": 1}
     _sign: ClassVar = 1
@@ -96,15 +116,34 @@ class Weibull(Law):
 
 
 class Frechet(Weibull):
-    """Fréchet law, that of an inverse Weibull variable, from `mean` and `std` or from `shape` and `scale`."""
+    """The Fréchet law, which is that of one over a Weibull variable. Its upper tail is heavy.
+
+    Parameters
+    ----------
+    mean, std : float
+        The mean and the standard deviation.
+    shape, scale : float
+        The exponent of the tail, and the scale. Give these in the place of `mean` and `std`.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     _sign: ClassVar = -1
 
 
 class GEV(Law):
-    """Generalised extreme value law, from `shape` with `mean` and `std` or with `location` and `scale`.
+    """The generalised extreme value law.
 
-    A positive `shape` gives a heavy upper tail; `scipy.stats.genextreme` uses the opposite sign.
+    Parameters
+    ----------
+    shape : float
+        A positive shape gives a heavy upper tail. ``scipy.stats.genextreme`` uses the opposite sign.
+    mean, std : float
+        The mean and the standard deviation.
+    location, scale : float
+        The centre and the width. Give these in the place of `mean` and `std`.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
     """
 
     unit_powers: ClassVar = {"shape": 0, "mean": 1, "std": 1, "location": 1, "scale": 1}

@@ -130,7 +130,31 @@ class LawFit:
 
 
 def fit_law(values: ArrayLike, dist: str) -> LawFit:
-    """Fit the law named `dist`; "best" takes the one with the lowest AIC. Laws of positive values start at 0."""
+    """Fit a law to measured values, by maximum likelihood.
+
+    Parameters
+    ----------
+    values : array_like
+        In SI units.
+    dist : str
+        The name of the law, such as "gumbel". "best" takes the one with the lowest value of Akaike's criterion [1]_. A
+        law of positive values starts at 0.
+
+    Returns
+    -------
+    LawFit
+        It can stand wherever a law does. Its `p_value` tells how well the law fits.
+
+    References
+    ----------
+    .. [1] Akaike (1974), A new look at the statistical model identification, IEEE Transactions on Automatic Control 19.
+
+    Examples
+    --------
+    >>> fit = fit_law([9, 10, 11] * 10, "normal")
+    >>> round(fit.law.mean, 6)
+    10.0
+    """
     if not isinstance(dist, str) or dist not in (*FITTED, "best"):
         raise InputError(f"cannot fit {quoted(dist)}. {suggest(dist, [*FITTED, 'best'])}", "dist")
     try:

@@ -23,7 +23,20 @@ from reliab.quantities.arrays import Floats
 
 
 class Normal(Law):
-    """Normal law."""
+    """The normal law.
+
+    Parameters
+    ----------
+    mean, std : float
+        The mean and the standard deviation.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+
+    Examples
+    --------
+    >>> float(round(Normal(mean=10, std=2).sf(16), 5))
+    0.00135
+    """
 
     unit_powers: ClassVar = {"mean": 1, "std": 1}
 
@@ -52,7 +65,22 @@ class Normal(Law):
 
 
 class Lognormal(Law):
-    """Lognormal law, from its own `mean` and `std` or from those of its logarithm."""
+    """The law of a positive input whose logarithm is normal.
+
+    Parameters
+    ----------
+    mean, std : float
+        The mean and the standard deviation.
+    log_mean, log_std : float
+        The mean and the standard deviation of the logarithm. Give these in the place of `mean` and `std`.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+
+    Examples
+    --------
+    >>> float(round(Lognormal(log_mean=0, log_std=1).ppf(0.5), 6))
+    1.0
+    """
 
     unit_powers: ClassVar = {"mean": 1, "std": 1, "log_mean": 0, "log_std": 0}
 
@@ -95,7 +123,15 @@ class Lognormal(Law):
 
 
 class Exponential(Law):
-    """Exponential law, from its `rate` or its `mean`."""
+    """The exponential law.
+
+    Parameters
+    ----------
+    rate, mean : float
+        Give one. Each is one over the other.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"rate": -1, "mean": 1}
 
@@ -122,7 +158,15 @@ class Exponential(Law):
 
 
 class Rayleigh(Law):
-    """Rayleigh law, from its `scale` (the mode) or its `mean`."""
+    """The Rayleigh law, as of the length of a normal error in the plane.
+
+    Parameters
+    ----------
+    scale, mean : float
+        Give one. The scale is the mode.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"scale": 1, "mean": 1}
 
@@ -150,7 +194,17 @@ class Rayleigh(Law):
 
 
 class Gamma(Law):
-    """Gamma law, from `mean` and `std` or from `shape` and `scale`."""
+    """The gamma law.
+
+    Parameters
+    ----------
+    mean, std : float
+        The mean and the standard deviation.
+    shape, scale : float
+        Their product is the mean. Give these in the place of `mean` and `std`.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"mean": 1, "std": 1, "shape": 0, "scale": 1}
 
@@ -183,7 +237,19 @@ class Gamma(Law):
 
 
 class Student(Law):
-    """Student's law with `dof` degrees of freedom, from `mean` and `std` or from `location` and `scale`."""
+    """Student's law. Its tails are heavier than those of the normal law.
+
+    Parameters
+    ----------
+    dof : float
+        The degrees of freedom.
+    mean, std : float
+        The mean and the standard deviation.
+    location, scale : float
+        The centre and the width. Give these in the place of `mean` and `std`.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+    """
 
     unit_powers: ClassVar = {"dof": 0, "mean": 1, "std": 1, "location": 1, "scale": 1}
 

@@ -20,10 +20,23 @@ _ORDER = ("mean", "std", "skewness", "kurtosis")
 
 
 class MaxEntropy(Law):
-    """The least informative law between `low` and `high` with these moments: p(x) ∝ exp(-λ₁x - λ₂x² - ...).
+    """The least informative law with some bounds and moments [1]_.
 
-    Either bound may be left out. The moments are `mean`, `std`, `skewness` and `kurtosis` (3 for a normal law), as
-    far as they are known; the last two need both bounds. Jaynes (1957); Sellami (2008), equations 4.13 to 4.21.
+    Its density is proportional to exp(-λ₁x - λ₂x² - ...).
+
+    Parameters
+    ----------
+    low, high : float, optional
+        The bounds. Either may be left out.
+    mean, std, skewness, kurtosis : float, optional
+        As far as they are known. The last two need both bounds. A normal law has a kurtosis of 3.
+    truncate, shift, largest_of, smallest_of : optional
+        As for every `Law`.
+
+    References
+    ----------
+    .. [1] Jaynes (1957), Information theory and statistical mechanics, Physical Review 106. The equations are 4.13 to
+       4.21 of Sellami (2008).
     """
 
     unit_powers: ClassVar = {"low": 1, "high": 1, "mean": 1, "std": 1, "skewness": 0, "kurtosis": 0}

@@ -100,8 +100,7 @@ def apportion(
     """Share a tolerable hazard rate (THR) among the branches of a fault tree.
 
     The branches get the largest rates, in the ratio of their weights, at which the exact tree still meets the THR.
-    Under
-    an OR, each gets its part of the THR. Under an AND, a share can be far above the THR.
+    Under an OR, each gets its part of the THR. Under an AND, a share can be far above the THR.
 
     Parameters
     ----------

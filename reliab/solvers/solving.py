@@ -92,6 +92,14 @@ def solve(
     rng : int or numpy.random.Generator
     workers, cache, progress, cancel
         As for `reliab.run`. A cache needs g from `reliab.simulator`, whose files tell when it has changed.
+
+    Examples
+    --------
+    >>> import reliab
+    >>> inputs = {"R": reliab.Normal(mean=10, std=1), "S": reliab.Normal(mean=5, std=1)}
+    >>> result = reliab.solve("R - S", inputs)
+    >>> print(f"{result.probability:.0e}", result.trust)
+    2e-04 estimated
     """
     run_method = find_method(method, options)
     if isinstance(max_calls, float) and max_calls.is_integer():  # as in max_calls=1e6

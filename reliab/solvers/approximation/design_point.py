@@ -55,11 +55,47 @@ def search_design_point(
     tolerance: float = 1e-4,
     max_iterations: int = 100,
 ) -> DesignPointSearch:
-    """The point of H = 0 that is locally nearest the origin, or `NoDesignPoint`; never a mere last iterate.
+    """Find the point of a limit state that is locally nearest to the origin of standard normal space.
 
-    "hlrf" is the plain iteration of Hasofer and Lind (1974) and Rackwitz and Fiessler (1978), at 2n + 1 calls a step.
-    "ihlrf" damps each step on the merit ½‖u‖² + c|H| (Zhang and Der Kiureghian, 1995). Where that stalls, as on a
-    corner, it goes on with cutting planes. A warm start is a `start` at the previous design point.
+    If the search does not converge, it raises `NoDesignPoint`. It never returns a mere last step.
+
+    Parameters
+    ----------
+    h : callable
+        The margin, for rows of standard normal space.
+    start : ndarray
+        For a warm start, pass an earlier design point.
+    algorithm : {"ihlrf", "hlrf"}, optional
+        "hlrf" is the plain iteration of [1]_ and [2]_, which takes 2n + 1 calls a step. "ihlrf" damps each step [3]_.
+        Where that stalls, as on a corner, it goes on with cutting planes.
+    exact : callable, optional
+        Gives the exact gradient, so that no differences are needed.
+    step : float, optional
+        The step of the differences.
+    central : bool, optional
+        Whether the differences are central.
+    tolerance : float, optional
+        The search ends when the point moves less than this.
+    max_iterations : int, optional
+
+    Returns
+    -------
+    DesignPointSearch
+
+    References
+    ----------
+    .. [1] Hasofer and Lind (1974), Exact and invariant second-moment code format, Journal of the Engineering Mechanics
+       Division 100.
+    .. [2] Rackwitz and Fiessler (1978), Structural reliability under combined random load sequences, Computers &
+       Structures 9.
+    .. [3] Zhang and Der Kiureghian (1995), Two improved algorithms for reliability analysis, in Reliability and
+       Optimization of Structural Systems.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> round(search_design_point(lambda u: 5 - 3 * u[:, 0] - 4 * u[:, 1], np.zeros(2)).beta, 6)
+    1.0
     """
     probe = _Probe(h, exact, step, central)
     u = np.array(start, dtype=float)

@@ -82,7 +82,16 @@ def spread_starts(dimension: int, count: int, rng: np.random.Generator) -> Float
 def approximation_notices(
     method: str, points: Sequence[DesignPointSearch], *, combined: bool = False
 ) -> tuple[Notice, ...]:
-    """The warnings of a method that rests on these design points. `combined` says that it counts them all."""
+    """Give the warnings of a method that rests on design points.
+
+    Parameters
+    ----------
+    method : str
+        Its name, for the text.
+    points : sequence of DesignPointSearch
+    combined : bool, optional
+        Whether the method counts all of them, and not only the nearest.
+    """
     notices = [Notice("no_error_bound", f'{method} has no error bound. Use the method "auto" for an interval.')]
     if not combined and len(points) > 1 and ndtr(-abs(points[1].beta)) > 0.01 * ndtr(-abs(points[0].beta)):
         message = f"{len(points)} design points were found, and the value counts only the nearest."

@@ -35,7 +35,24 @@ def hessian(h: Batched, u: Floats, step: float = 0.1) -> Floats:
 
 
 def curvatures(gradient: Floats, hessian: Floats) -> Floats:
-    """The main curvatures of H = 0; a positive one makes the failure region smaller than the half-space."""
+    """Compute the main curvatures of a limit state at a design point.
+
+    Parameters
+    ----------
+    gradient, hessian : ndarray
+        Of the margin there, in standard normal space.
+
+    Returns
+    -------
+    ndarray
+        A positive curvature makes the region of failure smaller than the half-space.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> curvatures(np.array([0.0, -1.0]), np.diag([0.4, 0.0])).round(6).tolist()
+    [0.4]
+    """
     if not np.isfinite(hessian).all():
         raise AnalysisError("g is not finite all around the design point, so it has no curvature. Use sampling.")
     tangents = np.linalg.svd(gradient[None])[2][1:]
@@ -43,7 +60,27 @@ def curvatures(gradient: Floats, hessian: Floats) -> Floats:
 
 
 def second_order(beta: float, kappa: Floats, formula: SecondOrder = "breitung") -> float:
-    """The probability by Breitung (1984), Hohenbichler and Rackwitz (1988) or Tvedt's three terms (1983)."""
+    """Correct the first-order probability for the curvatures of the limit state.
+
+    Parameters
+    ----------
+    beta : float
+        The reliability index.
+    kappa : ndarray
+        The main curvatures.
+    formula : {"breitung", "hohenbichler", "tvedt"}, optional
+        That of [1]_, of Hohenbichler and Rackwitz (1988), or the three terms of Tvedt (1983).
+
+    References
+    ----------
+    .. [1] Breitung (1984), Asymptotic approximations for multinormal integrals, Journal of Engineering Mechanics 110.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> print(f"{second_order(3.0, np.array([1.0])):.2e}")
+    6.75e-04
+    """
     if beta < 0:
         return 1 - second_order(-beta, -kappa, formula)
     if not (tail := float(ndtr(-beta))):

@@ -57,7 +57,22 @@ class ScaledSigmaSample:
 def sample_scaled_sigma(
     limit_state: LimitState, count: int, rng: np.random.Generator, scale: float = WIDENING, spared: Floats | None = None
 ) -> ScaledSigmaSample:
-    """Along the orthonormal axes `spared`, the draws keep the spread of the inputs."""
+    """Search for regions of failure, with a sample that is wider than the inputs.
+
+    Parameters
+    ----------
+    limit_state : LimitState
+    count : int
+    rng : numpy.random.Generator
+    scale : float, optional
+        The factor on the standard deviations.
+    spared : ndarray, optional
+        Orthonormal axes along which the draws keep the spread of the inputs.
+
+    Returns
+    -------
+    ScaledSigmaSample
+    """
     dimension = limit_state.dimension
     axes = np.empty((0, dimension)) if spared is None else spared
     law = Gaussian(np.zeros(dimension), axes, np.ones(len(axes)), scale)

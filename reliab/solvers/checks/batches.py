@@ -17,7 +17,19 @@ _SLACK = 1e-4
 
 
 def check_batches(limit_state: LimitState, rng: np.random.Generator) -> tuple[Stage, ...]:
-    """Evaluate one point beside each of two others. If the values differ, the function gets one point at a time."""
+    """Find out whether a function mixes the points of an array. If it does, it gets one point at a time from then on.
+
+    One point is evaluated beside each of two others, and its two values are compared.
+
+    Parameters
+    ----------
+    limit_state : LimitState
+    rng : numpy.random.Generator
+
+    Returns
+    -------
+    tuple of Stage
+    """
     margin = limit_state.margin
     if not isinstance(margin, Function | PythonCode) or limit_state.calls_left(_LEAST_BUDGET) < _LEAST_BUDGET:
         return ()

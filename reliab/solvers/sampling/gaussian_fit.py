@@ -19,7 +19,22 @@ _FOLDS = 4
 
 
 def fit_gaussian(u: Floats, weights: Floats, prior: Gaussian, *, independent_share: float = 1.0) -> Gaussian:
-    """`prior` is the previous fit. Points of Markov chains count only by their `independent_share`."""
+    """Fit a normal law to weighted points, as a part of a proposal for importance sampling.
+
+    Parameters
+    ----------
+    u : ndarray
+        One row for each point of standard normal space.
+    weights : ndarray
+    prior : Gaussian
+        The previous fit.
+    independent_share : float, optional
+        The points of Markov chains count only by this share.
+
+    Returns
+    -------
+    Gaussian
+    """
     count = max(effective_count(weights) * independent_share, 1.0)
     kept = weights > 1e-6 * weights.max()
     u, weights = u[kept], weights[kept] / weights[kept].sum()

@@ -87,7 +87,22 @@ def log_sum(logs: Floats) -> Floats:
 
 
 def effective_count(weights: Floats) -> float:
-    """(Σw)² / Σw², after Kish (1965)."""
+    """Compute the effective size of a weighted sample [1]_, which is (Σw)² / Σw².
+
+    Parameters
+    ----------
+    weights : ndarray
+
+    References
+    ----------
+    .. [1] Kish (1965), Survey Sampling, Wiley.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> round(effective_count(np.array([1.0, 1.0, 0.0])), 6)
+    2.0
+    """
     if not weights.any():
         return 0.0
     weights = weights / weights.max()

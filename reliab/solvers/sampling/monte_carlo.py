@@ -23,7 +23,28 @@ def monte_carlo(limit_state: LimitState, *, cov: float, rng: np.random.Generator
 def count_failures(
     limit_state: LimitState, cov: float, rng: np.random.Generator, *, budget: int, before: tuple[int, int] = (0, 0)
 ) -> Solution:
-    """`before` holds the failures and the size of an earlier sample that this one goes on from."""
+    """Estimate a probability by plain Monte Carlo, with the interval of [1]_.
+
+    Parameters
+    ----------
+    limit_state : LimitState
+    cov : float
+        Sampling stops at this coefficient of variation.
+    rng : numpy.random.Generator
+    budget : int
+        The most calls.
+    before : (int, int), optional
+        The failures and the size of an earlier sample, from which this one goes on.
+
+    Returns
+    -------
+    Solution
+
+    References
+    ----------
+    .. [1] Clopper and Pearson (1934), The use of confidence or fiducial limits illustrated in the case of the binomial,
+       Biometrika 26.
+    """
     (failures, samples), dimension = before, limit_state.dimension
     stopped_by, error, needed, in_bulk = "max_calls", np.inf, 0.0, False
     kept = np.empty((0, dimension))

@@ -20,7 +20,15 @@ def batch_size(wanted: float, left: int, dimension: int) -> int:
 
 
 def budget_notices(stopped_by: str, error: float, cov: float) -> tuple[Notice, ...]:
-    """The warning for a sample whose coefficient of variation `error` stayed above `cov`."""
+    """Give the warning for a sample that ended before it reached its precision.
+
+    Parameters
+    ----------
+    stopped_by : str
+        "cov" or "max_calls".
+    error, cov : float
+        The coefficient of variation that was reached, and the one that was asked for.
+    """
     if stopped_by == "cov" or error <= cov:
         return ()
     message = f"The calls ran out at a coefficient of variation of {error:.2g}, not {cov:g}. Raise max_calls."

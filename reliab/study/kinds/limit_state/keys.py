@@ -59,16 +59,31 @@ class LimitStateKeys(Kind, SimulatorKeys):
     """The keys of a margin and of its solver. A kind that works on a limit state can extend them."""
 
     g: _GivenMargin | None = None
+    """The margin, as a formula of the inputs in SI units. The system fails where it is 0 or less."""
     model: str | None = None
+    """The name of a model that gives the margin, such as vehicle.rollover."""
     with_: Annotated[dict[str, Any] | None, Field(alias="with")] = None
+    """The keys of that model."""
     method: str | dict[str, Any] = "auto"
+    """The name of a method, or a mapping with its `name` and its options."""
     cov: Annotated[float, Measure(above=0, below=1, is_setting=True)] = DEFAULT_COV
+    """Sampling stops at this coefficient of variation. The 95 % interval then reaches about twice this share to each
+    side.
+    """
     max_calls: Annotated[float, Measure(least=1, is_setting=True)] | None = None
+    """The most evaluations of the margin."""
     cost: Cost | None = None
+    """For auto. Write high if the margin is slow, so that calls are what matters. That is the default for a command and
+    an FMU.
+    """
     on_nan: OnNan = "error"
+    """What it means if the margin is not a number. With safe, the result is at best approximate."""
     demands: PerHour | None = None
+    """How often the system is put to the test. The result then has a rate."""
     cross_check: Engine | None = None
+    """Solve the problem with that engine too, and compare."""
     characteristic: dict[str, Any] | None = None
+    """A characteristic value or {fractile: p} for some inputs. The result then has partial factors."""
 
     def limit_state(self, scope: Scope) -> LimitStateAnalysis:
         """The checked margin, with its inputs and the keywords of `solve`."""
