@@ -19,6 +19,7 @@ myst_heading_anchors = 3
 autodoc_default_options = {"members": True, "inherited-members": True, "member-order": "bysource"}
 autodoc_typehints = "none"  # the docstrings give the types, with their units
 napoleon_use_param = False  # its links would take a word such as "name" for some class's field
+napoleon_use_ivar = True  # autodoc lists the fields too, and each may be described only once
 default_role = "literal"
 html_show_copyright = False
 html_theme = "furo"
@@ -44,7 +45,13 @@ def keep_bars_as_text(app, what, name, thing, options, lines):
     lines[:] = [re.sub(r"`+[^`]*`+|(\|)", lambda found: r"\|" if found[1] else found[0], line) for line in lines]
 
 
+def keep_citations_local(app, what, name, thing, options, lines):
+    """Each docstring numbers its references from 1. As footnotes of one page, they would clash."""
+    lines[:] = [re.sub(r"(\[\d+\])_", r"\1", re.sub(r"^\.\. (\[\d+\])", r"-  \1", line)) for line in lines]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", keep_citations_local)
     app.connect("autodoc-process-docstring", keep_bars_as_text)
     app.connect("autodoc-skip-member", hide_internal_members)
     app.connect("autodoc-process-signature", hide_internal_arguments)

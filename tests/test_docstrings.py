@@ -26,3 +26,14 @@ def test_an_example(example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     report = []
     assert not doctest.DocTestRunner().run(example, out=report.append).failed, "".join(report)
+
+
+def test_the_public_functions_are_documented():
+    functions = [thing for thing in public_things() if inspect.isfunction(thing)]
+
+    def share_with(section, among=functions):
+        return sum(f"{section}\n---" in inspect.getdoc(function) for function in among) / len(among)
+
+    assert share_with("Parameters", [f for f in functions if inspect.signature(f).parameters]) >= 0.95
+    assert share_with("Examples") >= 0.5
+    assert share_with("References") >= 0.25

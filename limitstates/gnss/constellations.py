@@ -67,7 +67,17 @@ class Constellation:
 
 
 def nominal_constellation(name: str) -> Constellation:
-    """``gps24``, with a mask of 5 degrees, or ``galileo27``, a Walker 27/3/1 with a mask of 10."""
+    """Give a constellation with its satellites in their planned orbits.
+
+    Parameters
+    ----------
+    name : {"gps24", "galileo27"}
+        The first has an elevation mask of 5 degrees. The second is a Walker 27/3/1 with a mask of 10 degrees.
+
+    Returns
+    -------
+    Constellation
+    """
     if choice("constellations", name, NOMINAL) == "gps24":
         system, radius, inclination, mask = "GPS", 26_559_700.0, 55, 5.0
         slots = [(272.847 + 60 * plane, u) for plane, row in enumerate(_GPS_SLOTS_DEG) for u in row]

@@ -59,7 +59,32 @@ def inject_faults(
     draws: int = 1000,
     rng: int | np.random.Generator = 0,
 ) -> FaultInjectionResult:
-    """Add multiples of the smallest critical bias to its range, and run the three tests at the monitor's Pfa."""
+    """Simulate a fault on one range, and count how often each of the three tests of [1]_ finds it.
+
+    The fault is put on the range with the smallest critical bias.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The satellites in view, and the sigmas of their ranges.
+    monitor : Monitor, optional
+        The test and its allowed risks.
+    multiples : sequence of float
+        The sizes of the fault, as multiples of that critical bias.
+    draws : int
+        The number of simulated epochs for each size.
+    rng : int or numpy.random.Generator
+        The seed or the source of random numbers.
+
+    Returns
+    -------
+    FaultInjectionResult
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+    """
     monitor = replace(monitor or Monitor(), algorithm="mss_classical").allocated(len(geometry))
     count, generator = int(number("draws", draws, least=1, most=100_000)), np.random.default_rng(rng)
     critical = critical_biases(geometry, monitor).min(axis=0)
@@ -126,7 +151,36 @@ def tone_interference(
     signal_power_dbw: float | None = None,
     line_amplitude: float | None = None,
 ) -> ToneResult:
-    """Every range's UERE over one day, a minute apart, under a tone `offset_hz` from the L1 carrier."""
+    """Compute the range error (UERE) of every satellite under an interfering tone [1]_.
+
+    The epochs cover one day, and are one minute apart.
+
+    Parameters
+    ----------
+    powers_dbw : sequence of float
+        The powers of the tone to try.
+    constellation : str
+        A name for `nominal_constellation`.
+    offset_hz : float
+        The distance of the tone from the L1 carrier.
+    latitude_deg, longitude_deg : float
+        The place of the receiver.
+    ura_m : float
+        The standard deviation of the errors of clock and orbit.
+    signal_power_dbw : float, optional
+        The received power of the signal.
+    line_amplitude : float, optional
+        As for `budget.tone_envelope_m`.
+
+    Returns
+    -------
+    ToneResult
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+    """
     fleet = Fleet.of(choice("constellation", constellation, NOMINAL))
     system, times = fleet.systems[0], np.arange(1440) * 60.0
     victim, partner, least_dbw = _VICTIMS[system]

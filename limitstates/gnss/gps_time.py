@@ -21,7 +21,25 @@ EARLIEST_DATE_S = _LEAPS_S[0]
 
 
 def gps_seconds(when: datetime | date | str, *, scale: Literal["GPST", "UTC"] = "GPST") -> float:
-    """A date on this time scale as GPS seconds. A date with a time zone is civil time, whatever `scale` says."""
+    """Convert a date to seconds since the start of GPS time.
+
+    Parameters
+    ----------
+    when : datetime, date or str
+        The date. A date with a time zone is civil time, whatever `scale` says.
+    scale : {"GPST", "UTC"}
+        The time scale of the date.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from limitstates import gnss
+    >>> print(gnss.gps_seconds("1980-01-07"))
+    86400.0
+    """
     if isinstance(when, str):
         try:
             when = datetime.fromisoformat(when)

@@ -94,7 +94,28 @@ OPERATIONS = MappingProxyType(
 
 
 def false_alert_per_test(risk: float, period_s: float, *, correlation_time_s: float = 120.0) -> float:
-    """Pfa of one test: the risk allowed over a period, shared among its independent samples."""
+    """Share an allowed risk of false alerts among the independent tests of a period.
+
+    Parameters
+    ----------
+    risk : float
+        The allowed probability of a false alert in the period.
+    period_s : float
+        The length of the period.
+    correlation_time_s : float
+        The time between two tests that count as independent.
+
+    Returns
+    -------
+    float
+        The probability of a false alert in one test (Pfa).
+
+    Examples
+    --------
+    >>> from limitstates import gnss
+    >>> print(f"{gnss.false_alert_per_test(1e-5, 3600):.3g}")
+    3.33e-07
+    """
     samples = number("period_s", period_s, above=0) / number("correlation_time_s", correlation_time_s, above=0)
     return number("risk", risk, above=0, below=1) / max(samples, 1.0)
 
@@ -112,7 +133,37 @@ def missed_detection_allocation(
     multiple_faults: bool = True,
     p_common_mode: float = 1.3e-8,
 ) -> float:
-    """Pmd of a single fault, when multiple faults count as never detected (5-16) or are left out (5-10)."""
+    """Give the probability with which a monitor may miss a single fault (Pmd).
+
+    Parameters
+    ----------
+    integrity_risk : float
+        The allowed probability of misleading information.
+    in_view : int
+        The number of satellites in view.
+    p_sat : float
+        The probability that one satellite has a fault.
+    multiple_faults : bool
+        If true, several faults at once count as never detected (equation 5-16 of [1]_). If false, they are left out
+        (equation 5-10).
+    p_common_mode : float
+        The probability of a fault that is common to several satellites.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+
+    Examples
+    --------
+    >>> from limitstates import gnss
+    >>> print(f"{gnss.missed_detection_allocation(2e-7, 8):.3g}")
+    0.00158
+    """
     number("integrity_risk", integrity_risk, above=0, below=1)
     number("in_view", in_view, least=1)
     number("p_sat", p_sat, above=0, below=1)

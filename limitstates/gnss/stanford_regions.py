@@ -37,7 +37,21 @@ class Stanford:
 
 
 def stanford(error_m: ArrayLike, level_m: ArrayLike, alert_limit_m: float) -> Stanford:
-    """Count the epochs. Errors may be signed. A level that is missing, infinite or not positive is no level."""
+    """Count the epochs in each region of the Stanford diagram.
+
+    Parameters
+    ----------
+    error_m : array_like
+        The position error of each epoch. It may have a sign.
+    level_m : array_like
+        The protection level of each epoch. A level that is missing, infinite or not positive counts as no level.
+    alert_limit_m : float
+        The largest position error that is safe.
+
+    Returns
+    -------
+    Stanford
+    """
     try:
         error, level = np.abs(np.array(error_m, dtype=float, ndmin=1)), np.array(level_m, dtype=float, ndmin=1)
     except (TypeError, ValueError):

@@ -36,10 +36,35 @@ def size_spacing(
     odometry_slope: float = 0.05,
     distance_since_reset_m: float = 0.0,
 ) -> Sizing:
-    """The limits for two trains that follow each other. The defaults are those of the thesis.
+    """Derive the limits of localisation from the spacing of two trains that follow each other.
 
-    Each train's odometry may err by `odometry_offset_m` + `odometry_slope` * `distance_since_reset_m`. A position must
-    be `position_lead_s` older than its report. Up to 300 km/h, `braking_m` defaults to the 3212 m of that speed.
+    The defaults are those of [1]_.
+
+    Parameters
+    ----------
+    train_length_m, speed_m_s : float
+        The length and the speed of a train.
+    braking_m : float, optional
+        The braking distance. Up to 300 km/h, the default is the 3212 m of that speed.
+    data_age_s : float
+        The greatest age of a position report when it is used.
+    report_cycle_s : float
+        The time between two position reports.
+    position_lead_s : float
+        A position must be older than its report by this time.
+    gnss_share_m : float
+        The error that is allowed for GNSS.
+    odometry_offset_m, odometry_slope, distance_since_reset_m : float
+        The odometry of each train may be wrong by the offset, plus the slope times the distance.
+
+    Returns
+    -------
+    Sizing
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
     """
     speed, cycle = number("speed", speed_m_s, above=0), number("report_cycle", report_cycle_s, above=0)
     if braking_m is None:

@@ -19,7 +19,29 @@ _SIGNAL_IN_SPACE_M = {"martineau": (0.85, 0.85), "araim_2015": (1.0, 2 / 3), "ed
 
 
 def iono_free_coefficients(first_hz: float, second_hz: float) -> tuple[float, float]:
-    """k1 and k2 of the combination k1 P1 + k2 P2 (3-11)."""
+    """Give the weights that remove the ionosphere from ranges on two frequencies. It is equation 3-11 of [1]_.
+
+    Parameters
+    ----------
+    first_hz, second_hz : float
+        The two carrier frequencies.
+
+    Returns
+    -------
+    tuple of float
+        The weights k1 and k2 of the combination k1 P1 + k2 P2.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+
+    Examples
+    --------
+    >>> from limitstates.gnss import budget
+    >>> print([round(k, 3) for k in budget.iono_free_coefficients(1575.42e6, 1176.45e6)])
+    [2.261, -1.261]
+    """
     if number("first_hz", first_hz, above=0) == number("second_hz", second_hz, above=0):
         raise InputError("the two carriers are equal. The combination needs two frequencies.")
     k1 = first_hz**2 / (first_hz**2 - second_hz**2)
@@ -27,7 +49,31 @@ def iono_free_coefficients(first_hz: float, second_hz: float) -> tuple[float, fl
 
 
 def smoothed_sigma_m(sigma_m: float, *, smoothing_s: float = 100.0) -> float:
-    """White noise at 1 Hz after carrier smoothing (3-19)."""
+    """Give the standard deviation of white noise at 1 Hz after carrier smoothing. It is equation 3-19 of [1]_.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation before smoothing.
+    smoothing_s : float
+        The time constant of the smoothing.
+
+    Returns
+    -------
+    float
+        In metres.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+
+    Examples
+    --------
+    >>> from limitstates.gnss import budget
+    >>> print(budget.smoothed_sigma_m(1.0, smoothing_s=50))
+    0.1
+    """
     return number("sigma_m", sigma_m, least=0) / math.sqrt(2 * number("smoothing_s", smoothing_s, least=0.5))
 
 

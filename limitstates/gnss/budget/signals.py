@@ -18,7 +18,31 @@ CARRIERS_HZ = {"1": 1575.42e6, "2": 1227.60e6, "5": 1176.45e6, "7": 1207.14e6}
 
 
 def bpsk(frequency_hz: ArrayLike, *, q: float = 1) -> Floats:
-    """BPSK(q) and QPSK(q) (3-3)."""
+    """Give the power spectrum of BPSK(q) and QPSK(q). It is equation 3-3 of [1]_.
+
+    Parameters
+    ----------
+    frequency_hz : array_like
+        The distance from the carrier.
+    q : float
+        The chip rate, as a multiple of 1.023 MHz.
+
+    Returns
+    -------
+    ndarray
+        The density, per hertz.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+
+    Examples
+    --------
+    >>> from limitstates.gnss import budget
+    >>> print(budget.bpsk([0.0]) * 1.023e6)
+    [1.]
+    """
     chip = 1 / (number("q", q, above=0) * BASE_RATE_HZ)
     return chip * np.sinc(numbers("frequency_hz", frequency_hz) * chip) ** 2
 
@@ -36,19 +60,73 @@ def _alternating_sum(angle: Floats, n: int) -> Floats:
 
 
 def boc(frequency_hz: ArrayLike, *, p: float = 1, q: float = 1) -> Floats:
-    """Sine-phased BOC(p, q) (3-4)."""
+    """Give the power spectrum of sine-phased BOC(p, q). It is equation 3-4 of [1]_.
+
+    Parameters
+    ----------
+    frequency_hz : array_like
+        The distance from the carrier.
+    p, q : float
+        The frequency of the subcarrier and the chip rate, as multiples of 1.023 MHz.
+
+    Returns
+    -------
+    ndarray
+        The density, per hertz.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+    """
     n, chip = _half_periods(p, q), 1 / (q * BASE_RATE_HZ)
     x = numbers("frequency_hz", frequency_hz) * chip / n
     return chip * (np.sinc(x) / n) ** 2 * _alternating_sum(np.pi * x, n)
 
 
 def mboc(frequency_hz: ArrayLike) -> Floats:
-    """MBOC(6, 1, 1/11), as TMBOC or CBOC (3-2)."""
+    """Give the power spectrum of MBOC(6, 1, 1/11), as TMBOC or CBOC. It is equation 3-2 of [1]_.
+
+    Parameters
+    ----------
+    frequency_hz : array_like
+        The distance from the carrier.
+
+    Returns
+    -------
+    ndarray
+        The density, per hertz.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+    """
     return (10 * boc(frequency_hz) + boc(frequency_hz, p=6)) / 11
 
 
 def altboc(frequency_hz: ArrayLike, *, p: float = 15, q: float = 10) -> Floats:
-    """Constant-envelope AltBOC(p, q) with 2p/q odd: equation 3-6, divided by the 8 that it integrates to."""
+    """Give the power spectrum of AltBOC(p, q) with a constant envelope.
+
+    It is equation 3-6 of [1]_, divided by 8 so that its integral is 1.
+
+    Parameters
+    ----------
+    frequency_hz : array_like
+        The distance from the carrier.
+    p, q : float
+        The frequency of the subcarrier and the chip rate, as multiples of 1.023 MHz. 2p/q must be odd.
+
+    Returns
+    -------
+    ndarray
+        The density, per hertz.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+    """
     if (n := _half_periods(p, q)) % 2 == 0:
         raise InputError(f"2p/q is {n}. The spectrum holds for odd values.")
     chip = 1 / (q * BASE_RATE_HZ)

@@ -32,7 +32,30 @@ def range_error_series(
     step_s: float = 1.0,
     rng: int | np.random.Generator = 0,
 ) -> Floats:
-    """Noise and multipath, troposphere, and clock and orbit, correlated over 120 s, 1800 s and 3600 s."""
+    """Simulate range errors that are correlated in time.
+
+    Noise and multipath are correlated over 120 s, the troposphere over 1800 s, and clock and orbit over 3600 s.
+
+    Parameters
+    ----------
+    elevation_deg : array_like
+        The elevation of each satellite.
+    epochs : int
+        The length of the series.
+    errors : RangeErrors, optional
+        The error budget.
+    system : str
+        The system of the satellites.
+    step_s : float
+        The time between two epochs.
+    rng : int or numpy.random.Generator
+        The seed or the source of random numbers.
+
+    Returns
+    -------
+    ndarray
+        In metres.
+    """
     elevation, errors = numbers("elevation_deg", elevation_deg, least=0, most=90), errors or RangeErrors()
     generator = np.random.default_rng(rng)
     parts = {
@@ -48,6 +71,27 @@ def range_error_series(
 
 
 def fault_profile(time_s: ArrayLike, *, onset_s: float = 0.0, step_m: float = 0.0, ramp_m_s: float = 0.0) -> Floats:
-    """Zero before the onset, then a step plus a ramp."""
+    """Give the range error of a fault that is a step and a ramp.
+
+    Parameters
+    ----------
+    time_s : array_like
+        The times at which the error is wanted.
+    onset_s : float
+        The start of the fault. The error is zero before it.
+    step_m, ramp_m_s : float
+        The size of the step, and the slope of the ramp.
+
+    Returns
+    -------
+    ndarray
+        In metres.
+
+    Examples
+    --------
+    >>> from limitstates.gnss import budget
+    >>> print(budget.fault_profile([0, 10, 20], onset_s=5, step_m=2, ramp_m_s=1))
+    [ 0.  7. 17.]
+    """
     since = numbers("time_s", time_s) - number("onset_s", onset_s)
     return np.where(since >= 0, number("step_m", step_m) + number("ramp_m_s", ramp_m_s) * since, 0.0)

@@ -30,7 +30,27 @@ class _Loop:
 
 
 def tracking_sigma_m(signal: Signal, *, discriminator: Literal["emlp", "dp"] = "emlp", discrete: bool = False) -> float:
-    """In metres, for early-minus-late power or dot product. `discrete` is for a loop designed in discrete time."""
+    """Give the standard deviation of code tracking under thermal noise [1]_.
+
+    Parameters
+    ----------
+    signal : Signal
+        The signal and the tracking loop of the receiver.
+    discriminator : {"emlp", "dp"}
+        Early-minus-late power, or dot product.
+    discrete : bool
+        Whether the loop was designed in discrete time.
+
+    Returns
+    -------
+    float
+        In metres.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+    """
     loop, cn0 = _Loop(signal, discrete), 10 ** (signal.cn0_db_hz / 10)
     if choice("discriminator", discriminator, ("emlp", "dp")) == "emlp":
         squaring = loop.power @ np.cos(loop.phase) ** 2 / loop.k**2
@@ -41,10 +61,30 @@ def tracking_sigma_m(signal: Signal, *, discriminator: Literal["emlp", "dp"] = "
 
 
 def wideband_sigma_m(signal: Signal, interference: Callable[[Floats], ArrayLike], *, discrete: bool = False) -> float:
-    """In metres, for early-minus-late power.
+    """Give the standard deviation of code tracking under wideband interference [1]_.
 
-    `interference` maps hertz from the carrier to its density, as a multiple of the thermal noise's. The band is
-    resolved in 65,536 steps; for anything narrower use `tone_envelope_m`.
+    The discriminator is early-minus-late power. The band is resolved in 65,536 steps. For narrower interference, use
+    `tone_envelope_m`.
+
+    Parameters
+    ----------
+    signal : Signal
+        The signal and the tracking loop of the receiver.
+    interference : callable
+        It takes the distance from the carrier in hertz. It returns the density of the interference, as a multiple of
+        that of the thermal noise.
+    discrete : bool
+        Whether the loop was designed in discrete time.
+
+    Returns
+    -------
+    float
+        In metres.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
     """
     loop = _Loop(signal, discrete)
     density = 1 + numbers("interference", interference(loop.f), count=_STEPS, least=0)
@@ -54,7 +94,22 @@ def wideband_sigma_m(signal: Signal, interference: Callable[[Floats], ArrayLike]
 
 
 def code_line_amplitudes(signal: Signal, chips: ArrayLike, lines: ArrayLike) -> Floats:
-    """The amplitudes of a spreading code's spectral lines, relative to the signal's. Line k lies at k / period."""
+    """Give the amplitudes of the spectral lines of a spreading code.
+
+    Parameters
+    ----------
+    signal : Signal
+        The signal and the tracking loop of the receiver.
+    chips : array_like
+        One period of the code, as +1 and -1.
+    lines : array_like
+        The numbers of the lines. Line k lies at the frequency k / period.
+
+    Returns
+    -------
+    ndarray
+        The amplitudes, relative to that of the signal.
+    """
     code = numbers("chips", chips, count=signal.code_length)
     if not (np.abs(code) == 1).all():
         raise InputError("expected chips of +1 and -1.", "chips")
@@ -66,10 +121,29 @@ def code_line_amplitudes(signal: Signal, chips: ArrayLike, lines: ArrayLike) -> 
 def tone_envelope_m(
     signal: Signal, offset_hz: ArrayLike, tone_to_signal_db: float, *, line_amplitude: ArrayLike | None = None
 ) -> Floats:
-    """The largest tracking error in metres; its variance is half the square.
+    """Give the largest tracking error that an interfering tone can cause [1]_.
 
-    `offset_hz` is the tone's distance from the Doppler-shifted carrier. `line_amplitude` belongs to the nearest code
-    line; by default it is what the strongest line of a random code has, ln(length) times the mean power.
+    Parameters
+    ----------
+    signal : Signal
+        The signal and the tracking loop of the receiver.
+    offset_hz : array_like
+        The distance of the tone from the carrier, with its Doppler shift.
+    tone_to_signal_db : float
+        The power of the tone over that of the signal.
+    line_amplitude : array_like, optional
+        The amplitude of the nearest line of the code. The default is that of the strongest line of a random code, which
+        has ln(length) times the mean power.
+
+    Returns
+    -------
+    ndarray
+        In metres. The variance of the error is half of its square.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
     """
     offset, spacing_hz = numbers("offset_hz", offset_hz), signal.chip_rate_hz / signal.code_length
     line_hz = np.rint(offset / spacing_hz) * spacing_hz

@@ -96,10 +96,23 @@ def _is_possible(r: Record) -> bool:
 def read_almanac(
     path: FilePath, *, system: str | None = None, date: Date | str | None = None, include_unhealthy: bool = False
 ) -> Constellation:
-    """Read a YUMA or SEM almanac.
+    """Read the orbits of a constellation from a YUMA or SEM almanac.
 
-    Neither format names the system, so without `system` each satellite gets the one whose orbits have its radius.
-    `date` resolves a week that is written modulo 1024.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    system : str, optional
+        The system of all satellites. Neither format names it. Without this, each satellite gets the system whose orbits
+        have its radius.
+    date : date or str, optional
+        A date near that of the almanac. It resolves a week that is written modulo 1024.
+    include_unhealthy : bool
+        Whether to keep the satellites that are marked as unhealthy.
+
+    Returns
+    -------
+    Constellation
     """
     source = Source.read(path)
     if sum(map(len, source.lines)) > _MOST_CHARACTERS:

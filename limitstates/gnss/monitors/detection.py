@@ -95,7 +95,26 @@ class Detection:
 
 
 def detect(geometry: Geometry, range_errors_m: ArrayLike, monitor: Monitor | None = None) -> Detection:
-    """Run a monitor on range errors, or on measured less predicted ranges; clock offsets do not matter."""
+    """Run a monitor on the ranges of one epoch, and say whether it finds a fault [1]_.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The satellites in view, and the sigmas of their ranges.
+    range_errors_m : array_like
+        The error of each range, or the measured less the predicted range. A clock offset does not matter.
+    monitor : Monitor, optional
+        The test and its allowed risks.
+
+    Returns
+    -------
+    Detection
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
+    """
     monitor = (monitor or Monitor()).allocated(len(geometry), geometry.system)
     require_live_exclusion(monitor)
     geometry.require_monitor()

@@ -18,12 +18,26 @@ AXES = ("horizontal", "vertical")
 
 
 def critical_biases(geometry: Geometry, monitor: Monitor | None = None) -> Floats:
-    """The bias on each range at which the unmonitored risk reaches the operation's (Martineau 2008, 4-16).
+    """Find the smallest bias on each range that would break the integrity requirement without a monitor.
+
+    At this bias, the risk reaches that of the operation. It is equation 4-16 of [1]_.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The satellites in view, and the sigmas of their ranges.
+    monitor : Monitor, optional
+        The test and its allowed risks.
 
     Returns
     -------
     (2, n) ndarray
-        In metres, against the horizontal and the vertical limit; the smaller is the satellite's critical bias.
+        In metres, against the horizontal and the vertical limit. The smaller is the critical bias of the satellite.
+
+    References
+    ----------
+    .. [1] Martineau, A. (2008). Performance of receiver autonomous integrity monitoring (RAIM) for vertically guided
+       approaches. PhD thesis, INP Toulouse.
     """
     from limitstates.gnss.monitors.glr_kernel import critical_shifts
 

@@ -55,7 +55,39 @@ def static_awakening(
     bias_m: float = 0.0,
     allowed_risk: float = 1e-6,
 ) -> Awakening:
-    """The risk across the track after averaging for `duration_s`, and how long `allowed_risk` takes."""
+    """Give the risk that a standing train finds itself on the wrong track, after it has averaged its fixes [1]_.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation of the error across the track.
+    correlation_time_s : float
+        The time in which the correlation of the error falls to 1/e.
+    duration_s : float
+        The time of averaging.
+    period_s : float
+        The time between two fixes.
+    limit_m : float
+        The largest error across the track that is safe.
+    bias_m : float
+        An error that averaging does not reduce.
+    allowed_risk : float
+        The result also says how long the train must wait to reach this risk.
+
+    Returns
+    -------
+    Awakening
+
+    References
+    ----------
+    .. [1] Barbu, G. GNSS for rail: constraints and opportunities. Slides, UIC.
+
+    Examples
+    --------
+    >>> from limitstates import rail
+    >>> print(f"{rail.static_awakening(sigma_m=1, correlation_time_s=60, duration_s=600).probability.value:.2g}")
+    0.00041
+    """
     process, white = GaussMarkov(sigma_m, correlation_time_s), GaussMarkov(sigma_m, 0)
     period, limit = number("period", period_s, above=0), number("limit", limit_m, above=0)
     bias, allowed = number("bias", bias_m), number("allowed_risk", allowed_risk, above=0, below=0.5)

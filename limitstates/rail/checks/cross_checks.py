@@ -55,10 +55,42 @@ def doppler_voting(
     threshold_m: float | None = None,
     common_cause: float = 0.0,
 ) -> CheckedFix:
-    """Accept a fix only if it lies within `threshold_m` of the one before, carried forward by the Doppler speed.
+    """Give the risk of a fix that was checked against the Doppler speed [1]_.
 
-    The vote sees the change in error, so a slow drift passes. The threshold defaults to three standard deviations of
-    that change. The share `common_cause` of large errors misleads the Doppler channel too.
+    The fix before is carried forward by the Doppler speed. The new fix is accepted only if it lies near that place. The
+    check sees only the change of the error, so a slow drift passes.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation of the position error.
+    correlation_time_s : float
+        The time in which the correlation of the error falls to 1/e.
+    alert_limit_m : float
+        The largest position error that is safe.
+    doppler_sigma_m_s : float
+        The standard deviation of the Doppler speed.
+    period_s : float
+        The time between two fixes.
+    threshold_m : float, optional
+        The largest distance that is accepted. The default is three standard deviations of the change.
+    common_cause : float
+        The share of large errors that mislead the Doppler channel too.
+
+    Returns
+    -------
+    CheckedFix
+
+    References
+    ----------
+    .. [1] Barbu, G. GNSS for rail: constraints and opportunities. Slides, UIC.
+
+    Examples
+    --------
+    >>> from limitstates import rail
+    >>> check = rail.doppler_voting(sigma_m=5, correlation_time_s=60, alert_limit_m=20, doppler_sigma_m_s=0.1)
+    >>> print(f"{check.unchecked:.2g} {check.threshold_m:.2f}")
+    6.3e-05 2.74
     """
     b, period = limit_in_sigmas(sigma_m, alert_limit_m), number("period", period_s, above=0)
     tau = number("correlation_time", correlation_time_s, least=0)
@@ -98,10 +130,39 @@ def route_map_check(
     comparator_risk: float = 0.0,
     period_s: float = 1.0,
 ) -> CheckedFix:
-    """Accept a fix only if sqrt(2) times its distance from the track is below `acceptance_m`.
+    """Give the risk of a fix that was checked against the map of the route [1]_.
 
-    That says nothing of the error along the track, which has `sigma_m`. The risks of map and comparator, per fix, add
-    to the result; the slides multiply them.
+    The check says nothing of the error along the track. We add the risks of map and comparator to the result, where the
+    source multiplies them.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation of the error along the track.
+    alert_limit_m : float
+        The largest position error that is safe.
+    acceptance_m : float
+        A fix is accepted if √2 times its distance from the track is below this.
+    sigma_cross_m : float, optional
+        The standard deviation across the track. The default is `sigma_m`.
+    map_risk, comparator_risk : float
+        The probabilities that the map and the comparator are wrong, for one fix.
+    period_s : float
+        The time between two fixes.
+
+    Returns
+    -------
+    CheckedFix
+
+    References
+    ----------
+    .. [1] Barbu, G. GNSS for rail: constraints and opportunities. Slides, UIC.
+
+    Examples
+    --------
+    >>> from limitstates import rail
+    >>> print(f"{rail.route_map_check(sigma_m=5, alert_limit_m=20, acceptance_m=10).probability.value:.2g}")
+    5.3e-05
     """
     unchecked = 2 * float(ndtr(-limit_in_sigmas(sigma_m, alert_limit_m)))
     threshold = number("acceptance", acceptance_m, above=0) / math.sqrt(2)

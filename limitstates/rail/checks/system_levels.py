@@ -55,10 +55,37 @@ def galileo_risk(
     allocated_risk: float | None = None,
     period_s: float = 1.0,
 ) -> GalileoRisk:
-    """P_HMI of one fix, with at most one satellite whose undetected fault lies at the ground segment's threshold.
+    """Compute the probability of misleading information (P_HMI) of one Galileo fix [1]_.
 
-    SISA bounds a satellite's signal-in-space error, and SISMA the error with which the ground monitors it. Each may be
-    one value or one per satellite. `alarm` says whether P_HMI exceeds `allocated_risk`.
+    At most one satellite has a fault that was not detected. Its size is the threshold of the ground segment.
+
+    Parameters
+    ----------
+    azimuth_deg, elevation_deg : array_like
+        The direction of each satellite.
+    sisa_m, sisma_m : array_like
+        The bound on the signal-in-space error, and on the error with which the ground monitors it. Give one value, or
+        one for each satellite.
+    sigma_local_m : array_like
+        The standard deviation of the local errors.
+    p_fail : array_like
+        The probability that a satellite has a fault.
+    hal_m, val_m : float
+        The horizontal and the vertical alert limit.
+    k_fa : float
+        The threshold of the ground segment, in standard deviations.
+    allocated_risk : float, optional
+        The field `alarm` says whether P_HMI exceeds this.
+    period_s : float
+        The time between two fixes.
+
+    Returns
+    -------
+    GalileoRisk
+
+    References
+    ----------
+    .. [1] Barbu, G. GNSS for rail: constraints and opportunities. Slides, UIC.
     """
     from scipy.stats import ncx2
 
@@ -121,7 +148,27 @@ def egnos_levels(
     hal_m: float | None = None,
     val_m: float | None = None,
 ) -> EgnosLevels:
-    """From the sigmas of clock and orbit, ionosphere, receiver and troposphere, each for all or per satellite."""
+    """Compute the protection levels of EGNOS for one geometry [1]_.
+
+    Parameters
+    ----------
+    azimuth_deg, elevation_deg : array_like
+        The direction of each satellite.
+    sigma_flt_m, sigma_uire_m, sigma_air_m, sigma_tropo_m : array_like
+        The sigmas of clock and orbit, ionosphere, receiver and troposphere. Give one value, or one for each satellite.
+    k_h, k_v : float
+        The horizontal and the vertical level, in standard deviations.
+    hal_m, val_m : float, optional
+        The horizontal and the vertical alert limit.
+
+    Returns
+    -------
+    EgnosLevels
+
+    References
+    ----------
+    .. [1] Barbu, G. GNSS for rail: constraints and opportunities. Slides, UIC.
+    """
     count = numbers("azimuth_deg", azimuth_deg).size
     parts = {"flt": sigma_flt_m, "uire": sigma_uire_m, "air": sigma_air_m, "tropo": sigma_tropo_m}
     sigma = np.linalg.norm([numbers(f"sigma_{name}", one, count=count, least=0) for name, one in parts.items()], axis=0)

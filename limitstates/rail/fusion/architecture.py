@@ -71,7 +71,28 @@ def _filtered(measured: Floats, acceleration: Floats, r: float, q: float, t: flo
 
 
 def thesis_architecture(index: int) -> Architecture:
-    """Architecture 1 to 4 of Legrand (2016), with equal weights."""
+    """Give one of the four architectures of sensors of [1]_, with equal weights.
+
+    Parameters
+    ----------
+    index : int
+        From 1 to 4.
+
+    Returns
+    -------
+    Architecture
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
+
+    Examples
+    --------
+    >>> from limitstates import rail
+    >>> print(len(rail.thesis_architecture(1).sensors))
+    3
+    """
     if index not in (1, 2, 3, 4):
         raise InputError(f"got {quoted(index)}. Write 1, 2, 3 or 4.", "architecture")
     accelerometers, odometers = ((1, 1), (1, 2), (1, 1), (3, 2))[index - 1]

@@ -92,7 +92,34 @@ def analyse_architecture(
     midpoints: bool = False,
     rng: int | np.random.Generator = 0,
 ) -> CausalAnalysis:
-    """Simulate runs with and without faults. Errors are N to `nominal_limit_m`, DA up to the alert limit, then I."""
+    """Simulate an architecture of sensors with and without faults, and find the causes of large errors [1]_.
+
+    An error is nominal (N), degraded but acceptable (DA), or unacceptable (I).
+
+    Parameters
+    ----------
+    architecture : Architecture
+        The sensors and their weights.
+    journey : Journey, optional
+        The simulated journey.
+    runs : int
+        The number of simulated journeys.
+    nominal_limit_m, alert_limit_m : float
+        The largest errors of the classes N and DA.
+    midpoints : bool
+        If true, each sensor gives the middle of its least and greatest output, in place of its own.
+    rng : int or numpy.random.Generator
+        The seed or the source of random numbers.
+
+    Returns
+    -------
+    CausalAnalysis
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
+    """
     journey, generator = journey or Journey(), np.random.default_rng(rng)
     limits = [
         number("nominal_limit", nominal_limit_m, above=0),

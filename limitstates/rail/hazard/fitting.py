@@ -77,7 +77,25 @@ def fit_error(
     time_to_alert_s: float = 0.0,
     period_s: float | None = None,
 ) -> ErrorFit:
-    """Sigma and correlation time of a signed error along one axis. Rows may be unsorted, and NaN is a gap."""
+    """Estimate the sigma and the correlation time of a logged position error.
+
+    Parameters
+    ----------
+    time_s : array_like
+        The time of each row. The rows need not be sorted.
+    error_m : array_like
+        The error along one axis, with its sign. NaN is a gap.
+    alert_limit_m : float, optional
+        The largest position error that is safe.
+    time_to_alert_s : float
+        An error is a hazard only if it lasts longer than this.
+    period_s : float, optional
+        The time between two fixes. By default it follows from the times.
+
+    Returns
+    -------
+    ErrorFit
+    """
     time = checked_times(time_s)
     error, rows = column("error_m", error_m, len(time)), len(time)
     if np.isinf(error).any():

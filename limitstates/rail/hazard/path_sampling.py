@@ -161,7 +161,23 @@ def _rate(probability: float) -> float:
 def sample_hazard(
     model: ErrorModel, *, cov: float = 0.025, max_paths: int = 200_000, rng: int | np.random.Generator = 0
 ) -> SampledHazard:
-    """The probability of a hazard within an hour, or during one fault, to the coefficient of variation `cov`."""
+    """Estimate the probability of a hazard within an hour, or during one fault, by sampling paths of the error.
+
+    Parameters
+    ----------
+    model : ErrorModel
+        The position error, its limit and its monitor.
+    cov : float
+        The sampling ends at this coefficient of variation.
+    max_paths : int
+        The sampling also ends after this many paths.
+    rng : int or numpy.random.Generator
+        The seed or the source of random numbers.
+
+    Returns
+    -------
+    SampledHazard
+    """
     number("cov", cov, above=0, most=0.2)
     number("max_paths", max_paths, least=_LEAST_PATHS)
     RAIL_WINDOW.check(model.consecutive)

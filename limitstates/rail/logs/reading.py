@@ -41,9 +41,26 @@ def read_log(
     day_first: bool | None = None,
     sheet: str | None = None,
 ) -> Log:
-    """Columns go by heading, or by position from 1. Several `error` columns are the axes of one error.
+    """Read position errors and protection levels from a table.
 
-    The keywords from `separator` on are needed only where the file is ambiguous.
+    Name a column by its heading, or by its position from 1.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    time : str or int
+        The column of times.
+    error : str, int or sequence
+        The column of errors. Several columns are the axes of one error.
+    protection_level, alarm : str, int or None
+        The columns of protection levels and of alarms.
+    separator, decimal, day_first, sheet : optional
+        They are needed only if the file can be read in several ways.
+
+    Returns
+    -------
+    Log
     """
     names = [time, *([error] if isinstance(error, str | int) else error), protection_level, alarm]
     table = read_table(

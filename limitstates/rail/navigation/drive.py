@@ -84,7 +84,25 @@ class Drive:
 
 
 def simulate_drive(drive: Drive, *, rng: int | np.random.Generator = 0) -> tuple[Measurements, Floats]:
-    """The measurements, and the true positions. The initial errors are those of Legrand (2016, annex C)."""
+    """Simulate the measurements of a drive. The initial errors are those of annex C of [1]_.
+
+    Parameters
+    ----------
+    drive : Drive
+        The drive and its faults.
+    rng : int or numpy.random.Generator
+        The seed or the source of random numbers.
+
+    Returns
+    -------
+    tuple
+        The `Measurements`, and the true positions.
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
+    """
     generator, period, time = np.random.default_rng(rng), drive.period_s, drive.time_s
     turn = np.zeros((len(time), 3))
     turn[:, 2] = drive.turn_rad_s

@@ -114,7 +114,26 @@ def _checked(data: Measurements) -> list[Floats]:
 
 
 def run_filter(data: Measurements, tuning: Tuning | None = None) -> Navigation:
-    """Filter all epochs. The filter coasts where no satellite is tracked, and never excludes one."""
+    """Run the Kalman filter of [1]_ on satellite ranges and inertial measurements.
+
+    The filter coasts where no satellite is tracked. It never excludes a satellite.
+
+    Parameters
+    ----------
+    data : Measurements
+        The measurements of all epochs.
+    tuning : Tuning, optional
+        The noise that the filter assumes.
+
+    Returns
+    -------
+    Navigation
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
+    """
     from limitstates.rail.navigation.filter_kernel import filter_epochs
 
     tuning, arrays, period = tuning or Tuning(), _checked(data), number("period_s", data.period_s, above=0)

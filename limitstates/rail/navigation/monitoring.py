@@ -85,7 +85,26 @@ class Monitoring:
 
 
 def monitor_navigation(navigation: Navigation, detectors: Detectors | None = None) -> Monitoring:
-    """Thresholds follow the number of satellites. The level is the larger of those for a bias and for a ramp."""
+    """Run the tests for a bias and for a ramp on a filtered drive [1]_.
+
+    The thresholds follow the number of satellites. The protection level is the larger of those of the two tests.
+
+    Parameters
+    ----------
+    navigation : Navigation
+        The result of `run_filter`.
+    detectors : Detectors, optional
+        The settings of the tests for a bias and for a ramp.
+
+    Returns
+    -------
+    Monitoring
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
+    """
     detectors, sigma = detectors or Detectors(), navigation.range_sigma_m
     variance = np.where(np.isnan(navigation.range_innovation_m), np.inf, sigma**2)
     east_north_up = np.ascontiguousarray(navigation.sight[..., [1, 0, 2]] * [1, 1, -1])
@@ -141,7 +160,27 @@ class SlopeLevels:
 
 
 def slope_levels(geometry: Geometry, *, pfa: float = 1e-7, pmd: float = 1e-3) -> SlopeLevels:
-    """Of the snapshot test. A slope is the horizontal error per unit of sqrt(NSSE), which is SLOPE times sigma."""
+    """Compute the protection levels of the snapshot test from the slopes of the satellites [1]_.
+
+    A slope is the horizontal error per unit of the root of the normalised sum of squared residuals (NSSE). That is
+    SLOPE times sigma.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The satellites in view, and the sigmas of their ranges.
+    pfa, pmd : float
+        The probabilities of a false alert and of a missed detection.
+
+    Returns
+    -------
+    SlopeLevels
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
+    """
     geometry.require_monitor()
     test, slopes = bias_test(int(geometry.skies.fit.freedom[0]), pfa=pfa, pmd=pmd), geometry.slopes_m[0]
     major = float(semi_major_m(geometry.covariance))

@@ -34,10 +34,29 @@ def monitor_ranges(
     *,
     system: ArrayLike = "GPS",
 ) -> Snapshots:
-    """Weighted least squares and RAIM at each time, with one clock per system.
+    """Solve each epoch by weighted least squares, and check it with RAIM.
 
-    There is one row per range. The satellite's clock and the atmosphere must be removed already; the Earth's rotation
-    during the signal's flight is applied here.
+    Each system has a clock of its own. The arrays have one row for each range.
+
+    Parameters
+    ----------
+    time_s : array_like
+        The time of the epoch to which the range belongs.
+    range_m : array_like
+        The range, less the clock of the satellite and the atmosphere. This function applies the rotation of the Earth
+        during the flight of the signal.
+    satellite_ecef_m : array_like
+        The position of the satellite.
+    sigma_m : array_like
+        The standard deviation of the range.
+    monitor : Monitor, optional
+        The test and its allowed risks.
+    system : array_like
+        The system of the satellite.
+
+    Returns
+    -------
+    Snapshots
     """
     count = numbers("time_s", time_s).size
     times, epoch, sizes = np.unique(numbers("time_s", time_s, count=count), return_inverse=True, return_counts=True)

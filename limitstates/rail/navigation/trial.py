@@ -68,7 +68,36 @@ def run_trial(
     settling_s: float = 100.0,
     rng: int | np.random.Generator = 0,
 ) -> Trial:
-    """Shows how the filter and its tests behave under the simulated errors. It says nothing of the field."""
+    """Simulate a drive, filter it, and run the tests of [1]_ on it.
+
+    The result shows how the filter behaves under the simulated errors. It says nothing of the field.
+
+    Parameters
+    ----------
+    drive : Drive, optional
+        The drive and its faults.
+    detectors : Detectors, optional
+        The settings of the tests for a bias and for a ramp.
+    tuning : Tuning, optional
+        The noise that the filter assumes.
+    alert_limit_m : float
+        The largest position error that is safe.
+    time_to_alert_s : float
+        An error is a hazard only if it lasts longer than this.
+    settling_s : float
+        The time that the filter gets to settle.
+    rng : int or numpy.random.Generator
+        The seed or the source of random numbers.
+
+    Returns
+    -------
+    Trial
+
+    References
+    ----------
+    .. [1] Legrand, C. (2016). Contribution à l'évaluation de la sécurité de systèmes de localisation ferroviaires basés
+       sur les GNSS par la formalisation des concepts d'intégrité étendue. PhD thesis, Université de Lille 1.
+    """
     drive, detectors = drive or Drive(), detectors or Detectors()
     check_settling(drive, settling_s)
     measurements, truth = simulate_drive(drive, rng=rng)

@@ -216,10 +216,24 @@ def read_track(
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
 ) -> Track:
-    """A centre-line. Of a network, `pieces` names the route: by id or name, or by the column ``label`` of a table.
+    """Read the centre-line of a track.
 
-    `columns` maps ``longitude`` and ``latitude``, or ``x`` and ``y``, to a table's headings. `crs` is the grid of x and
-    y, such as ``"EPSG:31370"``; it is not needed if the fixes are on the same grid. The rest is as for `read_log`.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    pieces : sequence, optional
+        The route through a network. Name its pieces by id, by name, or by the column ``label`` of a table.
+    columns : mapping, optional
+        The headings of a table for ``longitude`` and ``latitude``, or for ``x`` and ``y``.
+    crs : str, optional
+        The grid of x and y, such as ``"EPSG:31370"``. It is not needed if the fixes are on the same grid.
+    separator, decimal, sheet : optional
+        As for `read_log`.
+
+    Returns
+    -------
+    Track
     """
     with reading(path):
         if (form := _format(Path(path))) in ("geojson", "gpx"):
@@ -262,7 +276,19 @@ def read_fixes(
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
 ) -> Places:
-    """Positions in the order of the file. The keywords are those of `read_track`; ``label`` groups the fixes."""
+    """Read positions, in the order of the file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    columns, crs, separator, decimal, sheet : optional
+        As for `read_track`. The column ``label`` puts the fixes into groups.
+
+    Returns
+    -------
+    Places
+    """
     with reading(path):
         if (form := _format(Path(path))) == "table":
             return _table(

@@ -88,7 +88,21 @@ def _refuse_far(segments: _Segments, fixes: Places, distance_m: float) -> None:
 
 
 def project(track: Track, fixes: Places, *, tolerance_m: float = 5.0) -> Projection:
-    """Each fix onto the nearest point of the track, in the horizontal. Fixes beyond `tolerance_m` are counted."""
+    """Find the nearest point of a track for each fix, in the horizontal plane.
+
+    Parameters
+    ----------
+    track : Track
+        The centre-line.
+    fixes : Places
+        The positions.
+    tolerance_m : float
+        The result counts the fixes that are farther from the track than this.
+
+    Returns
+    -------
+    Projection
+    """
     tolerance = number("tolerance", tolerance_m, above=0)
     if fixes.on_grid and not track.on_grid and fixes.could_be_degrees:
         xy = np.where((fixes.xy == 0).all(axis=1, keepdims=True), np.nan, fixes.xy)  # how receivers write "no fix"
