@@ -122,7 +122,14 @@ class Overrun(Model, SupervisionKeys):
         return np.isnan(self.supervision.ebi_m(speed, acceleration)) & ~np.isnan(speed + acceleration)
 
     def caveats(self) -> tuple[Notice, ...]:
-        return self.supervision.unknown_line(self._least_ebi_m())
+        notices = self.supervision.unknown_line(self._least_ebi_m())
+        if isinstance(self.position_error, float) and self.position_error > 0:
+            message = (
+                f"The position error is always +{self.position_error:g} m, so the train brakes early. If this is the "
+                "size of the error, write it with a minus sign, or as the std of a random input."
+            )
+            notices += (Notice("favourable_error", message),)
+        return notices
 
     def assumptions(self) -> tuple[str, ...]:
         notes = [

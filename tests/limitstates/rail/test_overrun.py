@@ -205,3 +205,11 @@ def test_the_shipped_study_is_decided_by_the_slow_approach(shipped):
     assert slow.low > 10 * fast.high
     # The link from the fusion keeps the error bound, without which no target is met.
     assert run.targets["THR-1"].verdict == "met"
+
+
+def test_a_constant_error_in_the_safe_direction_is_not_trusted():
+    def trust(error):
+        model = reliab.model("rail.overrun", speed="30 km/h", brake_factor="k", position_error=error)
+        return reliab.solve(model, {"k": Normal(mean=1, std=0.1)}).trust
+
+    assert (trust("5 m"), trust("-5 m")) == ("approximate", "estimated")
