@@ -32,7 +32,12 @@ def exit_ramp():
         "wheel_lift", model="vehicle.rollover", with_=truck | {"dynamics": "reduced"}, demands="40 /h"
     )
     dead = study.event("warning_dead", rate="2e-5 /h", test_interval="730 h")
-    study.target("THR-1", study.fault_tree("unwarned_lift", lift & dead, mission_time="8760 h"), thr="1e-6 /h")
+    study.target(
+        "THR-1",
+        study.fault_tree("unwarned_lift", lift & dead, mission_time="8760 h"),
+        thr="1e-6 /h",
+        description="A truck lifts a wheel with no warning",
+    )
     return study
 
 
