@@ -29,12 +29,14 @@ from surrogates.surrogate import Surrogate, from_standard_fit
 from surrogates.tracing import missed_points, with_half_spaces
 
 DEFAULT_BUDGET = 20_000
+# The widened draws that look for failure before anything is learnt. Empirical.
 _SCOUTS = 150
 # Fewer calls than this are better spent on learning than on a correction that could not be trusted.
 _LEAST_TO_CORRECT = 160
 _ATTEMPTS = 3
 # In calls, at the default cov.
 _LONG_CORRECTION = 6500
+# Above the first doubt a surrogate counts as poor, and above the second as useless. Empirical.
 _POOR_DOUBT, _HOPELESS_DOUBT = 0.1, 0.3
 # The correction of a poor surrogate seldom passes its checks with fewer calls. Empirical.
 _LEAST_TO_CORRECT_POOR = 500

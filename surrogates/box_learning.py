@@ -34,6 +34,7 @@ from surrogates.surrogate import Surrogate
 Box = Mapping[str, Sequence[float]]
 _CANDIDATES, _NEAREST = 20_000, 100
 _MOST_DRAWS = 20
+# A learnt boundary gets a warning if it classifies a smaller share of the points rightly. Empirical.
 _LEAST_ACCURACY = 0.9
 
 

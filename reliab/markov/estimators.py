@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # With fewer runs that were ever down, the scatter between runs says too little.
 _FEWEST_FAILING_RUNS = 30
+# If more runs than this end without a failure, they do not show the mean time to failure. Empirical.
 _MOST_CENSORED_SHARE = 0.05
 
 

@@ -19,6 +19,7 @@ from reliab.markov.elimination import eliminate
 from reliab.quantities.arrays import Floats, Ints
 
 _FLOOR = 1e-280
+# The iteration has settled when it changes by about a hundred roundings.
 _SETTLED = 2e-14
 _MOST_GROUPS = 600
 _SWEEPS_PER_CYCLE = 4

@@ -9,7 +9,9 @@ from reliab.markov.chain import Chain, Sparse, off_diagonal, reachable
 from reliab.markov.elimination import eliminate
 from reliab.quantities.arrays import Flags, Floats, Ints
 
+# The relative error that the probability of each state may have.
 TOLERANCE = 1e-8
+# Up to these sizes, direct elimination is quicker than iteration. Empirical.
 _MOST_DENSE_STATES = 2000
 _MOST_BAND_ENTRIES, _MOST_BAND_OPERATIONS = 6e7, 1e11
 _PLAIN_CYCLES, _GROUPED_CYCLES = 100, 400

@@ -12,7 +12,9 @@ from reliab.markov.chain import Chain, Sparse
 from reliab.markov.long_run import TOLERANCE, StateProbabilities
 from reliab.quantities.arrays import Floats
 
+# Between these numbers of states, an estimate of the work picks dense or sparse matrices. Empirical.
 _ALWAYS_DENSE, _NEVER_DENSE = 200, 3000
+# The most work that uniformisation may take.
 _MOST_OPERATIONS, _MOST_JUMPS = 2e11, 5e6
 _CHECK_EVERY, _JUMPS_WORTH_A_SOLVE = 16, 300
 _ENTRIES_PER_THREAD = 250_000

@@ -15,6 +15,7 @@ from reliab.quantities.trust import Trust
 R = TypeVar("R", bound=Result)
 T = TypeVar("T")
 
+# Up to this many corners, a function is tried at every corner of its inputs' intervals.
 _MOST_CORNERS = 16
 
 

@@ -17,6 +17,7 @@ from reliab.safety import Judgement, Target, Verdict, judge
 
 Outcome = Literal["limit", "all_met", "none_met", "undecided"]
 
+# The points at which the range is scanned. A sampled result costs more, so it gets fewer. Empirical.
 _SAMPLED_POINTS, _EXACT_POINTS = 9, 33
 # As shares of the value: the interval's half width that is aimed at, and the width of an exact bracket.
 _HALF_WIDTH, _BRACKET = 0.0025, 1e-7

@@ -20,6 +20,7 @@ from reliab.solvers.checks.batches import check_batches
 from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState
 from reliab.solvers.solving import DEFAULT_COV
 
+# With fewer calls, a start from the proposal of a nearby problem leaves too few to check it. Empirical.
 _LEAST_TO_FOLLOW = 5000
 
 

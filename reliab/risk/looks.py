@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 E = TypeVar("E", bound=Estimate)
 
+# Further look k may miss the truth on one side with this risk over 2^k. So all of them add at most this risk.
 _FURTHER_RISK = 0.005
+# With fewer calls left, a further look cannot narrow the interval. Empirical.
 _LEAST_CALLS = 3000
 _SAMPLING_WARNINGS = ("cov_not_reached", "uneven_weights")
 

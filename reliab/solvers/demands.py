@@ -5,6 +5,7 @@ import math
 from reliab.errors import InputError
 from reliab.quantities.estimates import Basis
 
+# Less than one fix in a minute is more likely a rate of approaches, given by mistake.
 _FEWEST_FIXES_PER_H = 60
 
 

@@ -37,6 +37,7 @@ from reliab.solvers.partial_factors import Characteristic, characteristic_values
 from reliab.solvers.solution import DesignPoint, LimitStateResult, Solution
 from reliab.workers import Workers, using
 
+# It gives a 95 % interval of about ±5 %.
 DEFAULT_COV = 0.025
 Engine = Literal["openturns"]
 

@@ -68,7 +68,7 @@ UNSTATED_MISSION = OpenQuestion(
 LOST_DURATION = OpenQuestion(
     "duration",
     "A result that stays down for some time is used as an Initiator, which has no duration. "
-    "Use its course as the event.",
+    "Use its field course, which holds its values over time, as the event.",
 )
 LOST_MEAN = OpenQuestion(
     "mean_over_mission",

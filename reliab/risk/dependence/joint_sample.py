@@ -24,8 +24,10 @@ from reliab.solvers.sampling.weights import WeightedSample, interval
 # The measures, in columns, of joint states in rows.
 Values = Callable[[Flags], Floats]
 
+# Up to this many limit states, all their 512 or fewer joint states are listed.
 _ALL_STATES_UP_TO = 9
 _LEVEL_RATIO = 4.0
+# This share of the result is far inside its interval.
 _NEGLIGIBLE = 1e-4
 _LEAST_SAMPLES, _IN_VAIN = 2000, 30_000
 

@@ -27,6 +27,7 @@ from reliab.trees.question import Question
 from reliab.trees.structure import Structure
 
 _MEASURES = ("probability", "probability_mean", "rate")
+# Importance takes work for each case and each event. Past this product it costs too much. Empirical.
 _MOST_FOR_IMPORTANCE = 3000
 
 

@@ -14,6 +14,7 @@ from reliab.risk.model.graph import Model
 from reliab.risk.trial import estimate_of
 from reliab.safety import Verdict
 
+# A link is solved again only if that promises at least this gain. Empirical.
 _WORTH_A_LOOK = 0.02
 
 AllSolved = Mapping[str, Solved]

@@ -13,6 +13,7 @@ from reliab.quantities.arrays import Flags, Floats
 from reliab.quantities.counting import binomial_estimate
 from reliab.solvers.sampling.weights import WeightedSample, coverage_factor, spread_factor
 
+# A mean that rests on fewer effective draws has no reliable interval. This is the usual rule of thumb.
 _LEAST_EFFECTIVE = 30
 
 

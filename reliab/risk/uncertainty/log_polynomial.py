@@ -9,6 +9,7 @@ import numpy as np
 
 from reliab.quantities.arrays import Floats
 
+# In standard deviations. A normal variable lies beyond it with a probability of 7e-6.
 REACH = 4.5
 _HIGHEST_DEGREE, _POINTS_PER_TERM, _ROWS_AT_ONCE = 8, 2.5, 8192
 

@@ -16,6 +16,7 @@ Batched = Callable[[Floats], Floats]
 Exact = Callable[[Floats], tuple[float, Floats] | None]
 Algorithm = Literal["hlrf", "ihlrf"]
 
+# In standard deviations. A longer step comes from a slope that is nearly zero. Empirical.
 _LONGEST_MOVE = 8.0
 _FARTHEST = 38.0  # Φ(-β) underflows here
 _SMOOTH_ITERATIONS = 20

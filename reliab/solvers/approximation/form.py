@@ -16,6 +16,7 @@ from reliab.solvers.limit_state import LimitState, OutOfCalls
 from reliab.solvers.options import Positive, Starts
 from reliab.solvers.solution import DesignPoint, Solution
 
+# Design points that are nearer than this, in standard deviations, count as one. Empirical.
 _SAME_POINT = 0.1
 _NUDGE = 0.2
 

@@ -13,6 +13,7 @@ from reliab.solvers.limit_state import LimitState
 from reliab.solvers.sampling.mixture import Gaussian
 
 CHAINS, STEPS = 40, 100
+# The share of accepted moves at which the steps aim. A random walk mixes best between 0.23 and 0.44.
 _ACCEPTANCE = 0.3
 
 

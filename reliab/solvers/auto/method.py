@@ -73,7 +73,7 @@ def search_and_sample(exploration: Exploration, *, cov: float, scouts: int | Non
         if modes:
             solution = _estimate(exploration, modes, cov, screens=saves_calls)
     if solution is None:
-        solution = _count(exploration, cov, g, limit_state.calls + 30_000)
+        solution = _count(exploration, cov, g, limit_state.calls + SETTINGS.last_plain_draws)
         if modes and not solution.probability.value:
             message = "Failed points were seen, but sampling around them failed. Only the upper bound holds."
             solution = replace(solution, trust=Trust.UNRELIABLE, warnings=(Notice("failure_not_sampled", message),))
@@ -301,9 +301,11 @@ def _disagreement(
     pilot = proposal_fit.rounds[-1]
     gap = math.log(max(pilot.value, 1e-320) / value)
     allowed = SETTINGS.conflict_errors * math.hypot(pilot.error, error)
-    if gap > allowed + 0.05 or (pilot.effective >= 40 and gap < -allowed - 0.7):
+    is_far_lower = gap < -allowed - SETTINGS.slack_of_a_lower_pilot
+    is_sure = pilot.effective >= SETTINGS.effective_samples_of_a_pilot
+    if gap > allowed + SETTINGS.slack_of_a_higher_pilot or (is_sure and is_far_lower):
         return f"an independent sample gave {pilot.value:.3g}"
-    if any((mode.share or 0) > 1e-4 for mode in proposal_fit.unresolved):
+    if any((mode.share or 0) > SETTINGS.most_unresolved_share for mode in proposal_fit.unresolved):
         return "the mass of one failure region could not be resolved"
     if (share := exploration.uncovered(proposal, value, count * error**2)[0]) > SETTINGS.most_uncovered_share:
         return f"failed points worth {share:.2g} times the estimate lie where it hardly samples"

@@ -19,6 +19,7 @@ from reliab.solvers.sampling.mixture import Gaussian, Mixture, effective_count, 
 
 FEW_INPUTS = SETTINGS.few_inputs
 _POOLED_ROUNDS = 3
+# This share of the result is far inside its interval.
 _NEGLIGIBLE = 1e-4
 _MOST_NUMBERS = 4_000_000
 

@@ -21,6 +21,8 @@ class AutoSettings:
     even_wide_draws: int = 4000
     # A second search, if the first has met no failure. Empirical.
     last_wide_draws: int = 20_000
+    # Plain draws after that. If none fails, the upper bound is 1e-4.
+    last_plain_draws: int = 30_000
     # Fewer draws miss a half-space at β = 7.5 with a chance above 5 %.
     least_wide_draws: int = 500
     # The origin, and two opposite pairs of points around it. Empirical.
@@ -31,6 +33,13 @@ class AutoSettings:
     attempts: int = 4
     # Two independent estimates conflict if they lie this many standard errors apart: by chance, 6 times in 100,000.
     conflict_errors: float = 4.0
+    # They may differ by this much more, in the logarithm. A pilot is often too low, so that side gets more. Empirical.
+    slack_of_a_higher_pilot: float = 0.05
+    slack_of_a_lower_pilot: float = 0.7
+    # With fewer effective samples, the standard error of a pilot is itself too unsure. Empirical.
+    effective_samples_of_a_pilot: int = 40
+    # A region that could not be sampled may hold this share of the probability. Empirical.
+    most_unresolved_share: float = 1e-4
     # The share of the estimate that the searches may put where the proposal hardly samples. Empirical.
     most_uncovered_share: float = 0.25
     # With fewer calls than this, a surrogate does better. Empirical, from benchmarks/surrogate_calls.py.

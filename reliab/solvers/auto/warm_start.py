@@ -9,9 +9,11 @@ import numpy as np
 from reliab.quantities import Estimate
 from reliab.solvers.auto.exploration import Exploration
 from reliab.solvers.auto.proposal_fit import Mode, PopulationMonteCarlo
+from reliab.solvers.auto.settings import SETTINGS
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.sampling.mixture import Gaussian, Mixture
 
+# The widened draws that look for a region which the nearby problem did not have. Empirical.
 _SCOUTS = 500
 
 
@@ -71,6 +73,6 @@ def follow_regions(
         proposal_fit.run(cov, search.share_of_calls(0.3))
     if not proposal_fit.rounds or not (pilot := proposal_fit.rounds[-1]).value:
         return None
-    if any((mode.share or 0) > 1e-4 for mode in proposal_fit.unresolved):
+    if any((mode.share or 0) > SETTINGS.most_unresolved_share for mode in proposal_fit.unresolved):
         return None
     return Followed(proposal_fit.proposal(), search, pilot.value, pilot.error, pilot.variance)

@@ -13,9 +13,14 @@ from reliab.solvers.auto.method import search_and_sample
 from reliab.solvers.limit_state import DEFAULT_BUDGET, LimitState, OutOfCalls
 from reliab.solvers.solution import Solution, Stage
 
+# They miss a region that holds 1e-3 of the widened law with a chance of exp(-2).
 DEFAULT_SCOUTS = 2000
+# The bound lies this many standard errors below a coarse estimate. It is too high about twice in 10,000 audits.
 _COV, _ERRORS = 0.1, 3.5
+# The audit leaves most of the budget to the method that the user chose. Empirical.
 _SHARE_OF_CALLS, _MOST_CALLS = 0.25, 50_000
+# From this probability on, counting reaches the default precision in under 15,000 calls.
+_COMMON = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Audit:
     @property
     def is_common(self) -> bool:
         """Whether so much fails that counting does better than any method."""
-        return self.bound > 0.1
+        return self.bound > _COMMON
 
     def applied_to(self, solution: Solution) -> Solution:
         """The solution, made unreliable if it is too low."""

@@ -11,6 +11,7 @@ from reliab.solvers.limit_state import LimitState
 from reliab.solvers.solution import Stage
 
 CHECK_CALLS = 4
+# The check may take at most a quarter of the calls.
 _LEAST_BUDGET = 16
 # Of the spread of g. A solver whose steps depend on the whole batch stays within it.
 _SLACK = 1e-4

@@ -15,6 +15,7 @@ from reliab.solvers.sampling.weights import interval
 from reliab.solvers.solution import SecondOpinion, Solution
 
 _DEFAULT_BUDGET = 300_000
+# The spread of this many independent runs gives the interval of the other tool.
 _REPEATS = 8
 _LARGE = 1e150
 # OpenTURNS has one random generator for the whole process; it is lent to one check at a time, and put back.

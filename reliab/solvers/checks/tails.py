@@ -10,8 +10,14 @@ from reliab.inputs import Empirical, Inputs
 from reliab.quantities import Notice, Trust
 from reliab.solvers.solution import Failures, Solution
 
+# The data reject a law at this p-value. So a right law is rejected once in fifty fits.
 _REJECTED = 0.02
+# An inaccurate tail matters if it holds this share of the result. Empirical.
 _UNKNOWN_SHARE = 0.25
+# It also matters if this share of the failures lies in it. That is the half-width of the default interval.
+_FAILURES_BEYOND_SHARE = 0.05
+# So many failed points show that share well enough.
+_FAILURES_TO_TEST = 2000
 
 
 def with_fits_noted(solution: Solution, inputs: Inputs) -> Solution:
@@ -60,8 +66,9 @@ def with_tails_checked(solution: Solution, inputs: Inputs) -> Solution:
     beyond = ndtr(-np.array(reaches)) > _UNKNOWN_SHARE * (solution.probability.value or solution.probability.high or 1)
     if solution.failures is not None or solution.design_points:
         failures = solution.failures or Failures(solution.design_points[0][None], np.ones(1))
-        u, weights = failures.u[:2000], failures.weights[:2000]
-        beyond |= weights @ (np.maximum(np.abs(u), np.abs(inputs.couple(u))) > reaches) > 0.05 * weights.sum()
+        u, weights = failures.u[:_FAILURES_TO_TEST], failures.weights[:_FAILURES_TO_TEST]
+        is_far = np.maximum(np.abs(u), np.abs(inputs.couple(u))) > reaches
+        beyond |= weights @ is_far > _FAILURES_BEYOND_SHARE * weights.sum()
     if not beyond.any():
         return solution
     message = (

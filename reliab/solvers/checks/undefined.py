@@ -12,8 +12,14 @@ from reliab.solvers.auto.method import explore_and_sample
 from reliab.solvers.limit_state import LimitState
 from reliab.solvers.solution import Solution
 
+# These probabilities only go into a warning, so they may be less precise than a result.
 _COV = 0.05
+# A test of the domain makes no call of g, so many are cheap.
 _DOMAIN_TESTS = 100_000
+# Below this share of the result, the inputs outside the domain hardly move it, and get no warning.
+_NOTED_SHARE = 0.01
+# The calls for the probability of NaN. With fewer than the first, `auto` cannot search. Empirical.
+_LEAST_NAN_CALLS, _USUAL_NAN_CALLS = 1000, 30_000
 
 
 def weigh_undefined(
@@ -24,13 +30,13 @@ def weigh_undefined(
     trust, warnings = solution.trust, solution.warnings
     if limit_state.outside_calls:
         of_outside = _probability(lambda u: _is_outside(limit_state, u), limit_state.dimension, _DOMAIN_TESTS, rng)
-        if of_outside is None or of_outside.value > 0.01 * solution.probability.value:
+        if of_outside is None or of_outside.value > _NOTED_SHARE * solution.probability.value:
             message = f"Inputs outside the model's domain count as failures; {_amount(of_outside)}. Bound the inputs."
             warnings += (Notice("outside_domain", message),)
     if met := limit_state.nan_calls:
         # At most twice as many calls again, and none beyond max_calls.
-        budget = min(limit_state.calls_left(3 * limit_state.calls), max(2 * limit_state.calls, 30_000))
-        if budget >= 1000:
+        budget = min(limit_state.calls_left(3 * limit_state.calls), max(2 * limit_state.calls, _USUAL_NAN_CALLS))
+        if budget >= _LEAST_NAN_CALLS:
             of_nan = _probability(lambda u: np.isnan(limit_state(u, trial=True)), limit_state.dimension, budget, rng)
         rule = "failures" if limit_state.on_nan == "fail" else "safe"
         warnings += (Notice("nan_calls", f"g was NaN in {met:,} calls, which count as {rule}; {_amount(of_nan)}."),)

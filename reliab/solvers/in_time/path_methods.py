@@ -36,6 +36,7 @@ _MOST_REGIONS = 40
 _UNIT_SHARE, _WIDE_SHARE, _WIDE_SCALE = 0.2, 0.1, 3.0
 # A path whose term can be at most this share of the mean term is drawn only by chance.
 _SMALL_TERM = 0.7
+# This share of the result is far inside its interval.
 _NEGLIGIBLE = 1e-3
 
 

@@ -16,6 +16,7 @@ _MOST_BEND = 0.3
 # A bend beyond this is taken for an edge between flat members.
 _EDGE_BEND = 3.0
 _BEHIND, _SIDE_STEP = 0.05, 0.05
+# Nearer planes hold nearly a third of all draws. Beyond the other end, the probability is below 1e-299.
 _LEAST_BETA, _MOST_BETA = 0.5, 37.0
 _MOST_INPUTS_BY_SIGNS = 30
 

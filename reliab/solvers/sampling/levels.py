@@ -9,6 +9,7 @@ import numpy as np
 from reliab.quantities.arrays import Floats
 from reliab.solvers.limit_state import LimitState
 
+# The value of Au and Beck (2001).
 LEVEL_PROBABILITY = 0.1
 
 

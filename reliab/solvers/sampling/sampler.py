@@ -12,6 +12,7 @@ from reliab.solvers.sampling.mixture import Mixture
 from reliab.solvers.sampling.weights import WeightedSample
 from reliab.solvers.solution import Checkpoint, Failures, Solution, most_kept
 
+# A smaller sample may not have met the rare, heavy weights, so its error is not believed. Empirical.
 _LEAST_SAMPLES = 1000
 
 

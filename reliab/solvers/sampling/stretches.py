@@ -18,6 +18,7 @@ from reliab.solvers.sampling.weights import interval
 from reliab.solvers.solution import Checkpoint, Solution
 
 Step = Annotated[float, Within(0.01, 4)]
+# With fewer rays, or fewer that carry the result, the error is not believed. Empirical.
 _LEAST_RAYS = 200
 _LEAST_EFFECTIVE = 30
 _GOLDEN = (3 - math.sqrt(5)) / 2

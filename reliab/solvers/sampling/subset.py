@@ -18,6 +18,7 @@ from reliab.solvers.sampling.weights import interval
 from reliab.solvers.solution import Checkpoint, Failures, Solution, most_kept
 
 _DEFAULT_BUDGET = 3_000_000
+# The interval comes from the spread of independent runs, which takes at least this many. Empirical.
 _LEAST_REPEATS = 10
 _LEAST_CHAINS = 10
 _SAMPLES = 2000

@@ -36,7 +36,7 @@ def describe(result: SafetyFunctionResult, *, subsystems: Mapping[str, Subsystem
         yield _shares(result).plot("Share of each subsystem")
     if result.profile is not None:
         if result.formulas == "annex_b":
-            yield Text("The course in time is that of the exact model, whose mean differs a little from Annex B's.")
+            yield Text("The plot over time shows the exact model. Its mean differs a little from that of Annex B.")
         yield from saw_tooth(result.profile, 0, "probability_mean", _TERMS)
         yield from band_shares(result.sil_time_shares, _TERMS)
     yield Table(
