@@ -36,7 +36,7 @@ _LEAST_TO_CORRECT = 160
 _ATTEMPTS = 3
 # In calls, at the default cov.
 _LONG_CORRECTION = 6500
-# Above the first doubt a surrogate counts as poor, and above the second as useless. Empirical.
+# From the first doubt on, a surrogate counts as poor. Learning never accepts more than the second. Empirical.
 _POOR_DOUBT, _HOPELESS_DOUBT = 0.1, 0.3
 # The correction of a poor surrogate seldom passes its checks with fewer calls. Empirical.
 _LEAST_TO_CORRECT_POOR = 500
