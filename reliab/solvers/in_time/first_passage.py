@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from reliab.margins import Margin
 from reliab.quantities import Notice
 from reliab.quantities.arrays import Floats, Ints
 from reliab.solvers.checks.batches import check_batches
+from reliab.solvers.in_time.between import POINTS_OF_A_RAY, TimesBetween, seen_along_rays
 from reliab.solvers.in_time.instants import TIME, Instants, MarginInTime, inputs_read_in_time, time_text
 from reliab.solvers.in_time.path_methods import PathMethod
 from reliab.solvers.in_time.result import FirstPassageResult, first_passage_result
@@ -25,6 +27,10 @@ from reliab.solvers.solution import LimitStateResult, Solution, Stage
 _PATH_METHODS = ("auto", "monte_carlo")
 # The failed points whose first failed instant gives the shape of the curve, if no path was sampled.
 _CURVE_POINTS, _CURVE_POINTS_IF_COSTLY, _CURVE_POINTS_IF_SLOW = 4000, 400, 40
+# The search between the instants: its rays through failed points, the length of those along the axes, and its times.
+_RAYS, _AXIS_LENGTH, _MOST_PARTS, _TIMES_BETWEEN = 8, 8.0, 16, 500
+# The paths that are kept back for that search, if there are ten times as many.
+_KEPT_PATHS = 3 * POINTS_OF_A_RAY
 
 
 def check_in_time(
@@ -65,7 +71,10 @@ class FirstPassage:
             self._curve_points = _CURVE_POINTS_IF_SLOW
         self._first: Ints = np.empty(0, int)
         self._weights: Floats = np.empty(0)
-        self.max_calls = None
+        self.max_calls, self._limit_state = None, LimitState(self.margin, self.inputs)
+        self._most_evaluations = math.inf if max_calls is None else max_calls * self.per_call
+        if max_calls is not None and self.margin.reads_time and self._most_evaluations >= 10 * _KEPT_PATHS * path:
+            self.all_calls = max_calls = max_calls - _KEPT_PATHS * path // self.per_call
         if max_calls is not None and not self.margin.processes:
             paths = max_calls * self.per_call // path
             self._curve_points = min(self._curve_points, paths // 10)
@@ -127,6 +136,7 @@ class FirstPassage:
         if not result.coordinates and margin.reads_time and self._curve_points:
             constants = {name: np.array([value]) for name, value in self.inputs.constants.items()}
             self._first, self._weights = self._first_instants(constants, 1)
+        seen_share = self._seen_share(result) * self._seen_share_of_time(result)
         result = replace(
             result,
             calls=math.ceil(margin.evaluations / self.per_call),
@@ -140,7 +150,7 @@ class FirstPassage:
             self._first,
             self._weights,
             demands_per_h=demands_per_h,
-            seen_share=self._seen_share(result),
+            seen_share=seen_share,
         )
 
     def _seen_share(self, result: LimitStateResult) -> float:
@@ -153,6 +163,42 @@ class FirstPassage:
                 level = math.sqrt(np.average(z**2, weights=failures.weights + 1e-320))
             shares.append(process.seen_share(self.instants.step_s, level))
         return math.prod(shares)
+
+    def _seen_share_of_time(self, result: LimitStateResult) -> float:
+        """What the instants see of a g that reads the time. It is 0 if `max_calls` leaves no room to find out."""
+        margin, instants = self.margin, self.instants
+        if not margin.reads_time:
+            return 1.0
+        parts = min(max(_TIMES_BETWEEN // instants.count, 2), _MOST_PARTS) if margin.is_cheap() else 2
+        room, ends = self._most_evaluations - margin.evaluations, self._ray_ends(result)
+        if room < max(len(ends), 1) * POINTS_OF_A_RAY * (parts * instants.count + 1):
+            parts, ends = 2, ends[:1]
+            if room < (POINTS_OF_A_RAY if len(ends) else 1) * (2 * instants.count + 1):
+                return 0.0
+        between = copy.copy(margin)
+        between.instants = TimesBetween(instants.duration_s, instants.step_s, parts)
+        between.evaluations = between.crashes = 0
+
+        def least(of: MarginInTime, u: Floats) -> Floats:
+            return of.evaluate(self._limit_state.values(u), len(u))
+
+        share = seen_along_rays(ends, partial(least, margin), partial(least, between))
+        margin.evaluations += between.evaluations
+        margin.crashes += between.crashes
+        return share
+
+    def _ray_ends(self, result: LimitStateResult) -> Floats:
+        """Points in the known regions of failure, and for a cheap g on the axes, where another region may lie."""
+        names = result.coordinates
+        ends = [1.2 * np.array([point.u[name] for name in names]) for point in result.design_points[:_RAYS]]
+        if (failures := result.failures) is not None:
+            ends += list(failures.u[np.argsort(-failures.weights, kind="stable")[: _RAYS - len(ends)]])
+        if not ends or self.margin.is_cheap():
+            axes = _AXIS_LENGTH * np.eye(len(names))[: 4 * _RAYS]
+            ends += [*axes, *-axes]
+        elif self.margin.is_slow():
+            ends = ends[: max(len(result.design_points), 1)]
+        return np.reshape(ends, (len(ends), len(names)))
 
     def _notices(self, result: LimitStateResult) -> list[Notice]:
         notices = []

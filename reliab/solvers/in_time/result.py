@@ -10,7 +10,7 @@ from reliab.curves.first_passage import FirstPassageCurve
 from reliab.curves.linked import LinkedCurve, link_course
 from reliab.quantities import UNSTORED, Estimate, Probability, Rate, TimeCourse, Trust
 from reliab.quantities.arrays import Floats, Ints
-from reliab.quantities.reservations import with_reading
+from reliab.quantities.reservations import with_open_questions, with_reading
 from reliab.quantities.result import OpenQuestion
 from reliab.solvers.in_time.instants import HOUR_S, Instants
 from reliab.solvers.sampling.weights import coverage_factor
@@ -24,8 +24,8 @@ _HARMLESS_MISS = 0.02
 
 BETWEEN_INSTANTS = OpenQuestion(
     "between_instants",
-    "A smooth process or a pulse can also cause a failure between two instants, and the result leaves these out. "
-    "Write a shorter step.",
+    "A failure can also come between two instants or after the last one, and the result leaves these out. Write a "
+    "shorter step. If max_calls is set, raise it too.",
 )
 
 
@@ -101,6 +101,8 @@ def completed(result: FirstPassageResult) -> FirstPassageResult:
     result = _from_curve(replace(result, reservations=()), result.curve)
     if result.seen_share > 1 - _HARMLESS_MISS:
         return result
+    if not result.seen_share:
+        return with_open_questions(result, [BETWEEN_INSTANTS])
 
     def with_missed_failures(read: FirstPassageResult) -> FirstPassageResult:
         def raised(p: float | None) -> float | None:
