@@ -10,7 +10,7 @@ from limitstates.rail.balises.section import TrackSection
 from limitstates.rail.balises.separation import LARGEST_LEVEL_M, Separation
 from limitstates.rail.epochs import epochs_to_alert
 from limitstates.rail.hazard.rate import SMALLEST, event_text
-from limitstates.rail.overbounds.overbound import Overbound, extrapolation_warning
+from limitstates.rail.overbounds.overbound import Overbound, warnings_of_links
 from reliab import InputError
 from reliab.extend import Floats, number_text
 from reliab.quantities import UNSTORED, Estimate, Notice, Rate, Result, Trust
@@ -181,7 +181,7 @@ def fuse_along_track(
     )
     return FusedIntegrity(
         trust=Trust.APPROXIMATE if links else Trust.BOUNDED,
-        warnings=(*warnings, *map(extrapolation_warning, links)),
+        warnings=(*warnings, *warnings_of_links(links, "along")),
         assumptions=_assumptions(section, limit, run, risk),
         rate=Rate(rate, 0, None if links else rate),
         contributions=contributions,

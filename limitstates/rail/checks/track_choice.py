@@ -11,7 +11,7 @@ from limitstates.rail.checks.awakening import sigma_of_mean
 from limitstates.rail.epochs import epochs_to_alert
 from limitstates.rail.hazard.error_model import GaussMarkov
 from limitstates.rail.hazard.rate import SMALLEST
-from limitstates.rail.overbounds.overbound import Overbound, errors_of, extrapolation_warning
+from limitstates.rail.overbounds.overbound import Overbound, errors_of, warnings_of_links
 from reliab import InputError
 from reliab.quantities import Probability, Result, Trust
 
@@ -100,7 +100,7 @@ def choose_track(
     bound = max(wrong, SMALLEST) if room >= 0 else 1.0
     return TrackChoice(
         trust=Trust.APPROXIMATE if links else Trust.BOUNDED,
-        warnings=tuple(map(extrapolation_warning, links)),
+        warnings=tuple(warnings_of_links(links, "across")),
         assumptions=(
             f"There is one neighbouring track, {spacing:g} m away. With one on each side, the probability is at most "
             "twice as high.",

@@ -1,6 +1,7 @@
 """The overbound of a logged error, and how far the log supports it."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -209,6 +210,18 @@ def errors_of(bound: Overbound, period_s: float, axes: tuple[str, ...]) -> tuple
             f"{period_s:g} s apart. Use a faster log, or a longer period."
         )
     return bound.processes, bound.bias_m
+
+
+def warnings_of_links(links: Sequence[Overbound], axis: str) -> Iterator[Notice]:
+    """For a result that takes the processes of these overbounds as the error `axis` the track: along or across."""
+    for bound in links:
+        yield extrapolation_warning(bound)
+        if bound.axis not in (None, axis):
+            message = (
+                f"The overbound is of the error {bound.axis}, and is taken as the error {axis} the track. In another "
+                f"direction the error may be larger. Check the heading of the track, or bound the axis {axis}."
+            )
+            yield Notice("assumed_axis", message)
 
 
 def extrapolation_warning(bound: Overbound) -> Notice:
