@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, Self, TypeVar
 
 from reliab.errors import InputError, KeyPath, quoted
 from reliab.keys.fields import Number
@@ -32,6 +32,8 @@ from reliab.trees.result import over_phases
 from reliab.trees.scaling import scaled_event
 from reliab.trees.sequences import answer_sequences
 from reliab.trees.structure import Structure, Structures
+
+R = TypeVar("R", bound=Result)
 
 _NAMESAKES_AS_ONE = ("readings", "same_name", "")
 _UNDRAWN_BRANCH = OpenQuestion(
@@ -108,9 +110,30 @@ class TreeAnalysis(Analysis):
         tree, question = linked.with_results(context.results), linked.question(self.question, context.results)
         if tree.is_dynamic:
             question = replace(question, seed=int(context.rng.integers(2**63)))
+            if self.links_without_order(phase, context):
+                question = replace(question, order="any")
         if context.options.deviates is not None:
             tree = with_deviates_drawn(context.options.deviates, tree, question.time_h)
         return tree, question.brief() if context.options.measures_only else question
+
+    def links_without_order(self, phase: str, context: Context) -> list[str]:
+        """The linked dynamic trees that leave their order open, if this one does not. It cannot settle their races."""
+        inlined = self.phases[phase].logic.inlined if self.question.order == "listed" else ()
+        return [
+            name
+            for name in inlined
+            if isinstance(inner := context.model.analyses[name], TreeAnalysis)
+            if inner.question.order == "any" and inner.first.tree.is_dynamic
+        ]
+
+    def with_order_explained(self, result: R, phase: str, context: Context) -> R:
+        if any(w.code == "race" for w in result.warnings) and (names := self.links_without_order(phase, context)):
+            message = (
+                f"order: listed is not used, since the linked trees {', '.join(map(quoted, names))} leave their order "
+                "open. If you know their order, write order: listed in them too."
+            )
+            return replace(result, warnings=(*result.warnings, Notice("order_not_used", message)))
+        return result
 
     def quantifier(self, phase: str, context: Context) -> Quantifier:
         """It solves the dependent limit states jointly, if the tree has any."""
@@ -239,6 +262,7 @@ class FaultTreeAnalysis(TreeAnalysis):
         for phase, linked in self.phases.items():
             quantifier = self.quantifier(phase, context)
             result = quantifier.quantify(*self.asked(phase, context), reserves=not context.options.values_only)
+            result = self.with_order_explained(result, phase, context)
             results[phase] = linked.with_dependence_checked(result, context.results, self.demands)
             _keep_joint(quantifier, phase, context)
         if len(results) == 1:
@@ -329,7 +353,7 @@ class EventTreeAnalysis(TreeAnalysis):
             _keep_joint(quantifier, phase, context, [factor for factor, _ in event_tree.terms(self.consequence)])
         is_undrawn = draw and any(value is None for path in event_tree.paths for _, value in path.deviates)
         result = with_open_questions(result, [_UNDRAWN_BRANCH] if is_undrawn else [])
-        return self.first.with_dependence_checked(result, context.results)
+        return self.first.with_dependence_checked(self.with_order_explained(result, phase, context), context.results)
 
     def open_psa(self, results: Mapping[str, Result], name: str) -> str | None:
         if not isinstance(self.offer, AsLogic):

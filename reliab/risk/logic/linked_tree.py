@@ -20,7 +20,7 @@ from reliab.trees import Event, FaultTree, Gate, House, Initiator
 from reliab.trees.events import TIMELESS
 from reliab.trees.expressions import Expression
 from reliab.trees.links import dependence_warning
-from reliab.trees.logic import walk
+from reliab.trees.logic import RULES, walk
 from reliab.trees.question import DEFAULT_MISSION_H, Question
 
 R = TypeVar("R", bound=Result)
@@ -149,6 +149,14 @@ class LinkedTree:
                 yield Notice("other_mission", message)
         if (question := self.same_name_question) is not None:
             yield Notice(*question)
+        reached, logic = set(self.tree.reached()), self.logic
+        rules = (name for name, gate in self.tree.gates.items() if gate.connective in RULES and name not in reached)
+        if idle := [name for name in rules if logic.origins_of(name)[0].owner is not None]:
+            message = (
+                f"These rules act on nothing under the top: {', '.join(map(quoted, idle[:_MOST_NAMES]))}. A dependency "
+                "that fails a gate or a link does not fail the events below it. Check the names, or remove the rules."
+            )
+            yield Notice("unused_rule", message)
 
     def with_dependence_checked(self, result: R, results: Mapping[str, Result], demands: Number | None = None) -> R:
         """The result with what only the study knows: which events are one, whatever their data, and linked values."""

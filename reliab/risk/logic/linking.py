@@ -20,7 +20,7 @@ def joined(logic: Logic, offers: Mapping[str, Offer]) -> Logic:
     """`offers` holds the offer of each analysis that an event under the top comes from."""
     reached = set(logic.tree.reached())
     if not (sources := {name: analysis for name, analysis in logic.sources.items() if name in reached}):
-        return logic
+        return _in_listed_order(logic)
     joining = _Joining(logic)
     lenders: list[LinkedMission] = []
     for name, analysis in sources.items():
@@ -36,7 +36,30 @@ def joined(logic: Logic, offers: Mapping[str, Offer]) -> Logic:
                 lenders += [mission] * offer.lends_mission
     # Another analysis' mission says nothing of how long this tree's own events age.
     is_timeless = all(isinstance(event, TIMELESS) for event in logic.tree.leaves().values())
-    return replace(joining.logic(), lent_mission=_one_mission(lenders) if is_timeless and not logic.mission else None)
+    whole = _in_listed_order(joining.logic())
+    _check_restrictions(logic, whole)
+    return replace(whole, lent_mission=_one_mission(lenders) if is_timeless and not logic.mission else None)
+
+
+def _in_listed_order(logic: Logic) -> Logic:
+    """The order of the gates settles races. Those of the whole study come first, however a tree has reached them."""
+    gates = logic.tree.gates
+    names = {origin.name: name for name in gates for origin in logic.origins.get(name, ()) if origin.owner is None}
+    if not (first := {names[name]: gates[names[name]] for name in logic.listed if name in names}):
+        return logic
+    return replace(logic, tree=replace(logic.tree, gates=first | dict(gates)))
+
+
+def _check_restrictions(own: Logic, whole: Logic) -> None:
+    """A restriction on a link acts on all events behind it. Other trees would not see that on a shared event."""
+    for name, gate in own.tree.gates.items():
+        if gate.connective in ("in_order", "exclusive") and own.origins_of(name)[0].owner is not None:
+            for origin in (whole.origins_of(below)[0] for below in walk(whole.tree.gates, gate.names())[0]):
+                if origin.owner is None:
+                    raise InputError(
+                        f"{quoted(name)} acts through a link on {quoted(origin.name)}, which stands at the top of the "
+                        "study. Write the rule with names that all stand there, so that every tree sees it."
+                    )
 
 
 def started_by(logic: Logic, start: str) -> Logic:
@@ -132,8 +155,13 @@ class _Joining:
             for group in inner.groups
             if any(m in used or inner.origins_of(m)[0].is_shared for m in group.members.values())
         ]
+        known = set(self.gates)
         for old in dict.fromkeys((*used, *(member for group in groups for member in group.members.values()))):
             renamed[old] = self._inline(analysis, inner, old, renamed)
+        # The order of the dynamic gates settles races, so it stays as that tree lists it.
+        for old, gate in inner.tree.gates.items():
+            if gate.is_dynamic and old in renamed and renamed[old] not in known:
+                self.gates[renamed[old]] = self.gates.pop(renamed[old])
         self.add_groups((_prefixed(group, analysis) for group in groups), renamed)
         top = renamed[inner.tree.top]
         self.inlined |= dict.fromkeys((*inner.inlined, analysis))

@@ -141,6 +141,8 @@ class Logic:
     mission: Number | None = None
     # The groups of Open-PSA files, which are expanded already.
     file_groups: Mapping[str, CommonCause] = field(default_factory=dict)
+    # The dynamic gates and the rules of the whole study, in the order in which it lists them.
+    listed: tuple[str, ...] = ()
     # The remaining fields are filled when the tree is joined to its links.
     links: Mapping[str, EventLink] = field(default_factory=dict)
     inlined: tuple[str, ...] = ()

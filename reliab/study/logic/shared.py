@@ -1,7 +1,9 @@
 """The events, gates and common-cause groups that stand at the top of a study. Every tree sees them."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from reliab.errors import InputError, KeyPath, Problem, Problems, quoted, suggest
@@ -60,7 +62,11 @@ class SharedLogic:
                 keys = read_keys(GateKeys, written, names)
                 self.gates[name] = keys.gate()
                 self._labels |= {name: label} if (label := keys.label or keys.description) else {}
+        # For each rule that an analysis declares over shared elements, its name among the gates.
+        self.rule_names: dict[tuple[str, str], str] = {}
         self._add_rules(analyses)
+        # Under order: listed, these act in this order.
+        self.listed = tuple(name for name, gate in self.gates.items() if gate.is_dynamic)
         if not self.is_table_lost:
             with self._faults.under():
                 check_names(self.gates, self.events)
@@ -85,17 +91,37 @@ class SharedLogic:
                     yield ("analyses", analysis, "common_causes", name), group
 
     def _add_rules(self, analyses: Mapping[str, Any]) -> None:
-        """The tree that declares a faulty rule reports it."""
-        known: set[tuple[Gate, str]] = set()
+        """The tree that declares a faulty rule reports it.
+
+        A rule that several trees declare alike counts once. Like rules in one tree each have a draw of their own.
+        """
+        known: dict[tuple[Gate, str, int], str] = {}
         for analysis, keys in analyses.items() if self.events else ():
+            counts = Counter[tuple[Gate, str]]()
             for name, gate, chance in written_rules(keys) if isinstance(keys, dict) else ():
-                if self.holds_the_rule(gate) and (gate, repr(chance)) not in known:
-                    known.add((gate, repr(chance)))
+                if not self.holds_the_rule(gate):
+                    continue
+                counts[gate, repr(chance)] += 1
+                if (identity := (gate, repr(chance), counts[gate, repr(chance)])) not in known:
                     if chance is not None:
                         draw = free_name(f"{analysis}/{name} takes effect", self)
                         self._events, self.events[draw] = {**self._events, draw: {"probability": chance}}, None
                         gate = Gate("dependency", (Gate("and", (gate.arguments[0], draw)), *gate.arguments[1:]))
-                    self.gates[free_name(f"{analysis}/{name}", self)] = gate
+                    known[identity] = free_name(f"{analysis}/{name}", self)
+                    self.gates[known[identity]] = gate
+                self.rule_names.setdefault((analysis, name), known[identity])
+
+    def check_listed(self, analysis: str, dependencies: Iterable[str]) -> None:
+        """Refuse an order of dependencies that the shared logic would change."""
+        ranks = {name: rank for rank, name in enumerate(self.listed)}
+        places = {name: ranks.get(self.rule_names.get((analysis, name), ""), len(ranks)) for name in dependencies}
+        for first, second in pairwise(places):
+            if places[first] > places[second]:
+                message = (
+                    f"{quoted(second)} holds for the whole study, so it acts before {quoted(first)}. Such dependencies "
+                    "act first, in the order of the first tree that lists them. List them in that order here."
+                )
+                raise InputError(message, "dependencies", second)
 
     def holds_the_rule(self, rule: Gate) -> bool:
         return all(name in self for name in rule.names())

@@ -192,15 +192,14 @@ def _with_the_links_inside(
     own = own_events(tree, links)
     enablers = [event for name in reduction.inside if isinstance(event := tree.events.get(name), Enabler)]
     trust, warnings = Trust.worst(result.trust, *(event.trust for event in enablers)), result.warnings
+    # A link outside the dynamic gates may rest on an event under them, which the static trees do not hold either.
+    if dependent := check_dependence(tree, links, own, quantifier.solved_jointly)[0]:
+        trust, warnings = Trust.UNRELIABLE, tuple(dict.fromkeys((*warnings, *dependent)))
     limits, questions = result.hardware_limits, []
     if inside := {name: source for name, source in links.items() if name in reduction.inside}:
         frame.check_conditions()
         frame.basis(reduction.question.judged_per)
-        limits, dependent = (
-            inherited_limits(frame, links)[0],
-            check_dependence(tree, links, own, quantifier.solved_jointly)[0],
-        )
-        trust, warnings = Trust.UNRELIABLE if dependent else trust, tuple(dict.fromkeys((*warnings, *dependent)))
+        limits = inherited_limits(frame, links)[0]
         questions = [reservation.question for source in inside.values() for reservation in source.reservations]
     is_unbounded = any(event.estimate is not None and event.estimate.high is None for event in enablers)
 

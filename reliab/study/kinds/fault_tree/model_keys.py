@@ -78,6 +78,7 @@ class WrittenModel:
             sources=sources,
             mission=self.mission,
             file_groups=self.model.common_causes,
+            listed=scope.shared.listed if scope.shared else (),
         )
         return joined(logic, offers)
 
@@ -169,6 +170,8 @@ class ModelKeys(EngineKind):
             taken = {*gates, *definitions, *read.events, *shared.events, *shared.gates}
             rules, draws = rules_of(self.dependencies, restrictions, scope.name, taken, shared)
             definitions |= draws
+            if self.order == "listed":
+                shared.check_listed(scope.name, self.dependencies)
         named = (name for gate in (*gates.values(), *(rule.gate for rule in rules.values())) for name in gate.names())
         used = {*also_used, *read.events, *named}
         origins = {name: found for name in (*read.events, *tabled) if (found := _origins(name, read, tables))}
