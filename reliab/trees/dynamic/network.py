@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from reliab.errors import InputError, Problems, quoted
 from reliab.quantities import Notice
+from reliab.trees.common_cause import is_common_cause
 from reliab.trees.dynamic.events import Erlang, Standby
 from reliab.trees.dynamic.parts import Part, part_of
 from reliab.trees.events import Event, House, Initiator, Unquantified, Unrepaired
@@ -15,6 +16,8 @@ from reliab.trees.logic import DYNAMIC_GATES, RULES, FaultTree, Gate, free_name,
 
 COUNTING = frozenset({"and", "or", "atleast"})
 USE_A_STATECHART = "Describe this part of the system as a statechart, and link it."
+_AS_A_TRIGGER = "Write the common cause as an event of its own, and as the trigger of a dependency on the members."
+_OUT_OF_THE_UNITS = "Give it a dormancy of 1, or take it out of the units."
 
 
 class Dependency(NamedTuple):
@@ -51,6 +54,7 @@ class Network:
         self._make_dependents_events()
         self.awake = self._awake_from_the_start()
         self._check_spares()
+        self._check_common_causes()
 
     def new_name(self, wanted: str) -> str:
         return free_name(wanted, self.gates, self.events, *self._taken)
@@ -140,15 +144,30 @@ class Network:
                 problems.add(message, "events", name)
             elif count > 1 and self.dormancies.get(name, 1) != 1:
                 message = (
-                    f"{quoted(name)} belongs to several units of spare gates, so it is not clear when it is in "
-                    "standby. Give it a dormancy of 1, or take it out of the units."
+                    f"{quoted(name)} belongs to several units of spare gates, so it is not clear when it is in standby."
                 )
-                problems.add(message, "events", name)
+                advice = _AS_A_TRIGGER if is_common_cause(name) else _OUT_OF_THE_UNITS
+                problems.add(f"{message} {advice}", "events", name)
             shared += [name] * (count > 1)
         problems.raise_any()
         if shared:
             message = f"Several units of spare gates share {names_text(shared)}. These fail at their full rate."
             self.warnings.append(Notice("shared_standby", message))
+
+    def _check_common_causes(self) -> None:
+        """A restriction that blocks a common cause for one member would block it for all members."""
+        for name, group in self.groups.items():
+            if group.connective == "inspection":
+                continue
+            allowed: set[str] = set()
+            for place, member in enumerate(group.names()):
+                causes = {below for below in self.under([member]) if below in self.events and is_common_cause(below)}
+                if (blocked := sorted(causes - allowed)) and (place or group.connective == "exclusive"):
+                    raise InputError(
+                        f"{quoted(name)} can block the common cause {quoted(blocked[0])}, which then fails no member "
+                        f"of its group. {_AS_A_TRIGGER}"
+                    )
+                allowed = causes if group.connective == "in_order" else set()
 
     @cached_property
     def reversible(self) -> set[str]:

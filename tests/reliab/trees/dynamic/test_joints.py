@@ -87,3 +87,12 @@ def test_a_link_that_rests_on_an_event_under_a_dynamic_gate_is_dependent(part):
         FaultTree({"top": Gate("and", ("p", Gate("pand", ("a", "b"))))}, events), mission_time_h=1000
     )
     assert (outer.trust, codes(outer)) == ("unreliable", ["dependent_links"])
+
+
+def test_a_restriction_cannot_block_a_common_cause():
+    events = {name: {"rate": "1e-3 /h"} for name in "abc"}
+    pair = tree({"or": ["a"]}, events, common_causes={"g": {"members": ["a", "b"], "beta": 0.5}})
+    for rule in ({"exclusive": [["a", "b"]]}, {"exclusive": [["b", "c"]]}, {"in_order": [["c", "b"]]}):
+        with pytest.raises(reliab.InputError, match="block the common cause"):
+            run({"T": pair | rule})
+    assert_allclose(run({"T": pair | {"in_order": [["a", "b"]]}})["T"].probability.value, FAILED, rtol=1e-10)
