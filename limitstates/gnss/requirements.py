@@ -16,7 +16,25 @@ MAJOR_FAILURE = 1.43e-5
 
 @dataclass(frozen=True, kw_only=True)
 class Operation:
-    """Signal-in-space requirements. Both risks are per `per`; a limit that does not apply is infinite."""
+    """What an operation, such as an approach, requires of the position. A limit that does not apply is infinite.
+
+    Parameters
+    ----------
+    name : str
+        The name in the report.
+    hal_m, val_m : float
+        The horizontal and the vertical alert limit.
+    integrity_risk, false_alert_risk : float
+        The allowed probabilities of misleading information and of a false alert.
+    per : str
+        The period for which both risks hold: an approach or an hour.
+    time_to_alert_s : float
+        The longest time from an unsafe error to the alert.
+    horizontal_95_m, vertical_95_m : float
+        The required accuracy, at 95 %.
+    emt_m, sigma_accuracy_m : float
+        For ARAIM: the largest effective monitor threshold, and the largest sigma of the vertical error.
+    """
 
     name: str = "own limits"
     hal_m: float = math.inf

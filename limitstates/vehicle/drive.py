@@ -22,7 +22,19 @@ _HEADING_BASE_M = 30.0
 
 @dataclass(frozen=True, kw_only=True)
 class Measurements:
-    """Measurements at rising times. `steer_rad` is the angle of the road wheels."""
+    """The measurements of a drive, for a prediction.
+
+    Parameters
+    ----------
+    time_s : array_like
+        The times, in rising order.
+    x_m, y_m, roll_rad, yaw_rate_rad_s : array_like
+        The position, the roll angle and the yaw rate.
+    steer_rad : array_like
+        The angle of the road wheels.
+    is_simulated : bool
+        Whether the data come from a simulation.
+    """
 
     time_s: Floats
     x_m: Floats

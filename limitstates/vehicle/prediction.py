@@ -40,7 +40,15 @@ _NEAR_M = np.linspace(-5, 5, 101)
 
 @dataclass(frozen=True, kw_only=True)
 class MeasurementStd:
-    """The standard deviations of the sensors; that of the position holds for each axis."""
+    """The standard deviations of the sensors of a vehicle.
+
+    Parameters
+    ----------
+    position_m : float
+        That of the position, on each axis.
+    roll_rad, yaw_rate_rad_s : float
+        Those of the roll angle and of the yaw rate.
+    """
 
     position_m: float = 0.5
     roll_rad: float = 0.005

@@ -138,7 +138,27 @@ def altboc(frequency_hz: ArrayLike, *, p: float = 15, q: float = 10) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Signal:
-    """A signal and the loop that tracks it. The bandwidth is two-sided."""
+    """A satellite signal, and the loop of the receiver that tracks it.
+
+    Parameters
+    ----------
+    carrier_hz, chip_rate_hz : float
+        The frequency of the carrier, and the rate of the code.
+    code_length : int
+        The chips in one period of the code.
+    tracked_as : str
+        The modulation that the receiver tracks.
+    bandwidth_hz : float
+        The two-sided bandwidth of the receiver.
+    cn0_db_hz : float
+        The power of the carrier over the density of the noise.
+    integration_s : float
+        The time of coherent integration.
+    spacing_chips : float
+        The distance between the early and the late correlator.
+    loop_bandwidth_hz : float
+        The bandwidth of the code loop.
+    """
 
     carrier_hz: float
     chip_rate_hz: float

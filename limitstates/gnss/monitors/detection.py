@@ -81,7 +81,25 @@ def _best_first(skies: Skies, ranges: Floats, monitor: Monitor) -> Flags:
 
 @dataclass(frozen=True, kw_only=True)
 class Detection:
-    """What a monitor makes of one set of range errors. Satellites are counted from 0."""
+    """What a monitor finds in the ranges of one epoch. Satellites are counted from 0.
+
+    Attributes
+    ----------
+    detected : bool
+        Whether the monitor raises an alarm.
+    test_ratio : float
+        The test statistic over its threshold. Above 1 there is an alarm.
+    weighted_square_sum : float
+        The sum of the squared residuals, each over the variance of its range.
+    normalised_residuals : ndarray
+        Each residual over its own standard deviation.
+    excluded : tuple of int
+        The satellites that were removed.
+    position_error_m : ndarray
+        The error of the position, after that removal.
+    hpl_m, vpl_m : float
+        The horizontal and the vertical protection level.
+    """
 
     detected: bool
     test_ratio: float

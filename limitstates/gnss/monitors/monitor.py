@@ -37,7 +37,21 @@ _UNSAFE = {
 
 @dataclass(frozen=True, kw_only=True)
 class AraimBudget:
-    """ARAIM's probabilities per sample, or per `Exposure` if the monitor has one. The defaults are those of LPV-200."""
+    """The allowed probabilities of ARAIM. The defaults are those of LPV-200.
+
+    They hold for one sample, or for the `Exposure` of the monitor if it has one.
+
+    Parameters
+    ----------
+    phmi_vertical, phmi_horizontal : float
+        The allowed probability of hazardous misleading information.
+    pfa_vertical, pfa_horizontal : float
+        The allowed probability of a false alert.
+    p_unmonitored : float
+        The largest total probability of the faults that are not monitored.
+    p_emt : float
+        A fault counts for the effective monitor threshold if it is at least this likely.
+    """
 
     phmi_vertical: float = 9.8e-8
     phmi_horizontal: float = 2e-9

@@ -39,7 +39,17 @@ _LEAST_SMOOTHED_SHARE = 0.8
 
 @dataclass(frozen=True, kw_only=True)
 class RangeFault:
-    """A step and a ramp added to one satellite's code and carrier. `start_s` counts from the first epoch."""
+    """A fault to add to the recorded code and carrier of one satellite.
+
+    Parameters
+    ----------
+    satellite : str
+        The satellite, as the file names it.
+    bias_m, ramp_m_s : float
+        The size of the step, and the slope of the ramp.
+    start_s, duration_s : float
+        The start, counted from the first epoch, and the length of the fault.
+    """
 
     satellite: str
     bias_m: float = 0.0

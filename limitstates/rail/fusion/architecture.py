@@ -15,9 +15,17 @@ from reliab.extend import Flags, Floats, quoted
 
 @dataclass(frozen=True)
 class Architecture:
-    """A weighted mean, or a Kalman filter on position and speed that the accelerometers drive.
+    """Several sensors, and the way in which their readings are combined.
 
-    In the filter, the GPS position stands in for a failed odometer.
+    Parameters
+    ----------
+    sensors : sequence
+        Each is an `Accelerometer`, an `Odometer` or a `Gps`.
+    fusion : {"weighted_mean", "kalman"}
+        The Kalman filter estimates position and speed, and the accelerometers drive it. In that filter, the GPS
+        position stands in for a failed odometer.
+    process_noise_m_s2 : float
+        The noise of the acceleration that the filter assumes.
     """
 
     sensors: Sequence[Sensor]

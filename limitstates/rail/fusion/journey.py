@@ -30,7 +30,19 @@ def spell_values(name: str, spells: Sequence[Spell], time_s: Floats, cycle_s: fl
 
 @dataclass(frozen=True, kw_only=True)
 class Journey:
-    """Spells are (start s, end s, value) within a cycle. Dead reckoning is reset to the truth at each interval."""
+    """A simulated journey along a straight track.
+
+    Parameters
+    ----------
+    duration_s, period_s : float
+        The length of the journey, and the time between two epochs.
+    cycle_s : float
+        The accelerations and the multipath repeat after this time.
+    accelerations_m_s2, multipath_m : sequence of tuple
+        Each entry has a start and an end within the cycle, in seconds, and a value.
+    reset_interval_s : float
+        Dead reckoning is set to the true position at this interval.
+    """
 
     duration_s: float = 7000.0
     period_s: float = 1.0

@@ -29,7 +29,21 @@ class _Sensor:
 
 @dataclass(frozen=True, kw_only=True)
 class Accelerometer(_Sensor):
-    """Reads (1 + scale) f + bias + noise. Scale and bias are drawn once per run."""
+    """An accelerometer along the track. It reads (1 + scale) f + bias + noise, where f is the true acceleration.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation that the fusion assumes. The weight of the sensor is 1 / sigma².
+    fault_rate_per_h, fault_duration_s : float
+        How often the sensor fails, and for how long it then holds its last reading.
+    scale, scale_std : float
+        The mean and the standard deviation of the scale error. It is drawn once for each run.
+    bias_m_s2, bias_std_m_s2 : float
+        The same for the bias.
+    noise_m_s2 : float
+        The standard deviation of the noise.
+    """
 
     scale: float = -0.096
     scale_std: float = 0.028
@@ -46,7 +60,21 @@ class Accelerometer(_Sensor):
 
 @dataclass(frozen=True, kw_only=True)
 class Odometer(_Sensor):
-    """Reads each step as radius * resolution * (pulses + miscount) + noise. The miscount is rounded up."""
+    """A wheel odometer. It reads each step as radius × resolution × (pulses + miscount) + noise.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation that the fusion assumes. The weight of the sensor is 1 / sigma².
+    fault_rate_per_h, fault_duration_s : float
+        How often the sensor fails, and for how long it then holds its last reading.
+    radius_m, resolution_rad : float
+        The radius of the wheel, and the angle of one pulse.
+    miscount_std : float
+        The standard deviation of the miscount, in pulses. The miscount is rounded up.
+    noise_m : float
+        The standard deviation of the noise.
+    """
 
     radius_m: float = 0.5
     resolution_rad: float = 0.2
@@ -61,7 +89,17 @@ class Odometer(_Sensor):
 
 @dataclass(frozen=True, kw_only=True)
 class Gps(_Sensor):
-    """Reads the position with an error that is uniform within +-`noise_m`."""
+    """A satellite receiver, which reads the position along the track.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation that the fusion assumes. The weight of the sensor is 1 / sigma².
+    fault_rate_per_h, fault_duration_s : float
+        How often the sensor fails, and for how long it then holds its last reading.
+    noise_m : float
+        The error is uniform within plus or minus this length.
+    """
 
     noise_m: float = 10.0
 

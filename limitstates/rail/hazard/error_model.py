@@ -16,7 +16,15 @@ from reliab.extend import Basis, Floats
 
 @dataclass(frozen=True)
 class GaussMarkov:
-    """A stationary first-order process with mean 0. A correlation time of 0 is white noise."""
+    """An error that changes slowly: a stationary Gauss-Markov process of the first order, with the mean 0.
+
+    Parameters
+    ----------
+    sigma_m : float
+        The standard deviation.
+    correlation_time_s : float
+        The time in which the correlation falls to 1/e. A time of 0 gives white noise.
+    """
 
     sigma_m: float
     correlation_time_s: float
@@ -80,7 +88,17 @@ def bounding_process(sigma_m: float, shortest_s: float, longest_s: float, *, per
 
 @dataclass(frozen=True, kw_only=True)
 class PositionFault:
-    """Adds bias + ramp * t to the error for `duration_s`. `given` names the fault's event in a tree."""
+    """A fault that adds a step and a ramp to the position error.
+
+    Parameters
+    ----------
+    bias_m, ramp_m_s : float
+        The size of the step, and the slope of the ramp.
+    duration_s : float
+        The length of the fault.
+    given : str
+        The name of the fault's own event in a fault tree.
+    """
 
     bias_m: float = 0.0
     ramp_m_s: float = 0.0
@@ -95,7 +113,15 @@ class PositionFault:
 
 @dataclass(frozen=True, kw_only=True)
 class ReferenceMonitor:
-    """Alarms at each fix that is further than `threshold_m` from an independent reference with the error `error`."""
+    """A monitor that compares each fix with an independent second source.
+
+    Parameters
+    ----------
+    threshold_m : float
+        A larger difference raises an alarm.
+    error : GaussMarkov
+        The error of the second source.
+    """
 
     threshold_m: float
     error: GaussMarkov
@@ -106,7 +132,27 @@ class ReferenceMonitor:
 
 @dataclass(frozen=True, kw_only=True)
 class ErrorModel:
-    """A fix is hazardous if its error is beyond the alert limit and the monitor, if there is one, is quiet."""
+    """A position error along one axis, with its limit.
+
+    A fix is hazardous if its error is beyond the alert limit, and no monitor raises an alarm.
+
+    Parameters
+    ----------
+    processes : sequence of GaussMarkov
+        The parts of the error. They are added.
+    period_s : float
+        The time between two fixes.
+    alert_limit_m : float
+        The largest safe error, on either side.
+    time_to_alert_s : float
+        Hazardous fixes make a hazard only if they last longer than this.
+    bias_m : float
+        A constant that is added to the error.
+    fault : PositionFault, optional
+        With it, the result holds for one such fault, and not for an hour.
+    monitor : ReferenceMonitor, optional
+        A comparison with a second source.
+    """
 
     processes: Sequence[GaussMarkov]
     period_s: float

@@ -22,7 +22,19 @@ _ORBIT_M = 20_200e3
 
 @dataclass(frozen=True, kw_only=True)
 class SatelliteFault:
-    """On the range of one satellite, counted from 0. An `outage` loses it instead."""
+    """A fault on the range of one satellite.
+
+    Parameters
+    ----------
+    satellite : int
+        Counted from 0.
+    start_s, duration_s : float
+        The start and the length of the fault.
+    bias_m, ramp_m_s : float
+        The size of the step, and the slope of the ramp.
+    outage : bool
+        If true, the satellite is lost instead.
+    """
 
     satellite: int
     start_s: float
@@ -34,10 +46,26 @@ class SatelliteFault:
 
 @dataclass(frozen=True, kw_only=True)
 class Drive:
-    """Starts at rest, level and heading north. Spells are (start s, end s, value) within a cycle.
+    """A simulated drive for the GNSS/INS filter. The train starts at rest, level and heading north.
 
-    `satellites_deg` are azimuths and elevations. `range_error` is what the ranges really have, whatever the filter
-    believes.
+    Parameters
+    ----------
+    duration_s, period_s : float
+        The length of the drive, and the time between two epochs.
+    cycle_s : float
+        The accelerations and the turns repeat after this time.
+    accelerations_m_s2, turns_rad_s : sequence of tuple
+        Each entry has a start and an end within the cycle, in seconds, and a value.
+    satellites_deg : sequence of tuple
+        The azimuth and the elevation of each satellite.
+    imu : Imu
+        The errors of the inertial sensors.
+    range_error : GaussMarkov
+        The true error of the ranges. The filter may assume another one.
+    rate_sigma_m_s : float
+        The standard deviation of the range rates.
+    faults : sequence of SatelliteFault
+        The faults to simulate.
     """
 
     duration_s: float = 3600.0

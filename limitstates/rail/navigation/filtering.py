@@ -17,7 +17,23 @@ _STATES = (3, 3, 3, 3, 3, 1, 1)
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """What the filter believes, in SI units: initial sigmas, spectral densities, and the sigmas of measurements."""
+    """The errors that the Kalman filter assumes.
+
+    Parameters
+    ----------
+    attitude_sigma_rad, velocity_sigma_m_s, position_sigma_m : float
+        The standard deviations of the first estimates of the motion.
+    accelerometer_bias_sigma_m_s2, gyro_bias_sigma_rad_s, clock_sigma_m, drift_sigma_m_s : float
+        The same for the biases and the clock.
+    gyro_density_rad2_s, accelerometer_density_m2_s3 : float
+        The spectral densities of the noise of the sensors.
+    accelerometer_bias_density_m2_s5, gyro_bias_density_rad2_s3 : float
+        The spectral densities with which the biases wander.
+    clock_phase_density_m2_s, clock_frequency_density_m2_s3 : float
+        The same for the clock.
+    range_sigma_m, rate_sigma_m_s : float
+        The standard deviations of a range and of a range rate.
+    """
 
     attitude_sigma_rad: float = math.radians(1)
     velocity_sigma_m_s: float = 0.1
@@ -57,10 +73,20 @@ class Tuning:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Measurements:
-    """One row per epoch, at the end of each period; the initial estimates hold one period before the first.
+    """The measurements of a drive, for `run_filter`. Each row is one epoch, at the end of its period.
 
-    `force_m_s2` and `turn_rad_s` are (epochs, 3), in body axes. `range_m` and `rate_m_s` are (epochs, satellites),
-    with NaN for one that is not tracked. The satellites' vectors broadcast to (epochs, satellites, 3).
+    Parameters
+    ----------
+    period_s : float
+        The time between two epochs.
+    force_m_s2, turn_rad_s : (epochs, 3) array_like
+        The readings of the accelerometers and the gyros, in the axes of the train.
+    range_m, rate_m_s : (epochs, satellites) array_like
+        NaN is a satellite that is not tracked.
+    satellite_m, satellite_velocity_m_s : array_like
+        They must broadcast to the shape (epochs, satellites, 3).
+    initial_attitude_rad, initial_velocity_m_s, initial_position_m : array_like
+        The estimates one period before the first epoch.
     """
 
     period_s: float

@@ -27,9 +27,23 @@ _GYRO_PER_FORCE = _scaled(DEG_PER_H / GRAVITY_M_S2, (0.9, -1.1, -0.6), (-0.5, 1.
 
 @dataclass(frozen=True, kw_only=True)
 class Imu:
-    """In SI units and body axes: forward, right, down. Noise is the root of its spectral density.
+    """The errors of an inertial measurement unit. The axes point forward, right and down.
 
-    The defaults are the tactical-grade unit of annex C, without its quantisation (0.01 m/s² and 2e-4 rad/s).
+    The defaults are the tactical-grade unit of annex C of Legrand (2016), without its quantisation of 0.01 m/s² and
+    2e-4 rad/s.
+
+    Parameters
+    ----------
+    accelerometer_bias_m_s2, gyro_bias_rad_s : array_like
+        One bias for each axis.
+    accelerometer_coupling, gyro_coupling : (3, 3) array_like
+        The errors of scale, and the coupling between the axes.
+    gyro_per_force_rad_s_per_m_s2 : (3, 3) array_like
+        The bias of the gyros that an acceleration causes.
+    accelerometer_noise_m_s_per_root_s, gyro_noise_rad_per_root_s : float
+        The roots of the spectral densities of the noise.
+    accelerometer_quantum_m_s2, gyro_quantum_rad_s : float
+        The smallest step of a reading.
     """
 
     accelerometer_bias_m_s2: ArrayLike = (900 * MICRO_G, -1300 * MICRO_G, 800 * MICRO_G)

@@ -22,7 +22,22 @@ RAMP_CLASSES = ("none", "very_slow", "slow", "fast")
 
 @dataclass(frozen=True, kw_only=True)
 class Detectors:
-    """`level_case` 4 allows for noise in residuals and position; 3, the thesis' choice, only in the first."""
+    """The settings of the tests for a bias and for a ramp on a range.
+
+    Parameters
+    ----------
+    statistic : {"innovation", "snapshot"}
+        Whether the tests read the innovations of the filter, or the residuals of each epoch alone.
+    pfa, pmd : float
+        The probability of a false alert for each test and epoch, and that of a missed detection.
+    lags_s : tuple of float
+        The three times over which the ramp test compares the statistic.
+    ramp_threshold : {"whole_rule", "thesis"}
+        `whole_rule` sets the threshold so that the three comparisons together keep `pfa`.
+    level_case : int
+        The formula of the protection level, from 1 to 4. Case 4 allows for noise in the residuals and in the position.
+        Case 3 is the choice of the thesis, and allows only for the first.
+    """
 
     statistic: Literal["innovation", "snapshot"] = "innovation"
     pfa: float = 1e-7

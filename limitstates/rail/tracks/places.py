@@ -21,9 +21,18 @@ def no_place(x: float, y: float, *, on_grid: bool) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Rows of longitude and latitude in degrees on WGS 84; or, with `on_grid`, of easting and northing in metres.
+    """Positions on the ground.
 
-    A row with NaN is no fix. `labels` groups fixes, for example by their quality.
+    Parameters
+    ----------
+    xy : (n, 2) array_like
+        Longitude and latitude, in degrees on WGS 84. A row with NaN is no fix.
+    on_grid : bool
+        If true, the rows are easting and northing in metres.
+    labels : sequence, optional
+        They put the fixes into groups, for example by their quality.
+    warnings : tuple of Notice
+        What was noticed when the positions were read.
     """
 
     xy: Floats

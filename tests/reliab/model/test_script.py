@@ -199,7 +199,7 @@ def test_a_loaded_study_grows_and_keeps_its_folder(tmp_path, monkeypatch):
     study = reliab.Study.load(tmp_path / "plant.yaml")
     both = study.fault_tree("both", study["T"] & study["a"] & study.event("b", probability=0.5))
     result = reliab.run(study)
-    assert (result.title, result[both].probability.value) == ("plant", pytest.approx(0.05, rel=1e-12))
+    assert (result.title, result[both].probability.value) == ("plant", pytest.approx(0.05, rel=1e-12, abs=0))
 
 
 def test_check_lists_each_problem_with_a_code():
