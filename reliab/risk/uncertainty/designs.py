@@ -219,6 +219,11 @@ class FittedSurface(Design):
         allowed = _GOOD_FIT if self.count >= _MANY_RUNS else _GOOD_FIT_TO_FEW
         if not fit.error <= allowed + 0.8 * float(np.median(widths)) < math.inf:
             return None
+        # Bounds are no noise about the value, so one band of their mean width does not hold them.
+        if any(
+            run.trust == Trust.BOUNDED and width > allowed for run, width in zip(runs.results, widths, strict=False)
+        ):
+            return None
         band = math.exp(widths.mean() + max(float((abs(fit.misses) - 2 * widths).max()), 0.0))
         (first, second), most = self._normals, known.most
         values = np.minimum(fit(first[: self.samples]) * self._guessed_draws, most)

@@ -96,3 +96,12 @@ def test_a_restriction_cannot_block_a_common_cause():
         with pytest.raises(reliab.InputError, match="block the common cause"):
             run({"T": pair | rule})
     assert_allclose(run({"T": pair | {"in_order": [["a", "b"]]}})["T"].probability.value, FAILED, rtol=1e-10)
+
+
+def test_uncertainty_keeps_the_bounds_of_a_race():
+    racing = tree({"pand": ["a", "b"]}, EVENTS | {"x": {"rate": "r"}, "a": {"rate": "1e-6 /h"}})
+    analyses = {"T": racing | {"dependencies": failing("b", "a")}}
+    analyses["U"] = {"kind": "uncertainty", "of": "T", "measure": "probability", "samples": 100}
+    result = run(analyses, inputs={"r": {"dist": "uniform", "low": "9e-4 /h", "high": "11e-4 /h", "uncertain": True}})
+    point, mean = result["T"].probability, result["U"].probability
+    assert_allclose([mean.low, mean.high], [point.low, point.high], rtol=0.05)
