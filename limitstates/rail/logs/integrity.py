@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from limitstates.arguments import choice, number
 from limitstates.rail.epochs import HOUR_S, epochs_to_alert
+from limitstates.rail.logs.coarseness import coarseness
 from limitstates.rail.logs.episodes import Episodes, find_episodes
 from limitstates.rail.logs.timeline import Timeline, checked_times, column, time_order, usual_period
 from reliab import InputError
@@ -235,11 +236,8 @@ def judge_log(
                 message += f" If not, there are {most:,} episodes, as the upper bound allows. State missing_level."
         warnings.append(Notice("missing_levels", message))
     warnings += timeline.warnings() + _episode_warnings(episodes, timeline)
-    if is_coarse := 0 < time_to_alert_s < period:
-        message = (
-            f"The rows are {period:.6g} s apart, longer than the time to alert. If the system makes fixes between "
-            "them, episodes are missed."
-        )
+    if too_coarse := coarseness(period, time_to_alert_s):
+        message = f"{too_coarse} If the system makes fixes between them, episodes are missed."
         advice = " Check the unit of the times; if the system is that slow, state the period."
         warnings.append(Notice("coarse_log", message + advice * (period_s is None)))
     rate = Rate(count / hours, poisson_rate(episodes.certain, hours).low, high := poisson_rate(most, hours).high)
@@ -251,7 +249,7 @@ def judge_log(
         windows |= dict(zip(names, (*pure, mixed), strict=True))
     ir_ext = _windows(timeline, flags, run) / len(time)
     return LogIntegrity(
-        trust=Trust.UNRELIABLE if is_coarse and period_s is None else Trust.ESTIMATED,
+        trust=Trust.UNRELIABLE if too_coarse and period_s is None else Trust.ESTIMATED,
         warnings=tuple(warnings),
         assumptions=(
             f"An episode is a run of at least {run} epochs, {period:.6g} s apart, in the states "

@@ -12,6 +12,7 @@ from limitstates.rail.epochs import HOUR_S
 from limitstates.rail.hazard.error_model import ErrorModel, PositionFault, ReferenceMonitor
 from limitstates.rail.hazard.path_sampling import SampledHazard, sample_hazard
 from limitstates.rail.hazard.rate import SMALLEST, event_text, hazard_rate, window
+from limitstates.rail.logs.coarseness import coarseness, shortest_hazard_s
 from limitstates.rail.overbounds.overbound import Overbound, extrapolation_warning
 from reliab import InputError
 from reliab.extend import number_text
@@ -168,12 +169,9 @@ def bounded_hazard_rate(
         )
 
     result = bounded_by(rate)
-    if period_s is None and 0 < time_to_alert_s < period:
-        advice = (
-            f"The rows of the log are {period:.6g} s apart, longer than the time to alert. If the system makes fixes "
-            "between them, the rate is higher. State the period of the system."
-        )
-        faster = bounded_by(max(rate, per_fix * HOUR_S / time_to_alert_s))
+    if period_s is None and (reason := coarseness(period, time_to_alert_s)):
+        advice = f"{reason} If the system makes fixes between them, the rate is higher. State the period of the system."
+        faster = bounded_by(max(rate, per_fix * HOUR_S / shortest_hazard_s(time_to_alert_s)))
         result = replace(result, reservations=(Reservation("coarse_log", advice, faster),))
     return result.resting_on(overbound)
 
