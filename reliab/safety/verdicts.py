@@ -201,8 +201,8 @@ def _verdict(estimate: Estimate, trust: Trust, target: Target) -> tuple[Verdict,
     if trust == Trust.APPROXIMATE:
         if not target.accept_approximate:
             return Verdict.UNDECIDED, (
-                "The result is approximate and has no error bound. "
-                "Use a method that gives one, or set accept_approximate: true."
+                "The result is approximate and has no error bound that can be trusted. Its warnings, or those of the "
+                "results that it rests on, say why. Remove that cause, or set accept_approximate: true."
             )
         low = high = estimate.value
     elif estimate.low is None or estimate.high is None:

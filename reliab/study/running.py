@@ -9,7 +9,7 @@ import numpy as np
 
 from reliab.errors import AnalysisError, InputError, Problems, quoted, require_type
 from reliab.files.access import confined
-from reliab.progress import Listener, Signal
+from reliab.progress import Listener, Signal, stop_if_cancelled
 from reliab.risk.model.analysis import RunOptions, Solved
 from reliab.risk.model.refinement import Looks, refine_undecided
 from reliab.safety import Verdict
@@ -92,6 +92,7 @@ def run(
     if variant is not None:
         require_type(variant, str, "variant", "Give the name of a variant.")
     with confined(root), using(workers, cache, cancel):
+        stop_if_cancelled()
         plan = make_plan(load(study), constants=constants, allow_code=allow_code, variant=variant)
         return run_plan(plan, seed, progress)
 

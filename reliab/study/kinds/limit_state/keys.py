@@ -16,8 +16,6 @@ from reliab.margins import Margin
 from reliab.margins.formula import Formula
 from reliab.margins.given import as_margin
 from reliab.margins.simulators import SimulatorKeys
-from reliab.quantities import Notice
-from reliab.quantities.units import counts_hours
 from reliab.report import Block, Plot
 from reliab.risk.first_passage import FirstPassageAnalysis
 from reliab.risk.limit_state import LimitStateAnalysis
@@ -32,6 +30,7 @@ from reliab.solvers.solving import DEFAULT_COV, Engine
 from reliab.study.kind import EngineKind, Kind, Scope
 from reliab.study.kinds.limit_state.characteristic import read_characteristic
 from reliab.study.kinds.limit_state.section import describe
+from reliab.study.kinds.limit_state.unit_warnings import unit_warnings
 from reliab.study.python_objects import RECORD_KEY
 
 if TYPE_CHECKING:
@@ -117,7 +116,7 @@ class LimitStateKeys(Kind, SimulatorKeys):
         if self.characteristic is not None:
             with under("characteristic"):
                 settings["characteristic"] = read_characteristic(self.characteristic, scope.names, scope.inputs, used)
-        warnings = _unit_warnings(used, scope) if self.g is not None else ()
+        warnings = tuple(unit_warnings(margin, used, scope.names, scope.inputs)) if self.g is not None else ()
         return LimitStateAnalysis(margin, scope.inputs, settings | options, warnings)
 
     def _inputs_read(self, margin: Margin, scope: Scope) -> tuple[str, ...]:
@@ -219,16 +218,3 @@ def _at_the_points_of(name: str, analysis: LimitStateAnalysis, scope: Scope) -> 
         message = f"only one of the two limit states reads the random input {quoted(unshared[0])}, so their points"
         raise InputError(f'{message} differ. Add "+ 0 * {unshared[0]}" to the margin of the other.')
     return replace(analysis, stream=other.stream or name)
-
-
-def _unit_warnings(used: tuple[str, ...], scope: Scope) -> tuple[Notice, ...]:
-    declared = {name: scope.names.look_up(name) for name in used}
-    return tuple(
-        Notice(
-            "formula_sees_si",
-            f'"{name}" was given in {given.unit}, but the formula sees it in {given.dimension.si_unit}. '
-            "Check that the formula's own numbers are SI too.",
-        )
-        for name, given in declared.items()
-        if counts_hours(given.unit)
-    )
