@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from reliab.quantities import HardwareLimits, Notice, Result
 from reliab.quantities.lineage import Lineage, Token
 from reliab.quantities.reservations import answered
 from reliab.quantities.result import OpenQuestion
+from reliab.trees.dynamic.events import in_use
 from reliab.trees.events import Course, Enabler, Event, Initiator
 from reliab.trees.laws import Share
 from reliab.trees.logic import FaultTree, Gate
@@ -81,9 +82,9 @@ def merged(tree: FaultTree, links: Mapping[str, Result]) -> tuple[FaultTree, lis
 
 
 def own_events(tree: FaultTree, links: Collection[str]) -> dict[Token, str]:
-    """The events with data of their own, as a lineage holds them."""
+    """The events with data of their own, as a lineage holds them. A part is the same in standby and in use."""
     return {
-        Token(tree.written_names.get(name, name), event): name
+        Token(tree.written_names.get(name, name), cast(Hashable, in_use(event))): name
         for name, event in tree.leaves().items()
         if name not in links and isinstance(event, Enabler | Initiator | Course)
     }

@@ -155,6 +155,12 @@ class _Rows:
             if index not in read and _LOOKS_LIKE_A_LIMIT.search(heading) and not keys.columns.keys() & _LIMITS:
                 message = f"The column {quoted(heading)} was not read. If it holds the limits, name it under columns."
                 project.warnings.append(Notice("column_not_read", message))
+            elif index not in read and "confidence" in heading.lower() and "confidence" not in self.headings:
+                message = (
+                    f"The column {quoted(heading)} was not read. If it holds the confidence that the targets need, "
+                    "name it under columns."
+                )
+                project.warnings.append(Notice("column_not_read", message))
 
     def add_all(self) -> list[str]:
         problems, first_lines = Problems(), dict[str, int]()

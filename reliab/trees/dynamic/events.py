@@ -11,7 +11,7 @@ from reliab.errors import InputError, quoted
 from reliab.quantities import TimeCourse
 from reliab.quantities.arrays import Floats
 from reliab.quantities.ranges import require
-from reliab.trees.events import Course, Dynamic, Repairable, Tested, Unrepaired
+from reliab.trees.events import Course, Dynamic, Event, Repairable, Tested, Unrepaired
 from reliab.trees.laws import TestedAndRepaired
 
 MOST_PHASES = 1000
@@ -94,6 +94,12 @@ class Erlang(Dynamic):
             return Tested(rate, interval_h, self.first_test_h)
         first_h = interval_h if self.first_test_h is None else self.first_test_h
         return TestedAndRepaired(rate, rate, 1 / self.repair_time_h, interval_h, first_h)
+
+
+def in_use(event: Event) -> Event:
+    """The event without its dormancy, and as a plain event if it has only one phase."""
+    event = event.event if isinstance(event, Standby) else event
+    return event.as_a_curve() if isinstance(event, Erlang) and event.phases == 1 else event
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from reliab.errors import InputError, Problems, quoted
 from reliab.quantities import Notice
 from reliab.trees.common_cause import is_common_cause
-from reliab.trees.dynamic.events import Erlang, Standby
+from reliab.trees.dynamic.events import Standby, in_use
 from reliab.trees.dynamic.parts import Part, part_of
 from reliab.trees.events import Event, House, Initiator, Unquantified, Unrepaired
 from reliab.trees.logic import DYNAMIC_GATES, RULES, FaultTree, Gate, free_name, walk
@@ -45,8 +45,8 @@ class Network:
         self.names: dict[Gate, str] = {}
         for name, event in tree.leaves().items():
             if isinstance(event, Standby):
-                self.dormancies[name], event = event.dormancy, event.event
-            self.events[name] = event.as_a_curve() if isinstance(event, Erlang) and event.phases == 1 else event
+                self.dormancies[name] = event.dormancy
+            self.events[name] = in_use(event)
         reached = set(tree.reached())
         for name, gate in tree.gates.items():
             if name in reached:

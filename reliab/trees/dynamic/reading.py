@@ -131,6 +131,8 @@ class _Builder:
         name, connective, numbers = statement.name, statement.connective, statement.numbers
         # A rule among the children of a gate is no input.
         children: list[str | Gate] = [c for c in statement.children if self.statements[c].connective not in RULES]
+        if connective == "dependency" and statement.children and children[:1] != [statement.children[0]]:
+            raise InputError(f"its trigger {quoted(statement.children[0])} is a rule, which never fails. Name another.")
         if numbers.get("of", len(children)) not in (len(children), len(statement.children)):
             raise InputError(f"it says that it has {numbers['of']:g} children, and lists {len(children)}.")
         if connective == "inspection":
@@ -151,6 +153,12 @@ class _Builder:
                 raise InputError(f"{quoted(member)} has a repair rate too, and no rule says how the two combine.")
             if "interval" in numbers and member in self.intervals_h:
                 raise InputError(f"{quoted(member)} has two inspections at fixed intervals. Keep one.")
+        if gates := [c for c in statement.children if self.statements[c].connective not in ("", *RULES)]:
+            message = (
+                f"{quoted(statement.name)} lists the gates {names_text(gates)}. An inspection renews only the events "
+                "that it lists, and not those under a gate."
+            )
+            self._warn("gate_not_inspected", message)
         if "interval" in numbers:
             require("interval", numbers["interval"], above_zero=True)
             self.intervals_h |= dict.fromkeys(members, numbers["interval"] * self.unit_h)
@@ -166,6 +174,7 @@ class _Builder:
             raise InputError(f"it {found}. Give one of lambda, prob, shape with rate, and mean with stddev.")
         for key in sorted(numbers.keys() - _ATTRIBUTES[laws[0]] - {laws[0], "dorm"}):
             raise InputError(f"reliab cannot honour the attribute {quoted(key)} beside {laws[0]}. Remove it.")
+        require("dorm", numbers.get("dorm", 0))
         if laws[0] == "prob":
             self.events[statement.name] = Enabler(numbers["prob"])
             return
@@ -174,6 +183,7 @@ class _Builder:
 
     def _course(self, name: str, law: str, numbers: Mapping[str, float]) -> Event:
         if law == "lambda":
+            require("lambda", numbers["lambda"])
             require("res", restored := numbers.get("res", 0), most=1)
             require("repair", repair := numbers.get("repair", 0))
             rate_per_h, interval_h = numbers["lambda"] * (1 - restored) / self.unit_h, self.intervals_h.get(name)

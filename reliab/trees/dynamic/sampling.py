@@ -22,6 +22,8 @@ BATCHES = 20
 # The law is linear within each of these parts of the mission. The intervals allow for that by a small share, which
 # covers a probability that grows with the fifth power of the time.
 _PIECES, PIECES_ERROR = 64, 1e-3
+# Early failures bend the probabilities most within the first pieces, so they are also found at these counts of pieces.
+_EARLY_PIECES = (1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 3 / 2, 5 / 2)
 _AGES_IN_THE_TABLE = 4000
 
 
@@ -54,7 +56,8 @@ class SampledLaw(JointLaw):
         if renewed := [cluster.names[i] for i, e in enumerate(cluster.layout.elements) if e.form and e.is_reversible]:
             message = f"the order of failures joins this repairable event to one that ages. {USE_A_STATECHART}"
             raise InputError(message, "events", renewed[0])
-        self.fastest_per_h, self._grid = 0.0, np.linspace(0, time_h, _PIECES + 1)
+        self.fastest_per_h, self._piece_h = 0.0, time_h / _PIECES
+        self._grid = np.sort([*range(_PIECES + 1), *_EARLY_PIECES]) * self._piece_h
         events = [index for index, part in cluster.parts.items() if part.can_fail_later]
         self._hazards = [_Hazard(cluster.parts[index], time_h) for index in events]
         column, shape = np.zeros(len(cluster.names), int), (len(chain.outputs), len(events))
@@ -74,7 +77,7 @@ class SampledLaw(JointLaw):
         return law
 
     def _sample(self, initial: Floats, runs: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """The probability of each joint state at the ends of the pieces, and the flow of each change within them."""
+        """The probability of each joint state at the times of the grid, and the flow of each change in each piece."""
         grid, starts = self._grid, np.flatnonzero(initial)
         state = np.resize(rng.permutation(starts), max(runs, len(starts)))
         weight = initial[state] / np.bincount(state)[state]
@@ -102,8 +105,8 @@ class SampledLaw(JointLaw):
             others = sum(self._gain(k, ages[:, k], speeds[:, k] * wait) * (chosen != k) for k in range(ages.shape[1]))
             weight = weight * choices * chances[rows, chosen] * np.exp(-others)
             move, now, ages = self._moves[state, chosen], now + wait, ages + speeds * wait[:, None]
-            seen, piece = change_of[move] >= 0, np.minimum(now / grid[1], _PIECES - 1).astype(int)
-            np.add.at(flows, (change_of[move][seen], piece[seen]), weight[seen] / grid[1])
+            seen, piece = change_of[move] >= 0, np.minimum(now / self._piece_h, _PIECES - 1).astype(int)
+            np.add.at(flows, (change_of[move][seen], piece[seen]), weight[seen] / self._piece_h)
             state = self.chain.targets[move]
         return shares / shares.sum(axis=0), flows
 
@@ -116,5 +119,5 @@ class SampledLaw(JointLaw):
     def _at(self, time_h: Floats) -> Floats:
         if time_h.max(initial=0.0) > self._grid[-1] * (1 + 1e-9):
             raise InputError("the sampled dynamic gates are known only within the mission.", "mission_time")
-        piece = np.minimum(time_h / self._grid[1], _PIECES - 1).astype(int)
+        piece = np.minimum(time_h / self._piece_h, _PIECES - 1).astype(int)
         return np.column_stack([*(np.interp(time_h, self._grid, row) for row in self._shares), self._flows.T[piece]])

@@ -25,7 +25,9 @@ _LAYOUT = {"id", "name", "type", "label", "relevant", "parent", "position", "des
 def parse(text: str, file: str) -> tuple[Statement, list[Statement]]:
     """The statement that names the top, and all others."""
     try:
-        document = json.loads(text)
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except InputError as error:
+        raise InputError(Problem(error.problems[0].message, file=file)) from None
     except (ValueError, RecursionError) as error:
         line = error.lineno if isinstance(error, json.JSONDecodeError) else None
         raise InputError(Problem(f"is not valid JSON: {str(error)[:100]}.", file=file, line=line)) from None
@@ -50,6 +52,16 @@ def parse(text: str, file: str) -> tuple[Statement, list[Statement]]:
     return Statement("toplevel", "", (names[top],), {}, file), statements
 
 
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entry:
+            owner = f" in {quoted(entry['name'])}" if "name" in entry else ""
+            raise InputError(f"has the key {quoted(key)} twice{owner}. Remove one.")
+        entry[key] = value
+    return entry
+
+
 def _refuse_others(entry: Mapping[str, Any], known: set[str]) -> None:
     for key in sorted(entry.keys() - _LAYOUT - known):
         raise InputError(f"has the key {quoted(key)}, which reliab cannot honour. Remove it.")
@@ -63,6 +75,8 @@ def _attributes(entry: Mapping[str, Any]) -> dict[str, float]:
         raise InputError('is transient, which reliab cannot honour. Write "transient": false, or give it a repair.')
     keys = _LAWS[law] | {"dorm": "dorm"}
     _refuse_others(entry, {*keys, "distribution", "transient"})
+    if {"prob", "probability"} <= entry.keys():
+        raise InputError('has both "prob" and "probability". Remove one.')
     values = {key: int(x) if key == "failed" and isinstance(x, bool) else x for key, x in entry.items() if key in keys}
     return {keys[key]: number(value, key) for key, value in values.items()}
 

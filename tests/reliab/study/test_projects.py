@@ -347,3 +347,12 @@ def test_the_shipped_project(cli, shipped):
     result.save("run", report=False)
     shutil.rmtree("tram")
     assert reliab.verify(shutil.move("run", "moved")).verified
+
+
+def test_a_column_that_looks_like_a_confidence_is_not_passed_over_in_silence(tmp_path):
+    (tmp_path / "log.csv").write_text("ID,analysis,limit,Confidence level\nH,a,0.5,99 %\n")
+    (tmp_path / "study.yaml").write_text(
+        "reliab: 1\ntarget_table: {file: log.csv}\nanalyses: {a: {kind: fault_tree, events: {v: {probability: 0.1}}}}"
+    )
+    [warning] = reliab.run(tmp_path / "study.yaml").warnings
+    assert (warning.code, '"Confidence level"' in warning.message) == ("column_not_read", True)
