@@ -9,6 +9,7 @@ from reliab.quantities.result import OpenQuestion
 from reliab.risk.logic.offers import AsCurve, AsInitiator, AsLogic, EventOffer, Offer
 from reliab.risk.logic.written import EventLink, LinkedMission, Logic, Origin, WrittenEvent, WrittenGroup
 from reliab.trees import Event, FaultTree, Gate, House
+from reliab.trees.dynamic.events import Standby, in_use
 from reliab.trees.events import TIMELESS
 from reliab.trees.logic import free_name, walk
 
@@ -87,14 +88,21 @@ def _one_mission(stated: list[LinkedMission]) -> LinkedMission | None:
 
 
 def namesakes(logic: Logic) -> dict[str, str]:
-    """Separate events with one name and the same data may have been meant as one. This maps each to the first."""
-    first: dict[tuple[str, Event], str] = {}
-    same = {}
+    """Separate events with one name and the same data may have been meant as one. This maps each to the one to keep.
+
+    A dormancy does not tell parts apart, since only a tree with a spare gate needs one. The highest dormancy is kept.
+    """
+    alike: dict[tuple[str, Event], list[str]] = {}
+    dormancies: dict[str, float] = {}
     for name in logic.used() if logic.inlined else ():
         event, written_name = logic.tree.events.get(name, House()), logic.origins_of(name)[0].name
-        is_plain = name not in logic.links and not isinstance(event, House) and written_name != _DEMAND
-        if is_plain and first.setdefault((written_name, event), name) != name:
-            same[name] = first[written_name, event]
+        if name not in logic.links and not isinstance(event, House) and written_name != _DEMAND:
+            alike.setdefault((written_name, in_use(event)), []).append(name)
+            dormancies[name] = event.dormancy if isinstance(event, Standby) else -1
+    same: dict[str, str] = {}
+    for names in alike.values():
+        kept = max(names, key=dormancies.__getitem__)
+        same |= {name: kept for name in names if name != kept}
     return same
 
 

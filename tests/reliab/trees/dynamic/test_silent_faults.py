@@ -54,3 +54,14 @@ def test_a_doubtful_file_is_refused(read, text, words):
 def test_an_inspection_of_a_gate_gives_a_warning(read):
     model = read("toplevel T; T or A; A lambda=1 interval=1; I insp100 T;")
     assert [warning.code for warning in model.warnings] == ["gate_not_inspected"]
+
+
+def test_a_study_asks_whether_a_spare_and_its_namesake_are_one_part():
+    part, tree = {"rate": "1e-4 /h"}, {"kind": "fault_tree", "mission_time": "1000 h"}
+    pair = {"gates": {"top": {"spare": ["p", "s"]}}, "events": {"p": part, "s": part | {"dormancy": 0.5}}}
+    both = {"gates": {"top": {"and": ["s", "x"]}}, "events": {"s": part, "x": {"from": "pair"}}}
+    # As two parts the probability is 6.6e-4. As one part it is at least that of the pair, 6.9e-3.
+    targets = {"T": {"of": "both", "probability": 1e-3}}
+    result = reliab.run({"reliab": 1, "analyses": {"pair": tree | pair, "both": tree | both}, "targets": targets})
+    assert "same_name" in [warning.code for warning in result["both"].warnings]
+    assert result["T"].verdict == "undecided"
