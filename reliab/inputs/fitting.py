@@ -1,5 +1,6 @@
 """Fits a law to measured values by maximum likelihood, and says how well it fits."""
 
+import datetime
 import math
 import warnings
 from collections.abc import Callable
@@ -135,7 +136,7 @@ def fit_law(values: ArrayLike, dist: str) -> LawFit:
     Parameters
     ----------
     values : array_like
-        In SI units.
+        In SI units. The masked values of a numpy array are left out. Dates and durations are refused.
     dist : str
         The name of the law, such as "gumbel". "best" takes the one with the lowest value of Akaike's criterion [1]_. A
         law of positive values starts at 0.
@@ -157,12 +158,7 @@ def fit_law(values: ArrayLike, dist: str) -> LawFit:
     """
     if not isinstance(dist, str) or dist not in (*FITTED, "best"):
         raise InputError(f"cannot fit {quoted(dist)}. {suggest(dist, [*FITTED, 'best'])}", "dist")
-    try:
-        x = np.sort(np.asarray(values, dtype=float))
-    except (TypeError, ValueError):
-        x = np.empty((0, 0))
-    if x.ndim != 1 or not np.isfinite(x).all():
-        raise InputError("expected one list of finite numbers. Remove what is missing or not a number.")
+    x = np.sort(_measured(values))
     if len(x) < _LEAST_VALUES or len(np.unique(x)) < 3:
         raise InputError(f"got {len(x)} values. A fit needs at least {_LEAST_VALUES}, three of them different.")
     names = _CANDIDATES if dist == "best" else (dist,)
@@ -173,6 +169,33 @@ def fit_law(values: ArrayLike, dist: str) -> LawFit:
     fit = _fit(x, dist) if dist != "best" else min((_fit(x, name) for name in possible), key=lambda fit: fit.aic)
     fit.law.fit = fit
     return fit
+
+
+def _measured(values: ArrayLike) -> Floats:
+    """A plain conversion to floats would drop a mask, the unit of a duration, and an imaginary part."""
+    refusal = InputError("expected one list of finite numbers. Remove what is missing or not a number.")
+    try:
+        given = np.asarray(values)
+    except (TypeError, ValueError):
+        raise refusal from None
+    if given.ndim != 1:
+        raise refusal
+    if isinstance(values, np.ma.MaskedArray):
+        given = np.asarray(values.compressed())
+    types = set(map(type, given)) if given.dtype == object else {given.dtype.type}
+    if any(issubclass(one, np.timedelta64 | np.datetime64 | datetime.timedelta | datetime.date) for one in types):
+        raise InputError(
+            'got dates or durations. Give plain numbers in SI units, as in durations / np.timedelta64(1, "s").'
+        )
+    if any(issubclass(one, complex | np.complexfloating) for one in types):
+        raise InputError("got complex numbers. Give their real parts or their magnitudes.")
+    try:
+        x = given.astype(float)
+    except (TypeError, ValueError):
+        raise refusal from None
+    if not np.isfinite(x).all():
+        raise refusal
+    return x
 
 
 def _fit(x: Floats, dist: str) -> LawFit:

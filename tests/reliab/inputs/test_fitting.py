@@ -54,3 +54,16 @@ def test_a_wrong_law_lowers_the_trust_and_best_finds_the_right_one():
 def test_refused(values, message):
     with pytest.raises(reliab.InputError, match=message):
         reliab.fit_law(values, "weibull")
+
+
+@pytest.mark.parametrize("hidden", [-999, np.nan])
+def test_masked_values_are_left_out(hidden):
+    values = np.ma.array([*U, hidden], mask=[False] * len(U) + [True])
+    assert_allclose(reliab.fit_law(values, "normal").law.std, U.std(), rtol=1e-12)
+
+
+@pytest.mark.parametrize("dtype", ["timedelta64[h]", "timedelta64[ns]", "datetime64[D]", complex])
+@pytest.mark.parametrize("form", [np.asarray, list, np.ma.array, lambda x: np.array(list(x), dtype=object)])
+def test_values_that_are_no_plain_numbers_are_refused(dtype, form):
+    with pytest.raises(reliab.InputError, match=r"durations|complex"):
+        reliab.fit_law(form(np.arange(1, 20).astype(dtype)), "normal")
