@@ -12,6 +12,7 @@ from pydantic import Field
 from reliab.errors import InputError, KeyPath, Problem, Problems, quoted, under
 from reliab.files.cell_numbers import MISSING
 from reliab.files.tables import TOTAL, Column, DataTable
+from reliab.files.workbooks import is_workbook, sheet_names
 from reliab.keys import Measure
 from reliab.keys.fields import Number
 from reliab.keys.linked_values import is_link
@@ -55,7 +56,12 @@ _TIME, _RATE = Measure("h", above=0), Measure("/h", least=0)
 _MEASURES = {"probability": Measure(least=0, most=1), "rate": _RATE, "mttf": _TIME, "repair_time": _TIME}
 _MEASURES |= {"test_interval": _TIME, "first_test": Measure("h", least=0), "frequency": _RATE}
 _LOOKS_LIKE_DATA = re.compile(r"(?i)prob|\brate|lambda|λ|repair|interval|mt[tb][rf]|mdt|freq")
+_SCALES_THE_DATA = re.compile(
+    r"(?i)quantit|\bqt[yeé]\b|\bcount\b|amount|multipli|\b(number|num|no|nr|nb)\.? ?off?\b|# ?of|\bpcs\b|pieces|anzahl"
+    r"|menge|stück|nombre|^(n|number)$|factor\b|\bduty\b|coverage|\bdc\b|\bbeta\b|β|dangerous|\bshare\b|fraction|\bratio\b|%"
+)
 _PER_SOMETHING = re.compile(r"(?i)(^|[\d\s%])/|/\s*(\d|[a-z]?h\b|hr|hour|y)|\bper\b|\de-\d|10\^")
+_FAILURES = ("probability", "rate", "mttf", "frequency")
 _TEXTS = ("name", "label", "source", "unit")
 _MOST_PROBLEMS = 30
 _NO_USAGE = Usage()
@@ -68,7 +74,7 @@ class EventTableKeys(TableKeys):
     """Headings that differ from the usual ones, such as {name: Item, rate: FR}."""
 
     def rows(self, names: Names) -> "EventRows":
-        table = self._table()
+        table = self._only_sheet_with_events()._table()
         headings = self._headings(table)
         units = {role: _unit_after_name(heading, role) for role, heading in headings.items()}
         cells = table.read(
@@ -93,6 +99,21 @@ class EventTableKeys(TableKeys):
         problems.raise_any()
         return rows
 
+    def _only_sheet_with_events(self) -> "EventTableKeys":
+        """The keys with `sheet` set, if just one of several sheets has the columns."""
+        if self.sheet is not None or not is_workbook(self.file) or len(sheets := sheet_names(self.file)) < 2:
+            return self
+        fitting = [keys for sheet in sheets if (keys := self.model_copy(update={"sheet": sheet}))._has_events()]
+        return fitting[0] if len(fitting) == 1 else self
+
+    def _has_events(self) -> bool:
+        try:
+            table = self._table()
+        except InputError:
+            return False
+        roles = {*self.columns, *(role for role in _HEADINGS if _usual_headings(table, role))}
+        return "name" in roles and not roles.isdisjoint(_MEASURES)
+
     def _table(self) -> DataTable:
         """A title with a number or a date looks like data, until a heading to search for is known."""
         told = list(self.columns.values())
@@ -106,9 +127,8 @@ class EventTableKeys(TableKeys):
     def _headings(self, table: DataTable) -> dict[Role, str]:
         headings: dict[Role, str] = {}
         told = {table.index(heading) for heading in self.columns.values()}
-        for role, usual in _HEADINGS.items():
-            named = [*filter(table.has, usual), *(name for name in table.names if _unit_after_name(name, role))]
-            found = [heading for heading in named if table.index(heading) not in told]
+        for role in _HEADINGS:
+            found = [heading for heading in _usual_headings(table, role) if table.index(heading) not in told]
             if role in self.columns or found:
                 headings[role] = self.columns.get(role) or found[0]
             if role not in self.columns and role in _MEASURES and len(found) > 1:
@@ -147,12 +167,21 @@ class EventRows:
                     problems += [first] * (first not in problems)
                     continue
                 column = next((heading for role, heading in self.headings.items() if role in first.path), None)
-                located = self.table.error(first.message, row=row, column=column).problems
+                message = first.message
+                if empty := self._empty_failure_cells(written):
+                    column, cells = empty[0], " or ".join(map(quoted, empty))
+                    message = f"the failure data of {quoted(name)} are missing. Fill in the cell under {cells}."
+                located = self.table.error(message, row=row, column=column).problems
                 problems += [replace(problem, code=first.code) for problem in located]
                 if len(problems) >= _MOST_PROBLEMS:
                     break
         problems.raise_any()
         return definitions
+
+    def _empty_failure_cells(self, written: dict[Role, Any]) -> list[str]:
+        """The headings that could say how the event fails, if the row fills none of them."""
+        roles = [role for role in self.headings if role in _FAILURES]
+        return [self.headings[role] for role in roles] if all(written[role] is None for role in roles) else []
 
     def note(self, name: str) -> Note:
         written = self.cells[name][1]
@@ -200,9 +229,11 @@ class EventRows:
     def warnings(self) -> list[Notice]:
         """Of the headings that look like failure data, but were not read."""
         read = {self.table.index(heading) for heading in self.headings.values()}
-        unread = (name for i, name in enumerate(self.table.names) if i not in read and _LOOKS_LIKE_DATA.search(name))
-        advice = "If it holds failure data, name it under columns."
-        return [Notice("column_not_read", f"The column {quoted(name)} was not read. {advice}") for name in unread]
+        return [
+            Notice("column_not_read", f"The column {quoted(name)} was not read. {advice}")
+            for at, name in enumerate(self.table.names)
+            if at not in read and (advice := _advice_on_unread(name))
+        ]
 
 
 class EventTables:
@@ -240,6 +271,22 @@ class EventTables:
 
     def warnings(self) -> list[Notice]:
         return list(dict.fromkeys(warning for rows in self._tables.values() for warning in rows.warnings()))
+
+
+def _usual_headings(table: DataTable, role: Role) -> list[str]:
+    return [*filter(table.has, _HEADINGS[role]), *(name for name in table.names if _unit_after_name(name, role))]
+
+
+def _advice_on_unread(heading: str) -> str:
+    """Empty for a heading that does not look like data."""
+    if _LOOKS_LIKE_DATA.search(heading):
+        return "If it holds failure data, name it under columns."
+    if _SCALES_THE_DATA.search(heading.replace("_", " ")):
+        return (
+            "Each row counts as one part, with its numbers as they stand. If the column holds a number of parts or a "
+            "factor, give each part a row of its own, or include the factor in the failure data."
+        )
+    return ""
 
 
 def _fits(unit: str, role: Role) -> bool:
