@@ -8,10 +8,11 @@ from typing import Any, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler, ValidationError, ValidationInfo, model_validator
 from pydantic_core import ErrorDetails
 
-from reliab.errors import InputError, KeyPath, Problem, quoted, suggest
+from reliab.errors import InputError, KeyPath, Problem, quoted
 from reliab.keys.descriptions import descriptions
 from reliab.keys.fields import checked_by
 from reliab.keys.names import Names
+from reliab.keys.unknown_keys import unknown_key_message
 
 
 class Keys(BaseModel):
@@ -144,9 +145,7 @@ def _problems(details: ErrorDetails, data: Any, known_keys: dict[int, set[str]])
         yield from (p if p.file else replace(p, path=path + p.path) for p in details["ctx"]["problems"])
     elif kind == "extra_forbidden":
         known = known_keys.get(id(_follow(data, location[:-1])[1]), ())
-        yield Problem(
-            f"unknown key {quoted(location[-1])}. {suggest(location[-1], known)}", path, on_key=True, code="unknown_key"
-        )
+        yield Problem(unknown_key_message(location[-1], known), path, on_key=True, code="unknown_key")
     elif kind == "missing":
         yield Problem(
             f'the key "{location[-1]}" is missing. Add it.', _follow(data, location[:-1])[0], code="missing_key"

@@ -18,6 +18,7 @@ from reliab.keys.fields import check_dimension
 from reliab.keys.names import Names
 from reliab.keys.schema import read_keys
 from reliab.keys.table import TableKeys
+from reliab.keys.unknown_keys import unknown_key_message
 from reliab.quantities.arrays import Floats
 from reliab.quantities.units import Quantity, parse_unit
 
@@ -79,7 +80,7 @@ def read_law(written: Mapping[str, Any], names: Names) -> tuple[Law, str]:
                 given[key] = _read_list(value, names) if key in LISTS else [_read_parameter(value, names)]
         elif key not in ("dist", "truncate"):
             known = [*law.unit_powers, "truncate", *MODIFIERS, "fit", "uncertain"]
-            problems.add(f"unknown key {quoted(key)}. {suggest(key, known)}", key, on_key=True, code="unknown_key")
+            problems.add(unknown_key_message(key, known), key, on_key=True, code="unknown_key")
     units = [_unit_of_input(q.unit, powers[key]) for key, qs in given.items() for q in qs if q.unit and powers[key]]
     unit = units[0] if units else ""
     for key, parameters in given.items():

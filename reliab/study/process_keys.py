@@ -8,6 +8,7 @@ from reliab.inputs import GaussMarkovProcess, Process, PulseProcess, SquaredExpo
 from reliab.inputs.law import Law
 from reliab.keys import Measure
 from reliab.keys.names import Names
+from reliab.keys.unknown_keys import unknown_key_message
 from reliab.study.law_keys import read_law
 
 NORMAL_PROCESSES = {process.key: process for process in (GaussMarkovProcess, SquaredExponentialProcess)}
@@ -34,7 +35,7 @@ def read_process(written: Mapping[str, Any], names: Names) -> tuple[Process, str
     if written.get("uncertain"):
         problems.add("a process cannot be an uncertain parameter. Make its mean or its std one.", "uncertain")
     for key in (key for key in written if not is_pulse and key not in (*NORMAL_KEYS, "uncertain")):
-        problems.add(f"unknown key {quoted(key)}. {suggest(key, NORMAL_KEYS)}", key, on_key=True, code="unknown_key")
+        problems.add(unknown_key_message(key, NORMAL_KEYS), key, on_key=True, code="unknown_key")
     time_key, measure = ("rate", Measure("/h", above=0)) if is_pulse else ("correlation_time", Measure("s", above=0))
     if time_key not in written:
         problems.add(f'the key "{time_key}" is missing.', code="missing_key")
