@@ -22,7 +22,7 @@ class Path:
     """The state taken at each fork, in order. `factor` is the product of the numbers collected on the way, if any.
 
     `deviates` holds the uncertain expressions on the way. Each has its value in `factor`, or None if it is no factor
-    that can be drawn.
+    that can be drawn. `expressions` holds all that were collected or tested on the way.
     """
 
     sequence: str
@@ -30,6 +30,7 @@ class Path:
     formulas: tuple[str | Gate | bool, ...] = ()
     factor: float | None = None
     deviates: tuple[tuple[Expression, float | None], ...] = field(default=(), repr=False, compare=False)
+    expressions: tuple[Expression, ...] = field(default=(), repr=False, compare=False)
 
     def names(self) -> list[str]:
         """The gates and events that its formulas name."""

@@ -79,6 +79,8 @@ class Expression:
     place: Problem | None = None
     has_time: bool = False
     has_deviate: bool = False
+    # The unit that a file marks a parameter with, if it is one that would need a conversion.
+    unconverted_unit: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "has_time", self.operator == TIME or any(a.has_time for a in self.arguments))

@@ -143,13 +143,14 @@ class Logic:
     file_groups: Mapping[str, CommonCause] = field(default_factory=dict)
     # The dynamic gates and the rules of the whole study, in the order in which it lists them.
     listed: tuple[str, ...] = ()
+    # What its files leave open. Joining adds the questions of its links.
+    questions: tuple[OpenQuestion, ...] = ()
     # The remaining fields are filled when the tree is joined to its links.
     links: Mapping[str, EventLink] = field(default_factory=dict)
     inlined: tuple[str, ...] = ()
     lent_mission: LinkedMission | None = None
     linked_missions: tuple[LinkedMission, ...] = ()
     tops_without_mission: tuple[str, ...] = ()
-    questions: tuple[OpenQuestion, ...] = ()
 
     def origins_of(self, name: str) -> tuple[Origin, ...]:
         return self.origins.get(name) or (Origin(self.owner, name),)

@@ -76,6 +76,7 @@ class Definitions:
         self.parameters = NameSpace(documents)
         self.values: dict[str, Expression] = {}
         self.has_tests = False
+        self.has_histogram = False
         self._others: dict[str, NameSpace] = {}
 
     def of(self, kind: str) -> NameSpace:
@@ -145,6 +146,7 @@ class Definitions:
         if tag == "switch":
             parts = [*self._pairs(parts[:-1], "case"), parts[-1]]
         elif tag == "histogram":
+            self.has_histogram = True
             parts = [parts[0], *self._pairs(documents.children(element, MANY[1:])[1:], "bin")]
         return Expression(tag, tuple(self.expression(part, scope) for part in parts), place=place)
 

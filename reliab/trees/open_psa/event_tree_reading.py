@@ -166,7 +166,9 @@ class EventTreeReader:
             value = float(point(self.meanings[element]))
             if not (value == value if tag == "if" else 0 <= value < float("inf")):
                 raise self.documents.refusal(element, f"the value is {value:g}. Write one of at least 0.")
-            if (expression := self.meanings[element]).has_deviate:
+            expression = self.meanings[element]
+            path = replace(path, expressions=(*path.expressions, expression))
+            if expression.has_deviate:
                 is_plain = not expression.has_time and all(part.operator != "test" for part in expression.parts())
                 factor = value if tag != "if" and is_plain and value else None
                 path = replace(path, deviates=(*path.deviates, (expression, factor)))

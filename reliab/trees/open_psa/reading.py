@@ -16,6 +16,7 @@ from reliab.trees.open_psa.definitions import EVENT_KINDS, Definition, Definitio
 from reliab.trees.open_psa.documents import Documents, Element, content
 from reliab.trees.open_psa.event_tree_reading import EventTreeReader
 from reliab.trees.open_psa.model import OpenPsaModel, Phase
+from reliab.trees.open_psa.open_questions import HISTOGRAM_BINS, UNCONVERTED_UNITS, unit_question
 from reliab.trees.question import DEFAULT_MISSION_H
 from reliab.trees.substitutions import Substitution
 
@@ -88,6 +89,8 @@ class _Reader:
         with self.problems.under():
             self.model.initiating_events.update(EventTreeReader(names, self.point.time_h).walks())
         self.problems.raise_any()
+        if names.has_histogram:
+            self.model.warnings.append(Notice(*HISTOGRAM_BINS))
         trees = {name: names.events.by_name[name].scope.partition(".")[0] for name in self.model.gates}
         used = {
             name for gate, tree in trees.items() for name in self.model.gates[gate].names() if trees.get(name) == tree
@@ -173,17 +176,12 @@ class _Reader:
         if own_attribute(element, MISSION_MARK) is not None and value.operator == "float" and value.value > 0:
             self.model = replace(self.model, mission_time_h=value.value)
             self.point, value = Evaluator(self.stated_time_h or value.value), Expression(TIME)
-        if element.get("unit") is not None and documents.attribute(element, "unit", _UNITS) in (
-            "years",
-            "years-1",
-            "fit",
-        ):
-            message = (
-                f"The parameter {quoted(own.name)} is marked as {element.get('unit')}. The format converts no unit: "
-                "its number is used as it stands, beside a mission time in hours. Check that the model converts it."
-            )
-            self.model.warnings.append(Notice("unit_not_converted", message))
-        self.names.values[own.name] = Expression("parameter", (value,), name=own.name, place=documents.place(element))
+        unit = "" if element.get("unit") is None else documents.attribute(element, "unit", _UNITS)
+        unit, place = unit if unit in UNCONVERTED_UNITS else "", documents.place(element)
+        parameter = Expression("parameter", (value,), name=own.name, place=place, unconverted_unit=unit)
+        if unit:
+            self.model.warnings.append(Notice(*unit_question(parameter)))
+        self.names.values[own.name] = parameter
 
     def _event(self, own: Definition) -> None:
         name, element, model, documents = own.name, own.element, self.model, self.documents

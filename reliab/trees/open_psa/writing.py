@@ -103,6 +103,8 @@ class _Writer:
                 self._event(name)
         for parameter in self.unwritten:
             element = self._add(self.data, "define-parameter", name=self.parameters[parameter])
+            if parameter.unconverted_unit:
+                element.set("unit", parameter.unconverted_unit)
             self._expression(element, parameter.arguments[0])
         body = self.etree.tostring(self.root, encoding="ascii", pretty_print=True, xml_declaration=False).decode()
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}'

@@ -232,3 +232,38 @@ def test_includes_that_multiply_are_stopped(cli, write, monkeypatch):
         path = write(outside=f'<xi:include href="{level - 1}.xml"/>' * 10, name=f"{level}.xml")
     result = cli("tree", path)
     assert (result.exit_code, "RELIAB_MAX_MODEL_ELEMENTS" in result.stderr) == (2, True)
+
+
+IN_YEARS = f'<define-parameter name="p" unit="years-1">{floats(1e-6)}</define-parameter>'
+BINNED = f'<define-parameter name="p"><histogram>{floats(0)}<bin>{floats(1e-6, 1)}</bin></histogram></define-parameter>'
+DOUBTFUL = pytest.mark.parametrize(("parameter", "cause"), [(IN_YEARS, "years-1"), (BINNED, "histogram")])
+
+
+def target_on(**analyses):
+    return reliab.run({"reliab": 1, "analyses": analyses, "targets": {"T": {"of": "t", "probability": 0.1}}}).targets[
+        "T"
+    ]
+
+
+@DOUBTFUL
+def test_a_number_with_two_readings_decides_no_target(write, parameter, cause):
+    path = write(TOP + parameter + event('<parameter name="p"/>') + event(floats(0.01), "other"))
+    tree = {"kind": "fault_tree", "files": [str(path)]}
+    above = {"kind": "fault_tree", "top": "x", "events": {"x": {"from": "below"}}}
+    for target in (target_on(t=tree), target_on(t=above, below=tree)):
+        assert (target.verdict, cause in target.reason) == ("undecided", True)
+    assert target_on(t=tree | {"top": "other"}).verdict == "met"
+    assert target_on(t=tree | {"events": {"e": {"probability": 0.01}}}).verdict == "met"
+    path.write_text(to_open_psa(read_open_psa(path).fault_tree()))
+    assert cause in read_open_psa(path).warnings[0].message
+
+
+@DOUBTFUL
+def test_a_path_that_collects_such_a_number_decides_no_target(write, parameter, cause):
+    path = write(
+        outside=f'<model-data>{parameter}</model-data><define-initiating-event name="i" event-tree="et"/>'
+        '<define-event-tree name="et"><define-sequence name="s"/><initial-state><collect-expression>'
+        '<parameter name="p"/></collect-expression><sequence name="s"/></initial-state></define-event-tree>'
+    )
+    target = target_on(t={"kind": "event_tree", "files": [str(path)], "consequence": ["s"]})
+    assert (target.verdict, cause in target.reason) == ("undecided", True)

@@ -48,7 +48,8 @@ class EventTreeKind(ModelKeys):
         formulas += [part for rule in tree.substitutions for part in (rule.hypothesis, rule.target)]
         top = free_name("every path", tree.gates, tree.events)
         gates = {**tree.gates, top: Gate("or", (has_start and start, *formulas))}
-        logic = written.logic(FaultTree(gates, tree.events, top, written.model.labels, tree.imported), scope)
+        factors = (expression for path in tree.paths for expression in path.expressions)
+        logic = written.logic(FaultTree(gates, tree.events, top, written.model.labels, tree.imported), scope, factors)
         linked = LinkedTree.of(started_by(logic, start) if has_start else logic)
         analysis = EventTreeAnalysis(
             phases={"": linked},

@@ -1,7 +1,7 @@
 """The keys that fault trees and event trees share: where the logic and the data come from."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,8 +34,10 @@ from reliab.trees import FaultTree, Gate, House, OpenPsaModel
 from reliab.trees.dynamic import DYNAMIC_TREE_SUFFIXES
 from reliab.trees.dynamic.reading import read_dynamic_tree
 from reliab.trees.events import Unquantified
+from reliab.trees.expressions import Expression
 from reliab.trees.logic import check_names
 from reliab.trees.open_psa.last_reading import read_files
+from reliab.trees.open_psa.open_questions import questions_in
 from reliab.trees.question import (
     DEFAULT_MAX_NODES,
     DEFAULT_MAX_STATES,
@@ -58,8 +60,11 @@ class WrittenModel:
     origins: Mapping[str, tuple[Origin, ...]]
     mission: Number | None
 
-    def logic(self, tree: FaultTree, scope: Scope) -> Logic:
-        """One tree of the model, joined to the analyses that its events come from."""
+    def logic(self, tree: FaultTree, scope: Scope, factors: Iterable[Expression] = ()) -> Logic:
+        """One tree of the model, joined to the analyses that its events come from.
+
+        `factors` are the numbers that the paths of an event tree collect.
+        """
         sources = {name: defined.source for name, defined in self.definitions.items() if defined.source}
         problems, offers = Problems(), dict[str, Offer]()
         analyses = scope.needs(sources.values())
@@ -80,7 +85,8 @@ class WrittenModel:
             file_groups=self.model.common_causes,
             listed=scope.shared.listed if scope.shared else (),
         )
-        return joined(logic, offers)
+        used = (tree.imported[name] for name in (logic.used() if tree.imported else ()) if name in tree.imported)
+        return joined(replace(logic, questions=questions_in((*used, *factors))), offers)
 
 
 def joint_hazards(logic: Logic, scope: Scope) -> tuple[str, ...]:
