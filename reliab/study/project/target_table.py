@@ -246,8 +246,11 @@ class _Rows:
         return {measure: value}
 
     def _with_unit(self, value: Any, unit: str) -> Any:
-        if not unit or not isinstance(value, Quantity):
+        if not unit:
             return value
+        if not isinstance(value, Quantity):
+            message = f"got {quoted(unit)}, but the limit of this row is no plain number, and has its own unit."
+            raise InputError(f"{message} Leave this cell empty.", "unit")
         try:
             if value.unit and parse_unit(value.unit) != parse_unit(unit):
                 raise InputError(f"the row gives the units {quoted(value.unit)} and {quoted(unit)}. Remove one.")

@@ -356,3 +356,13 @@ def test_a_column_that_looks_like_a_confidence_is_not_passed_over_in_silence(tmp
     )
     [warning] = reliab.run(tmp_path / "study.yaml").warnings
     assert (warning.code, '"Confidence level"' in warning.message) == ("column_not_read", True)
+
+
+def test_a_unit_beside_a_named_limit_is_refused(tmp_path):
+    (tmp_path / "log.csv").write_text("ID,analysis,limit,unit\nH,a,budget,/year\n")
+    (tmp_path / "study.yaml").write_text(
+        "reliab: 1\ninputs: {budget: 1e-3 /h}\ntarget_table: {file: log.csv}\n"
+        "analyses: {a: {kind: fault_tree, events: {v: {frequency: 1e-4 /h}}}}"
+    )
+    with pytest.raises(reliab.InputError, match="has its own unit"):
+        reliab.run(tmp_path / "study.yaml")
