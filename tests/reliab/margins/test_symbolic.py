@@ -50,7 +50,6 @@ def test_a_formula_is_typeset():
         (sp.Piecewise((a, a > 0)), "End it with"),
         (a - sp.Symbol("a", positive=True), "two different symbols"),
     ],
-    ids=str,
 )
 def test_refused(expression, message):
     with pytest.raises(reliab.InputError, match=message):
